@@ -1,0 +1,363 @@
+"""Formulas as graphs with exact coefficients. Equal nodes are one object.
+
+The constructors simplify only where the value *and the set on which it is defined* stay the same.
+
+    const, big, pi     a rational; one too long to fold further; π
+    name, var          a symbol still to be replaced; a coordinate of the unit box
+    sum                data[0] + Σ data[i+1]·args[i]
+    mul, div           a·b, a/b
+    pow                a^data, for a rational data > 0; a ≥ 0 unless data is an integer
+    power              a^b, until `substitute` expands it
+    exp, log, ...      see functions.py
+    max                max(a, b); its third argument is a − b
+    test               1 if a < 0 (a ≤ 0 unless data), else 0
+    pick               b if a is 1, c if a is 0; the other branch need not be defined
+    case               the test a, whose outcome the coordinate b names (region.py)
+    share              a/(a+b) for a, b ≥ 0; some number in [0, 1] at 0/0
+    lerp               (1−a)·b + a·c, for a in [0, 1]
+    settle             a, which lies in [0, 1], where it is defined; any number in [0, 1] elsewhere
+    restrict           a where it is defined; whatever suits the proof elsewhere
+    table              data(a, b), for a, b in [0, 1] (table.py)
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from math import inf, isqrt
+from typing import Any
+from weakref import WeakValueDictionary
+
+from . import limits
+
+End = Fraction | int | float  # exact; the only floats are ±inf
+
+# Bounds that hold for any argument.
+RANGES: dict[str, tuple[End, End]] = {
+    **dict.fromkeys(("var", "sigmoid", "test", "case", "share", "settle", "table"), (0, 1)),
+    **dict.fromkeys(("sin", "cos", "erf"), (-1, 1)),
+    **{"pi": (3, 4), "exp": (0, inf), "atan": (-2, 2), "asin": (-2, 2), "acos": (0, 4)},
+}
+
+
+class Node:
+    """`lo` and `hi` bound its values on the unit box. If `total`, it is a real number on all of it."""
+
+    __slots__ = ("__weakref__", "args", "data", "fixed", "hi", "lo", "op", "total")
+
+    def __init__(self, op: str, args: tuple[Node, ...], data: Any) -> None:
+        self.op, self.args, self.data = op, args, data
+        lo, hi = _range(op, args, data)
+        self.lo: End = lo if _short(lo) else (0 if lo > 0 else -inf)
+        self.hi: End = hi if _short(hi) else (0 if hi < 0 else inf)
+        self.total: bool = op == "settle" or (all(a.total for a in args) and _in_domain(op, args, data))
+        self.fixed: bool = op not in ("name", "var") and all(a.fixed for a in args)
+
+    def __add__(self, other: Operand) -> Node:
+        return linear([(1, self), (1, other)])
+
+    def __sub__(self, other: Operand) -> Node:
+        return linear([(1, self), (-1, other)])
+
+    def __rsub__(self, other: Operand) -> Node:
+        return linear([(1, other), (-1, self)])
+
+    def __neg__(self) -> Node:
+        return linear([(-1, self)])
+
+    def __mul__(self, other: Operand) -> Node:
+        return _product(self, lift(other))
+
+    def __truediv__(self, other: Operand) -> Node:
+        return _quotient(self, lift(other))
+
+    def __pow__(self, exponent: Fraction | int) -> Node:
+        return _power(self, Fraction(exponent))
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+
+Operand = Node | Fraction | int
+_nodes: WeakValueDictionary[tuple[str, tuple[Node, ...], Any], Node] = WeakValueDictionary()
+
+
+def make(op: str, *args: Node, data: Any = None) -> Node:
+    return _nodes.get((op, args, data)) or _nodes.setdefault((op, args, data), Node(op, args, data))
+
+
+def bits(q: Fraction | int) -> int:
+    return max(q.numerator.bit_length(), q.denominator.bit_length())
+
+
+def _short(end: End) -> bool:
+    return isinstance(end, float) or bits(end) <= limits.NUMBER_BITS
+
+
+def _times(a: End, b: End) -> End:
+    if isinstance(a, float) or isinstance(b, float):
+        return 0 if a == 0 or b == 0 else inf if (a > 0) == (b > 0) else -inf
+    return a * b
+
+
+def _add(ends: list[End]) -> End:
+    """The sum of ends that are not infinite in opposite directions, without rounding any to a float."""
+    infinite = [end for end in ends if isinstance(end, float)]
+    return infinite[0] if infinite else sum(ends)
+
+
+def _range(op: str, args: tuple[Node, ...], data: Any) -> tuple[End, End]:
+    match op, args:
+        case "const" | "big", _:
+            return data, data
+        case "sum", _:
+            ends = [sorted((_times(k, a.lo), _times(k, a.hi))) for k, a in zip(data[1:], args, strict=True)]
+            return _add([data[0], *(e[0] for e in ends)]), _add([data[0], *(e[1] for e in ends)])
+        case "mul", (a, b):
+            corners = [_times(x, y) for x in (a.lo, a.hi) for y in (b.lo, b.hi)]
+            return min(corners), max(corners)
+        case "div", (a, b) if b.lo >= 0 and b.hi > 0:
+            inverse = [inf if y == 0 else 0 if y == inf else 1 / Fraction(y) for y in (b.lo, b.hi)]
+            corners = [_times(x, y) for x in (a.lo, a.hi) for y in inverse]
+            return min(corners), max(corners)
+        case "abs", (a,):
+            return max(0, a.lo, -a.hi), max(-a.lo, a.hi)
+        case "pow", (a,):
+            lo, hi = (a.lo, a.hi) if data % 2 == 1 else _range("abs", args, None)
+            if data.denominator == 1 and data <= 16:
+                return lo**data.numerator, hi**data.numerator
+            return (0 if lo >= 0 else -inf), (1 if hi <= 1 else inf)
+        case "max", (a, b, _):
+            return max(a.lo, b.lo), max(a.hi, b.hi)
+        case "pick" | "lerp", (_, a, b):
+            return min(a.lo, b.lo), max(a.hi, b.hi)
+    return RANGES.get(op, (-inf, inf))
+
+
+def _in_domain(op: str, args: tuple[Node, ...], data: Any) -> bool:
+    match op:
+        case "div":
+            return args[1].lo > 0 or args[1].hi < 0
+        case "log" | "log0" | "xlogx" | "power":
+            return args[0].lo > 0
+        case "pow":
+            return data.denominator == 1 or args[0].lo >= 0
+        case "asin" | "acos":
+            return args[0].lo >= -1 and args[0].hi <= 1
+    return op != "name"
+
+
+def lift(value: Operand) -> Node:
+    if isinstance(value, Node):
+        return value
+    return make("const" if _short(value) else "big", data=Fraction(value))
+
+
+def terms(node: Node) -> tuple[Fraction, dict[Node, Fraction]]:
+    """The node as c + Σ k·term."""
+    if node.op == "const":
+        return node.data, {}
+    if node.op == "sum":
+        return node.data[0], dict(zip(node.args, node.data[1:], strict=True))
+    return Fraction(0), {node: Fraction(1)}
+
+
+def linear(parts: Iterable[tuple[Fraction | int, Operand]]) -> Node:
+    constant, weights = Fraction(0), dict[Node, Fraction]()
+    for scale, part in parts:
+        c, ks = terms(lift(part))
+        constant += scale * c
+        for term, k in ks.items():
+            weights[term] = weights.get(term, 0) + scale * k
+    weights = {term: k for term, k in weights.items() if k or not term.total}  # 0·log(x) needs x > 0
+    if not weights:
+        return lift(constant)
+    if constant == 0 and list(weights.values()) == [1]:
+        return next(iter(weights))
+    data = (constant, *weights.values())
+    limits.at_most(limits.TERMS, len(weights), "terms in one sum")
+    limits.at_most(8 * limits.NUMBER_BITS, max(map(bits, data)), "bits in a coefficient")
+    return make("sum", *weights, data=data)
+
+
+def _factor(node: Node) -> tuple[Fraction, Node]:
+    """The node as k·rest, with k ≠ 0."""
+    if node.op == "sum" and len(node.args) == 1 and node.data[0] == 0 and node.data[1]:
+        return node.data[1], node.args[0]
+    return Fraction(1), node
+
+
+def _product(a: Node, b: Node) -> Node:
+    if a.op == "const" or b.op == "const":
+        return linear([(a.data, b) if a.op == "const" else (b.data, a)])
+    (j, a), (k, b) = _factor(a), _factor(b)
+    return linear([(j * k, a**2 if a is b else _entropy(a, b) or _entropy(b, a) or make("mul", a, b))])
+
+
+def _entropy(a: Node, b: Node) -> Node | None:
+    """a·b written with xlogx(u) = u·log(u), if b holds the logarithm of a multiple u of a."""
+    if b.op == "div" and b.args[1].fixed:
+        inner = _entropy(a, b.args[0])
+        return inner and inner / b.args[1]
+    if b.op != "log" or a.fixed:
+        return None
+    u = b.args[0]
+    if u.op == "div" and min(u.args[0].lo, u.args[1].lo) >= 0:
+        inner = _entropy(a, apply("log", u.args[0]))
+        return inner and inner - a * apply("log", u.args[1])
+    term, k = next(iter(terms(a)[1].items()))
+    j = terms(u)[1].get(term)
+    return k / j * apply("xlogx", u) if j and (a - k / j * u) is lift(0) else None
+
+
+def _quotient(a: Node, b: Node) -> Node:
+    if b.op == "const" and b.data:
+        return linear([(1 / b.data, a)])
+    if a is lift(0) and b.total and (b.lo > 0 or b.hi < 0):
+        return a
+    return make("div", a, b)
+
+
+def _power(a: Node, e: Fraction) -> Node:
+    if max(abs(e), 1 / abs(e) if e else 0) > limits.EXPONENT**2:
+        raise limits.InputError("an exponent is over the limit")
+    if e <= 0:
+        return lift(1) / a**-e if e else 0 * a + 1
+    if e == 1:
+        return a
+    if a.op == "const":
+        base = a.data
+        if base in (0, 1):
+            return a
+        if e.denominator == 2 and base > 0:
+            root = Fraction(isqrt(base.numerator), isqrt(base.denominator))
+            base, e = (root, 2 * e) if root * root == base else (base, e)
+        if e.denominator == 1 and bits(base) * e <= 2 * limits.NUMBER_BITS:
+            return lift(base**e.numerator)
+    return make("pow", a, data=e)
+
+
+def real_power(a: Node, b: Node) -> Node:
+    """a^b for an exponent that is no rational constant: defined where a > 0, or a = 0 < b."""
+    usual = apply("exp", b * apply("log", a))
+    if a.lo > 0 or a is b:
+        return usual
+    return pick(test(-b, True), apply("exp", 2 * b * apply("log0", a ** Fraction(1, 2))), usual)
+
+
+_EXACT = {("exp", 0): 1, ("log", 1): 0, ("log0", 1): 0, ("xlogx", 1): 0, ("cos", 0): 1, ("acos", 1): 0}
+_EXACT |= {(odd, 0): 0 for odd in ("sin", "asin", "atan", "erf")}
+
+
+def apply(function: str, a: Node) -> Node:
+    if function == "abs" and (a.lo >= 0 or a.hi <= 0):
+        return a if a.lo >= 0 else -a
+    if function == "sigmoid" and a is lift(0):
+        return lift(Fraction(1, 2))
+    if a.op == "const" and (function, a.data) in _EXACT:
+        return lift(_EXACT[function, a.data])
+    return make(function, a)
+
+
+def maximum(a: Node, b: Node) -> Node:
+    if a.lo >= b.hi and b.total:
+        return a
+    if b.lo >= a.hi and a.total:
+        return b
+    return make("max", a, b, a - b)
+
+
+def minimum(a: Node, b: Node) -> Node:
+    return -maximum(-a, -b)
+
+
+def test(a: Node, strict: bool) -> Node:
+    if a.total and (a.hi < 0 or (a.hi == 0 and not strict)):
+        return lift(1)
+    if a.total and (a.lo > 0 or (a.lo == 0 and strict)):
+        return lift(0)
+    return make("test", a, data=strict)
+
+
+def pick(outcome: Node, yes: Node, no: Node) -> Node:
+    if outcome.op == "const":
+        return yes if outcome.data else no
+    return make("pick", outcome, yes, no)
+
+
+def share(a: Node, b: Node) -> Node:
+    if a is lift(0) or b is lift(0):  # at 0/0 any value will do
+        return lift(0 if a is lift(0) else 1)
+    return a / (a + b) if a.op == b.op == "const" else make("share", a, b)
+
+
+def lerp(p: Node, a: Node, b: Node) -> Node:
+    if p.op == "const" or a.op == b.op == "const" or a is b or a is lift(0):
+        return (1 - p) * a + p * b if p.op == "const" else a + p * (b - a)
+    return (1 - p) * a if b is lift(0) else make("lerp", p, a, b)
+
+
+def settle(a: Node) -> Node:
+    """A forecast: clipped to [0, 1], and anywhere in it where undefined."""
+    a = minimum(maximum(a, lift(0)), lift(1))
+    return a if a.total else make("settle", a)
+
+
+def rebuild(node: Node, args: list[Node]) -> Node:
+    """The node's operation on other arguments."""
+    match node.op:
+        case "sum":
+            return linear([(1, node.data[0]), *zip(node.data[1:], args, strict=True)])
+        case "pow":
+            return _power(args[0], node.data)
+        case "test":
+            return test(args[0], node.data)
+        case "max":
+            return maximum(args[0], args[1])
+        case "table" if args[0].op == args[1].op == "const":
+            return lift(node.data.at(args[0].data, args[1].data))
+        case "table" | "case" | "restrict":
+            return make(node.op, *args, data=node.data)
+        case op if op in _CONSTRUCTORS:
+            return _CONSTRUCTORS[op](*args)
+    return apply(node.op, args[0]) if args else node
+
+
+_CONSTRUCTORS: dict[str, Callable[..., Node]] = {
+    **{"mul": _product, "div": _quotient, "power": real_power},
+    **{"pick": pick, "share": share, "lerp": lerp, "settle": settle},
+}
+
+
+def walk(*roots: Node) -> list[Node]:
+    """Every node below the roots once: depth first, left to right, each after its arguments."""
+    done: dict[Node, None] = {}
+    stack = [(root, False) for root in reversed(roots)]
+    while stack:
+        node, ready = stack.pop()
+        if ready:
+            done[node] = None
+        elif node not in done:
+            stack += [(node, True), *((a, False) for a in reversed(node.args))]
+    limits.at_most(limits.NODES, len(done), "operations in a formula")
+    return list(done)
+
+
+def substitute(root: Node, values: Mapping[Node, Node]) -> Node:
+    """Replace nodes, all at once. What replaces a coordinate must lie in [0, 1] wherever it is used."""
+    image: dict[Node, Node] = {}
+    for node in walk(root):
+        image[node] = values.get(node) or rebuild(node, [image[a] for a in node.args])
+    return image[root]
+
+
+def symbol(name: str) -> Node:
+    return make("name", data=name)
+
+
+def coordinate(index: int) -> Node:
+    return make("var", data=index)
+
+
+def symbols(*roots: Node) -> set[str]:
+    return {node.data for node in walk(*roots) if node.op == "name"}
