@@ -36,7 +36,10 @@ End = Fraction | int | float  # exact; the only floats are ±inf
 RANGES: dict[str, tuple[End, End]] = {
     **dict.fromkeys(("var", "sigmoid", "test", "case", "share", "settle", "table"), (0, 1)),
     **dict.fromkeys(("sin", "cos", "erf"), (-1, 1)),
-    **{"pi": (3, 4), "exp": (0, inf), "atan": (-2, 2), "asin": (-2, 2), "acos": (0, 4)},
+    **dict.fromkeys(("atan", "asin"), (-2, 2)),
+    "acos": (0, 4),
+    "exp": (0, inf),
+    "pi": (3, 4),
 }
 
 
@@ -45,11 +48,12 @@ class Node:
 
     __slots__ = ("__weakref__", "args", "data", "fixed", "hi", "lo", "op", "total")
 
+    lo: End
+    hi: End
+
     def __init__(self, op: str, args: tuple[Node, ...], data: Any) -> None:
         self.op, self.args, self.data = op, args, data
-        lo, hi = _range(op, args, data)
-        self.lo: End = lo if _short(lo) else (0 if lo > 0 else -inf)
-        self.hi: End = hi if _short(hi) else (0 if hi < 0 else inf)
+        self.lo, self.hi = (data, data) if op in ("const", "big") else _coarse(*_range(op, args, data))
         self.total: bool = op == "settle" or (all(a.total for a in args) and _in_domain(op, args, data))
         self.fixed: bool = op not in ("name", "var") and all(a.fixed for a in args)
 
@@ -90,8 +94,13 @@ def bits(q: Fraction | int) -> int:
     return max(q.numerator.bit_length(), q.denominator.bit_length())
 
 
-def _short(end: End) -> bool:
-    return isinstance(end, float) or bits(end) <= limits.NUMBER_BITS
+def _coarse(lo: End, hi: End) -> tuple[End, End]:
+    """Of an end with many digits, keep only the sign."""
+    if not isinstance(lo, float) and bits(lo) > 512:
+        lo = 0 if lo > 0 else -inf
+    if not isinstance(hi, float) and bits(hi) > 512:
+        hi = 0 if hi < 0 else inf
+    return lo, hi
 
 
 def _times(a: End, b: End) -> End:
@@ -108,10 +117,9 @@ def _add(ends: list[End]) -> End:
 
 def _range(op: str, args: tuple[Node, ...], data: Any) -> tuple[End, End]:
     match op, args:
-        case "const" | "big", _:
-            return data, data
         case "sum", _:
-            ends = [sorted((_times(k, a.lo), _times(k, a.hi))) for k, a in zip(data[1:], args, strict=True)]
+            scaled = zip(data[1:], args, strict=True)
+            ends = [_coarse(*sorted((_times(k, a.lo), _times(k, a.hi)))) for k, a in scaled]
             return _add([data[0], *(e[0] for e in ends)]), _add([data[0], *(e[1] for e in ends)])
         case "mul", (a, b):
             corners = [_times(x, y) for x in (a.lo, a.hi) for y in (b.lo, b.hi)]
@@ -150,7 +158,7 @@ def _in_domain(op: str, args: tuple[Node, ...], data: Any) -> bool:
 def lift(value: Operand) -> Node:
     if isinstance(value, Node):
         return value
-    return make("const" if _short(value) else "big", data=Fraction(value))
+    return make("const" if bits(value) <= limits.NUMBER_BITS else "big", data=Fraction(value))
 
 
 def terms(node: Node) -> tuple[Fraction, dict[Node, Fraction]]:
@@ -166,18 +174,21 @@ def linear(parts: Iterable[tuple[Fraction | int, Operand]]) -> Node:
     constant, weights = Fraction(0), dict[Node, Fraction]()
     for scale, part in parts:
         c, ks = terms(lift(part))
-        constant += scale * c
+        constant = _bounded(constant + scale * c)
         for term, k in ks.items():
-            weights[term] = weights.get(term, 0) + scale * k
+            weights[term] = _bounded(weights.get(term, 0) + scale * k)
     weights = {term: k for term, k in weights.items() if k or not term.total}  # 0·log(x) needs x > 0
     if not weights:
         return lift(constant)
     if constant == 0 and list(weights.values()) == [1]:
         return next(iter(weights))
-    data = (constant, *weights.values())
     limits.at_most(limits.TERMS, len(weights), "terms in one sum")
-    limits.at_most(8 * limits.NUMBER_BITS, max(map(bits, data)), "bits in a coefficient")
-    return make("sum", *weights, data=data)
+    return make("sum", *weights, data=(constant, *weights.values()))
+
+
+def _bounded(q: Fraction) -> Fraction:
+    limits.at_most(8 * limits.NUMBER_BITS, bits(q), "bits in a coefficient")
+    return q
 
 
 def _factor(node: Node) -> tuple[Fraction, Node]:
@@ -324,8 +335,13 @@ def rebuild(node: Node, args: list[Node]) -> Node:
 
 
 _CONSTRUCTORS: dict[str, Callable[..., Node]] = {
-    **{"mul": _product, "div": _quotient, "power": real_power},
-    **{"pick": pick, "share": share, "lerp": lerp, "settle": settle},
+    "mul": _product,
+    "div": _quotient,
+    "power": real_power,
+    "pick": pick,
+    "share": share,
+    "lerp": lerp,
+    "settle": settle,
 }
 
 

@@ -17,6 +17,7 @@ FORMULA_LENGTH = 50_000  # characters, with the named sub-formulas
 NESTING = 100
 TERMS = 1_000  # of one sum
 NODES = 20_000  # of one formula's graph
+WORK = 60_000  # terms handled in reading a formula; a long number counts once for each 256 bits
 DIGITS = 1_000
 NUMBER_BITS = 16_384  # of a numerator or a denominator
 EXPONENT = 10_000

@@ -94,7 +94,7 @@ class Scope:
         self.known = {name: Formula(graph.symbol(name), name) for name in variables}
         self.pending: dict[str, str] = {}
         self.operations: list[Formula] = []  # innermost first, to name the one that is undefined
-        self.length = self.depth = 0
+        self.length = self.depth = self.work = 0
         for name, text in (let or {}).items():
             if identifier(name) in self.known or identifier(name) in self.pending:
                 raise InputError(f"{quote(name)} is defined twice")
@@ -178,21 +178,21 @@ class _Parser:
         while self.next in ("+", "-"):
             self.shown[self.at] = f" {self.next} "
             parts.append((1 if self.take() == "+" else -1, self.product()))
-            limits.at_most(limits.TERMS, len(parts), "terms in one sum")
-        return self.exact(graph.linear(parts))
+            self.exact(parts[-1][1])
+        return self.exact(graph.linear(parts)) if len(parts) > 1 else parts[0][1]
 
     def product(self) -> Node:
         start, node = self.at, self.signed()
         while self.next in ("*", "/"):
             node = node * self.signed() if self.take() == "*" else self.record(node / self.signed(), start)
-            limits.at_most(limits.NODES, self.at - start, "symbols in one product")
-        return self.exact(node)
+            self.exact(node)
+        return node
 
     def signed(self) -> Node:
         self.scope.depth += 1
         limits.at_most(limits.NESTING, self.scope.depth, "nesting of a formula")
         if self.next in ("+", "-"):
-            node = self.signed() if self.take() == "+" else -self.signed()
+            node = self.signed() if self.take() == "+" else self.exact(-self.signed())
         else:
             start, node = self.at, self.atom()
             if self.next == "^":
@@ -212,11 +212,16 @@ class _Parser:
         return node
 
     def exact(self, node: Node) -> Node:
+        """Refuse a number too long to keep, and short text that unfolds into too much work."""
+        numbers = node.data if node.op == "sum" else [node.data] if node.op == "const" else [0]
+        self.scope.work += sum(1 + graph.bits(k) // 256 for k in numbers)
+        limits.at_most(limits.WORK, self.scope.work, "size of a formula with its sums written out")
         if node.op == "big":
             self.fail(f"the number is over the limit of {limits.NUMBER_BITS:,} bits", self.at - 1)
         return node
 
     def record(self, node: Node, start: int) -> Node:
+        self.exact(node)
         self.scope.operations.append(Formula(node, "".join(self.shown[start : min(self.at, start + 99)])))
         return node
 
@@ -256,6 +261,8 @@ class _Parser:
             self.take()
             args.append(self.sum())
         self.expect(")")
+        for argument in args:
+            self.exact(argument)
         if name in ("min", "max") and len(args) >= 2:
             return reduce(graph.minimum if name == "min" else graph.maximum, args)
         if name == "where" and len(args) == 2:

@@ -1,0 +1,62 @@
+"""Numba's settings, and a cache that cannot go stale."""
+
+import hashlib
+import logging
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# No fastmath: every operation must round as IEEE 754 says. No reference counts: nothing allocates.
+_OPTIONS = {"error_model": "numpy", "nogil": True, "fastmath": False, "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def compiled(function: F) -> F:
+    """A function that only compiled code calls."""
+    return cast(F, numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function))
+
+
+def inlined(function: F) -> F:
+    return cast(F, numba.njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)(function))
+
+
+def _cache_folder() -> Path | None:
+    """Numba notices a change only in the entry point's own file, so the name covers every source file."""
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    try:
+        home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "certify"
+        folder = Path(os.environ.get("CERTIFY_CACHE") or home) / hashlib.sha256(sources).hexdigest()[:16]
+        folder.mkdir(parents=True, exist_ok=True)
+    except (OSError, RuntimeError):
+        return None
+    return folder if os.access(folder, os.W_OK) else None
+
+
+def entry_point(function: Callable[..., None], signature: object) -> Callable[..., None]:
+    """Load the function from the cache, or compile it now."""
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    folder, previous = _cache_folder(), numba.config.CACHE_DIR
+    compile_now = dispatcher._compiler.compile
+
+    def announce(*arguments: object) -> object:
+        once = "this happens once" if folder else "set CERTIFY_CACHE to a writable folder to do this only once"
+        logging.getLogger("certify").warning("compiling the binary64 bounds; %s", once)
+        return compile_now(*arguments)
+
+    dispatcher._compiler.compile = announce
+    try:
+        if folder:
+            numba.config.CACHE_DIR = str(folder)
+            dispatcher.enable_caching()
+        dispatcher.compile(signature)
+    except Exception:  # a full disk or a damaged cache; a fault in the code comes back below
+        if not dispatcher.signatures:
+            dispatcher = numba.njit(signature, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = previous
+    dispatcher.disable_compile()
+    return cast(Callable[..., None], dispatcher)

@@ -1,0 +1,130 @@
+"""A region, translated for the compiled kernel."""
+
+import math
+import threading
+from fractions import Fraction
+from functools import cache
+from itertools import pairwise
+from collections.abc import Callable
+
+import numba
+import numpy as np
+
+from ..trusted.graph import End, Node
+from ..trusted.region import Region
+from ..trusted.table import Table
+from . import layout
+from .bound import bounds
+from .compiler import entry_point
+from .lanes import WIDTH
+from .layout import Code, Floats, Integers
+from .rounding import EPS, MAX
+
+DEEPEST = 52  # halvings of one side; a narrower box has no exact ends in binary64
+_loading = threading.Lock()
+
+
+@cache
+def _kernel() -> Callable[..., None]:
+    whole, matrix, block = numba.int64, numba.float64[:, ::1], numba.float64[:, :, ::1]
+    code = numba.types.NamedTuple([whole[:, ::1], matrix, whole[::1], matrix, whole[:, ::1], matrix, whole], Code)
+    return entry_point(bounds, (code, matrix, matrix, matrix, numba.boolean, matrix, *[block] * 6, matrix))
+
+
+def kernel() -> Callable[..., None]:
+    with _loading:
+        return _kernel()
+
+
+def outward(value: End) -> tuple[float, float]:
+    """The nearest doubles below and above."""
+    if isinstance(value, float):
+        return value, value
+    near = float(max(-MAX, min(MAX, value)))
+    return near if near <= value else math.nextafter(near, -math.inf), near if near >= value else math.nextafter(near, math.inf)
+
+
+def corners(boxes: Integers) -> tuple[Floats, Floats]:
+    """The ends of boxes given as in `region.Box`, each halved at most DEEPEST times."""
+    fraction, exponent = np.frexp(boxes.astype(np.float64))
+    lows = 2 * fraction - 1
+    return lows, lows + np.ldexp(2.0, -exponent)
+
+
+def _grid(table: Table) -> Floats:
+    rows = [[0, *table.x2], *([x, *row] for x, row in zip(table.x1, table.values, strict=True))]
+    grid = np.array(rows, dtype=np.float64)
+    narrowest = min(b - a for axis in (table.x1, table.x2) for a, b in pairwise(axis))
+    grid[0, 0] = 16 * EPS / max(float(narrowest), EPS)  # the table's slope is at most 1/narrowest
+    return grid
+
+
+def _room(*shape: int) -> Floats:
+    """Zeros across the lanes, aligned to a cache line."""
+    size = math.prod(shape) * WIDTH
+    raw = np.zeros(size + 8)
+    skip = -raw.ctypes.data % 64 // 8
+    return raw[skip : skip + size].reshape(*shape, WIDTH)
+
+
+class Program:
+    """`usable` is false if a coefficient is too large or too small to round to a close double."""
+
+    def __init__(self, region: Region) -> None:
+        self.dimension, self.sides, self.constraints = region.dimension, len(region.root), len(region.constraints)
+        self.strict, self.usable = region.objective.strict, True
+        index = {node: i for i, node in enumerate(region.steps)}
+        steps, numbers, weights = [], [], []
+        edges: list[int] = []
+        grid = np.zeros((1, 1))
+        for node in region.steps:
+            op, datum, number = self._translate(node)
+            steps.append((layout.OPERATIONS.index(op), len(edges), len(edges) + len(node.args), datum))
+            numbers.append((*number, outward(node.lo)[0], outward(node.hi)[1]))
+            edges += [index[a] for a in node.args]
+            weights += [self._close(k) for k in node.data[1:]] if op == "sum" else [(0, 0)] * len(node.args)
+            if op == "table":
+                grid = _grid(node.data)
+                self.usable &= bool(grid[0, 0] < 1e-3)
+        roots = [(index[node], strict) for node, strict in (region.objective, *region.constraints)]
+        self.code = Code(
+            np.array(steps, np.int64), np.array(numbers, np.float64), np.array([*edges, 0, 0, 0], np.int64),
+            np.array([*weights, (0, 0)], np.float64), np.array(roots, np.int64), grid, region.dimension,
+        )  # fmt: skip
+
+    def _close(self, value: Fraction) -> tuple[float, float]:
+        self.usable &= value == 0 or 2.0**-700 < abs(value) < 2.0**700
+        return outward(value)
+
+    def _translate(self, node: Node) -> tuple[str, int, tuple[float, float]]:
+        match node.op:
+            case "const" | "big":
+                return "const", 0, outward(node.data)
+            case "pi":
+                return "const", 0, (math.pi, math.nextafter(math.pi, 4))
+            case "sum":
+                return "sum", 0, self._close(node.data[0])
+            case "pow":
+                self.usable &= node.data.denominator == 1 or abs(node.data - round(node.data)) > 1e-12
+                parity = int(node.data % 2) if node.data.denominator == 1 else 2
+                return "square" if node.data == 2 else "pow", parity, (float(node.data),) * 2
+            case "table":
+                return "table", node.data.nearest, (0, 0)
+        return node.op, int(node.data or 0), (0, 0)
+
+    def bounds(self, lows: Floats, highs: Floats, multipliers: Floats | None = None) -> tuple[Floats, Floats]:
+        """One row of results a box (see `layout`), and the multipliers used: those given, or good ones."""
+        search, count, d = multipliers is None, len(lows), self.dimension
+        if multipliers is None:
+            multipliers = np.zeros((count, self.constraints))
+        results = np.zeros((count, 3))
+        if not self.usable:
+            results[:, layout.UPPER], results[:, layout.LOWER] = math.inf, -math.inf
+            return results, multipliers
+        kernel()(
+            self.code, np.ascontiguousarray(lows), np.ascontiguousarray(highs), multipliers, search, results,
+            _room(len(self.code.steps), layout.FORM + d + 1), _room(1, len(self.code.edges)), _room(self.sides, 2),
+            _room(1, self.constraints + 1), _room(d + 1, d + 1), _room(2, d + 1),
+            np.zeros((self.constraints + d + 2, d + 2)),
+        )  # fmt: skip
+        return results, multipliers

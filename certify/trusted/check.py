@@ -1,0 +1,107 @@
+"""The checker. Nothing else makes a `Theorem`.
+
+    check          replay all of a certificate
+    check_shard    replay one share of its leaves, for a receipt
+    check_receipts replay all but the leaves, and take those on the word of a full set of receipts
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import InitVar, dataclass
+from itertools import count, islice
+from typing import NamedTuple
+
+from flint import ctx
+
+from . import __version__, point, tree
+from .certificate import Certificate, canonical
+from .limits import InputError, Rejected
+from .replay import ARB, Arithmetic, Batch, Map
+from .statement import Statement
+
+BATCH = 1024  # leaves; shards are dealt whole batches
+_SEAL = object()
+
+
+@dataclass(frozen=True)
+class Theorem:
+    statement: Statement
+    assumptions: tuple[str, ...]
+    arithmetic: str
+    leaves: int
+    digest: str
+    seal: InitVar[object]
+
+    def __post_init__(self, seal: object) -> None:
+        if seal is not _SEAL:
+            raise TypeError("only the checker makes a Theorem")
+
+
+class Receipt(NamedTuple):
+    digest: str
+    shard: int  # from 1
+    shards: int
+    arithmetic: str
+    release: str
+    leaves: int
+
+
+def _replay(
+    certificate: Certificate, arithmetic: Arithmetic, run: Map, dealt: Callable[[int], bool]
+) -> tuple[list[str], int, int]:
+    """Establish every fact, and the batches dealt to us. Returns the lemmas, all leaves, and ours."""
+    try:
+        todo = certificate.statement.obligations(certificate.hints)
+    except InputError as error:
+        raise Rejected(str(error)) from None
+    for fact, failure in todo.facts:
+        if not point.holds(fact):
+            raise Rejected(failure)
+    if len(certificate.trees) != len(todo.regions):
+        raise Rejected(f"the statement needs {len(todo.regions)} trees, not {len(certificate.trees)}")
+
+    source = canonical([certificate.statement.data, certificate.content["proof"] | {"trees": []}])
+    total = ours = 0
+    walked = False
+
+    def batches() -> Iterator[Batch]:
+        nonlocal total, ours, walked
+        number = count()
+        for index, (region, data) in enumerate(zip(todo.regions, certificate.trees, strict=True)):
+            leaves = tree.leaves(region, data)
+            while batch := list(islice(leaves, BATCH)):
+                total += len(batch)
+                if dealt(next(number)):
+                    ours += len(batch)
+                    yield Batch(source, index, batch)
+        walked = True
+
+    with ctx.workprec(64):
+        proved = sum(run(arithmetic.prove, batches()))
+    if not (walked and proved == ours):
+        raise RuntimeError("the workers did not answer for every leaf")
+    return todo.lemmas, total, ours
+
+
+def check(certificate: Certificate, arithmetic: Arithmetic = ARB, run: Map = map) -> Theorem:
+    lemmas, total, _ = _replay(certificate, arithmetic, run, lambda batch: True)
+    used = arithmetic if certificate.trees else ARB  # facts are always Arb's
+    return Theorem(certificate.statement, (*lemmas, *used.assumptions), used.name, total, certificate.digest, _SEAL)
+
+
+def check_shard(certificate: Certificate, shard: int, shards: int, arithmetic: Arithmetic, run: Map) -> Receipt:
+    _, _, ours = _replay(certificate, arithmetic, run, lambda batch: batch % shards == shard - 1)
+    return Receipt(certificate.digest, shard, shards, arithmetic.name, __version__, ours)
+
+
+def check_receipts(certificate: Certificate, receipts: Sequence[Receipt], arithmetic: Arithmetic) -> Theorem:
+    shards = len(receipts)
+    expected = [(certificate.digest, i + 1, shards, arithmetic.name, __version__) for i in range(shards)]
+    if not receipts or sorted(receipt[:5] for receipt in receipts) != expected:
+        found = ", ".join(f"{r.shard}/{r.shards}" for r in sorted(receipts)) or "none"
+        raise Rejected(f"each shard needs exactly one receipt, all of one arithmetic and release; found {found}")
+    lemmas, total, _ = _replay(certificate, arithmetic, map, lambda batch: False)
+    if sum(receipt.leaves for receipt in receipts) != total:
+        raise Rejected("the receipts do not add up to the certificate's leaves")
+    listed = (f"receipt {i + 1}/{shards}" for i in range(shards))
+    assumptions = (*lemmas, *arithmetic.assumptions, *listed)
+    return Theorem(certificate.statement, assumptions, arithmetic.name, total, certificate.digest, _SEAL)

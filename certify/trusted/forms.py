@@ -1,0 +1,82 @@
+"""What is known of one node on one box: an interval and an affine form, each tightening the other.
+
+Write z̃ for a node's value less the midpoint of its interval. Each statement below holds at every
+point of the box where the node is defined. A ball stands for some real number in it.
+"""
+
+from collections.abc import Sequence
+
+from flint import arb, arb_poly
+
+from .interval import HALF, INF, UNIT, ZERO
+
+TOTAL, PARTIAL, VOID = range(3)  # defined on all of the box; perhaps not; nowhere
+
+
+class Enclosure:
+    """lo ≤ z ≤ hi, and `mid` and `rad` hold that interval's midpoint and radius.
+
+    first order     z̃ = Σ slope·ỹ over the (slope, y) in `links`, + `rest`
+    second order    rest = weight·u·v + core, if there is a `bend` (weight, u, v, core), for forms u, v
+    affine form     z̃ = form[0] + Σ form[i]·t_i, where t in [−1, 1]^d is the position in the box
+
+    A form is kept as a polynomial only so that Arb scales, adds and bounds it in one call each.
+    """
+
+    __slots__ = ("adjoint", "bend", "form", "gaps", "hi", "links", "lo", "mid", "rad", "rest")
+    lo: arb
+    hi: arb
+    mid: arb
+    rad: arb
+    gaps: int
+    links: Sequence[tuple[arb, "Enclosure"]]
+    rest: arb
+    bend: tuple[arb, arb_poly, arb_poly, arb] | None
+    form: arb_poly
+    adjoint: arb | None  # room for `bound` to work in
+
+    def unbounded(self) -> bool:
+        return not self.rad.is_finite()
+
+    def holds_zero(self) -> bool:
+        return self.lo <= ZERO <= self.hi
+
+
+def opaque(lo: arb, hi: arb, gaps: int = TOTAL) -> Enclosure:
+    """A node known by its interval alone."""
+    z = Enclosure()
+    z.lo, z.hi, z.gaps, z.mid, z.rad = lo, hi, gaps, (lo + hi) * HALF, (hi - lo) * HALF
+    z.links, z.rest, z.bend, z.adjoint = (), z.rad * UNIT if z.rad.is_finite() else arb(0, INF), None, None
+    z.form = arb_poly([z.rest])
+    return z
+
+
+def coordinate(index: int, lo: arb, hi: arb) -> Enclosure:
+    z = opaque(lo, hi)
+    z.rest, z.form = ZERO, arb_poly([z.rad]).left_shift(index + 1)
+    return z
+
+
+def linearised(lo: arb, hi: arb, gaps: int, value: arb, links: Sequence[tuple[arb, Enclosure]]) -> Enclosure:
+    """The node z = value + Σ slope·ỹ. Where that says nothing, it has no links."""
+    form = links[0][1].form * links[0][0]
+    for slope, y in links[1:]:
+        form += y.form * slope
+    span = form(UNIT) + value
+    if not span.is_finite():
+        return opaque(lo, hi, gaps)
+    low, high = span.lower(), span.upper()
+    z = Enclosure()
+    z.lo = lo = low if low > lo else lo
+    z.hi = hi = high if high < hi else hi
+    z.mid = mid = (lo + hi) * HALF
+    z.rest = rest = value - mid
+    z.rad, z.gaps, z.links, z.form, z.bend, z.adjoint = hi - mid, gaps, links, form + rest, None, None
+    return z
+
+
+def bent(z: Enclosure, weight: arb, u: arb_poly, v: arb_poly, core: arb) -> Enclosure:
+    """Add that the `value` given to `linearised` is weight·u·v + core."""
+    if z.links:
+        z.bend = weight, u, v, core - z.mid
+    return z

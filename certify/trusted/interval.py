@@ -1,0 +1,47 @@
+"""Ends of intervals in Arb. An end is an exact number or ±∞, never NaN.
+
+Balls suit wide intervals badly, so operations work on the ends and round them outward. Every
+comparison with NaN or between overlapping balls is false: act only on a comparison that is true.
+"""
+
+from fractions import Fraction
+
+from flint import arb, fmpq
+
+from .graph import End
+
+ZERO, HALF, ONE, INF = arb(0), arb(0.5), arb(1), arb("inf")
+NEG_INF = -INF
+UNIT = arb(0, 1)  # holds [−1, 1]
+
+
+def ball(value: End) -> arb:
+    return arb(value) if isinstance(value, float) else arb(fmpq(value.numerator, value.denominator))
+
+
+def exact(end: arb) -> Fraction:
+    mantissa, exponent = end.man_exp()
+    return int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def down(x: arb) -> arb:
+    """A lower end for whatever x holds."""
+    end = x.lower()
+    return end if end < INF else NEG_INF
+
+
+def up(x: arb) -> arb:
+    end = x.upper()
+    return end if end > NEG_INF else INF
+
+
+def times(a: arb, b: arb) -> arb:
+    """The product of two ends, with 0·∞ = 0."""
+    return ZERO if a == ZERO or b == ZERO else a * b
+
+
+def over(a: arb, b: arb) -> arb:
+    """The quotient of two ends, for b ≥ 0, with 0/0 = a/∞ = 0."""
+    if a == ZERO or b == INF:
+        return ZERO
+    return a / b if b > ZERO else a * INF

@@ -1,0 +1,177 @@
+"""Each operation's interval and linearisation, in Arb. docs/method.md derives the formulas.
+
+The built-in min and max are used on ends only, which are exact and never NaN.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from flint import arb
+
+from .forms import PARTIAL, TOTAL, VOID, Enclosure, bent, linearised, opaque
+from .functions import Function, crests, far, near
+from .interval import HALF, INF, NEG_INF, ONE, UNIT, ZERO, ball, down, over, times, up
+
+Range = tuple[arb, arb]  # ends that a node is known never to pass
+WHOLE = (NEG_INF, INF)
+LOG_OF_ZERO = arb(-(2**32))  # an upper end for log0(0) = −∞
+CUBIC = ball(Fraction("0.0642"))  # above max |(t+1)·t·(t−1)|/3! on [−1, 1], which is 1/(9√3)
+
+
+def same(x: Enclosure, gaps: int) -> Enclosure:
+    return linearised(x.lo, x.hi, gaps, x.mid, [(ONE, x)])
+
+
+def combine(known: Range, constant: arb, weights: Sequence[arb], *terms: Enclosure) -> Enclosure:
+    """constant + Σ weight·term. Each weight is certainly positive, certainly negative, or zero."""
+    lo = hi = value = constant
+    gaps, links = TOTAL, list(zip(weights, terms, strict=True))
+    for k, x in links:
+        if k > ZERO:
+            lo, hi = lo + k * x.lo, hi + k * x.hi
+        elif k < ZERO:
+            lo, hi = lo + k * x.hi, hi + k * x.lo
+        value += k * x.mid
+        gaps = x.gaps if x.gaps > gaps else gaps
+    if not (value.is_finite() and all(weights)):
+        falls = {i for i, (k, x) in enumerate(links) if not (k * x.lo > NEG_INF and k * x.hi > NEG_INF)}
+        rises = {i for i, (k, x) in enumerate(links) if not (k * x.lo < INF and k * x.hi < INF)}
+        if any(links[i][0] == ZERO for i in falls) or (falls and rises and len(falls | rises) > 1):
+            gaps = max(gaps, PARTIAL)  # 0·∞, or ∞ − ∞
+    return linearised(max(down(lo), known[0]), min(up(hi), known[1]), gaps, value, links)
+
+
+def multiply(x: Enclosure, y: Enclosure) -> Enclosure:
+    """x·y = m_x·m_y + m_y·x̃ + m_x·ỹ + x̃·ỹ."""
+    a, b, c, d, gaps, centre = x.lo, x.hi, y.lo, y.hi, x.gaps if x.gaps > y.gaps else y.gaps, x.mid * y.mid
+    if not centre.is_finite():
+        if (x.holds_zero() and y.unbounded()) or (y.holds_zero() and x.unbounded()):
+            gaps = max(gaps, PARTIAL)  # 0·∞
+        corners = [times(p, q) for p in (a, b) for q in (c, d)]
+        return opaque(min(map(down, corners)), max(map(up, corners)), gaps)
+    if a >= ZERO:
+        lo, hi = (c * (a if c >= ZERO else b)).lower(), (d * (b if d >= ZERO else a)).upper()
+    else:
+        corners = [a * c, a * d, b * c, b * d]
+        lo, hi = min(map(arb.lower, corners)), max(map(arb.upper, corners))
+    z = linearised(lo, hi, gaps, centre + x.rad * y.rad * UNIT, ((y.mid, x), (x.mid, y)))
+    return bent(z, ONE, x.form, y.form, centre)
+
+
+def square(x: Enclosure) -> Enclosure:
+    """x² = m² + 2m·x̃ + x̃²."""
+    least, most, centre, half = near(x.lo, x.hi), far(x.lo, x.hi), x.mid * x.mid, x.rad * x.rad * HALF
+    z = linearised(down(least * least), up(most * most), x.gaps, centre + half + half * UNIT, [(2 * x.mid, x)])
+    return bent(z, ONE, x.form, x.form, centre)
+
+
+def divide(x: Enclosure, y: Enclosure) -> Enclosure:
+    """z·y = x gives z = (m_x + x̃ − z₀·ỹ − (z − z₀)·ỹ)/m_y, for any z₀."""
+    doubtful = y.holds_zero() or (x.unbounded() and y.unbounded())
+    gaps = max(x.gaps, y.gaps, VOID if y.lo == y.hi == ZERO else PARTIAL if doubtful else TOTAL)
+    if y.lo < ZERO < y.hi or y.lo == y.hi == ZERO:
+        return opaque(NEG_INF, INF, gaps)
+    a, b, c, d = x.lo, x.hi, y.lo, y.hi
+    if c < ZERO:
+        a, b, c, d = (end.neg(exact=True) for end in (b, a, d, c))
+    z = opaque(down(over(a, c if a < ZERO else d)), up(over(b, d if b < ZERO else c)), gaps)
+    if doubtful:
+        return z
+    z0, inverse = z.mid, 1 / y.mid
+    z = linearised(z.lo, z.hi, gaps, (x.mid + z.rad * y.rad * UNIT) * inverse, ((inverse, x), (-z0 * inverse, y)))
+    return bent(z, -inverse, z.form + (z.mid - z0), y.form, x.mid * inverse)
+
+
+def share(x: Enclosure, y: Enclosure) -> Enclosure:
+    """As `divide`, for z·(x + y) = x with x, y ≥ 0. It rises with x and falls with y."""
+    gaps = max(x.gaps, y.gaps)
+    lo = max(down(x.lo / (x.lo + y.hi)), ZERO) if x.lo > ZERO else ZERO
+    hi = min(up(x.hi / (x.hi + y.lo)), ONE) if y.lo > ZERO else ONE
+    if not (x.lo > ZERO or y.lo > ZERO):
+        return opaque(lo, hi, gaps)
+    z0, inverse = (lo + hi) * HALF, 1 / (x.mid + y.mid)
+    centre, error = x.mid * inverse, (hi - z0) * (x.rad + y.rad) * inverse
+    z = linearised(lo, hi, gaps, centre + error * UNIT, (((1 - z0) * inverse, x), (-z0 * inverse, y)))
+    return bent(z, -inverse, z.form + (z.mid - z0), x.form + y.form, centre)
+
+
+def lerp(p: Enclosure, x: Enclosure, y: Enclosure) -> Enclosure:
+    """(1 − p)·x + p·y rises with x and with y, and is linear in p. Its one product is p̃·(ỹ − x̃)."""
+    s, t = p.lo if x.lo < y.lo else p.hi, p.lo if x.hi > y.hi else p.hi
+    lo = max(down((ONE - s) * x.lo + s * y.lo), min(x.lo, y.lo))
+    hi = min(up((ONE - t) * x.hi + t * y.hi), max(x.hi, y.hi))
+    step = y.mid - x.mid
+    centre, links = x.mid + p.mid * step, ((step, p), (ONE - p.mid, x), (p.mid, y))
+    z = linearised(lo, hi, max(p.gaps, x.gaps, y.gaps), centre + p.rad * (x.rad + y.rad) * UNIT, links)
+    return bent(z, ONE, p.form, y.form - x.form, centre)
+
+
+def maximum(x: Enclosure, y: Enclosure, difference: Enclosure) -> Enclosure:
+    """For δ = x − y in [a, b] around 0 and w = b/(b − a): max(δ, 0) − w·δ lies in [0, −w·a]."""
+    a, b, gaps, lo, hi = difference.lo, difference.hi, max(x.gaps, y.gaps), max(x.lo, y.lo), max(x.hi, y.hi)
+    if a >= ZERO or b <= ZERO:
+        winner = x if a >= ZERO else y
+        return linearised(lo, hi, gaps, winner.mid, [(ONE, winner)])
+    w = b / (b - a)
+    half = -w * a * HALF
+    return linearised(lo, hi, gaps, w * x.mid + (1 - w) * y.mid + half + half * UNIT, ((w, x), (1 - w, y)))
+
+
+def test(strict: bool, x: Enclosure) -> Enclosure:
+    passes, fails = (x.hi < ZERO, x.lo >= ZERO) if strict else (x.hi <= ZERO, x.lo > ZERO)
+    return opaque(ONE if passes else ZERO, ZERO if fails else ONE, x.gaps)
+
+
+def pick(outcome: Enclosure, yes: Enclosure, no: Enclosure) -> Enclosure:
+    if outcome.lo > ZERO or outcome.hi < ONE:
+        taken = yes if outcome.lo > ZERO else no
+        return same(taken, max(outcome.gaps, taken.gaps))
+    gaps = yes.gaps if yes.gaps == no.gaps else PARTIAL
+    return opaque(min(yes.lo, no.lo), max(yes.hi, no.hi), max(outcome.gaps, gaps))
+
+
+def settle(x: Enclosure) -> Enclosure:
+    return same(x, TOTAL) if x.gaps == TOTAL else opaque(ZERO, ONE)
+
+
+def restrict(x: Enclosure) -> Enclosure:
+    return opaque(-ONE, -ONE) if x.gaps == VOID else same(x, TOTAL)
+
+
+def unary(op: str, f: Function, known: Range, x: Enclosure) -> Enclosure:
+    if op in ("log", "xlogx"):
+        gaps = TOTAL if x.lo > ZERO else PARTIAL if x.hi > ZERO else VOID
+    elif x.lo < f.start or x.hi > f.end:
+        gaps = TOTAL if op == "log0" else VOID if x.hi < f.start or x.lo > f.end else PARTIAL
+    else:
+        gaps = PARTIAL if f.touch is None and x.unbounded() else TOTAL
+    a, b, gaps = min(max(x.lo, f.start), f.end), min(max(x.hi, f.start), f.end), max(gaps, x.gaps)
+    fa, fb = f.value(a), f.value(b)
+
+    if f.touch is None:
+        trough, crest = crests(op, a, b)
+        lo, hi = -ONE if trough else min(down(fa), down(fb)), ONE if crest else max(up(fa), up(fb))
+    elif a >= f.bottom:
+        lo, hi = down(fa), LOG_OF_ZERO if op == "log0" and b == ZERO else up(fb)
+    elif b <= f.bottom:
+        lo, hi = down(fb), up(fa)
+    else:
+        lo, hi = down(f.value(f.bottom)), max(up(fa), up(fb))
+    lo, hi = max(lo, known[0]), min(hi, known[1])
+
+    # f less its chord is 0 at both ends, so its other extremes are where f′ is the chord's slope.
+    slope, chord, r = (fb - fa) / (b - a), (fa + fb) * HALF, x.rad
+    if not (a == x.lo and b == x.hi and slope.is_finite() and r.is_finite()):
+        return opaque(lo, hi, gaps)
+    value = chord
+    if f.touch is None:  # f − chord = f(ξ)·(x − a)(b − x)/2
+        value += min(lo, ZERO).union(max(hi, ZERO)) * (r * r * HALF)
+    else:
+        for point in f.touch(slope):
+            if not (point < a or point > b):
+                value = value.union(f.value(point) - slope * (point - x.mid))
+    z = linearised(lo, hi, gaps, value, [(slope, x)])
+
+    # The parabola through the values at a, the midpoint and b, with the error of interpolation.
+    centre, error = f.value(x.mid), f.third(a, b) * r * r * r * CUBIC
+    return bent(z, (chord - centre) / (r * r), x.form, x.form, centre + error * UNIT) if error < value.rad() else z

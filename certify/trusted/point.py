@@ -1,0 +1,41 @@
+"""Constants: formulas with no variable left."""
+
+from collections.abc import Iterator
+
+from flint import ctx
+
+from . import graph, limits
+from .enclose import Encloser
+from .forms import TOTAL, VOID, Enclosure
+from .graph import Node
+from .interval import ZERO
+from .region import Condition
+
+
+def enclosures(node: Node) -> Iterator[Enclosure]:
+    """At ever higher precision, up to the limit."""
+    steps, precision = graph.walk(node), 64
+    while precision <= limits.PRECISION:
+        with ctx.workprec(precision):
+            nodes = Encloser(steps)
+            nodes.move(())
+        yield nodes[node]
+        precision *= 4
+
+
+def holds(condition: Condition) -> bool:
+    """True only if it certainly does."""
+    for z in enclosures(condition.node):
+        if z.gaps == TOTAL and (z.hi < ZERO or (z.hi == ZERO and not condition.strict)):
+            return True
+        if z.gaps == VOID or z.lo > ZERO:
+            break
+    return False
+
+
+def defined(node: Node) -> Condition:
+    return Condition(0 * node)
+
+
+def at_most(a: Node, b: Node) -> bool:
+    return a is b or holds(Condition(a - b))

@@ -1,0 +1,75 @@
+"""Proving leaves in Arb. A batch carries its statement, so any process can rebuild the region from it."""
+
+import json
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from flint import ctx
+
+from . import edge
+from .bound import Bounder
+from .certificate import read_hints, read_statement
+from .limits import Rejected
+from .region import Box, Region, halves
+from .tree import Hint, Leaf, read_hint
+
+SPARE_BOXES = 64  # how many more boxes the checker may spend on a leaf that does not close as it is
+
+
+class Batch(NamedTuple):
+    source: str  # JSON: the statement, and the proof without its trees
+    region: int
+    leaves: Sequence[Leaf]
+
+
+class Arithmetic(NamedTuple):
+    """`prove` returns the number of leaves in a batch once it has proved them all, or raises Rejected."""
+
+    name: str
+    assumptions: tuple[str, ...]
+    prove: Callable[[Batch], int]
+
+
+@lru_cache(maxsize=4)
+def regions(source: str) -> list[Region]:
+    statement, proof = json.loads(source)
+    return read_statement(statement).obligations(read_hints(proof)).regions
+
+
+class Prover:
+    def __init__(self, region: Region) -> None:
+        self.region, self.bounders = region, dict[int, Bounder]()
+
+    def closes(self, box: Box, hint: Hint) -> bool:
+        with ctx.workprec(hint.precision):
+            if hint.edge and self.region.chart:
+                return edge.closes(self.region.chart, box, *hint.edge, self.region.objective.strict)
+            if hint.precision not in self.bounders:
+                self.bounders[hint.precision] = Bounder(self.region)
+            return self.bounders[hint.precision].closes(box, hint.multipliers)
+
+    def proves(self, leaf: Box, hint: Hint) -> bool:
+        """Halving the widest side a few more times absorbs what the two arithmetics round differently."""
+        pending = [leaf]
+        for _ in range(1 + SPARE_BOXES):
+            if not self.closes(box := pending.pop(), hint):
+                if self.region.dimension == 0:
+                    return False
+                pending += halves(box, box.index(min(box[: self.region.dimension])))
+            if not pending:
+                return True
+        return False
+
+
+def prove_in_arb(batch: Batch) -> int:
+    region = regions(batch.source)[batch.region]
+    prover = Prover(region)
+    for box, raw in batch.leaves:
+        if not prover.proves(box, read_hint(region, raw)):
+            raise Rejected(f"a leaf of tree {batch.region + 1} does not establish the bound")
+    return len(batch.leaves)
+
+
+ARB = Arithmetic("arb", (), prove_in_arb)
+Map = Callable[[Callable[[Batch], int], Iterable[Batch]], Iterable[int]]
