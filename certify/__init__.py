@@ -1,0 +1,25 @@
+"""Prove numerical claims with interval arithmetic, and replay the proofs.
+
+The public interface is `__all__`, described in docs/python.md. Every submodule is internal.
+"""
+
+from .api import check, evaluate, lower, maximum, minimum, prove, regret, upper
+from .result import Result
+from .rules import Rule
+from .trusted import __version__
+from .trusted.limits import InputError
+
+__all__ = [
+    "InputError",
+    "Result",
+    "Rule",
+    "__version__",
+    "check",
+    "evaluate",
+    "lower",
+    "maximum",
+    "minimum",
+    "prove",
+    "regret",
+    "upper",
+]

@@ -4,7 +4,39 @@ from math import inf
 
 from .compiler import compiled, inlined
 from .lanes import WIDTH, Lanes, get, larger, put, smaller, some, spread, where
-from .layout import *
+from .layout import (
+    ADJOINT,
+    BEND,
+    CASE,
+    CORE,
+    CORE_RAD,
+    DATUM,
+    DIV,
+    ERROR,
+    FIRST,
+    FORM,
+    GAPS,
+    HI,
+    LAST,
+    LERP,
+    LO,
+    LOWER,
+    MID,
+    MUL,
+    OP,
+    RAD,
+    REST,
+    REST_RAD,
+    SHARE,
+    SHIFT,
+    SINGULAR,
+    SIZE,
+    UNDECIDED,
+    UPPER,
+    VAR,
+    Code,
+    Floats,
+)
 from .multipliers import choose
 from .operations import enclose
 from .rounding import EPS, TINY, scaled
@@ -26,7 +58,9 @@ def _sweep(code: Code, work: Floats, slopes: Floats, seeds: Floats, matrix: Floa
         n, seed = code.roots[k, 0], get(seeds, 0, k)
         put(work, n, ADJOINT, get(work, n, ADJOINT) + seed)
         total += seed * get(work, n, MID)
-        noise += abs(total) + abs(seed * get(work, n, MID)) + scaled(abs(get(work, n, ADJOINT)), get(work, n, RAD))
+        noise += (
+            abs(total) + abs(seed * get(work, n, MID)) + scaled(abs(get(work, n, ADJOINT)), get(work, n, RAD))
+        )
     for n in range(len(code.steps) - 1, -1, -1):
         adjoint = get(work, n, ADJOINT)
         if code.steps[n, OP] == VAR:
@@ -113,7 +147,9 @@ def _upper(code: Code, work: Floats, slopes: Floats, seeds: Floats, matrix: Floa
         size_v, error_v = _factor(code, work, n, 1, vectors)
         weight *= adjoint
         remainder = abs(adjoint) * get(work, n, CORE_RAD)
-        remainder += abs(weight) * (error_u * (size_v + error_v) + size_u * error_v) + TINY * (size_u + error_u) * (size_v + error_v)
+        remainder += abs(weight) * (error_u * (size_v + error_v) + size_u * error_v) + TINY * (
+            size_u + error_u
+        ) * (size_v + error_v)
         weight, core = where(curved, weight, 0.0), adjoint * get(work, n, CORE)
         second += where(curved, core + remainder, rest + radius)
         mass += where(curved, abs(core) + remainder + abs(weight) * size_u * size_v, 0.0)
@@ -159,12 +195,18 @@ def bounds(
                 seeds[0, k, lane] = -multipliers[row, k - 1] if usable_here else 0.0
         upper = smaller(_upper(code, work, slopes, seeds, matrix, vectors), get(work, goal, HI))
         put(vectors, 0, 0, where(empty, -inf, where(defined, upper, inf)))
+        gaps = spread(0.0)
+        for n in range(len(code.steps)):
+            gaps = larger(gaps, get(work, n, GAPS))
+        put(vectors, 1, 0, gaps)
 
         for lane in range(min(WIDTH, count - start)):
-            results[start + lane, UPPER], results[start + lane, LOWER] = vectors[0, 0, lane], work[goal, LO, lane]
-            undecided = 0
-            for k in range(len(code.roots) - (lows.shape[1] - code.dimension), len(code.roots)):
-                case = code.edges[code.steps[code.roots[k, 0], FIRST]]
-                if work[case, LO, lane] < work[case, HI, lane]:
-                    undecided |= 1 << (code.steps[case, DATUM] - code.dimension)
-            results[start + lane, UNDECIDED] = undecided
+            results[start + lane, UPPER], results[start + lane, LOWER] = (
+                vectors[0, 0, lane],
+                work[goal, LO, lane],
+            )
+            results[start + lane, UNDECIDED], results[start + lane, SINGULAR] = 0, vectors[1, 0, lane]
+        for n in range(len(code.steps)):
+            for lane in range(min(WIDTH, count - start) if code.steps[n, OP] == CASE else 0):
+                if work[n, LO, lane] < work[n, HI, lane]:
+                    results[start + lane, UNDECIDED] += 1 << (code.steps[n, DATUM] - code.dimension)

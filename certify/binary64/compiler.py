@@ -43,7 +43,9 @@ def entry_point(function: Callable[..., None], signature: object) -> Callable[..
     compile_now = dispatcher._compiler.compile
 
     def announce(*arguments: object) -> object:
-        once = "this happens once" if folder else "set CERTIFY_CACHE to a writable folder to do this only once"
+        once = (
+            "this happens once" if folder else "set CERTIFY_CACHE to a writable folder to do this only once"
+        )
         logging.getLogger("certify").warning("compiling the binary64 bounds; %s", once)
         return compile_now(*arguments)
 

@@ -25,7 +25,6 @@ from .layout import (
 from .rounding import EPS, TINY, scaled
 
 
-
 @inlined
 def centre(lo: Lanes, hi: Lanes) -> tuple[Lanes, Lanes]:
     """A midpoint and a radius that cover [lo, hi]; (0, ∞) if it is unbounded."""

@@ -126,7 +126,9 @@ def _derivative(op: int, x: Lanes, y: Lanes, side: int, e: float) -> tuple[Lanes
 
 
 @compiled
-def stray(op: int, lo: Lanes, hi: Lanes, m: Lanes, slope: Lanes, e: float, parity: int) -> tuple[Lanes, Lanes]:
+def stray(
+    op: int, lo: Lanes, hi: Lanes, m: Lanes, slope: Lanes, e: float, parity: int
+) -> tuple[Lanes, Lanes]:
     """With its values at lo and hi, this interval holds g(x) = f(x) − slope·(x − m) on [lo, hi].
 
     On each side of 0, f is convex or concave. A convex g lies under its chord and over any of its
@@ -162,7 +164,10 @@ def stray(op: int, lo: Lanes, hi: Lanes, m: Lanes, slope: Lanes, e: float, parit
         middle = 0.5 if op == SIGMOID else pi / 2 if op == ACOS else 0.0
         g, crossed = middle + slope * m, (lo < 0) & (hi > 0)
         error = 2 * EPS * (middle + abs(slope * m))
-        low, high = where(crossed, smaller(low, g - error), low), where(crossed, larger(high, g + error), high)
+        low, high = (
+            where(crossed, smaller(low, g - error), low),
+            where(crossed, larger(high, g + error), high),
+        )
     return low, high
 
 
@@ -171,7 +176,9 @@ def third(op: int, lo: Lanes, hi: Lanes, top: Lanes, e: float) -> Lanes:
     """A bound on |f‴| on [lo, hi], where f ≤ top; to within ROUGH and TINY."""
     near, far = larger(larger(lo, -hi), 0.0), larger(-lo, hi)
     if op == POW:
-        return (abs(e * (e - 1) * (e - 2)) + 16 * EPS * e * e * e + 16 * EPS * e) * power(far if e >= 3 else near, e - 3)
+        return (abs(e * (e - 1) * (e - 2)) + 16 * EPS * e * e * e + 16 * EPS * e) * power(
+            far if e >= 3 else near, e - 3
+        )
     if op == EXP:
         return top
     if op in (LOG, LOG0):

@@ -58,7 +58,9 @@ def _operator(names: str, operand: Any, result: Any, emit: Callable[..., Any]) -
 def _llvm(name: str) -> Callable[..., Any]:
     def emit(builder: Any, *values: Any) -> Any:
         kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(values))
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64"), values)
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64"), values
+        )
 
     return emit
 
@@ -110,7 +112,9 @@ where = _function(3, ir.IRBuilder.select)
 smaller = _function(2, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 larger = _function(2, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 some = _function(
-    1, lambda b, mask: b.icmp_unsigned("!=", b.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(WIDTH)(0)), types.boolean
+    1,
+    lambda b, mask: b.icmp_unsigned("!=", b.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(WIDTH)(0)),
+    types.boolean,
 )
 fma, sqrt, floor = _function(3, _llvm("fma")), _function(1, _llvm("sqrt")), _function(1, _llvm("floor"))
 exp, log, sin, cos, asin, acos, atan, erf = (
@@ -124,7 +128,9 @@ def _address(context: Any, builder: Any, call: Any, values: Any) -> Any:
     array = context.make_array(call.args[0])(context, builder, values[0])
     row, field = (context.cast(builder, values[i], call.args[i], types.intp) for i in (1, 2))
     slot = builder.add(builder.mul(row, builder.extract_value(array.shape, 1)), field)
-    return builder.bitcast(builder.gep(array.data, [builder.mul(slot, slot.type(WIDTH))]), _VECTOR.as_pointer())
+    return builder.bitcast(
+        builder.gep(array.data, [builder.mul(slot, slot.type(WIDTH))]), _VECTOR.as_pointer()
+    )
 
 
 def _load(context: Any, builder: Any, call: Any, values: Any) -> Any:

@@ -30,7 +30,9 @@ ADJOINT, ERROR, SIZE = range(11, 14)
 FORM = 14  # z − MID ∈ FORM[0] + Σ FORM[i]·t_i ± ERROR, and SIZE ≈ Σ |FORM[i]|
 
 # Columns of the kernel's result.
-UPPER, LOWER, UNDECIDED = range(3)  # UNDECIDED has one bit for each switch whose test is open
+UPPER, LOWER = 0, 1  # of the objective
+UNDECIDED = 2  # one bit for each switch whose test the box leaves open
+SINGULAR = 3  # whether any node may be undefined
 
 
 class Code(NamedTuple):

@@ -42,7 +42,9 @@ def choose(code: Code, work: Floats, lane: int, table: Floats, found: Floats) ->
             scale = 1 / work[c, SIZE, lane]
             slack = work[c, ERROR, lane] - work[c, MID, lane] - work[c, FORM, lane]
             for j in range(1, d + 1):
-                slope = work[c, FORM + j, lane] if work[goal, FORM + j, lane] >= 0 else -work[c, FORM + j, lane]
+                slope = (
+                    work[c, FORM + j, lane] if work[goal, FORM + j, lane] >= 0 else -work[c, FORM + j, lane]
+                )
                 table[rows, j] = slope * scale
                 slack -= slope
             table[rows, 0], table[rows, d + 1] = slack * scale, k
@@ -68,7 +70,11 @@ def choose(code: Code, work: Floats, lane: int, table: Floats, found: Floats) ->
             if table[row, j] > 1e-9 and table[0, j] / table[row, j] < step:
                 column, step = j, table[0, j] / table[row, j]
         if column == 0:  # no feasible point: go along the ray until the bound is well below 0
-            step = 4 * (abs(work[goal, HI, lane]) + work[goal, SIZE, lane] + work[goal, ERROR, lane]) / -table[row, 0]
+            step = (
+                4
+                * (abs(work[goal, HI, lane]) + work[goal, SIZE, lane] + work[goal, ERROR, lane])
+                / -table[row, 0]
+            )
             for j in range(1, d + 1):
                 table[0, j] -= step * table[row, j]
             if table[row, d + 1] > 0:

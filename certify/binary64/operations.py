@@ -6,7 +6,52 @@ from .compiler import compiled, inlined
 from .forms import ball, bend, centre, describe, finish, interval
 from .functions import ROUGH, around, extremes, stray, third, value
 from .lanes import WIDTH, Lanes, Mask, get, larger, put, smaller, spread, where
-from .layout import *
+from .layout import (
+    ACOS,
+    ASIN,
+    CASE,
+    CEILING,
+    CONST,
+    COS,
+    DATUM,
+    DIV,
+    ERROR,
+    FIRST,
+    FLOOR,
+    FORM,
+    GAPS,
+    HI,
+    HIGH,
+    LAST,
+    LERP,
+    LO,
+    LOG,
+    LOG0,
+    LOW,
+    MAXIMUM,
+    MID,
+    MUL,
+    OP,
+    PICK,
+    POW,
+    RAD,
+    REST,
+    REST_RAD,
+    RESTRICT,
+    SETTLE,
+    SHARE,
+    SHIFT,
+    SIN,
+    SIZE,
+    SQUARE,
+    SUM,
+    TABLE,
+    TEST,
+    VAR,
+    XLOGX,
+    Code,
+    Floats,
+)
 from .rounding import EPS, TINY, add_down, add_up, div_down, div_up, mul_down, mul_up
 from .tables import lookup
 
@@ -112,7 +157,14 @@ def _share(work: Floats, slopes: Floats, n: int, edge: int, x: int, y: int) -> N
     put(slopes, 0, edge, (1 - z) / total)
     put(slopes, 0, edge + 1, -z / total)
     sound = (a + c > 0) & (mx >= 0) & (my >= 0) & (total < inf)
-    describe(work, n, lo, hi, mx / total, where(sound, rz * ((rx + ry) / total) * (1 + EPS) + EPS * mx / total, inf))
+    describe(
+        work,
+        n,
+        lo,
+        hi,
+        mx / total,
+        where(sound, rz * ((rx + ry) / total) * (1 + EPS) + EPS * mx / total, inf),
+    )
     bend(work, n, -1 / total, mx / total, EPS * mx / total)
     put(work, n, SHIFT, z)
 
@@ -166,7 +218,9 @@ def _pick(work: Floats, slopes: Floats, n: int, edge: int, outcome: int, x: int,
 
 
 @compiled
-def _unless(work: Floats, slopes: Floats, n: int, edge: int, x: int, gone: Mask, low: float, high: float) -> None:
+def _unless(
+    work: Floats, slopes: Floats, n: int, edge: int, x: int, gone: Mask, low: float, high: float
+) -> None:
     """The argument, or [low, high] where it is gone."""
     a, b = interval(work, x)
     put(work, n, GAPS, 0.0)
@@ -220,7 +274,13 @@ def _function(code: Code, work: Floats, slopes: Floats, n: int, edge: int, x: in
     miss += noise + error_m + 4 * EPS * (abs(fm) + abs(c * r * r))
     cubic = (third(op, a, b, hi, e) + TINY) * r * r * r * 0.0642 * (1 + ROUGH)
     better = (cubic + 2 * miss + error_m < radius) & (r > 2.0**-36 * abs(m)) & (r > 2.0**-200)
-    bend(work, n, where(better, c, 0.0), where(better, fm, rest), where(better, cubic + 2 * miss + error_m, radius))
+    bend(
+        work,
+        n,
+        where(better, c, 0.0),
+        where(better, fm, rest),
+        where(better, cubic + 2 * miss + error_m, radius),
+    )
 
 
 @compiled
@@ -252,7 +312,12 @@ def _coordinate(code: Code, work: Floats, n: int, lo: Lanes, hi: Lanes) -> None:
 def enclose(code: Code, work: Floats, slopes: Floats, box: Floats) -> None:
     """Enclose every node on the boxes box[coordinate, LO or HI, lane]."""
     for n in range(len(code.steps)):
-        op, edge, last, datum = code.steps[n, OP], code.steps[n, FIRST], code.steps[n, LAST], code.steps[n, DATUM]
+        op, edge, last, datum = (
+            code.steps[n, OP],
+            code.steps[n, FIRST],
+            code.steps[n, LAST],
+            code.steps[n, DATUM],
+        )
         x, y, z = code.edges[edge], code.edges[edge + 1], code.edges[edge + 2]  # the list is padded
         gaps = spread(0.0)
         for k in range(edge, last):

@@ -2,16 +2,18 @@
 
 import math
 import threading
-from fractions import Fraction
-from functools import cache
-from itertools import pairwise
 from collections.abc import Callable
+from fractions import Fraction
+from functools import cache, lru_cache
+from itertools import pairwise
 
 import numba
 import numpy as np
+from numpy.typing import NDArray
 
-from ..trusted.graph import End, Node
+from ..trusted.graph import End, Node, coordinate
 from ..trusted.region import Region
+from ..trusted.replay import regions
 from ..trusted.table import Table
 from . import layout
 from .bound import bounds
@@ -21,13 +23,16 @@ from .layout import Code, Floats, Integers
 from .rounding import EPS, MAX
 
 DEEPEST = 52  # halvings of one side; a narrower box has no exact ends in binary64
+ARB_LOCK = threading.RLock()  # Arb has one precision for all threads
 _loading = threading.Lock()
 
 
 @cache
 def _kernel() -> Callable[..., None]:
     whole, matrix, block = numba.int64, numba.float64[:, ::1], numba.float64[:, :, ::1]
-    code = numba.types.NamedTuple([whole[:, ::1], matrix, whole[::1], matrix, whole[:, ::1], matrix, whole], Code)
+    code = numba.types.NamedTuple(
+        [whole[:, ::1], matrix, whole[::1], matrix, whole[:, ::1], matrix, whole], Code
+    )
     return entry_point(bounds, (code, matrix, matrix, matrix, numba.boolean, matrix, *[block] * 6, matrix))
 
 
@@ -41,7 +46,9 @@ def outward(value: End) -> tuple[float, float]:
     if isinstance(value, float):
         return value, value
     near = float(max(-MAX, min(MAX, value)))
-    return near if near <= value else math.nextafter(near, -math.inf), near if near >= value else math.nextafter(near, math.inf)
+    return near if near <= value else math.nextafter(
+        near, -math.inf
+    ), near if near >= value else math.nextafter(near, math.inf)
 
 
 def corners(boxes: Integers) -> tuple[Floats, Floats]:
@@ -71,10 +78,15 @@ class Program:
     """`usable` is false if a coefficient is too large or too small to round to a close double."""
 
     def __init__(self, region: Region) -> None:
-        self.dimension, self.sides, self.constraints = region.dimension, len(region.root), len(region.constraints)
+        self.dimension, self.sides, self.constraints = (
+            region.dimension,
+            len(region.root),
+            len(region.constraints),
+        )
         self.strict, self.usable = region.objective.strict, True
+        self.used = np.array([coordinate(i) in region.steps for i in range(region.dimension)], np.bool_)
         index = {node: i for i, node in enumerate(region.steps)}
-        steps, numbers, weights = [], [], []
+        steps, numbers, weights = [], [], list[tuple[float, float]]()
         edges: list[int] = []
         grid = np.zeros((1, 1))
         for node in region.steps:
@@ -112,12 +124,15 @@ class Program:
                 return "table", node.data.nearest, (0, 0)
         return node.op, int(node.data or 0), (0, 0)
 
+    def closed(self, results: Floats) -> NDArray[np.bool_]:
+        return results[:, layout.UPPER] < 0 if self.strict else results[:, layout.UPPER] <= 0
+
     def bounds(self, lows: Floats, highs: Floats, multipliers: Floats | None = None) -> tuple[Floats, Floats]:
         """One row of results a box (see `layout`), and the multipliers used: those given, or good ones."""
         search, count, d = multipliers is None, len(lows), self.dimension
         if multipliers is None:
             multipliers = np.zeros((count, self.constraints))
-        results = np.zeros((count, 3))
+        results = np.zeros((count, 4))
         if not self.usable:
             results[:, layout.UPPER], results[:, layout.LOWER] = math.inf, -math.inf
             return results, multipliers
@@ -128,3 +143,10 @@ class Program:
             np.zeros((self.constraints + d + 2, d + 2)),
         )  # fmt: skip
         return results, multipliers
+
+
+@lru_cache(maxsize=32)
+def program(source: str, region: int) -> Program:
+    """For a region named as in `replay.Batch`."""
+    with ARB_LOCK:
+        return Program(regions(source)[region])

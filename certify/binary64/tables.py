@@ -34,7 +34,9 @@ def _nearest(axis: Floats, x: float, nudge: float) -> int:
 
 
 @compiled
-def lookup(grid: Floats, nearest: bool, first: Side, second: Side) -> tuple[float, float, float, float, float, float]:
+def lookup(
+    grid: Floats, nearest: bool, first: Side, second: Side
+) -> tuple[float, float, float, float, float, float]:
     """The range, two slopes, and the range of the table less the plane with those slopes.
 
     Both extremes are at corners of cells, cut to the rectangle. grid[0, 0] bounds the error from
@@ -61,5 +63,7 @@ def lookup(grid: Floats, nearest: bool, first: Side, second: Side) -> tuple[floa
             z = grid[i, j] if x == xs[i] and y == ys[j] else _bilinear(grid, min(i, i1), min(j, j1), x, y)
             rest = z - slope1 * (x - mx) - slope2 * (y - my)
             lo, hi, low, high = min(lo, z), max(hi, z), min(low, rest), max(high, rest)
-    margin = noise + 4 * EPS * (1 + abs(slope1) * (abs(a - mx) + abs(b - mx)) + abs(slope2) * (abs(c - my) + abs(d - my)))
+    margin = noise + 4 * EPS * (
+        1 + abs(slope1) * (abs(a - mx) + abs(b - mx)) + abs(slope2) * (abs(c - my) + abs(d - my))
+    )
     return max(lo - noise, 0.0), min(hi + noise, 1.0), slope1, slope2, low - margin, high + margin

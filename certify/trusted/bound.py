@@ -67,7 +67,9 @@ class Bounder:
             left += ((u * (adjoint * weight)).coeffs() + padding)[:size]
             right += (v.coeffs() + padding)[:size]
         count = len(bends) + 1
-        yield up(common + peak((arb_mat(count, size, left).transpose() * arb_mat(count, size, right)).tolist()))
+        yield up(
+            common + peak((arb_mat(count, size, left).transpose() * arb_mat(count, size, right)).tolist())
+        )
 
 
 def peak(matrix: list[list[arb]]) -> arb:

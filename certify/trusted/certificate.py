@@ -101,4 +101,6 @@ def read_certificate(raw: bytes) -> Certificate:
     statement, hints = read_statement(content["statement"]), read_hints(proof)
     if hints.mixture is not None and not isinstance(statement, Minimax):
         raise InputError("only a statement about every rule takes a mixture")
-    return Certificate(content, statement, hints, unpack(shape.listed(proof.get("trees", []), str, "trees", 64)))
+    return Certificate(
+        content, statement, hints, unpack(shape.listed(proof.get("trees", []), str, "trees", 64))
+    )

@@ -1,11 +1,12 @@
 """The checker. Nothing else makes a `Theorem`.
 
-    check          replay all of a certificate
-    check_shard    replay one share of its leaves, for a receipt
-    check_receipts replay all but the leaves, and take those on the word of a full set of receipts
+check          replay all of a certificate
+check_shard    replay one share of its leaves, for a receipt
+check_receipts replay all but the leaves, and take those on the word of a full set of receipts
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import InitVar, dataclass
 from itertools import count, islice
 from typing import NamedTuple
@@ -45,14 +46,21 @@ class Receipt(NamedTuple):
     leaves: int
 
 
+@contextmanager
+def _rejecting() -> Iterator[None]:
+    """In a certificate, whatever is malformed or over a limit is a reason to reject it."""
+    try:
+        yield
+    except InputError as error:
+        raise Rejected(str(error)) from None
+
+
+@_rejecting()
 def _replay(
     certificate: Certificate, arithmetic: Arithmetic, run: Map, dealt: Callable[[int], bool]
 ) -> tuple[list[str], int, int]:
     """Establish every fact, and the batches dealt to us. Returns the lemmas, all leaves, and ours."""
-    try:
-        todo = certificate.statement.obligations(certificate.hints)
-    except InputError as error:
-        raise Rejected(str(error)) from None
+    todo = certificate.statement.obligations(certificate.hints)
     for fact, failure in todo.facts:
         if not point.holds(fact):
             raise Rejected(failure)
@@ -85,10 +93,14 @@ def _replay(
 def check(certificate: Certificate, arithmetic: Arithmetic = ARB, run: Map = map) -> Theorem:
     lemmas, total, _ = _replay(certificate, arithmetic, run, lambda batch: True)
     used = arithmetic if certificate.trees else ARB  # facts are always Arb's
-    return Theorem(certificate.statement, (*lemmas, *used.assumptions), used.name, total, certificate.digest, _SEAL)
+    return Theorem(
+        certificate.statement, (*lemmas, *used.assumptions), used.name, total, certificate.digest, _SEAL
+    )
 
 
-def check_shard(certificate: Certificate, shard: int, shards: int, arithmetic: Arithmetic, run: Map) -> Receipt:
+def check_shard(
+    certificate: Certificate, shard: int, shards: int, arithmetic: Arithmetic, run: Map
+) -> Receipt:
     _, _, ours = _replay(certificate, arithmetic, run, lambda batch: batch % shards == shard - 1)
     return Receipt(certificate.digest, shard, shards, arithmetic.name, __version__, ours)
 
@@ -98,7 +110,9 @@ def check_receipts(certificate: Certificate, receipts: Sequence[Receipt], arithm
     expected = [(certificate.digest, i + 1, shards, arithmetic.name, __version__) for i in range(shards)]
     if not receipts or sorted(receipt[:5] for receipt in receipts) != expected:
         found = ", ".join(f"{r.shard}/{r.shards}" for r in sorted(receipts)) or "none"
-        raise Rejected(f"each shard needs exactly one receipt, all of one arithmetic and release; found {found}")
+        raise Rejected(
+            f"each shard needs exactly one receipt, all of one arithmetic and release; found {found}"
+        )
     lemmas, total, _ = _replay(certificate, arithmetic, map, lambda batch: False)
     if sum(receipt.leaves for receipt in receipts) != total:
         raise Rejected("the receipts do not add up to the certificate's leaves")

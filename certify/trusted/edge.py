@@ -60,7 +60,9 @@ class Expansion:
         return {order: x[order] for order in orders[:LENGTH]}
 
     def product(self, x: Series, y: Series) -> Series:
-        return self.total([((j + k, m + n), multiply(a, b)) for (j, m), a in x.items() for (k, n), b in y.items()])
+        return self.total(
+            [((j + k, m + n), multiply(a, b)) for (j, m), a in x.items() for (k, n), b in y.items()]
+        )
 
     def taylor(self, op: str, data: object, x: Series) -> Series | None:
         """f(c + u) for a u that tends to 0, with Lagrange's remainder."""
@@ -92,7 +94,9 @@ class Expansion:
             return None
         first = divide(number(ONE), c) if e == -1 else unary(op, function(op, e), WHOLE, c)
         if e is None:
-            return self.total([*rest.items(), (UNITY, first), ((Fraction(0), Fraction(-1)), number(ball(-k)))])
+            return self.total(
+                [*rest.items(), (UNITY, first), ((Fraction(0), Fraction(-1)), number(ball(-k)))]
+            )
         return self.product({(k * e, n * e): first}, rest)
 
     def expand(self, node: Node, args: list[Series]) -> Series | None:
@@ -100,7 +104,9 @@ class Expansion:
         match node.op, args:
             case "sum", _:
                 weights = [number(ball(k)) for k in node.data]
-                scaled = [(o, multiply(k, c)) for k, x in zip(weights[1:], args, strict=True) for o, c in x.items()]
+                scaled = [
+                    (o, multiply(k, c)) for k, x in zip(weights[1:], args, strict=True) for o, c in x.items()
+                ]
                 return self.total([(UNITY, weights[0]), *scaled])
             case "mul", [x, y]:
                 return self.product(x, y)
@@ -130,18 +136,22 @@ class Expansion:
         values: dict[Node, Series] = {_T: {(Fraction(1), Fraction(0)): number(ONE)}}
         for node in graph.walk(root):
             if node.op == "var":
-                values[node] = {UNITY: _on_box(node, box)}
+                values[node] = {UNITY: on_box(node, box)}
             elif node is not _T:
                 args = [values[a] for a in node.args]
                 series = self.expand(node, args) if any(set(x) - {UNITY} for x in args) else None
-                values[node] = self.total([(UNITY, operation(node)(*map(self.range, args)))]) if series is None else series
+                values[node] = (
+                    self.total([(UNITY, operation(node)(*map(self.range, args)))])
+                    if series is None
+                    else series
+                )
         return self.range(values[root])
 
 
 _T = graph.symbol("distance from the edge")
 
 
-def _on_box(node: Node, box: Box) -> Enclosure:
+def on_box(node: Node, box: Box) -> Enclosure:
     nodes = Encloser(graph.walk(node))
     nodes.move(box)
     return nodes[node]
@@ -154,11 +164,11 @@ def closes(chart: Chart, box: Box, variable: int, centre: Fraction, strict: bool
         return z.hi < ZERO or (z.hi == ZERO and not strict)
 
     symbol = list(chart.values)[variable]
-    offset = _on_box(chart.values[symbol] - centre, box)
+    offset = on_box(chart.values[symbol] - centre, box)
     for side, width in ((1, offset.hi), (-1, up(-offset.lo))):
         if width > ZERO:
             formula = graph.substitute(chart.formula, chart.values | {symbol: centre + side * _T})
             if not (width < ONE and negative(Expansion(width).evaluate(formula, box))):
                 return False
-    at_centre = _on_box(graph.substitute(chart.formula, chart.values | {symbol: graph.lift(centre)}), box)
+    at_centre = on_box(graph.substitute(chart.formula, chart.values | {symbol: graph.lift(centre)}), box)
     return at_centre.gaps == VOID or negative(at_centre)

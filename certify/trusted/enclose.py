@@ -61,13 +61,16 @@ class Encloser:
         self.box: Box = ()
         self.values: list[Enclosure] = [opaque(ZERO, ZERO)] * len(steps)
         self.plan: list[tuple[int, int, Operation, list[int]]] = []
+        readers: dict[str, Operation] = {"var": self._coordinate, "case": self._case}
         for i, node in enumerate(steps):
             arguments = [self.index[a] for a in node.args]
-            reads_box = {"var": self._coordinate, "case": self._case}.get(node.op)
+            reads_box = readers.get(node.op)
             sides = 1 | (2 << node.data if reads_box else 0)  # bit 0 stands for starting afresh
             for j in arguments:
                 sides |= self.plan[j][1]
-            self.plan.append((i, sides, partial(reads_box, node.data) if reads_box else operation(node), arguments))
+            self.plan.append(
+                (i, sides, partial(reads_box, node.data) if reads_box else operation(node), arguments)
+            )
         self.fresh = True
 
     def _coordinate(self, side: int) -> Enclosure:

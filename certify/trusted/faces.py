@@ -40,7 +40,9 @@ def independent_face(zero: str, one: str, halve_prior: bool, order_experts: bool
     )
     prior = prior / 2 if halve_prior else prior
     constraints = [Condition(theta1 - theta2)] * (theta1.op == theta2.op == "var")
-    values = dict(zip(PARAMETERS["independent"].split(), (theta1, theta2, prior, a, a * ra, b, b * rb), strict=True))
+    values = dict(
+        zip(PARAMETERS["independent"].split(), (theta1, theta2, prior, a, a * ra, b, b * rb), strict=True)
+    )
     instance = model.independent(theta1, theta2, prior, _expert(a, ra), _expert(b, rb))
     return Face(next(index), values, instance, constraints + [Condition(ra - rb)] * order_experts)
 
@@ -68,7 +70,9 @@ def blackwell_faces(uses_mean: bool, swap: bool, mirror: bool) -> list[Face]:
         values = (ONE * informed, weight, *splits[0], *splits[-1])
         named = dict(zip(PARAMETERS["blackwell"].split(), values, strict=True))
         constraints = [Condition(y - z) for y, z, _ in splits]
-        faces.append(Face(7 if uses_mean else 3, named, model.blackwell(informed, weight, splits), constraints))
+        faces.append(
+            Face(7 if uses_mean else 3, named, model.blackwell(informed, weight, splits), constraints)
+        )
     return faces
 
 

@@ -76,7 +76,9 @@ def function(op: str, data: Any) -> Function:
         case "exp":
             return Function(lambda x: x.exp(), lambda slope: [slope.log()], lambda lo, hi: hi.exp())
         case "log" | "log0":
-            return Function(lambda x: x.log(), lambda slope: [1 / slope], lambda lo, hi: 2 / lo**3, start=ZERO)
+            return Function(
+                lambda x: x.log(), lambda slope: [1 / slope], lambda lo, hi: 2 / lo**3, start=ZERO
+            )
         case "xlogx":
             return Function(
                 lambda x: ZERO if x == ZERO else x * x.log(),
@@ -106,7 +108,9 @@ def function(op: str, data: Any) -> Function:
             return Function(
                 lambda x: x.erf(),
                 lambda slope: _both(_root((_erf_slope() / slope).log())),
-                lambda lo, hi: _erf_slope() * ((4 * far(lo, hi) ** 2 + 2) / (near(lo, hi) ** 2).exp()).min(arb(2)),
+                lambda lo, hi: (
+                    _erf_slope() * ((4 * far(lo, hi) ** 2 + 2) / (near(lo, hi) ** 2).exp()).min(arb(2))
+                ),
             )
         case "sin" | "cos":
             return Function(lambda x: x.sin() if op == "sin" else x.cos(), None, lambda lo, hi: ONE)

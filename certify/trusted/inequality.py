@@ -37,7 +37,9 @@ class OnDomain(Statement):
         self.scope = Scope(tuple(names), shape.texts(data.get("let", {}), "let"))
         self.ranges = Ranges(names, self.scope)
         self.where_defined = shape.typed(data.get("where_defined", False), bool, "where_defined")
-        claims = [self.scope.claim(c) for c in shape.listed(data.get("where", []), str, "where", limits.CONSTRAINTS)]
+        claims = [
+            self.scope.claim(c) for c in shape.listed(data.get("where", []), str, "where", limits.CONSTRAINTS)
+        ]
         self.constraints = [Condition(a - b, strict) for links, _ in claims for a, b, strict in links]
         limits.at_most(limits.CONSTRAINTS, len(self.constraints), "constraints")
         self.restricted = self.where_defined or bool(claims)
@@ -53,7 +55,10 @@ class OnDomain(Statement):
             facts += [(Condition(gap), f"the witness is outside the range of {name}") for gap in gaps]
         for node, strict in self.constraints:
             facts.append((Condition(substitute(node, values), strict), "the witness breaks a constraint"))
-        facts += [(point.defined(substitute(side, values)), "a formula is undefined at the witness") for side in self.sides]
+        facts += [
+            (point.defined(substitute(side, values)), "a formula is undefined at the witness")
+            for side in self.sides
+        ]
         return values, facts
 
     def region(self, goal: Condition) -> Region:
@@ -61,7 +66,9 @@ class OnDomain(Statement):
         constraints = [Condition(substitute(node, values), strict) for node, strict in self.constraints]
         objective = Condition(substitute(goal.node, values), goal.strict)
         if self.where_defined:
-            chart = Chart(graph.linear([(1, goal.node), *((0, side) for side in self.sides[2:] and self.sides)]), values)
+            chart = Chart(
+                graph.linear([(1, goal.node), *((0, side) for side in self.sides[2:] and self.sides)]), values
+            )
             objective = restrict(Condition(substitute(chart.formula, values), goal.strict), -1)
             constraints = [restrict(constraint, 1) for constraint in constraints]
         return Region(self.ranges.dimension, objective, constraints, chart)
@@ -75,8 +82,14 @@ class OnDomain(Statement):
 
     def same_domain(self, other: "OnDomain") -> bool:
         same_box = self.ranges.includes(other.ranges) and other.ranges.includes(self.ranges)
-        same_rest = set(self.constraints) == set(other.constraints) and self.where_defined == other.where_defined
-        return same_box and same_rest and (not self.where_defined or _varying(self.sides) == _varying(other.sides))
+        same_rest = (
+            set(self.constraints) == set(other.constraints) and self.where_defined == other.where_defined
+        )
+        return (
+            same_box
+            and same_rest
+            and (not self.where_defined or _varying(self.sides) == _varying(other.sides))
+        )
 
     def covers(self, other: "OnDomain") -> bool:
         """Whether these goals give the other's: on the same domain, or on a part of a plain box."""
@@ -147,7 +160,10 @@ class Extremum(OnDomain):
         todo = self.universal(hints)
         for bound in self.inner:
             values, facts = self.at(one_witness(hints))
-            todo.facts += [*facts, (bound.condition(substitute(self.formula, values)), "the witness falls short")]
+            todo.facts += [
+                *facts,
+                (bound.condition(substitute(self.formula, values)), "the witness falls short"),
+            ]
         return todo
 
     def implies(self, other: Statement) -> bool:

@@ -22,7 +22,9 @@ class _Cut:
         ends = [min(max(end, ZERO), ONE) for end in (x.lo, x.hi)]
         i, j = (min(bisect_right(axis, exact(end)), len(axis) - 1) - 1 for end in ends)
         self.nodes, self.width = slice(i, j + 2), ends[1] - ends[0]
-        self.weights = [(end - nodes[k]) / (nodes[k + 1] - nodes[k]) for end, k in zip(ends, (i, j), strict=True)]
+        self.weights = [
+            (end - nodes[k]) / (nodes[k + 1] - nodes[k]) for end, k in zip(ends, (i, j), strict=True)
+        ]
         self.offsets = [point - x.mid for point in (ends[0], *nodes[i + 1 : j + 1], ends[1])]
 
     def __call__(self, v: Sequence[arb]) -> list[arb]:

@@ -52,7 +52,9 @@ class Instance(NamedTuple):
         return scale * (lerp(self.prior, l1 * (f - theta1), l2 * (f - theta2)) * (f - pair.bayes))
 
     def regret(self, rule: Forecast) -> Node:
-        return graph.linear((1, self.loss(p, self.forecast(rule, p))) for p in self.pairs if p.weight is not ZERO)
+        return graph.linear(
+            (1, self.loss(p, self.forecast(rule, p))) for p in self.pairs if p.weight is not ZERO
+        )
 
 
 def _log(p: Node) -> Node:
@@ -81,7 +83,9 @@ def independent(theta1: Node, theta2: Node, prior: Node, *experts: Sequence[Sign
     for (a, a1, a2), (b, b1, b2) in product(*experts):
         scale, l1, l2 = a * b, a1 * b1, a2 * b2
         likelihoods = None if ZERO in (l1, l2) else (scale, l1, l2)
-        pairs.append(Pair(scale * lerp(prior, l1, l2), belief(a1, a2), belief(b1, b2), posterior(l1, l2), likelihoods))
+        pairs.append(
+            Pair(scale * lerp(prior, l1, l2), belief(a1, a2), belief(b1, b2), posterior(l1, l2), likelihoods)
+        )
     return Instance(belief(ONE, ONE), pairs, (theta1, theta2), prior)
 
 

@@ -61,7 +61,9 @@ def multiply(x: Enclosure, y: Enclosure) -> Enclosure:
 def square(x: Enclosure) -> Enclosure:
     """x² = m² + 2m·x̃ + x̃²."""
     least, most, centre, half = near(x.lo, x.hi), far(x.lo, x.hi), x.mid * x.mid, x.rad * x.rad * HALF
-    z = linearised(down(least * least), up(most * most), x.gaps, centre + half + half * UNIT, [(2 * x.mid, x)])
+    z = linearised(
+        down(least * least), up(most * most), x.gaps, centre + half + half * UNIT, [(2 * x.mid, x)]
+    )
     return bent(z, ONE, x.form, x.form, centre)
 
 
@@ -78,7 +80,9 @@ def divide(x: Enclosure, y: Enclosure) -> Enclosure:
     if doubtful:
         return z
     z0, inverse = z.mid, 1 / y.mid
-    z = linearised(z.lo, z.hi, gaps, (x.mid + z.rad * y.rad * UNIT) * inverse, ((inverse, x), (-z0 * inverse, y)))
+    z = linearised(
+        z.lo, z.hi, gaps, (x.mid + z.rad * y.rad * UNIT) * inverse, ((inverse, x), (-z0 * inverse, y))
+    )
     return bent(z, -inverse, z.form + (z.mid - z0), y.form, x.mid * inverse)
 
 
@@ -174,4 +178,8 @@ def unary(op: str, f: Function, known: Range, x: Enclosure) -> Enclosure:
 
     # The parabola through the values at a, the midpoint and b, with the error of interpolation.
     centre, error = f.value(x.mid), f.third(a, b) * r * r * r * CUBIC
-    return bent(z, (chord - centre) / (r * r), x.form, x.form, centre + error * UNIT) if error < value.rad() else z
+    return (
+        bent(z, (chord - centre) / (r * r), x.form, x.form, centre + error * UNIT)
+        if error < value.rad()
+        else z
+    )

@@ -35,7 +35,11 @@ class Region:
     """
 
     def __init__(
-        self, dimension: int, objective: Condition, constraints: Sequence[Condition] = (), chart: Chart | None = None
+        self,
+        dimension: int,
+        objective: Condition,
+        constraints: Sequence[Condition] = (),
+        chart: Chart | None = None,
     ) -> None:
         self.dimension, self.chart, self.switches = dimension, chart, 0
         self.original = (objective, *constraints)

@@ -32,7 +32,9 @@ REPORTS = ("x1", "x2", "mu")
 
 def _table(value: object) -> Table:
     def axis(entries: object) -> Axis:
-        nodes = [Scope().constant(text) for text in shape.listed(entries, str, "a table's row", limits.TABLE_SIDE)]
+        nodes = [
+            Scope().constant(text) for text in shape.listed(entries, str, "a table's row", limits.TABLE_SIDE)
+        ]
         if any(node.op != "const" for node in nodes):
             raise InputError("a table's entries must be rational")
         return tuple(Fraction(node.data) for node in nodes)
@@ -44,10 +46,13 @@ def _table(value: object) -> Table:
 
 
 class Regret(Statement):
-    """Bounds on a rule's worst-case regret; with `for_all`, a lower bound for each choice of parameters."""
+    """Bounds on a rule's worst-case regret. With `for_all`, a lower bound for each choice of its
+    parameters. With `instance`, bounds on its regret there."""
 
     def __init__(self, data: dict[str, Any]) -> None:
-        self.data = shape.record(data, "the statement", "kind rule states signals knows bounds", "let for_all")
+        self.data = shape.record(
+            data, "the statement", "kind rule states signals knows bounds", "let for_all instance"
+        )
         self.setting = Setting(data["states"], data["signals"], data["knows"])
         self.bounds = read_bounds(data["bounds"])
         free = variable_names(data.get("for_all", {}))
@@ -55,6 +60,14 @@ class Regret(Statement):
             raise InputError("for_all ranges over parameters of the rule, and takes only a lower bound")
         self.scope = Scope((*REPORTS, *free), shape.texts(data.get("let", {}), "let"))
         self.free = Ranges(free, self.scope)
+        self.instance: dict[str, str] | None = None
+        if "instance" in data:
+            given = shape.record(
+                data["instance"], "the instance", "" if free else faces.PARAMETERS[self.setting.signals]
+            )
+            self.instance = {
+                name: number(text).text for name, text in shape.texts(given, "the instance").items()
+            }
         self.rule: Node | Table
         if isinstance(data["rule"], str):
             formula, self.text = self.scope.formula(data["rule"])
@@ -62,7 +75,9 @@ class Regret(Statement):
             self.rule = graph.substitute(formula, dict(zip(map(graph.symbol, REPORTS), CUBE, strict=True)))
         else:
             self.rule, self.uses_mean = _table(data["rule"]), False
-            self.text = f"a {len(self.rule.x1)} by {len(self.rule.x2)} table with {data['rule']['lookup']} lookup"
+            self.text = (
+                f"a {len(self.rule.x1)} by {len(self.rule.x2)} table with {data['rule']['lookup']} lookup"
+            )
         if self.uses_mean and self.setting.knows == "reports":
             raise InputError("the rule uses mu, so the aggregator must be told it: add --knows prior-mean")
 
@@ -72,10 +87,13 @@ class Regret(Statement):
 
     def __str__(self) -> str:
         each = f"for all {self.free}: " if self.free.ends else ""
-        return (
-            f"{each}{between('Reg(f)', self.bounds)}, for the rule f = {self.text}{definitions(self.scope)}, "
-            f"clipped to [0, 1]. Reg is the worst case for {self.setting}"
-        )
+        rule = f"{between('Reg(f)', self.bounds)}, for the rule f = {self.text}{definitions(self.scope)}"
+        meaning = f"the worst case for {self.setting}"
+        if self.instance is not None:
+            meaning = "the regret on the instance " + ", ".join(
+                f"{k} = {v}" for k, v in self.instance.items()
+            )
+        return f"{each}{rule}, clipped to [0, 1]. Reg is {meaning}"
 
     def faces(self, hints: Hints) -> tuple[list[faces.Face], list[str]]:
         """Families of instances that between them reach the worst case, and the lemmas that say so."""
@@ -98,13 +116,25 @@ class Regret(Statement):
         """The regret on one instance, and the facts that put that instance in the class."""
         values = read_witness(witness, faces.PARAMETERS[self.setting.signals])
         instance, chances = faces.witnessed(self.setting, values)
-        facts = [(Condition(x), "the instance is not in the stated class") for p in chances for x in (-p, p - 1)]
+        facts = [
+            (Condition(x), "the instance is not in the stated class") for p in chances for x in (-p, p - 1)
+        ]
+        if self.instance is not None and self.uses_mean:  # else a limit may depend on the way there
+            facts.append(
+                (Condition(instance.mean.x * (instance.mean.x - 1), True), "the prior mean is 0 or 1")
+            )
         return graph.substitute(instance.regret(self.forecast), self.free.values), facts
 
     def obligations(self, hints: Hints) -> Obligations:
         todo = Obligations(lemmas=["regret-identity", "rule-limits"])
         for bound in self.bounds:
-            if bound.upper and hints.encoding == "constant/1" and self.forecast.formula.fixed:
+            if self.instance is not None:
+                regret, facts = self.at(self.instance)
+                todo.facts += [
+                    *facts,
+                    (bound.condition(regret), "the instance's regret is not within the bounds"),
+                ]
+            elif bound.upper and hints.encoding == "constant/1" and self.forecast.formula.fixed:
                 todo.regions.append(Region(1, bound.condition((self.forecast.formula - CUBE[0]) ** 2)))
                 todo.lemmas.append("constant-rule")
             elif bound.upper:
@@ -119,7 +149,9 @@ class Regret(Statement):
             elif hints.encoding == "cover/1" and hints.witnesses:
                 regrets, classes = zip(*map(self.at, hints.witnesses), strict=True)
                 todo.facts += [fact for facts in classes for fact in facts]
-                todo.regions.append(Region(self.free.dimension, bound.condition(reduce(graph.maximum, regrets))))
+                todo.regions.append(
+                    Region(self.free.dimension, bound.condition(reduce(graph.maximum, regrets)))
+                )
             else:
                 raise Rejected("a bound for all parameters needs the encoding cover/1, and witnesses")
         return todo
@@ -127,6 +159,10 @@ class Regret(Statement):
     def implies(self, other: Statement) -> bool:
         if not (isinstance(other, Regret) and self.rule == other.rule and self.free.includes(other.free)):
             return False
+        if self.instance is not None or other.instance is not None:
+            own, asked = ({k: number(v).node for k, v in (s.instance or {}).items()} for s in (self, other))
+            if own != asked or self.instance is None or other.instance is None:
+                return False
         classes = {True: self.setting.includes(other.setting), False: other.setting.includes(self.setting)}
         return all(classes[bound.upper] and self.tighter(bound) for bound in other.bounds)
 

@@ -108,7 +108,10 @@ def _log(product: Product) -> Node:
             logits[x] = min(powers[x], -powers[1 - x], key=abs)
             powers[x], powers[1 - x] = powers[x] - logits[x], powers[1 - x] + logits[x]
     if logits[MU]:
-        parts += [(sum(logits.values(), Fraction(0)), LOGIT[MU]), *((logits[x], EVIDENCE[x]) for x in (X1, X2))]
+        parts += [
+            (sum(logits.values(), Fraction(0)), LOGIT[MU]),
+            *((logits[x], EVIDENCE[x]) for x in (X1, X2)),
+        ]
     else:
         parts += [(logits[x], LOGIT[x]) for x in (X1, X2)]
     parts += [(e, apply("log0", base)) for base, e in powers.items()]

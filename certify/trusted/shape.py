@@ -31,7 +31,9 @@ def listed(value: object, kind: type[T], what: str, limit: int) -> list[T]:
 
 
 def texts(value: object, what: str) -> dict[str, str]:
-    return {key: typed(text, str, f"{quote(key)} in {what}") for key, text in typed(value, dict, what).items()}
+    return {
+        key: typed(text, str, f"{quote(key)} in {what}") for key, text in typed(value, dict, what).items()
+    }
 
 
 def choice(value: object, what: str, *choices: str) -> str:

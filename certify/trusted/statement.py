@@ -100,7 +100,9 @@ class Ranges:
         for name, (lo, hi) in sorted(self.ends.items(), key=lambda item: item[0]):
             if not point.at_most(lo.node, hi.node):
                 raise InputError(f"the range of {name} is empty: {lo.text} is not at most {hi.text}")
-            width = graph.lift(0) if lo.node is hi.node else (hi.node - lo.node) * graph.coordinate(next(index))
+            width = (
+                graph.lift(0) if lo.node is hi.node else (hi.node - lo.node) * graph.coordinate(next(index))
+            )
             self.values[graph.symbol(name)] = lo.node + width
         self.dimension = next(index)
 
@@ -109,7 +111,8 @@ class Ranges:
 
     def includes(self, other: "Ranges") -> bool:
         return self.ends.keys() == other.ends.keys() and all(
-            point.at_most(lo.node, other.ends[name][0].node) and point.at_most(other.ends[name][1].node, hi.node)
+            point.at_most(lo.node, other.ends[name][0].node)
+            and point.at_most(other.ends[name][1].node, hi.node)
             for name, (lo, hi) in self.ends.items()
         )
 
@@ -126,7 +129,11 @@ def one_witness(hints: Hints) -> dict[str, str]:
 
 def definitions(scope: Scope) -> str:
     """The named sub-formulas and parameters, for a statement's text."""
-    return ", with " + ", ".join(f"{name} = {scope.known[name].text}" for name in scope.named) if scope.named else ""
+    return (
+        ", with " + ", ".join(f"{name} = {scope.known[name].text}" for name in scope.named)
+        if scope.named
+        else ""
+    )
 
 
 class Statement(ABC):

@@ -1,10 +1,10 @@
 """The formula language (docs/formulas.md). Text is parsed, never executed, and every number is exact.
 
-    claim   = sum (("<" | "<=" | ">" | ">=") sum)+
-    sum     = product (("+" | "-") product)*
-    product = signed (("*" | "/") signed)*
-    signed  = ("+" | "-") signed | atom ("^" signed)?
-    atom    = number | name | name "(" arguments ")" | "(" sum ")"
+claim   = sum (("<" | "<=" | ">" | ">=") sum)+
+sum     = product (("+" | "-") product)*
+product = signed (("*" | "/") signed)*
+signed  = ("+" | "-") signed | atom ("^" signed)?
+atom    = number | name | name "(" arguments ")" | "(" sum ")"
 """
 
 from __future__ import annotations

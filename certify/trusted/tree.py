@@ -15,9 +15,13 @@ PLAIN, EDGE, PRECISION, MULTIPLIERS = 0, 253, 254, 255
 Leaf = tuple[Box, bytes]  # with its hint, which is empty for a plain leaf
 
 
+def leaf_sizes(region: Region) -> dict[int, int]:
+    return {PRECISION: 3, MULTIPLIERS: 1 + 4 * len(region.constraints), EDGE: 18}
+
+
 def leaves(region: Region, tree: bytes) -> Iterator[Leaf]:
     """Boxes that cover the root box, provided that the iteration runs to its end."""
-    sizes = {PRECISION: 3, MULTIPLIERS: 1 + 4 * len(region.constraints), EDGE: 18}
+    sizes = leaf_sizes(region)
     sides, pending, at, end = len(region.root), [(region.root, 0)], 0, len(tree)
     while pending:
         box, depth = pending.pop()

@@ -1,0 +1,56 @@
+import re
+import time
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import api
+from ..result import Result
+from ..running import files
+from ..trusted.limits import InputError
+from .display import print_json, report
+from .options import command, run_options, watched
+
+
+def _shard(text: str | None) -> tuple[int, int] | None:
+    match = re.fullmatch(r"\s*([0-9]{1,9})\s*/\s*([0-9]{1,9})\s*", text or "")
+    if text is not None and not (match and 1 <= int(match[1]) <= int(match[2])):
+        raise InputError("--shard takes I/N, with I from 1 to N")
+    return match and (int(match[1]), int(match[2]))
+
+
+@command()
+@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+@click.option(
+    "--shard", metavar="I/N", help="Replay the I-th of N shares of the leaves, and leave a receipt."
+)
+@click.option(
+    "--receipts",
+    metavar="FOLDER",
+    help="Where a shard's receipt goes; without --shard, conclude from those there.",
+)
+@run_options
+def check(
+    paths: list[str], shard: str | None, receipts: str | None, options: dict[str, Any], as_json: bool
+) -> int:
+    """Replay certificates. A folder means all below it."""
+    share, started, results = _shard(shard), time.monotonic(), list[Result]()
+    found = [file for path in paths for file in files.certificates_in(Path(path))]
+    for file in found:
+        limit = options["time_limit"]
+        left = options | {
+            "time_limit": limit and max(0.0, limit - (time.monotonic() - started)) if results else limit
+        }
+        try:
+            results.append(watched(api.check, file, shard=share, receipts=receipts, **left))
+        except InputError as error:
+            if len(found) == 1 and not as_json:
+                raise
+            results.append(Result("error", "", certificate=file, message=str(error)))
+        if not as_json:
+            report(results[-1], False)
+    worst = max(results, key=lambda result: [0, 3, 2, 4].index(result.exit_code))
+    if as_json:
+        print_json({"verdict": worst.verdict, "results": [result.to_json() for result in results]})
+    return worst.exit_code

@@ -1,0 +1,24 @@
+from typing import Any
+
+import click
+
+from .. import api
+from .display import print_table, report
+from .options import command, job_options, setting_options
+
+
+@command()
+@click.argument("mixture", metavar="MIXTURE.toml")
+@setting_options
+@click.option("--target", metavar="NUMBER", help="The bound to prove.  [default: the mixture's exact value]")
+@job_options
+def lower(
+    mixture: str, target: str | None, setting: dict[str, Any], options: dict[str, Any], as_json: bool
+) -> int:
+    """Prove a lower bound for every rule, from a mixture."""
+    result = api.lower(mixture, target, **setting, **options)
+    if not as_json and "profiles" in result.details:
+        print_table(result.details["signals"])
+        print_table(result.details["profiles"])
+        print(f"The best reply's regret is exactly {result.details['exact']}.\n")
+    return report(result, as_json)

@@ -1,0 +1,116 @@
+"""The entry point. Every way out has its own exit code; Python's default of 1 would read as "refuted"."""
+
+import importlib
+import io
+import logging
+import os
+import signal
+import sys
+import traceback
+from collections.abc import Sequence
+from contextlib import suppress
+
+import click
+
+from ..result import Result, printable
+from ..running.workers import WorkerLost
+from ..trusted import __version__
+from ..trusted.limits import InputError
+from . import display
+
+FAULT, INTERRUPTED = 70, 130
+COMMANDS = {
+    "upper": "upper",
+    "regret": "regret",
+    "evaluate": "evaluate",
+    "lower": "lower",
+    "tune": "tune",
+    "prove": "prove",
+    "maximum": "prove",
+    "minimum": "prove",
+    "check": "check",
+    "show": "show",
+    "audit": "audit",
+    "rules": "rules",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = getattr(
+            importlib.import_module(f"{__package__}.{COMMANDS[cmd_name]}"), cmd_name
+        )
+        return command
+
+
+@click.group("certify", cls=_Commands)
+@click.version_option(__version__, prog_name="certify")
+def commands() -> None:
+    """Prove numerical claims with interval arithmetic, and replay the proofs.
+
+    Exit codes: 0 proved, 1 refuted, 2 bad input, 3 undecided, 4 certificate rejected.
+    """
+
+
+def _dispatch(arguments: list[str]) -> int:
+    """Not `commands.main`, which exits with 1 on Ctrl-C and on a broken pipe."""
+    try:
+        with commands.make_context("certify", arguments) as context:
+            return int(commands.invoke(context))
+    except click.exceptions.Exit as finished:
+        return finished.exit_code
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return 2
+
+
+def run(arguments: Sequence[str]) -> int:
+    verdict = "error"
+    try:
+        code = _dispatch(list(arguments))
+        sys.stdout.flush()
+        return code
+    except click.ClickException as error:
+        code, message = 2, " ".join(error.format_message().split())
+    except InputError as error:
+        code, message = 2, str(error)
+    except KeyboardInterrupt:
+        verdict, code, message = "undecided", INTERRUPTED, "interrupted; the same command resumes a search"
+    except WorkerLost as error:
+        code, message = FAULT, str(error)
+    except OSError as error:  # a broken pipe or a full disk, most likely under standard output
+        code, message = 2, f"input or output failed: {error}"
+    except Exception as error:
+        if os.environ.get("CERTIFY_DEBUG"):
+            traceback.print_exc()
+        code, message = (
+            FAULT,
+            f"a fault in certify ({type(error).__name__}: {error}); CERTIFY_DEBUG=1 shows where",
+        )
+    with suppress(OSError):
+        print(f"certify: {printable(message)}", file=sys.stderr)
+    with suppress(OSError):
+        if "--json" in arguments:
+            display.print_json(Result(verdict, "", message=message).to_json())
+    return code
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+    logging.getLogger("certify").addHandler(display.Notes())
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's idle threads cost memory and start-up time
+    code = run(sys.argv[1:])
+    try:
+        sys.stdout.flush()
+    except OSError:  # or Python would try again on its way out, and change the exit code
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(code)

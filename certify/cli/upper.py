@@ -1,0 +1,24 @@
+from typing import Any
+
+import click
+
+from .. import api
+from ..rules import Rule
+from .display import report
+from .options import command, job_options, rule_options, setting_options, watched
+
+
+@command()
+@rule_options
+@setting_options
+@click.option("--target", required=True, metavar="NUMBER", help="The bound to prove.")
+@click.option("--at-most", is_flag=True, help="Prove <= and not <.")
+@click.option(
+    "--whole-box", is_flag=True, help="Split all seven dimensions, without the extreme-state lemma."
+)
+@job_options
+def upper(
+    rule: Rule, target: str, setting: dict[str, str], options: dict[str, Any], as_json: bool, **flags: bool
+) -> int:
+    """Prove a bound on a rule's worst-case regret, or refute it."""
+    return report(watched(api.upper, rule, target, **setting, **flags, **options), as_json)

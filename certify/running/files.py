@@ -1,0 +1,135 @@
+"""Reading files within the limits, and writing them whole or not at all."""
+
+import base64
+import json
+import os
+import stat
+import zlib
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ..trusted import limits
+from ..trusted.certificate import FORMAT, VERSION, Certificate, read_certificate
+from ..trusted.limits import InputError, Rejected, quote
+
+
+def name(path: os.PathLike[str] | str) -> str:
+    """A path for a message."""
+    return str(path) if str(path).isprintable() else quote(str(path), 300)
+
+
+def read_bytes(path: Path) -> bytes:
+    """One byte more than the limit at most, so that the reader can refuse it."""
+    try:
+        with path.open("rb") as file:
+            size = os.fstat(file.fileno())
+            return file.read(
+                min(limits.FILE_BYTES, size.st_size if stat.S_ISREG(size.st_mode) else 2**40) + 1
+            )
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {name(path)}: {getattr(error, 'strerror', error)}") from None
+
+
+def load(path: Path) -> Certificate:
+    """InputError if there is no such file, and Rejected if it is not a well-formed certificate."""
+    raw = read_bytes(path)
+    try:
+        return read_certificate(raw)
+    except InputError as error:
+        raise Rejected(str(error)) from None
+
+
+def pack(trees: Sequence[bytes], level: int = 9) -> list[str]:
+    def smallest(tree: bytes) -> bytes:
+        attempts = []
+        for strategy in (
+            (zlib.Z_FILTERED, zlib.Z_DEFAULT_STRATEGY) if level == 9 else (zlib.Z_DEFAULT_STRATEGY,)
+        ):
+            stream = zlib.compressobj(min(level, 6), strategy=strategy)
+            attempts.append(stream.compress(tree) + stream.flush())
+        return min(attempts, key=len)
+
+    return [base64.b64encode(smallest(tree)).decode() for tree in trees]
+
+
+def encode(content: dict[str, Any]) -> bytes:
+    """Indented, with each list of plain values on one line, and each tree on a line of its own."""
+
+    def lines(value: Any, indent: str, key: str = "") -> str:
+        inner = indent + "  "
+        if isinstance(value, dict) and value:
+            items = [
+                f"{inner}{json.dumps(k, ensure_ascii=False)}: {lines(v, inner, k)}" for k, v in value.items()
+            ]
+            return "{\n" + ",\n".join(items) + f"\n{indent}}}"
+        if isinstance(value, list) and value and (key == "trees" or isinstance(value[0], dict | list)):
+            return "[\n" + ",\n".join(inner + lines(v, inner) for v in value) + f"\n{indent}]"
+        return json.dumps(value, ensure_ascii=False)
+
+    return (lines(content, "") + "\n").encode()
+
+
+def certificate_bytes(statement: dict[str, Any], proof: dict[str, Any], trees: Sequence[bytes] = ()) -> bytes:
+    proof = {key: value for key, value in (proof | {"trees": pack(trees)}).items() if value}
+    return encode({"format": FORMAT, "version": VERSION, "statement": statement, "proof": proof})
+
+
+def _draft(path: Path) -> Path:
+    return path.with_name(f".{path.name[:100]}.{os.getpid()}.part")
+
+
+def ensure_writable(path: Path) -> None:
+    """Fail now, and not after the work, if `write` could not write there."""
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"cannot write {name(path)}: it is not a regular file")
+        draft = _draft(path.resolve())
+        draft.touch()
+        draft.unlink()
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"cannot write {name(path)}: {getattr(error, 'strerror', error)}") from None
+
+
+def write(path: Path, data: bytes) -> None:
+    """A reader sees the old file or the new one, whatever happens meanwhile."""
+    ensure_writable(path)
+    draft = _draft(target := path.resolve())
+    try:
+        with draft.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot write {name(path)}: {error.strerror}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def ensure_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {name(path)}: {error.strerror}") from None
+
+
+def certificates_in(path: Path) -> list[Path]:
+    """The file; or below a folder, each JSON file and each other file that begins like a certificate."""
+
+    def wanted(file: Path) -> bool:
+        if file.suffix == ".json" or file.suffix == ".part" or not file.is_file():
+            return file.suffix == ".json" and not file.is_dir()
+        with suppress(OSError), file.open("rb") as stream:
+            head = stream.read(100)
+            return head.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"{") and FORMAT.encode() in head
+        return True  # unreadable: it must be reported, not passed over
+
+    if not os.path.isdir(path):
+        return [path]
+    found = [file for file in sorted(path.rglob("*")) if wanted(file)]
+    if not found:
+        raise InputError(f"there is no certificate in {name(path)}")
+    return found

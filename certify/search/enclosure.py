@@ -1,0 +1,134 @@
+"""Enclosing a regret, a maximum or a minimum from both sides."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from .. import numbers, verdicts
+from ..result import Result
+from ..running import output
+from ..running.run import OutOfTime, Run
+from ..trusted.inequality import OnDomain
+from .climb import Peak, summit
+from .decide import inhabitant
+from .explain import explain
+from .forest import Forest
+from .job import GENERAL, Above, Job
+from .precise import Obstacle
+from .subject import Subject, Witness
+
+RAISES = 300  # of the target, before the quantity is taken to be unbounded
+
+
+class _Enclosure(Job):
+    """The target is the best witness's height plus the tolerance. A leaf stays closed when it rises."""
+
+    def __init__(self, data: dict[str, Any], tolerance: Fraction, run: Run, whole_box: bool) -> None:
+        self.topic = {key: value for key, value in data.items() if key != "bounds"}
+        subject = Subject(
+            self.topic | {"bounds": {"<=" if data["kind"] != "minimum" else ">=": "0"}}, whole_box
+        )
+        super().__init__(subject, run, {"enclose": self.topic, "tolerance": str(tolerance)})
+        self.tolerance, self.place = tolerance, numbers.magnitude(tolerance)
+        self.witness: Witness = {}
+        self.lower: Fraction | None = None
+
+    @property
+    def asked(self) -> str:
+        relation = "<=" if self.subject.sign > 0 else ">="
+        rest = str(self.subject.statement).split(f" {relation} 0", 1)
+        return f"{rest[0]} to within {numbers.decimal(self.tolerance)}{rest[1]}"
+
+    def height(self, witness: Witness) -> Fraction | None:
+        return self.subject.height(witness, 70 + 4 * max(0, -self.place))
+
+    def best(self, peak: Peak) -> tuple[Fraction, Witness] | None:
+        """The shortest witness that is nearly as high as the peak, or else the highest."""
+        best, level = None, peak.height - numbers.as_float(self.tolerance) / 50
+        for witness in self.subject.witnesses(peak, level):
+            if (height := self.height(witness)) is not None:
+                if height >= level > -math.inf and level < peak.height:
+                    return height, witness
+                best = (height, witness) if best is None or height > best[0] else best
+        return best
+
+    def above(self, peak: Peak) -> Witness | None:
+        best = self.best(peak)
+        return (
+            best[1]
+            if best and self.lower is not None and best[0] > self.lower + self.tolerance / 20
+            else None
+        )
+
+    def adopt(self, witness: Witness) -> dict[str, Any] | None:
+        """The statement that encloses the quantity from this witness."""
+        if (height := self.height(witness)) is None:
+            return None
+        self.witness, self.lower = witness, numbers.to_place(height, self.place - 3, upward=False)
+        for place in (self.place, self.place - 1):  # the fewest digits that leave half of the tolerance
+            upper = numbers.to_place(self.lower + self.tolerance, place, upward=False)
+            if upper - height >= self.tolerance / 2:
+                break
+        self.target, (low, high) = (
+            numbers.as_float(upper),
+            sorted(self.subject.sign * end for end in (self.lower, upper)),
+        )
+        return self.topic | {"bounds": {">=": numbers.literal(low), "<=": numbers.literal(high)}}
+
+    def partly(self, result: Result) -> Result:
+        """An undecided result, with the side that the witness does certify."""
+        if self.lower is None:
+            return result
+        sign = self.subject.sign
+        data = self.topic | {"bounds": {">=" if sign > 0 else "<=": numbers.literal(sign * self.lower)}}
+        known = verdicts.conclude(data, {"witnesses": [self.witness]}, [], Run(), self.started)
+        return replace(
+            result,
+            lower=known.lower,
+            upper=known.upper,
+            witness=known.witness,
+            details=known.details | result.details,
+        )
+
+    def _start(self) -> Witness | None:
+        peak = summit(self.subject.terrains)
+        if peak.height > -math.inf and (best := self.best(peak)):
+            return best[1]
+        if isinstance(self.subject.statement, OnDomain):
+            return inhabitant(self.subject, peak, self.run)
+        return next(self.subject.witnesses(peak, -math.inf))
+
+    def decide(self) -> Result:
+        try:
+            forest = self.resumed()
+            witness = next(iter(forest.proof.get("witnesses", [])), None) if forest else self._start()
+            for _ in range(RAISES):
+                if witness is None or (statement := self.adopt(witness)) is None:
+                    return self.undecided(
+                        "no point was found that is certainly in the region, with the formula defined"
+                    )
+                if not self.subject.proof:
+                    return self.partly(self.undecided(GENERAL))
+                forest = Forest(
+                    statement, self.subject.proof | {"witnesses": [witness]}, forest.trees if forest else ()
+                )
+                try:
+                    self.grow(forest)
+                    result = self.harvest(forest)
+                    return result if result else self.partly(result)
+                except Above as found:
+                    witness = found.witness
+            return self.partly(self.undecided("ever higher values turn up; the formula may be unbounded"))
+        except Obstacle as obstacle:
+            self.checkpoint.discard()
+            return self.partly(self.undecided(explain(self.subject, obstacle)))
+        except OutOfTime as error:
+            return self.partly(self.out_of_time(error))
+
+
+def enclose(data: dict[str, Any], tolerance: Fraction, run: Run, whole_box: bool = False) -> Result:
+    """Bound a regret, a maximum or a minimum from both sides. Any bounds in `data` are ignored."""
+    job = _Enclosure(data, tolerance, run, whole_box)
+    output.guard(run, [], job.topic)
+    return job.decide()

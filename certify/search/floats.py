@@ -1,0 +1,115 @@
+"""Formulas at many points at once, in plain floating point. NaN means undefined."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..numbers import as_float
+from ..trusted import graph
+from ..trusted.graph import Node
+from ..trusted.table import Table
+
+Floats: TypeAlias = NDArray[np.float64]
+
+
+def _float(value: Fraction | float) -> np.float64:
+    return np.float64(as_float(value))
+
+
+def _log(x: Floats) -> Any:
+    return np.where(x > 0, np.log(x), np.nan)
+
+
+def _weighted(a: Floats, b: Floats) -> Any:
+    return np.where((a == 0) | (b == 0), 0.0, a * b)
+
+
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "mul": np.multiply,
+    "div": lambda a, b: np.where(b == 0, np.nan, a / b),
+    "share": lambda a, b: np.where(a > 0, a / (a + b), 0.0),
+    "lerp": lambda p, a, b: _weighted(1 - p, a) + _weighted(p, b),
+    "max": lambda a, b, _: np.maximum(a, b),
+    "pick": lambda s, a, b: np.where(s > 0, a, b) + 0 * s,
+    "settle": lambda a: a,
+    "restrict": lambda a: a,
+    "log": _log,
+    "log0": lambda a: np.log(np.maximum(a, 0)),
+    "xlogx": lambda a: a * _log(a),
+    "sigmoid": lambda a: 1 / (1 + np.exp(-a)),
+    "erf": np.vectorize(math.erf, otypes=[float]),
+    **{name: getattr(np, name) for name in ("exp", "sin", "cos", "asin", "acos", "atan", "abs")},
+}
+
+
+def _lookup(table: Table) -> Callable[[Floats, Floats], Any]:
+    axes, values = [np.array(axis, float) for axis in (table.x1, table.x2)], np.array(table.values, float)
+
+    def locate(axis: Floats, x: Floats) -> tuple[Any, Any]:
+        i = np.clip(np.searchsorted(axis, x, "right") - 1, 0, len(axis) - 2)
+        t = (x - axis[i]) / (axis[i + 1] - axis[i])
+        return i, 1.0 * (t > 0.5) if table.nearest else t
+
+    def at(x1: Floats, x2: Floats) -> Any:
+        (i, s), (j, t) = locate(axes[0], x1), locate(axes[1], x2)
+        rows = [(1 - t) * values[k, j] + t * values[k, j + 1] for k in (i, i + 1)]
+        return (1 - s) * rows[0] + s * rows[1]
+
+    return at
+
+
+def _operation(node: Node, weighted: bool) -> Callable[..., Any]:
+    match node.op:
+        case "const" | "big" | "pi":
+            value = _float(math.pi if node.op == "pi" else node.data)
+            return lambda: value
+        case "sum":
+            constant, *weights = map(_float, node.data)
+            return lambda *terms: _clip(sum(map(np.multiply, weights, terms), constant), node)
+        case "pow":
+            exponent = float(node.data)
+            return lambda a: a**exponent
+        case "test":
+            return lambda a: np.where(np.isnan(a), np.nan, a < 0 if node.data else a <= 0)
+        case "table":
+            return _lookup(node.data)
+    return _weighted if weighted and node.op == "mul" else _FUNCTIONS[node.op]
+
+
+def _clip(x: Any, node: Node) -> Any:
+    """Rounding must not take 1 − x below 0, where its logarithm or root would be undefined."""
+    return np.maximum(x, 0) if node.lo == 0 else np.minimum(x, 0) if node.hi == 0 else x
+
+
+class Evaluator:
+    """If `weighted`, 0 times an undefined value is 0, as for a pair of signals that never occurs."""
+
+    def __init__(self, roots: Sequence[Node], weighted: bool = False) -> None:
+        self.steps = graph.walk(*roots)
+        index = {node: i for i, node in enumerate(self.steps)}
+        self.roots = [index[root] for root in roots]
+        self.plan = [
+            (
+                node,
+                None if node.op in ("var", "name") else _operation(node, weighted),
+                [index[a] for a in node.args],
+            )
+            for node in self.steps
+        ]
+
+    def __call__(self, points: Floats, symbols: Mapping[str, Any] | None = None) -> Floats:
+        """One row for each root, and one column for each row of `points`."""
+        values: list[Any] = []
+        with np.errstate(all="ignore"):
+            for node, operation, arguments in self.plan:
+                if operation:
+                    values.append(operation(*[values[i] for i in arguments]))
+                else:
+                    values.append(points[:, node.data] if node.op == "var" else (symbols or {})[node.data])
+        return np.array([np.broadcast_to(values[i], len(points)) for i in self.roots]).reshape(
+            len(self.roots), len(points)
+        )

@@ -1,0 +1,56 @@
+"""All the trees of one proof: growing them in turn, and saving them on the way."""
+
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from ..running.run import Run
+from ..trusted.certificate import canonical
+from ..trusted.replay import regions
+from .checkpoint import Checkpoint
+from .draft import Draft
+from .floats import Floats
+from .growth import Growth
+from .precise import Obstacle
+
+SAVE_EVERY = 10.0  # seconds
+
+
+class Forest:
+    def __init__(
+        self, statement: dict[str, Any], proof: dict[str, Any], written: Sequence[bytes] = ()
+    ) -> None:
+        self.statement, self.proof = statement, proof
+        self.source = canonical([statement, proof])
+        found = regions(self.source)
+        self.drafts = (
+            [Draft(r, t) for r, t in zip(found, written, strict=True)] if written else list(map(Draft, found))
+        )
+
+    @property
+    def trees(self) -> list[bytes]:
+        return [bytes(draft) for draft in self.drafts]
+
+    def save(self, checkpoint: Checkpoint) -> None:
+        checkpoint.save(self.statement, self.proof, self.trees)
+
+    def grow(self, run: Run, checkpoint: Checkpoint, lookout: Callable[[int, Floats], None]) -> None:
+        saved, finished = time.monotonic(), 0
+
+        def tick(growth: Growth) -> None:
+            nonlocal saved
+            if time.monotonic() - saved > SAVE_EVERY:
+                self.save(checkpoint)
+                saved = time.monotonic()
+            run.tick("search", (growth.index + growth.done) / len(self.drafts), finished + growth.leaves)
+
+        with run.workers(compiled=True) as workers:
+            for index, draft in enumerate(self.drafts):
+                growth = Growth(self.source, index, draft, tick)
+                try:
+                    growth.grow(workers, partial(lookout, index), remote=bool(run.scheduler))
+                except Obstacle as obstacle:
+                    obstacle.region = index
+                    raise
+                finished += growth.leaves

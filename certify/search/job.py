@@ -1,0 +1,119 @@
+"""What proving a claim and enclosing a quantity share: growing trees, and looking out for high points."""
+
+import logging
+import math
+import time
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .. import verdicts
+from ..result import Result
+from ..running.run import OutOfTime, Run
+from ..running.workers import WorkerLost
+from ..trusted.limits import InputError, Rejected
+from .checkpoint import Checkpoint
+from .climb import Peak, polish
+from .floats import Floats
+from .forest import Forest
+from .precise import Obstacle
+from .subject import Subject, Witness
+
+FALSE_ALARMS = 20  # points that seem to be above the target and are not
+GENERAL = "for general signals only a constant rule can be bounded from above"
+
+
+class Above(Exception):
+    """A witness whose height is above the target."""
+
+    def __init__(self, witness: Witness) -> None:
+        self.witness = witness
+
+
+class Job:
+    """A search by trees for the bound on the height from above. Subclasses say what a high point means."""
+
+    def __init__(self, subject: Subject, run: Run, request: dict[str, Any]) -> None:
+        self.subject, self.run, self.started = subject, run, time.monotonic()
+        self.checkpoint = Checkpoint(run.output, request | {"encoding": subject.proof.get("encoding")})
+        self.alarms, self.target = 0, 0.0
+
+    def above(self, peak: Peak) -> Witness | None:
+        """A witness near the peak that is certainly too high for the target."""
+        raise NotImplementedError
+
+    def resumed(self) -> Forest | None:
+        if (saved := self.checkpoint.load()) is None:
+            return None
+        try:
+            forest = Forest(saved.statement, saved.proof, saved.trees)
+        except (ValueError, Rejected) as error:
+            raise self.checkpoint.unusable(str(error)) from None
+        if self.run.time_limit is not None and not any(draft.roots for draft in forest.drafts):
+            logging.getLogger("certify").warning("the search is complete; the check runs past the time limit")
+            self.run = replace(self.run, time_limit=None)
+        return forest
+
+    def _lookout(self, region: int, points: Floats) -> None:
+        terrain = self.subject.terrains[region]
+        if self.alarms < FALSE_ALARMS and points.shape[1] == terrain.dimension and len(points):
+            height, violation = terrain.rate(points)
+            best = int(np.argmax(np.where(violation == 0, height, -np.inf)))
+            if violation[best] == 0 and height[best] > self.target:
+                found = Peak(float(height[best]), terrain, tuple(map(Fraction, points[best])))
+                if witness := self.above(polish(found)) or self.above(found):
+                    raise Above(witness)
+                self.alarms += 1
+
+    def grow(self, forest: Forest) -> None:
+        """Raises Above, Obstacle or OutOfTime unless every tree is complete."""
+        try:
+            forest.grow(self.run, self.checkpoint, self._lookout)
+        except Obstacle as obstacle:
+            terrain = self.subject.terrains[obstacle.region]
+            if len(obstacle.point) == terrain.dimension and (
+                witness := self.above(Peak(-math.inf, terrain, obstacle.point))
+            ):
+                raise Above(witness) from None
+            raise
+        except (OutOfTime, KeyboardInterrupt, WorkerLost):
+            forest.save(self.checkpoint)
+            raise
+
+    def harvest(self, forest: Forest) -> Result:
+        if time.monotonic() - self.started > 2:
+            forest.save(self.checkpoint)
+        try:
+            return self.conclude(forest.statement, forest.proof, forest.trees)
+        except (OutOfTime, KeyboardInterrupt, WorkerLost, InputError):
+            forest.save(self.checkpoint)
+            raise
+        except Rejected as error:
+            self.checkpoint.discard()
+            return self.undecided(
+                f"the checker did not accept the search's tree ({error}); its checkpoint is discarded"
+            )
+
+    def conclude(self, statement: dict[str, Any], proof: dict[str, Any], trees: list[bytes]) -> Result:
+        result = verdicts.conclude(statement, proof, trees, self.run, self.started)
+        self.checkpoint.discard()
+        return result
+
+    def undecided(self, message: str) -> Result:
+        return Result(
+            "undecided",
+            self.asked,
+            message=message,
+            seconds={"search": time.monotonic() - self.started, "check": 0.0},
+        )
+
+    @property
+    def asked(self) -> str:
+        return str(self.subject.statement)
+
+    def out_of_time(self, error: OutOfTime) -> Result:
+        path = self.checkpoint.written and self.checkpoint.path
+        result = self.undecided(f"{error}; the same command resumes from {path}" if path else str(error))
+        return replace(result, details={"checkpoint": str(path) if path else None})

@@ -1,0 +1,143 @@
+"""The search in Arb, for the few boxes that binary64 cannot settle: small margins, and singular edges."""
+
+import math
+import struct
+from collections.abc import Callable
+from fractions import Fraction
+
+from flint import arb, ctx
+
+from ..trusted import edge, graph, limits, tree
+from ..trusted.bound import Bounder
+from ..trusted.forms import TOTAL, VOID
+from ..trusted.interval import INF, ZERO, exact
+from ..trusted.limits import InputError
+from ..trusted.region import Box, Region, halves
+from .climb import Point
+
+DEEPEST = 400  # halvings of one side
+BUDGET = 150_000  # bounds, for one region
+EDGE_BUDGET = 3_000  # expansions that fail, for one region
+
+
+class Obstacle(Exception):
+    """A box that does not close: "above" the target at its centre, a "tie", "singular", or "hard"."""
+
+    def __init__(self, kind: str, box: Box, point: Point) -> None:
+        self.kind, self.box, self.point, self.region = kind, box, point, 0
+
+
+def centre(box: Box, dimension: int) -> Point:
+    return tuple(Fraction(2 * k + 1, 2 ** k.bit_length()) - 1 for k in box[:dimension])
+
+
+def simplest(lo: Fraction, hi: Fraction) -> Fraction:
+    """The fraction in [lo, hi] with the least denominator."""
+    if math.ceil(lo) <= hi:
+        return Fraction(min(max(0, math.ceil(lo)), math.floor(hi)))
+    return math.floor(lo) + 1 / simplest(1 / (hi % 1), 1 / (lo % 1))
+
+
+class Precise:
+    def __init__(self, region: Region, tick: Callable[[], None]) -> None:
+        self.region, self.tick, self.spent, self.failed_edges = region, tick, 0, 0
+        self.bounders: dict[int, Bounder] = {}
+        self.used = [i for i in range(region.dimension) if graph.coordinate(i) in region.steps]
+
+    def _bound(self, box: Box, precision: int) -> arb:
+        self.spent += 1
+        with ctx.workprec(precision):
+            if precision not in self.bounders:
+                self.bounders[precision] = Bounder(self.region)
+            best = INF
+            for bound in self.bounders[precision].bounds(box):
+                if (best := min(best, bound)) < ZERO:
+                    break
+            return best
+
+    def _closes(self, bound: arb) -> bool:
+        return bool(bound < ZERO or (bound == ZERO and not self.region.objective.strict))
+
+    def subtree(self, box: Box, precision: int = 128) -> bytes:
+        """A tree for the box, or an Obstacle. The worse half goes first, to meet a tie soon."""
+        grown: dict[Box, bytes | int] = {}
+        pending = [(box, self._bound(box, precision), precision)]
+        while pending:
+            part, bound, precision = pending.pop()
+            if self._closes(bound):
+                grown[part] = struct.pack(">BH", tree.PRECISION, precision)
+            elif leaf := self.edge_leaf(part):
+                grown[part] = leaf
+            else:
+                self.tick()
+                precision = self._precision(part, bound, precision)
+                grown[part], scored = self._halve(part, bound, precision)
+                pending += sorted(((*half, precision) for half in scored), key=lambda entry: entry[1])
+        pieces, stack = [], [box]
+        while stack:
+            entry = grown[part := stack.pop()]
+            pieces.append(entry if isinstance(entry, bytes) else bytes([entry + 1]))
+            stack += [] if isinstance(entry, bytes) else reversed(halves(part, entry))
+        return b"".join(pieces)
+
+    def _precision(self, box: Box, bound: arb, precision: int) -> int:
+        """Enough to settle the box's centre, which must not be a counterexample."""
+        d, depths = self.region.dimension, [k.bit_length() - 1 for k in box]
+        deep = max(depths, default=0) >= DEEPEST or sum(depths) >= limits.TREE_DEPTH - 100
+        while True:
+            speck = tuple((2 * k + 1) << precision if i < d else k for i, k in enumerate(box))
+            at_centre, nodes = self._bound(speck, precision), self.bounders[precision].nodes
+            goal, singular = nodes[self.region.objective.node], any(z.gaps != TOTAL for z in nodes.values)
+            feasible = all(nodes[c.node].hi <= ZERO for c in self.region.constraints)
+            if goal.gaps == TOTAL and goal.lo > ZERO and feasible:
+                raise Obstacle("above", box, centre(box, d))
+            if (
+                deep
+                or self.spent > BUDGET
+                or (not self._closes(at_centre) and precision >= limits.PRECISION // 2)
+            ):
+                kind = "singular" if singular or not bound < 2.0**-60 else "tie"
+                raise Obstacle("hard" if self.spent > BUDGET else kind, box, centre(box, d))
+            if self._closes(at_centre) or not self.used:
+                return max(precision, 64 * (2 + max(depths, default=0) // 32)) if self.used else 2 * precision
+            precision *= 2
+
+    def _halve(self, box: Box, bound: arb, precision: int) -> tuple[int, list[tuple[Box, arb]]]:
+        switches = [i for i in range(self.region.dimension, len(box)) if box[i] == 1]
+        sides = switches[:1] or sorted(self.used, key=lambda i: box[i].bit_length())
+        if not sides:
+            if self._closes(self._bound(box, limits.PRECISION)) and box:
+                sides = [0]
+            else:
+                raise Obstacle("tie" if bound < INF else "singular", box, centre(box, self.region.dimension))
+        trials = []
+        for side in sides:  # the widest side that gains, or else the widest
+            trials.append((side, [(half, self._bound(half, precision)) for half in halves(box, side)]))
+            if not bound < INF or min(b for _, b in trials[-1][1]) < 0.9 * bound:
+                return trials[-1]
+        return trials[0]
+
+    def edge_leaf(self, box: Box) -> bytes | None:
+        """A leaf that expands the formula around a simple value of one variable, if one closes the box."""
+        chart = self.region.chart
+        if chart is None or self.failed_edges > EDGE_BUDGET:
+            return None
+        partial = [n for n in graph.walk(chart.formula) if n.op in ("div", "log", "xlogx", "power")]
+        with ctx.workprec(128):
+            for variable, (symbol, value) in enumerate(chart.values.items()):
+                x = edge.on_box(value, box)
+                if value.fixed or not x.hi - x.lo < 0.9 or not abs(x.mid) < 2**60:
+                    continue
+                c = simplest(exact(x.lo), exact(x.hi))
+                if max(abs(c.numerator), c.denominator) > 10**9:
+                    continue
+                try:
+                    pinned = [graph.substitute(n, chart.values | {symbol: graph.lift(c)}) for n in partial]
+                    if not any(edge.on_box(n, box).gaps == VOID for n in pinned):
+                        continue
+                    if edge.closes(chart, box, variable, c, self.region.objective.strict):
+                        return struct.pack(">BBqQ", tree.EDGE, variable, c.numerator, c.denominator)
+                except InputError:
+                    pass
+                self.failed_edges += 1
+        return None

@@ -1,0 +1,112 @@
+"""Which side of a box to halve. The choice depends on the box alone, so a tree is the same on any workers."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..binary64.layout import LOWER, SINGULAR, UNDECIDED, UPPER, Floats, Integers
+from ..binary64.program import DEEPEST, Program, corners, program
+
+
+@dataclass(frozen=True)
+class Boxes:
+    sides: Integers  # one row a box, as in `region.Box`
+    results: Floats  # of the kernel
+
+    def __getitem__(self, rows: Any) -> "Boxes":
+        return Boxes(self.sides[rows], self.results[rows])
+
+    @property
+    def count(self) -> int:
+        return len(self.sides)
+
+    @staticmethod
+    def joined(parts: "list[Boxes]") -> "Boxes":
+        return Boxes(np.concatenate([p.sides for p in parts]), np.concatenate([p.results for p in parts]))
+
+
+class Halved(NamedTuple):
+    side: NDArray[np.uint8]
+    halves: Boxes  # the lower and the upper half of each box, in turn
+    multipliers: Floats  # of each half, where it needs them to close
+
+
+def depths(sides: Integers) -> NDArray[np.int32]:
+    return np.frexp(sides.astype(np.float64))[1] - 1
+
+
+def assess(compiled: Program, sides: Integers) -> tuple[Boxes, Floats]:
+    results, multipliers = compiled.bounds(*corners(sides))
+    return Boxes(sides, results), multipliers
+
+
+def needed(compiled: Program, boxes: Boxes, multipliers: Floats) -> Floats:
+    """The multipliers, less those of boxes that are open anyway or close without them."""
+    rows = np.flatnonzero(compiled.closed(boxes.results) & multipliers.any(axis=1))
+    kept = np.zeros_like(multipliers)
+    if len(rows):
+        rows = rows[~compiled.closed(compiled.bounds(*corners(boxes.sides[rows]), kept[rows])[0])]
+        kept[rows] = multipliers[rows]
+    return kept
+
+
+def halve(compiled: Program, boxes: Boxes) -> Halved:
+    """Bound both halves for every side, and take the side that seems to leave the least work."""
+    d, depth, excess = compiled.dimension, depths(boxes.sides), boxes.results[:, UPPER]
+    allowed = depth < DEEPEST
+    allowed[:, d:] = (
+        boxes.results[:, UNDECIDED].astype(np.int64)[:, None] >> np.arange(compiled.sides - d) & 1
+    )
+    allowed[:, :d] &= compiled.used
+    row, side = np.nonzero(allowed)
+    trials = np.repeat(boxes.sides[row], 2, axis=0)
+    trials[np.arange(len(trials)), side.repeat(2)] = (2 * boxes.sides[row, side, None] + (0, 1)).ravel()
+    halves, multipliers = assess(compiled, trials)
+
+    with np.errstate(all="ignore"):
+        bounds = halves.results[:, UPPER]
+        ratio = np.where(bounds < np.inf, np.clip(bounds / excess[row].repeat(2), 0, 2), 1.0)
+        ratio = np.where(
+            np.isinf(excess[row].repeat(2)) & (bounds < np.inf), 0.5, np.nan_to_num(ratio, nan=1.0)
+        )
+    closed = compiled.closed(halves.results)
+    ratio[closed] = 0
+    work = np.where(closed, 0, 1 + 8 * np.sqrt(ratio * np.sqrt(ratio))).reshape(-1, 2).sum(axis=1)
+    free = np.where(allowed[:, :d], depth[:, :d], 2 * DEEPEST)
+    narrowness = np.where(side < d, depth[row, side] - free.min(axis=1, initial=2 * DEEPEST)[row], 0)
+    score, trial = np.full(allowed.shape, np.inf), np.zeros(allowed.shape, np.int64)
+    score[row, side], trial[row, side] = work + 0.3 * narrowness, np.arange(len(row))
+
+    everyone, best = np.arange(boxes.count), score.argmin(axis=1)
+    if d:  # Greed starves the wide sides near a singular edge: where it gains little, take the widest.
+        stalled = ratio.reshape(-1, 2).mean(axis=1)[trial[everyone, best]] > 0.9
+        best = np.where(stalled & (best < d), free.argmin(axis=1), best)
+    chosen = (2 * trial[everyone, best, None] + (0, 1)).ravel()
+    return Halved(
+        best.astype(np.uint8), halves[chosen], needed(compiled, halves[chosen], multipliers[chosen])
+    )
+
+
+def halve_task(task: tuple[str, int, Boxes]) -> Halved:
+    source, region, boxes = task
+    return halve(program(source, region), boxes)
+
+
+def exhausted(compiled: Program, boxes: Boxes) -> NDArray[np.bool_]:
+    """Where halving in binary64 cannot help: the box is as narrow as can be, or rounding is all that is left."""
+    d, excess = compiled.dimension, boxes.results[:, UPPER]
+    depth = depths(boxes.sides)[:, :d][:, compiled.used]
+    if not compiled.usable:
+        return np.ones(boxes.count, np.bool_)
+    spent = depth.max(axis=1, initial=0) >= DEEPEST if depth.size else boxes.results[:, UNDECIDED] == 0
+    rows = np.flatnonzero(~spent & (depth.max(axis=1, initial=0) >= 10) & (excess < np.inf))
+    if len(rows):
+        lows, highs = corners(boxes.sides[rows])
+        lows[:, :d] = highs[:, :d] = (lows[:, :d] + highs[:, :d]) / 2
+        centre = compiled.bounds(lows, highs)[0]
+        noise = centre[:, UPPER] - centre[:, LOWER]
+        regular = (centre[:, SINGULAR] == 0) & (centre[:, UNDECIDED] == 0)
+        spent[rows] = regular & (centre[:, UPPER] >= 0) & (excess[rows] <= 8 * noise)
+    return np.asarray(spent)
