@@ -2,10 +2,11 @@ from typing import Any
 
 import click
 
-from .. import api
+from .. import api, plots
 from ..rules import Rule
 from .display import report
 from .options import command, job_options, rule_options, setting_options, watched
+from .plotting import plot_option, plotter
 
 
 @command()
@@ -16,9 +17,18 @@ from .options import command, job_options, rule_options, setting_options, watche
 @click.option(
     "--whole-box", is_flag=True, help="Split all seven dimensions, without the extreme-state lemma."
 )
+@plot_option
 @job_options
 def upper(
-    rule: Rule, target: str, setting: dict[str, str], options: dict[str, Any], as_json: bool, **flags: bool
+    rule: Rule,
+    target: str,
+    plot: str | None,
+    setting: dict[str, str],
+    options: dict[str, Any],
+    as_json: bool,
+    **flags: bool,
 ) -> int:
     """Prove a bound on a rule's worst-case regret, or refute it."""
-    return report(watched(api.upper, rule, target, **setting, **flags, **options), as_json)
+    add_plot = plotter(plot, options)
+    result = watched(api.upper, rule, target, **setting, **flags, **options)
+    return report(add_plot(result, lambda: plots.heat_map(rule, setting, result)), as_json)

@@ -1,0 +1,41 @@
+"""The option --plot."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from .. import plots
+from ..result import Result
+from ..trusted.limits import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+plot_option = click.option("--plot", metavar="FILE", help="Also draw a picture: .png, .svg or .pdf.")
+
+
+def plotter(plot: str | None, options: dict[str, Any]) -> Callable[[Result, Callable[[], "Figure"]], Result]:
+    """Checks the path now. What it returns adds the picture to a result, and never changes the verdict."""
+    if plot is not None:
+        plots.check_path(Path(plot))
+        for key in ("output", "certificate"):
+            if options[key] and Path(options[key]).resolve() == Path(plot).resolve():
+                raise InputError(f"--plot and --{key} name the same file")
+
+    def add(result: Result, draw: Callable[[], "Figure"]) -> Result:
+        if plot is None:
+            return result
+        try:
+            if result.verdict == "rejected":
+                raise InputError("the certificate is rejected")
+            plots.save(draw(), Path(plot))
+        except InputError as error:
+            logging.getLogger("certify").warning("there is no plot: %s", error)
+            return replace(result, details=result.details | {"plot": None})
+        return replace(result, details=result.details | {"plot": plot})
+
+    return add
