@@ -1,5 +1,6 @@
 """A worker process: it answers pickled calls from its parent, and ends when its parent does."""
 
+import gc
 import os
 import pickle
 import sys
@@ -15,6 +16,7 @@ def _watch(parent: int) -> None:
 
 def main() -> None:
     threading.Thread(target=_watch, args=(int(sys.argv[1]),), daemon=True).start()
+    gc.set_threshold(100_000)  # enclosures come and go by the million, and form no cycles
     try:
         while True:
             function, argument = pickle.load(sys.stdin.buffer)

@@ -52,6 +52,12 @@ def needed(compiled: Program, boxes: Boxes, multipliers: Floats) -> Floats:
     return kept
 
 
+def at_centres(compiled: Program, boxes: Boxes) -> Floats:
+    (lows, highs), d = corners(boxes.sides), compiled.dimension
+    lows[:, :d] = highs[:, :d] = (lows[:, :d] + highs[:, :d]) / 2
+    return compiled.bounds(lows, highs, np.zeros((boxes.count, compiled.constraints)))[0]
+
+
 def halve(compiled: Program, boxes: Boxes) -> Halved:
     """Bound both halves for every side, and take the side that seems to leave the least work."""
     d, depth, excess = compiled.dimension, depths(boxes.sides), boxes.results[:, UPPER]
@@ -65,15 +71,20 @@ def halve(compiled: Program, boxes: Boxes) -> Halved:
     trials[np.arange(len(trials)), side.repeat(2)] = (2 * boxes.sides[row, side, None] + (0, 1)).ravel()
     halves, multipliers = assess(compiled, trials)
 
+    # The work left in a half goes with the height of its bound above the value at the box's centre.
+    closed, before = compiled.closed(halves.results), excess[row].repeat(2)
     with np.errstate(all="ignore"):
-        bounds = halves.results[:, UPPER]
-        ratio = np.where(bounds < np.inf, np.clip(bounds / excess[row].repeat(2), 0, 2), 1.0)
-        ratio = np.where(
-            np.isinf(excess[row].repeat(2)) & (bounds < np.inf), 0.5, np.nan_to_num(ratio, nan=1.0)
+        after = np.minimum(halves.results[:, UPPER], 2 * before)
+        margin = np.maximum(-at_centres(compiled, boxes)[:, LOWER], 0.01 * excess)[row].repeat(2)
+        unknown = np.where(after < np.inf, 0.5, 1.0)  # where the box, or its centre, has no finite bound
+        ratio, work = (
+            np.where(np.isfinite(r) & (before + margin < np.inf), r, unknown)
+            for r in (after / before, (after + margin) / (before + margin))
         )
-    closed = compiled.closed(halves.results)
-    ratio[closed] = 0
-    work = np.where(closed, 0, 1 + 8 * np.sqrt(ratio * np.sqrt(ratio))).reshape(-1, 2).sum(axis=1)
+    ratio, work = (
+        np.where(closed, 0, ratio).reshape(-1, 2),
+        np.where(closed, 0, 0.75 + 9 * work).reshape(-1, 2).sum(axis=1),
+    )
     free = np.where(allowed[:, :d], depth[:, :d], 2 * DEEPEST)
     narrowness = np.where(side < d, depth[row, side] - free.min(axis=1, initial=2 * DEEPEST)[row], 0)
     score, trial = np.full(allowed.shape, np.inf), np.zeros(allowed.shape, np.int64)
@@ -81,7 +92,10 @@ def halve(compiled: Program, boxes: Boxes) -> Halved:
 
     everyone, best = np.arange(boxes.count), score.argmin(axis=1)
     if d:  # Greed starves the wide sides near a singular edge: where it gains little, take the widest.
-        stalled = ratio.reshape(-1, 2).mean(axis=1)[trial[everyone, best]] > 0.9
+        greedy = trial[everyone, best]
+        stalled = (
+            np.where(narrowness[greedy] > 8, ratio[greedy].max(axis=1), ratio[greedy].mean(axis=1)) > 0.9
+        )
         best = np.where(stalled & (best < d), free.argmin(axis=1), best)
     chosen = (2 * trial[everyone, best, None] + (0, 1)).ravel()
     return Halved(
@@ -103,9 +117,7 @@ def exhausted(compiled: Program, boxes: Boxes) -> NDArray[np.bool_]:
     spent = depth.max(axis=1, initial=0) >= DEEPEST if depth.size else boxes.results[:, UNDECIDED] == 0
     rows = np.flatnonzero(~spent & (depth.max(axis=1, initial=0) >= 10) & (excess < np.inf))
     if len(rows):
-        lows, highs = corners(boxes.sides[rows])
-        lows[:, :d] = highs[:, :d] = (lows[:, :d] + highs[:, :d]) / 2
-        centre = compiled.bounds(lows, highs)[0]
+        centre = at_centres(compiled, boxes[rows])
         noise = centre[:, UPPER] - centre[:, LOWER]
         regular = (centre[:, SINGULAR] == 0) & (centre[:, UNDECIDED] == 0)
         spent[rows] = regular & (centre[:, UPPER] >= 0) & (excess[rows] <= 8 * noise)

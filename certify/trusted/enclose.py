@@ -1,5 +1,6 @@
 """Enclose every node of a graph on a box, in Arb at the working precision."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -13,6 +14,7 @@ from .interval import HALF, ONE, ZERO, ball, down, up
 from .lookup import Lookup
 from .region import Box
 
+REMEMBERED = 8_000  # enclosures; more would fall out of the processor's cache
 Operation = Callable[..., Enclosure]
 _PLAIN: dict[str, Operation] = {
     "mul": operations.multiply,
@@ -37,7 +39,8 @@ def operation(node: Node) -> Operation:
         case "const" | "big" | "pi":
             return partial(number, arb.pi() if node.op == "pi" else ball(node.data))
         case "sum":
-            return partial(operations.combine, known, ball(node.data[0]), [ball(k) for k in node.data[1:]])
+            constant, *weights = (ONE if k == 1 else ball(k) for k in node.data)
+            return partial(operations.combine, known, constant, weights)
         case "pow" if node.data == 2:
             return operations.square
         case "test":
@@ -54,24 +57,23 @@ def ends(k: int) -> tuple[arb, arb]:
 
 
 class Encloser:
-    """From one box to the next, it recomputes only the nodes that depend on a side that changed."""
+    """Nodes that depend on the same sides form a group. Boxes often agree on some sides, so a group's
+    enclosures are remembered by those. All are forgotten at once, so links always lead into `values`."""
 
     def __init__(self, steps: Sequence[Node]) -> None:
         self.index = {node: i for i, node in enumerate(steps)}
         self.box: Box = ()
         self.values: list[Enclosure] = [opaque(ZERO, ZERO)] * len(steps)
-        self.plan: list[tuple[int, int, Operation, list[int]]] = []
+        self.memory: dict[tuple[int, ...], list[Enclosure]] = {}
         readers: dict[str, Operation] = {"var": self._coordinate, "case": self._case}
+        sides: dict[Node, frozenset[int]] = {}
+        groups = defaultdict[frozenset[int], list[tuple[int, Operation, list[int]]]](list)
         for i, node in enumerate(steps):
-            arguments = [self.index[a] for a in node.args]
-            reads_box = readers.get(node.op)
-            sides = 1 | (2 << node.data if reads_box else 0)  # bit 0 stands for starting afresh
-            for j in arguments:
-                sides |= self.plan[j][1]
-            self.plan.append(
-                (i, sides, partial(reads_box, node.data) if reads_box else operation(node), arguments)
-            )
-        self.fresh = True
+            sides[node] = frozenset([node.data] * (node.op in readers)).union(*(sides[a] for a in node.args))
+            compute = partial(readers[node.op], node.data) if node.op in readers else operation(node)
+            groups[sides[node]].append((i, compute, [self.index[a] for a in node.args]))
+        self.groups = sorted(groups.items(), key=lambda group: len(group[0]))  # arguments come first
+        self.room = REMEMBERED
 
     def _coordinate(self, side: int) -> Enclosure:
         return coordinate(side, *ends(self.box[side]))
@@ -82,12 +84,20 @@ class Encloser:
         return opaque(*named, test.gaps)
 
     def move(self, box: Box) -> None:
-        changed = -1 if self.fresh else sum(2 << i for i, k in enumerate(box) if k != self.box[i])
-        self.box, self.fresh, values = box, True, self.values
-        for i, sides, compute, arguments in self.plan:
-            if sides & changed:
+        if self.room < 0:
+            self.memory, self.room = {}, REMEMBERED
+        self.box, values = box, self.values
+        for number, (sides, members) in enumerate(self.groups):
+            key = (number, *[box[side] for side in sides])
+            if key in self.memory:
+                for (i, _, _), z in zip(members, self.memory[key], strict=True):
+                    values[i] = z
+                continue
+            for i, compute, arguments in members:
                 values[i] = compute(*[values[j] for j in arguments])
-        self.fresh = False  # only now, so that an interrupted move leaves nothing stale
+            if len(sides) < len(box):
+                self.memory[key] = [values[i] for i, _, _ in members]
+                self.room -= len(members)
 
     def __getitem__(self, node: Node) -> Enclosure:
         return self.values[self.index[node]]

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from flint import arb, arb_poly
 
-from .interval import HALF, INF, UNIT, ZERO
+from .interval import HALF, INF, ONE, UNIT, ZERO
 
 TOTAL, PARTIAL, VOID = range(3)  # defined on all of the box; perhaps not; nowhere
 
@@ -59,9 +59,10 @@ def coordinate(index: int, lo: arb, hi: arb) -> Enclosure:
 
 def linearised(lo: arb, hi: arb, gaps: int, value: arb, links: Sequence[tuple[arb, Enclosure]]) -> Enclosure:
     """The node z = value + Σ slope·ỹ. Where that says nothing, it has no links."""
-    form = links[0][1].form * links[0][0]
+    slope, y = links[0]
+    form = y.form if slope is ONE else y.form * slope
     for slope, y in links[1:]:
-        form += y.form * slope
+        form = form + (y.form if slope is ONE else y.form * slope)
     span = form(UNIT) + value
     if not span.is_finite():
         return opaque(lo, hi, gaps)

@@ -27,16 +27,17 @@ def combine(known: Range, constant: arb, weights: Sequence[arb], *terms: Enclosu
     lo = hi = value = constant
     gaps, links = TOTAL, list(zip(weights, terms, strict=True))
     for k, x in links:
-        if k > ZERO:
-            lo, hi = lo + k * x.lo, hi + k * x.hi
+        if k is ONE:
+            lo, hi, value = lo + x.lo, hi + x.hi, value + x.mid
+        elif k > ZERO:
+            lo, hi, value = lo + k * x.lo, hi + k * x.hi, value + k * x.mid
         elif k < ZERO:
-            lo, hi = lo + k * x.hi, hi + k * x.lo
-        value += k * x.mid
+            lo, hi, value = lo + k * x.hi, hi + k * x.lo, value + k * x.mid
         gaps = x.gaps if x.gaps > gaps else gaps
     if not (value.is_finite() and all(weights)):
         falls = {i for i, (k, x) in enumerate(links) if not (k * x.lo > NEG_INF and k * x.hi > NEG_INF)}
         rises = {i for i, (k, x) in enumerate(links) if not (k * x.lo < INF and k * x.hi < INF)}
-        if any(links[i][0] == ZERO for i in falls) or (falls and rises and len(falls | rises) > 1):
+        if any(k == ZERO and x.unbounded() for k, x in links) or (falls and rises and len(falls | rises) > 1):
             gaps = max(gaps, PARTIAL)  # 0·∞, or ∞ − ∞
     return linearised(max(down(lo), known[0]), min(up(hi), known[1]), gaps, value, links)
 
