@@ -36,7 +36,7 @@ def up(x: arb) -> arb:
 
 
 def times(a: arb, b: arb) -> arb:
-    """The product of two ends, with 0·∞ = 0."""
+    """The product of two ends, with 0·∞ = 0. It is never NaN."""
     return ZERO if a == ZERO or b == ZERO else a * b
 
 

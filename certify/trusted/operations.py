@@ -49,7 +49,7 @@ def multiply(x: Enclosure, y: Enclosure) -> Enclosure:
         if (x.holds_zero() and y.unbounded()) or (y.holds_zero() and x.unbounded()):
             gaps = max(gaps, PARTIAL)  # 0·∞
         corners = [times(p, q) for p in (a, b) for q in (c, d)]
-        return opaque(min(map(down, corners)), max(map(up, corners)), gaps)
+        return opaque(min(map(arb.lower, corners)), max(map(arb.upper, corners)), gaps)
     if a >= ZERO:
         lo, hi = (c * (a if c >= ZERO else b)).lower(), (d * (b if d >= ZERO else a)).upper()
     else:
@@ -164,11 +164,13 @@ def unary(op: str, f: Function, known: Range, x: Enclosure) -> Enclosure:
         lo, hi = down(f.value(f.bottom)), max(up(fa), up(fb))
     lo, hi = max(lo, known[0]), min(hi, known[1])
 
-    # f less its chord is 0 at both ends, so its other extremes are where f′ is the chord's slope.
-    slope, chord, r = (fb - fa) / (b - a), (fa + fb) * HALF, x.rad
-    if not (a == x.lo and b == x.hi and slope.is_finite() and r.is_finite()):
+    # f less a line is extreme at the ends, where it is on its chord, or where f′ is the line's slope.
+    steepness, chord, r = (fb - fa) / (b - a), (fa + fb) * HALF, x.rad
+    if not (a == x.lo and b == x.hi and steepness.is_finite() and r.is_finite()):
         return opaque(lo, hi, gaps)
-    value = chord
+    slope = steepness.mid()
+    tilt = steepness.rad() * r * UNIT  # of the chord against that line
+    value = chord + tilt
     if f.touch is None:  # f − chord = f(ξ)·(x − a)(b − x)/2
         value += min(lo, ZERO).union(max(hi, ZERO)) * (r * r * HALF)
     else:
@@ -179,8 +181,6 @@ def unary(op: str, f: Function, known: Range, x: Enclosure) -> Enclosure:
 
     # The parabola through the values at a, the midpoint and b, with the error of interpolation.
     centre, error = f.value(x.mid), f.third(a, b) * r * r * r * CUBIC
-    return (
-        bent(z, (chord - centre) / (r * r), x.form, x.form, centre + error * UNIT)
-        if error < value.rad()
-        else z
-    )
+    if error < value.rad():
+        return bent(z, (chord - centre) / (r * r), x.form, x.form, centre + tilt + error * UNIT)
+    return z
