@@ -104,7 +104,7 @@ def _cell(text: str, line: int, column: int) -> _Cell:
 
 def _rows(text: str) -> list[Row]:
     """Without blank rows and comments, nor empty columns at the left and empty cells at the right."""
-    lines = ["" if re.match(r"\s*#(?![A-Z/0]+[!?]|N/A)", line) else line for line in text.split("\n")]
+    lines = ["" if re.match(r"\s*#(?![A-Z/0]+[!?]|N/A)|```", line) else line for line in text.split("\n")]
     separator = _separator(lines)
     if stated := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
         separator, lines[0] = stated[1], ""
@@ -150,14 +150,18 @@ def _filled(row: Row, width: int) -> Row:
 
 
 def _long(rows: Sequence[Row], heading: Row) -> Grid:
-    labels, order = [_label(cell) for cell in heading], [0, 1, 2]
+    labels, order, width = [_label(cell) for cell in heading], [0, 1, 2], 3
     if {"x1", "x2"} & {*labels}:
-        if len(labels) != 3 or labels.count("x1") != 1 or labels.count("x2") != 1:
-            raise _Fault("there must be three columns: x1, x2, and one for the value", heading[0].line)
-        order.sort(key=lambda i: {"x1": 0, "x2": 1}.get(labels[i], 2))
+        others = [i for i, label in enumerate(labels) if label not in ("x1", "x2")]
+        values = (
+            others if len(others) == 1 else [i for i in others if labels[i] in ("value", "forecast", "f")]
+        )
+        if len(values) != 1 or labels.count("x1") != 1 or labels.count("x2") != 1:
+            raise _Fault("there must be one column headed x1, one x2, and one value", heading[0].line)
+        order, width = [labels.index("x1"), labels.index("x2"), *values], len(labels)
     grid, lines = Grid(), dict[tuple[Fraction, Fraction], int]()
     for row in rows:
-        first, second, value = (_filled(row, 3)[i] for i in order)
+        first, second, value = (_filled(row, width)[i] for i in order)
         at = first.probability("x1"), second.probability("x2")
         if at in grid:
             raise _Fault(f"{_place(*at)} is given again, after line {lines[at]}", first.line)
@@ -199,6 +203,12 @@ def _headed(top: Row, rows: Sequence[Row], corner: str) -> Grid:
     return {(b, a): value for (a, b), value in grid.items()} if turned else grid
 
 
+def _ordered(cells: Row) -> bool:
+    """Whether the numbers among them run one way, and are not mostly equal."""
+    values = [cell.value for cell in cells if cell.value is not None]
+    return sorted(values) in (values, values[::-1]) and 2 * len({*values}) > len(values) - (not values)
+
+
 def _like_reports(cells: Row) -> bool:
     """Whether they run strictly one way, between ends that mirror each other."""
     values = [cell.value for cell in cells if cell.value is not None]
@@ -235,14 +245,17 @@ def _grid(rows: list[Row]) -> Grid:
     named = [
         i for i, row in enumerate(rows[:100]) if {"x1", "x2"} <= {*map(_label, row)} and _is_title(row, 0)
     ]
-    width = sum(bool(cell.text) for cell in rows[-1]) if rows else 0
+    width = sum(bool(cell.text) for cell in rows[-1]) if rows and not named else 0
     start = next(
         (i for i in range(named[0] if named else 0, len(rows)) if not _is_title(rows[i], width)), None
     )
     if start is None:
-        raise _Fault("it holds no rows of numbers; separate the cells by commas, semicolons, tabs or spaces")
+        hint = "; separate the cells by commas, semicolons, tabs or spaces" * (len(rows) > 1)
+        raise _Fault(f"it holds no rows of numbers{hint}" if rows else "the file is empty")
     margin = min(next(i for i, cell in enumerate(row) if cell.text) for row in rows[start:])
-    heading = rows[named[0] if named else start - 1][margin:] if start else []
+    heading = rows[named[0] if named else start - 1] if start else []
+    margin = min(margin, next((i for i, cell in enumerate(heading) if cell.text), 0)) if named else margin
+    heading = heading[margin:]
     rows = [row[margin:] for row in rows[start:]]
     for row in rows:
         if _is_title(row, 0):
@@ -251,9 +264,14 @@ def _grid(rows: list[Row]) -> Grid:
             )
     _one_decimal_mark(rows)
     top, body = rows[0], rows[1:]
-    if named and len(heading) > 2:
+    if named and (len(heading) > 2 or len(top) == 2):
         return _long(rows, heading)
     if top[0].value is None and body:
+        if not all(_ordered(cells) for cells in (top[1:], [row[0] for row in body])):
+            raise top[0].fault(
+                f"{quote(top[0].text) if top[0].text else 'an empty cell'} is no value; "
+                "nor is it a corner, since the reports beside and below it are not in order"
+            )
         return _headed(top[1:], body, _label(top[0]))
     if body and all(len(row) == len(top) + 1 for row in body) and _like_reports(top):
         return _headed(top, body, "")  # the corner is left out, as by R, or by spaces as separators

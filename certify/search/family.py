@@ -47,13 +47,15 @@ class Family:
         return self.lo + points * (self.hi - self.lo)
 
     def parameters(self, at: Floats, digits: int = 12) -> Parameters:
-        """Decimals near the point and within the ranges, which are cut into about 10^digits steps."""
+        """Each is an end of its range, or a decimal in it, with the range cut into about 10^digits steps."""
         found = {name: lo.text for name, (lo, _) in self.ends.items()}
-        for name, value, width in zip(self.names, self.values(at), self.hi - self.lo, strict=True):
+        for name, t, value, width in zip(self.names, at, self.values(at), self.hi - self.lo, strict=True):
             unit = Fraction(10) ** (numbers.magnitude(Fraction(width or 1)) - digits)
             near, (lo, hi) = graph.lift(round(Fraction(value) / unit) * unit), self.ends[name]
-            if point.at_most(lo.node, near):
-                found[name] = numbers.literal(near.data) if point.at_most(near, hi.node) else hi.text
+            if t > 1 - 1e-12 or not point.at_most(near, hi.node):
+                found[name] = hi.text
+            elif t > 1e-12 and point.at_most(lo.node, near):
+                found[name] = numbers.literal(near.data)
         return found
 
     def point(self, parameters: Parameters) -> Floats:
