@@ -1,6 +1,7 @@
 """Regret on one instance, as a formula (proofs/regret-identity.md, proofs/rule-limits.md)."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -39,10 +40,17 @@ class Instance(NamedTuple):
     states: tuple[Node, Node] = (ZERO, ONE)
     prior: Node = ZERO  # of θ2, for the pairs that have likelihoods
 
-    def forecast(self, rule: Forecast, pair: Pair) -> Node:
-        told = {X1: pair.first, X2: pair.second, MU: self.mean}
-        values = {x: told[x].x for x in told} | {LOGIT[x]: told[x].logit for x in LOGIT}
-        return graph.substitute(rule.formula, values | {EVIDENCE[x]: told[x].evidence for x in EVIDENCE})
+    def forecast(self, rule: Forecast, pair: Pair, parameters: Mapping[Node, Node] = {}) -> Node:
+        mu, told = self.mean.x, {X1: pair.first, X2: pair.second, MU: self.mean}
+        # At μ = 0 or 1, evidence gives a limit along instances, which may all be in another branch.
+        inside = 0 * apply("log", mu * (1 - mu)) if mu.fixed and rule.switches else ZERO
+        image = {x: told[x].x for x in told} | {LOGIT[x]: told[x].logit for x in LOGIT}
+        image |= {EVIDENCE[x]: told[x].evidence + inside for x in EVIDENCE} | dict(parameters)
+        for node in graph.walk(rule.formula):
+            if node not in image:
+                args = [image[a] for a in node.args]
+                image[node] = _sum(node, args) if node.op == "sum" else graph.rebuild(node, args)
+        return image[rule.formula]
 
     def loss(self, pair: Pair, f: Node) -> Node:
         """weight·(f − bayes)². The second form has the quotient `bayes` only once, so it is tighter."""
@@ -51,10 +59,18 @@ class Instance(NamedTuple):
         (scale, l1, l2), (theta1, theta2) = pair.likelihoods, self.states
         return scale * (lerp(self.prior, l1 * (f - theta1), l2 * (f - theta2)) * (f - pair.bayes))
 
-    def regret(self, rule: Forecast) -> Node:
+    def regret(self, rule: Forecast, parameters: Mapping[Node, Node] = {}) -> Node:
         return graph.linear(
-            (1, self.loss(p, self.forecast(rule, p))) for p in self.pairs if p.weight is not ZERO
+            (1, self.loss(p, self.forecast(rule, p, parameters))) for p in self.pairs if p.weight is not ZERO
         )
+
+
+def _sum(node: Node, args: list[Node]) -> Node:
+    """Two reports need not tend to 0 alike, so 2·t − t becomes t + 0·sin(t): undefined if t is infinite."""
+    parts = (graph.terms(k * a)[1].items() for k, a in zip(node.data[1:], args, strict=True))
+    signs = dict.fromkeys((t, (k > 0) - (k < 0)) for part in parts for t, k in part if not t.total)
+    mixed = [t for t, count in Counter(t for t, _ in signs).items() if count > 1]
+    return graph.linear([(1, graph.rebuild(node, args)), *((0, apply("sin", t)) for t in mixed)])
 
 
 def _log(p: Node) -> Node:

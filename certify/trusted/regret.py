@@ -123,7 +123,7 @@ class Regret(Statement):
             facts.append(
                 (Condition(instance.mean.x * (instance.mean.x - 1), True), "the prior mean is 0 or 1")
             )
-        return graph.substitute(instance.regret(self.forecast), self.free.values), facts
+        return instance.regret(self.forecast, self.free.values), facts
 
     def obligations(self, hints: Hints) -> Obligations:
         todo = Obligations(lemmas=["regret-identity", "rule-limits"])

@@ -43,6 +43,10 @@ class Forecast:
             rule = image[rule]
         self.formula = graph.settle(rule)
 
+    @property
+    def switches(self) -> bool:
+        return any(node.op == "test" for node in graph.walk(self.formula))
+
 
 def _switches_first(rule: Node, depth: int) -> Node:
     """The same rule, with the choice between branches made before anything is computed."""
