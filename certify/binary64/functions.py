@@ -10,6 +10,7 @@ from .layout import ABS, ACOS, ASIN, ATAN, COS, ERF, EXP, LOG, LOG0, POW, SIGMOI
 from .rounding import EPS, MAX, TINY
 
 LIBRARY_ERROR = 2.0**-50  # assumed of the platform's functions, relative to the true value: four ulps
+REDUCTION_ERROR = 2.0**-70  # and of sin and cos beyond ±1, absolutely, from reducing the argument
 ROUGH = 2.0**-36  # covers the relative error of a derivative, or of a bound on one
 ERF_SLOPE = 2 / pi**0.5
 LOG_OF_ZERO = -(2.0**32)  # log0(0) = −∞ lies below this
@@ -18,7 +19,7 @@ LOG_OF_ZERO = -(2.0**32)  # log0(0) = −∞ lies below this
 @compiled
 def value(op: int, x: Lanes, e: float, parity: int) -> tuple[Lanes, Lanes]:
     """f(x) and a bound on its error. For a power, parity is 0 or 1 for a whole exponent, else 2."""
-    relative, exact = spread(2 * LIBRARY_ERROR), x == 0
+    relative, absolute, exact = spread(2 * LIBRARY_ERROR), spread(TINY), x == 0
     if op == POW:
         y = sqrt(x) if e == 0.5 else power(abs(x), e)
         y = where(x < 0, -y, y) if parity == 1 else y
@@ -45,7 +46,8 @@ def value(op: int, x: Lanes, e: float, parity: int) -> tuple[Lanes, Lanes]:
         y = lanes.erf(x)
     else:
         y = lanes.sin(x) if op == SIN else lanes.cos(x)
-    return y, where(exact, 0.0, smaller(abs(y), MAX) * relative + TINY)
+        absolute = where(abs(x) > 1, 2 * REDUCTION_ERROR, absolute)
+    return y, where(exact, 0.0, smaller(abs(y), MAX) * relative + absolute)
 
 
 @inlined

@@ -10,7 +10,8 @@ from .program import ARB_LOCK, DEEPEST, corners, program
 
 # See `functions.LIBRARY_ERROR`.
 ASSUMPTION = (
-    "binary64: IEEE 754 arithmetic, and exp, log, pow, sin, cos, asin, acos, atan and erf within 4 ulps"
+    "binary64: IEEE 754 arithmetic, and the platform's exp, log, pow, sin, cos, asin, acos, atan and erf "
+    "are within 4 ulps (sin and cos: plus 2^-70)"
 )
 
 

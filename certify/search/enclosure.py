@@ -18,7 +18,7 @@ from .job import GENERAL, Above, Job
 from .precise import Obstacle
 from .subject import Subject, Witness
 
-RAISES = 300  # of the target, before the quantity is taken to be unbounded
+RAISES = 300  # of the target, before the quantity is taken to be unbounded; a doubling counts for many
 
 
 class _Enclosure(Job):
@@ -103,7 +103,8 @@ class _Enclosure(Job):
         try:
             forest = self.resumed()
             witness = next(iter(forest.proof.get("witnesses", [])), None) if forest else self._start()
-            for _ in range(RAISES):
+            raises = 0
+            while raises < RAISES:
                 if witness is None or (statement := self.adopt(witness)) is None:
                     return self.undecided(
                         "no point was found that is certainly in the region, with the formula defined"
@@ -118,7 +119,8 @@ class _Enclosure(Job):
                     result = self.harvest(forest)
                     return result if result else self.partly(result)
                 except Above as found:
-                    witness = found.witness
+                    witness, before = found.witness, abs(self.lower or 0)
+                    raises += RAISES // 5 if (self.height(witness) or 0) > 2 * before + 1 else 1
             return self.partly(self.undecided("ever higher values turn up; the formula may be unbounded"))
         except Obstacle as obstacle:
             self.checkpoint.discard()

@@ -4,6 +4,7 @@ import math
 import struct
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import product
 
 from flint import arb, ctx
 
@@ -80,27 +81,50 @@ class Precise:
             stack += [] if isinstance(entry, bytes) else reversed(halves(part, entry))
         return b"".join(pieces)
 
+    def _at(self, speck: Box, precision: int) -> tuple[arb, arb]:
+        """On a tiny box: a lower bound if it is certainly feasible and defined, and an upper bound."""
+        upper, nodes = self._bound(speck, precision), self.bounders[precision].nodes
+        goal = nodes[self.region.objective.node]
+        admissible = goal.gaps == TOTAL and all(nodes[c.node].hi <= ZERO for c in self.region.constraints)
+        return goal.lo if admissible else -INF, upper
+
     def _precision(self, box: Box, bound: arb, precision: int) -> int:
         """Enough to settle the box's centre, which must not be a counterexample."""
         d, depths = self.region.dimension, [k.bit_length() - 1 for k in box]
-        deep = max(depths, default=0) >= DEEPEST or sum(depths) >= limits.TREE_DEPTH - 100
+        if max(depths, default=0) >= DEEPEST or sum(depths) >= limits.TREE_DEPTH - 100:
+            raise Obstacle("tie" if bound < 2.0**-60 else "singular", box, centre(box, d))
+        if self.spent > BUDGET:
+            raise Obstacle("hard", box, centre(box, d))
         while True:
             speck = tuple((2 * k + 1) << precision if i < d else k for i, k in enumerate(box))
-            at_centre, nodes = self._bound(speck, precision), self.bounders[precision].nodes
-            goal, singular = nodes[self.region.objective.node], any(z.gaps != TOTAL for z in nodes.values)
-            feasible = all(nodes[c.node].hi <= ZERO for c in self.region.constraints)
-            if goal.gaps == TOTAL and goal.lo > ZERO and feasible:
-                raise Obstacle("above", box, centre(box, d))
-            if (
-                deep
-                or self.spent > BUDGET
-                or (not self._closes(at_centre) and precision >= limits.PRECISION // 2)
-            ):
-                kind = "singular" if singular or not bound < 2.0**-60 else "tie"
-                raise Obstacle("hard" if self.spent > BUDGET else kind, box, centre(box, d))
-            if self._closes(at_centre) or not self.used:
-                return max(precision, 64 * (2 + max(depths, default=0) // 32)) if self.used else 2 * precision
+            lower, upper = self._at(speck, precision)
+            if lower > ZERO:
+                raise Obstacle("above", box, centre(self._climb(speck, lower, precision), d))
+            if self._closes(upper) and self.used:
+                return max(precision, 64 * (2 + max(depths) // 32))
+            if precision >= limits.PRECISION // 2 or self._closes(upper):
+                if self._closes(upper):
+                    return limits.PRECISION
+                raise Obstacle("tie" if upper < 2.0**-60 else "singular", box, centre(box, d))
             precision *= 2
+
+    def _climb(self, speck: Box, height: arb, precision: int) -> Box:
+        """A compass search, for a maximum that is wanted to more digits than binary64 has."""
+        step, moves = 2 ** (precision + 4), 0
+        while step > 2 ** (precision // 4) and moves < 1000:
+            for side, sign in product(self.used, (1, -1)):
+                k = speck[side] + sign * step
+                trial = (*speck[:side], k, *speck[side + 1 :])
+                if (
+                    k > 0
+                    and k.bit_length() == speck[side].bit_length()
+                    and (lower := self._at(trial, precision)[0]) > height
+                ):
+                    speck, height, moves = trial, lower, moves + 1
+                    break
+            else:
+                step //= 4
+        return speck
 
     def _halve(self, box: Box, bound: arb, precision: int) -> tuple[int, list[tuple[Box, arb]]]:
         switches = [i for i in range(self.region.dimension, len(box)) if box[i] == 1]

@@ -52,10 +52,12 @@ def needed(compiled: Program, boxes: Boxes, multipliers: Floats) -> Floats:
     return kept
 
 
-def at_centres(compiled: Program, boxes: Boxes) -> Floats:
+def at_centres(compiled: Program, boxes: Boxes, scale: float = 0.0) -> Floats:
+    """The kernel's results on the boxes shrunk to that scale."""
     (lows, highs), d = corners(boxes.sides), compiled.dimension
-    lows[:, :d] = highs[:, :d] = (lows[:, :d] + highs[:, :d]) / 2
-    return compiled.bounds(lows, highs, np.zeros((boxes.count, compiled.constraints)))[0]
+    middle, reach = (lows + highs)[:, :d] / 2, scale * (highs - lows)[:, :d] / 2
+    lows[:, :d], highs[:, :d] = middle - reach, middle + reach
+    return compiled.bounds(lows, highs, None if scale else np.zeros((boxes.count, compiled.constraints)))[0]
 
 
 def halve(compiled: Program, boxes: Boxes) -> Halved:
@@ -109,7 +111,7 @@ def halve_task(task: tuple[str, int, Boxes]) -> Halved:
 
 
 def exhausted(compiled: Program, boxes: Boxes) -> NDArray[np.bool_]:
-    """Where halving in binary64 cannot help: the box is as narrow as can be, or rounding is all that is left."""
+    """Where halving in binary64 cannot help: the box is as narrow as can be, or a speck of it is no better."""
     d, excess = compiled.dimension, boxes.results[:, UPPER]
     depth = depths(boxes.sides)[:, :d][:, compiled.used]
     if not compiled.usable:
@@ -117,8 +119,7 @@ def exhausted(compiled: Program, boxes: Boxes) -> NDArray[np.bool_]:
     spent = depth.max(axis=1, initial=0) >= DEEPEST if depth.size else boxes.results[:, UNDECIDED] == 0
     rows = np.flatnonzero(~spent & (depth.max(axis=1, initial=0) >= 10) & (excess < np.inf))
     if len(rows):
-        centre = at_centres(compiled, boxes[rows])
-        noise = centre[:, UPPER] - centre[:, LOWER]
-        regular = (centre[:, SINGULAR] == 0) & (centre[:, UNDECIDED] == 0)
-        spent[rows] = regular & (centre[:, UPPER] >= 0) & (excess[rows] <= 8 * noise)
+        speck = at_centres(compiled, boxes[rows], 2.0**-10)
+        regular = (speck[:, SINGULAR] == 0) & (speck[:, UNDECIDED] == 0)
+        spent[rows] = regular & (2 * speck[:, UPPER] >= excess[rows])
     return np.asarray(spent)

@@ -242,7 +242,8 @@ def _power(a: Node, e: Fraction) -> Node:
             return a
         if e.denominator == 2 and base > 0:
             root = Fraction(isqrt(base.numerator), isqrt(base.denominator))
-            base, e = (root, 2 * e) if root * root == base else (base, e)
+            if root * root == base:
+                return _power(lift(root), 2 * e)
         if e.denominator == 1 and bits(base) * e <= 2 * limits.NUMBER_BITS:
             return lift(base**e.numerator)
     return make("pow", a, data=e)
