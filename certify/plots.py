@@ -52,10 +52,17 @@ def save(figure: "Figure", path: Path) -> None:
     files.write(path, picture.getvalue())
 
 
-def _plain(text: str, width: int = 75) -> dict[str, Any]:
+def _plain(text: str, width: int = 75, size: int = 10) -> dict[str, Any]:
     """For Matplotlib, which would otherwise read users' text as TeX."""
     lines = textwrap.wrap(printable(text), width, max_lines=3, placeholder=" ...")
-    return {"t": "\n".join(lines), "parse_math": False, "usetex": False, "fontsize": 10}
+    return {"t": "\n".join(lines), "parse_math": False, "usetex": False, "fontsize": size}
+
+
+def _bounds(result: Result) -> str:
+    """Short, and rounded outward."""
+    ends = ("at least", result.lower, False), ("at most", result.upper, True)
+    shown = [f"{words} {numbers.decimal(Fraction(end), upward, 8)}" for words, end, upward in ends if end]
+    return ", ".join(shown) or "no bound"
 
 
 def _figure(statement: Regret, size: tuple[float, float]) -> "Figure":
@@ -104,10 +111,7 @@ def heat_map(rule: Rule | str, setting: Mapping[str, Any], result: Result) -> "F
     image = axes.imshow(forecasts, origin="lower", extent=(0, 1, 0, 1), vmin=0, vmax=1, cmap="RdBu_r")
     figure.colorbar(image, shrink=0.8, label="forecast" + f", at mu = {mean:.4g}" * statement.uses_mean)
     axes.set(xlabel="x1", ylabel="x2")
-    bounds = [f"at least {result.lower}"] * bool(result.lower) + [f"at most {result.upper}"] * bool(
-        result.upper
-    )
-    axes.set_title(f"certified regret: {', '.join(bounds) or 'no bound'}", fontsize=9, pad=14)
+    axes.set_title(f"certified regret: {_bounds(result)}", fontsize=9, pad=14)
 
     places: dict[tuple[float, float], list[dict[str, str]]] = {}
     for pair in instance["pairs"]:
@@ -133,9 +137,7 @@ def heat_map(rule: Rule | str, setting: Mapping[str, Any], result: Result) -> "F
         if "instance" in result.details
         else "the worst instance found (not certified)"
     )
-    figure.supxlabel(
-        **_plain(f"Circles: the report pairs of {which}. Setting: {statement.setting}.", 95) | {"fontsize": 8}
-    )
+    figure.supxlabel(**_plain(f"Circles: the report pairs of {which}. Setting: {statement.setting}.", 95, 8))
     return figure
 
 
@@ -206,11 +208,9 @@ def regret_curves(
             axes.errorbar(x, lows, ([0] * len(x), widths), fmt="none", capsize=5, label="certified enclosure")
         if below := [(x, lo) for x, lo, hi in points if lo is not None and hi is None]:
             axes.plot(*zip(*below, strict=True), "^", color="C1", label="certified lower bound only")
-        if name in tuned and (own := _enclosed(tuned[name], result))[1:] != (None, None):
-            label = f"at {own.value:.6g}: " + (
-                f"at most {own.upper}" if own.upper else f"at least {own.lower}"
-            )
-            axes.plot(own.value, own.upper or own.lower, "*", color="C3", markersize=11, label=label)
+        if name in tuned and (end := result.lower or result.upper):
+            value, label = _enclosed(tuned[name], result).value, f"tuned: {_bounds(result)}"
+            axes.plot(value, float(end), "*", color="C3", markersize=11, label=label)
         elif result.lower and not tuned:
             axes.axhline(
                 float(result.lower), color="C3", linewidth=1, label=f"everywhere at least {result.lower}"
@@ -224,5 +224,5 @@ def regret_curves(
             axes.legend(fontsize=8)
     held = " In each panel the other parameters are held fixed." * (len(curves) > 1)
     note = f"Enclosures are checked in binary64.{held} Setting: {statement.setting}."
-    figure.supxlabel(**_plain(note, 95) | {"fontsize": 8})
+    figure.supxlabel(**_plain(note, 95, 8))
     return figure

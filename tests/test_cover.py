@@ -68,6 +68,15 @@ def test_a_range_of_one_point_and_an_irrational_end():
     assert tune("c", {"c": ("0.9", "0.9")}, no_better_than="0.8", **QUICK)
 
 
+def test_a_tie_is_never_refuted():
+    assert tune("c", {"c": (0, "0.9")}, no_better_than="1/4", **QUICK).verdict in ("proved", "undecided")
+
+
+def test_a_value_at_which_the_rule_is_undefined_is_named():
+    result = tune("x1/c", CONSTANT, no_better_than="0.01", **QUICK)
+    assert result.verdict == "undecided" and "c = 0" in result.message
+
+
 def test_no_time_is_undecided_and_writes_nothing(tmp_path):
     result = tune("log-odds", ALPHA, no_better_than="0.02", time_limit=0, output=tmp_path, **QUICK)
     assert result.verdict == "undecided" and "time limit" in result.message

@@ -6,9 +6,10 @@ so far, and add that rule's worst instance.
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -20,15 +21,16 @@ from ..trusted import graph, point
 from ..trusted.limits import InputError, Rejected
 from ..trusted.regret import Regret
 from .checkpoint import Checkpoint
-from .climb import polish
+from .climb import Peak, polish
 from .decide import decide
-from .family import Adversary, Climb, Family, Parameters, Pool
+from .family import Adversary, Family, Parameters, Pool
 from .floats import Floats
 from .forest import Forest
 from .precise import Obstacle
-from .subject import Witness, negation
+from .subject import Subject, Witness, negation
 
 ROUNDS = 200  # of exchange; each adds an instance
+TIE = 1e-13  # regrets closer than this are not told apart in floating point
 
 
 class _Gap(Exception):
@@ -82,21 +84,22 @@ class _Cover:
             self.run.tick("search", done / (done + 10), 0)
             parameters = self.family.parameters(at)
             climb = self.adversary.climb(parameters)
-            peak = polish(climb.peaks[0])
-            if floor > (peak.height + self.target) / 2 > self.target:  # half of the margin is secured
-                forest = self._forest(floor)
+            peak = polish(climb.peaks[0], generations=150)
+            secured = floor > (peak.height + self.target) / 2 > self.target  # half of the margin
+            witness = None if secured else self._witness(climb.subject, peak, at)
+            if witness is None and floor > self.target - TIE:
+                forest, floor = self._forest(floor), -np.inf
                 continue
-            witness = self._witness(climb._replace(peaks=[peak]), at, peak.height)
-            if witness is None and floor > self.target:
-                forest = self._forest(floor)
-                continue
-            if witness is None:
+            if witness is None and -np.inf < peak.height < self.target + TIE:
                 result = self._refute(at, peak.height)
                 if result.verdict == "refuted":
                     return result
                 witness = self._usable([result.witness or {}], at, self.target)
             if witness is None:
-                raise _Stuck(f"at {_listing(parameters)}, no instance was found that also serves nearby")
+                raise _Stuck(
+                    f"no instance gives a bound at {_listing(parameters)}: the rule may be undefined there, "
+                    "or the bound a tie; lower the target, or leave that out of the range"
+                )
             self._add(witness)
             at, floor = self.pool.lowest()
         raise _Stuck(f"{ROUNDS} rounds did not cover the range; lower the target, or narrow the range")
@@ -116,16 +119,18 @@ class _Cover:
             self._add(witness)
         return forest
 
-    def _witness(self, climb: Climb, at: Floats, height: float) -> Witness | None:
-        """A short instance near the peak, with most of its margin."""
-        if height < self.target - 1e-12:
+    def _witness(self, subject: Subject, peak: Peak, at: Floats) -> Witness | None:
+        """A short instance near the peak, with most of its margin, or else with any."""
+        if peak.height < self.target - TIE:
             return None
-        level = max(self.target, height - min(0.02 * (height - self.target), 1e-4))
-        near = [w for w in climb.subject.witnesses(climb.peaks[0], level) if max(map(len, w.values())) < 20]
-        high = [w for w in near if (climb.subject.height(w) or 0) >= level]
-        return self._usable(high[:4], at, level) or self._usable(near[::-1][:4] + high[:4], at, self.target)
+        for level in max(self.target, peak.height - (peak.height - self.target) / 50), self.target:
+            near = (w for w in subject.witnesses(peak, level) if max(map(len, w.values())) < 20)
+            high = (w for w in near if (subject.height(w) or 0) >= level - TIE)
+            if witness := self._usable(islice(high, 6), at, level):
+                return witness
+        return None
 
-    def _usable(self, candidates: list[Witness], at: Floats, level: float) -> Witness | None:
+    def _usable(self, candidates: Iterable[Witness], at: Floats, level: float) -> Witness | None:
         """A new instance near one of these that the checker sees to be above the level at the point."""
         place = {graph.coordinate(i): graph.lift(Fraction(t)) for i, t in enumerate(at)}
         for candidate in candidates:
@@ -137,7 +142,7 @@ class _Cover:
                     and not any(n.op == "log" and n.args[0] is graph.lift(0) for n in graph.walk(regret))
                     and all(point.holds(fact) for fact, _ in facts)
                     and point.holds(self.bound.condition(regret))
-                    and (numbers.enclosure(regret) or (0,))[0] >= level - 1e-15
+                    and (numbers.enclosure(regret) or (0,))[0] >= level - TIE
                 ):
                     return witness
         return None
@@ -154,7 +159,7 @@ class _Cover:
         return Forest(self.data, {"encoding": "cover/1", "witnesses": list(self.witnesses)})
 
     def _lookout(self, _: int, points: Floats) -> None:
-        if len(points) and (worst := self.pool.worst(points)).min() < self.target - 1e-13:
+        if len(points) and (worst := self.pool.worst(points)).min() < self.target - TIE:
             raise _Gap(points[worst.argmin()])
 
     def _prove(self, forest: Forest) -> Result:

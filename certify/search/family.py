@@ -44,7 +44,7 @@ class Family:
         self._rule = Evaluator([graph.substitute(self.statement.rule, held)])
 
     def values(self, points: Floats) -> Floats:
-        return self.lo + points * (self.hi - self.lo)
+        return np.asarray(self.lo + points * (self.hi - self.lo))
 
     def parameters(self, at: Floats, digits: int = 12) -> Parameters:
         """Each is an end of its range, or a decimal in it, with the range cut into about 10^digits steps."""
@@ -60,7 +60,7 @@ class Family:
 
     def point(self, parameters: Parameters) -> Floats:
         values = [float(_value(number(parameters[name], self.statement.scope).node)) for name in self.names]
-        return np.clip((np.array(values) - self.lo) / np.maximum(self.hi - self.lo, 1e-300), 0, 1)
+        return np.asarray(np.clip((values - self.lo) / np.maximum(self.hi - self.lo, 1e-300), 0, 1))
 
     def member(self, parameters: Parameters) -> dict[str, Any]:
         """A statement about one of the rules, but for its bounds."""
@@ -95,7 +95,7 @@ class Family:
         values = np.repeat(self.values(points), len(reports), axis=0)
         told = np.tile(np.clip(reports, EDGE, 1 - EDGE), (len(points), 1))
         raw = self._rule(told, dict(zip(self.names, values.T, strict=True)))[0]
-        return np.clip(raw, 0, 1).reshape(len(points), len(reports))
+        return np.asarray(np.clip(raw, 0, 1).reshape(len(points), len(reports)))
 
 
 def _value(node: Node) -> Fraction:
