@@ -4,16 +4,20 @@ The public interface is `__all__`, described in docs/python.md. Every submodule 
 """
 
 from .api import check, evaluate, lower, maximum, minimum, prove, regret, upper
+from .audit import assert_proves, audit  # the function takes the name of its package
 from .result import Result
 from .rules import Rule
 from .trusted import __version__
 from .trusted.limits import InputError
+from .tuning import tune
 
 __all__ = [
     "InputError",
     "Result",
     "Rule",
     "__version__",
+    "assert_proves",
+    "audit",
     "check",
     "evaluate",
     "lower",
@@ -21,5 +25,6 @@ __all__ = [
     "minimum",
     "prove",
     "regret",
+    "tune",
     "upper",
 ]

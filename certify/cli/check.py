@@ -1,11 +1,12 @@
 import re
+import sys
 import time
 from pathlib import Path
 from typing import Any
 
 import click
 
-from .. import api
+from .. import api, citation
 from ..result import Result
 from ..running import files
 from ..trusted.limits import InputError
@@ -30,11 +31,19 @@ def _shard(text: str | None) -> tuple[int, int] | None:
     metavar="FOLDER",
     help="Where a shard's receipt goes; without --shard, conclude from those there.",
 )
+@click.option("--latex", is_flag=True, help="Print each proved statement as LaTeX, to cite.")
 @run_options
 def check(
-    paths: list[str], shard: str | None, receipts: str | None, options: dict[str, Any], as_json: bool
+    paths: list[str],
+    shard: str | None,
+    receipts: str | None,
+    latex: bool,
+    options: dict[str, Any],
+    as_json: bool,
 ) -> int:
     """Replay certificates. A folder means all below it."""
+    if latex and (as_json or shard):
+        raise InputError("--latex goes with neither --json nor --shard")
     share, started, results = _shard(shard), time.monotonic(), list[Result]()
     found = [file for path in paths for file in files.certificates_in(Path(path))]
     for file in found:
@@ -48,7 +57,11 @@ def check(
             if len(found) == 1 and not as_json:
                 raise
             results.append(Result("error", "", certificate=file, message=str(error)))
-        if not as_json:
+        if latex and results[-1]:
+            print(citation.latex(results[-1]), end="\n\n", flush=True)
+        elif latex:  # standard output holds only what may be cited
+            print(repr(results[-1]), file=sys.stderr)
+        elif not as_json:
             report(results[-1], False)
     worst = max(results, key=lambda result: [0, 3, 2, 4].index(result.exit_code))
     if as_json:

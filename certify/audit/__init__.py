@@ -1,0 +1,77 @@
+"""Auditing a paper from a claims file (docs/audit.md).
+
+claims       reads the file
+quantities   what a claim is about
+relations    what is claimed of it, and which bounds settle that
+evidence     the stored certificates, each checked when a verdict comes to rest on it
+planner      the search for missing bounds; the only module here that loads `certify.search`
+engine       joins these into findings
+reports      the findings, written out
+"""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from .. import numbers
+from ..running.run import Progress, Run
+from ..tomlfile import Table
+from . import engine
+from .claims import read_claim
+from .findings import Audit
+
+
+def audit(
+    claims: str | os.PathLike[str],
+    *,
+    replay: bool = False,
+    only: str | Sequence[str] = (),
+    arithmetic: str = "arb",
+    jobs: int | None = None,
+    time_limit: float | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Audit:
+    """Give a verdict on each claim in a claims file. With `replay`, nothing is searched for or written."""
+    run = Run(arithmetic=arithmetic, jobs=jobs, time_limit=time_limit, scheduler=scheduler, progress=progress)
+    return engine.audit(Path(claims), run, replay, [only] if isinstance(only, str) else only)
+
+
+def assert_proves(
+    certificate: str | os.PathLike[str],
+    relation: str,
+    value: numbers.Number | None = None,
+    /,
+    *,
+    arithmetic: str = "arb",
+    jobs: int | None = None,
+    **quantity: Any,
+) -> None:
+    """For a test: replay the certificate, and raise AssertionError unless it proves this claim.
+
+    `relation`, `value` and `quantity` are a claim's `is`, `printed` and `of` (docs/audit.md).
+    """
+    __tracebackhide__ = True
+    fields: dict[str, Any] = {"id": "claim", "where": "", "is": relation, "of": quantity}
+    fields |= {} if value is None else {"printed": value}
+    claim = read_claim(Table("assert_proves", _as_written(fields)))
+    finding = engine.replay_one(claim, Path(certificate), Run(arithmetic=arithmetic, jobs=jobs))
+    if finding.verdict != "proved" or not finding.evidence:
+        cause = finding.message or "the claim makes no use of it"
+        raise AssertionError(f"{certificate} does not prove that {finding.statement}: {cause}")
+
+
+def _as_written(value: Any) -> Any:
+    """As the reader of a TOML file would give it, with each number as text."""
+    if isinstance(value, Mapping):
+        return {key: _as_written(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_written(item) for item in value]
+    return (
+        value
+        if isinstance(value, bool)
+        else os.fspath(value)
+        if isinstance(value, Path)
+        else numbers.text(value)
+    )

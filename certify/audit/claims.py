@@ -1,0 +1,277 @@
+"""The claims file (docs/audit.md). A mistake in one claim becomes that claim's verdict."""
+
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from .. import numbers
+from ..tomlfile import Place, Table, read_toml
+from ..trusted import limits
+from ..trusted.limits import InputError, quote
+from ..trusted.statement import Bound, number
+from .exact import Digits, meets, order
+from .quantities import Family, kind_of, read_family, read_quantity
+from .relations import Approximately, Best, Bounded, Compared, Exactly, Holds, Relation
+
+MOST_CLAIMS = 10_000
+BOUNDS = {"at most": "<=", "below": "<", "at least": ">=", "above": ">"}
+SIGNS = {"approximately": "≈", "exactly": "=", "at most": "≤", "below": "<", "at least": "≥", "above": ">"}
+KINDS = ("approximately", "exactly", *BOUNDS, "best", "true", "unchecked")
+EXPECTED = ("proved", "refuted", "consistent", "unsupported", "undecided", "unchecked")
+KEYS = ("id", "where", "text", "of", "is", "printed", "than", "vary", "among", "reason", "expect")
+
+
+@dataclass(frozen=True)
+class Curve:
+    id: str
+    where: str
+    text: str
+    vary: str
+
+
+@dataclass(frozen=True)
+class Claim:
+    """With no `relation`, it is either unchecked or, if `faulty`, unreadable; `reason` says why."""
+
+    id: str
+    where: str
+    text: str
+    printed: str | None
+    expect: str
+    line: int
+    relation: Relation | None = None
+    reason: str = ""
+    faulty: bool = False
+    curve: Curve | None = None
+    x: str | None = None  # on the curve
+    sign: str = ""  # to show before the printed number
+
+
+@dataclass(frozen=True)
+class ClaimsFile:
+    path: Path
+    title: str
+    folder: Path  # where its certificates are kept
+    others: list[Path] = field(default_factory=list)  # where certificates are also looked for
+    claims: list[Claim] = field(default_factory=list)
+
+
+def _merged(*tables: Table) -> Table:
+    """Later tables override earlier ones, key by key and at any depth. Each value keeps its line."""
+    place, lines = tables[-1].place, dict[Place, int]()
+
+    def put(into: dict[str, Any], table: Table, values: dict[str, Any], *keys: str) -> None:
+        for key, value in values.items():
+            lines[(*place, *keys, key)] = table.line(*keys, key)
+            if isinstance(value, dict):
+                into[key] = into[key] if isinstance(into.get(key), dict) else {}
+                put(into[key], table, value, *keys, key)
+            else:
+                into[key] = value
+
+    data: dict[str, Any] = {}
+    for table in tables:
+        put(data, table, table.data)
+    return Table(tables[-1].file, data, place, lines | {place: tables[-1].line()})
+
+
+def _without(table: Table, *keys: str) -> Table:
+    return replace(table, data={key: value for key, value in table.data.items() if key not in keys})
+
+
+def _made(data: dict[str, Any], table: Table, *keys: str | int) -> Table:
+    """A table that the file implies at that place."""
+    return replace(table, data=data, place=(*table.place, *keys))
+
+
+def _best(claim: Table, family: Family) -> Best:
+    vary, printed = claim.text("vary"), claim.text("printed")
+    if "among" in claim:
+        with claim.blame("among"):
+            chosen, values = number(printed).node, claim.texts("among")
+            rivals = [family.at(**{vary: v}) for v in values if order(number(v).node, chosen) != 0]
+            if not 0 < len(rivals) < len(values):
+                raise InputError(f"'among' must hold the printed value {printed}, and at least one other")
+            own = family.at(**{vary: printed})
+        return Best(
+            own, rivals, f"{own.label} is the least for {vary} in {{{', '.join(values)}}}", finite=True
+        )
+
+    if vary not in family.free:
+        claim.fail(f"give {quote(vary)} a range under 'free', or list its values under 'among'", "vary")
+    family = replace(
+        family, name=None, rule=replace(family.rule, params={vary: printed, **family.rule.params})
+    )
+    (lo, hi), digits, whole = family.free[vary], Digits.read(printed), family.least()
+    start, stop, known = (numbers.approximate(str(text)) for text in (lo, hi, family.rule.params[vary]))
+    if not (start <= known <= stop and start <= numbers.approximate(printed) <= stop):
+        claim.fail(f"the values of {vary} must lie in its range, [{lo}, {hi}]", "printed")
+    own, words = replace(whole, low=whole.high), f"{whole.label} is reached only at {vary} ≈ {digits}"
+    own = replace(own, label=own.high.label if own.high else "")
+    for edges, note in ((digits.rounded, ""), (digits.tolerated, "rounded or truncated")):
+        left, right = (edge.value for edge in edges)
+        spans = [(lo, left.text)] * (order(number(lo).node, left.node) in (-1, None))
+        spans += [(right.text, hi)] * (order(right.node, number(hi).node) in (-1, None))
+        if all(meets(known, edge) for edge in edges):
+            return Best(own, [family.least(**{vary: span}) for span in spans], words, note=note)
+    inner = (left.text if (lo, left.text) in spans else lo, right.text if (right.text, hi) in spans else hi)
+    return Best(own, [family.least(**{vary: inner})], words, upholds=False)
+
+
+class _Reader:
+    def __init__(self, file: Table, folder: Path) -> None:
+        self.named, self.folder = file.table("quantity", optional=True), folder
+
+    def subject(self, table: Table, key: str) -> Table:
+        """A quantity's table, given in place or by name."""
+        if not isinstance(table.data.get(key), str):
+            return table.table(key)
+        if not self.named.data:
+            table.fail(f"no quantity is named {quote(table.text(key))}: name one under [quantity.NAME]", key)
+        return self.named.table(table.choice(key, self.named))
+
+    def relation(self, layers: list[Table], claim: Table, kind: str) -> Relation:
+        subjects: list[Table] = []
+        for layer in layers:  # a name replaces what was inherited, and a table adds to it
+            if "of" in layer:
+                subjects = [*subjects * (not isinstance(layer.data["of"], str)), self.subject(layer, "of")]
+        subject = _merged(*subjects) if subjects else claim.table("of")
+        unused = {"best": ["than"], "true": ["than", "vary", "among"]}.get(kind, ["vary", "among"])
+        for key in [*unused, "reason", *["than"] * (kind not in BOUNDS)]:
+            if key in claim:
+                claim.fail(f'{quote(key)} does not go with is = "{kind}"', key)
+        if (kind == "true") != (kind_of(subject) == "inequality"):
+            claim.fail('is = "true" goes with an inequality, and an inequality with nothing else', "is")
+        if kind == "best":
+            if kind_of(subject) != "rule" or "instance" in subject or "minus" in subject:
+                claim.fail('is = "best" is about the worst-case regret of a rule', "is")
+            with claim.blame("printed"):
+                return _best(claim, read_family(subject, self.folder))
+        quantity = read_quantity(subject, self.folder)
+        if kind == "true":
+            return Holds(quantity)
+        if "than" in claim:
+            if kind_of(other := self.subject(claim, "than")) == "inequality":
+                claim.fail("an inequality has no value to compare with", "than")
+            return Compared(quantity, BOUNDS[kind], read_quantity(other, self.folder))
+        printed = claim.text("printed")
+        with claim.blame("printed"):
+            if kind == "approximately":
+                return Approximately(quantity, Digits.read(printed))
+            if kind == "exactly":
+                return Exactly(quantity, number(printed))
+            return Bounded(quantity, Bound(BOUNDS[kind], number(printed)))
+
+    def claim(self, layers: list[Table], identifier: str) -> Claim:
+        table = _merged(*(_without(layer, "of") for layer in layers))
+        where, text, printed = (_shown(table, key) for key in ("where", "text", "printed"))
+        claim = Claim(identifier, where, text, printed or None, "proved", table.line())
+        try:
+            for layer in layers:
+                layer.only(*KEYS)
+            if not layers[-1].text("id").strip():
+                table.fail("'id' is empty", "id")
+            table.text("where"), table.text("text", "")
+            if table.data.get("is") is True:
+                table.data["is"] = "true"
+            kind = table.choice("is", KINDS)
+            expect = table.choice("expect", EXPECTED, "unchecked" if kind == "unchecked" else "proved")
+            if kind == "unchecked":
+                return replace(claim, expect=expect, reason=table.text("reason"))
+            relation = self.relation(layers, table, kind)
+            sign = f"best {table.text('vary')}" if kind == "best" else SIGNS.get(kind, "")
+            return replace(claim, expect=expect, relation=relation, sign=sign)
+        except InputError as error:
+            return replace(claim, reason=str(error), faulty=True)
+
+    def table(self, table: Table) -> Iterator[Claim]:
+        table.text("id")
+        for row in table.tables("rows"):
+            yield self.claim([_without(table, "rows"), row], f"{table.text('id')}/{_identifier(row)}")
+
+    def curve(self, table: Table) -> Iterator[Claim]:
+        table.only("id", "where", "text", "of", "vary", "points", "expect")
+        curve = Curve(table.text("id"), table.text("where"), table.text("text", ""), table.text("vary"))
+        points, expect = table.array("points", 2), table.table("expect", optional=True)
+        expect.only(*EXPECTED)
+        expected = {x: verdict for verdict in expect for x in expect.texts(verdict)}
+        for x in expected.keys() - {point[0] for point in points if point}:
+            expect.fail(f"the curve has no point written as {quote(x)}", expected[x])
+        holder = "params" if "rule" in self.subject(table, "of") else "let"
+        for index, point in enumerate(points):
+            if len(point) != 2:
+                table.fail("a point is [x, printed value]", "points", index)
+            x, printed = point
+            row = {"id": x, "is": "approximately", "printed": printed, "expect": expected.get(x, "proved")}
+            layers = [
+                _without(table, "vary", "points", "expect"),
+                _made(row | {"of": {holder: {curve.vary: x}}}, table, "points", index),
+            ]
+            yield replace(self.claim(layers, f"{curve.id}/{x}"), text="", curve=curve, x=x)
+
+    def section(self, kind: str, table: Table) -> list[Claim]:
+        if kind == "claim":
+            return [self.claim([table], _identifier(table))]
+        try:
+            with table.blame():
+                limits.at_most(
+                    MOST_CLAIMS, sum(len(v) for v in table.data.values() if isinstance(v, list)), "rows"
+                )
+            return list(self.table(table) if kind == "table" else self.curve(table))
+        except InputError as error:
+            where = _shown(table, "where")
+            return [
+                Claim(_identifier(table), where, "", None, "proved", table.line(), None, str(error), True)
+            ]
+
+
+def _shown(table: Table, key: str) -> str:
+    with suppress(InputError):
+        return table.text(key, "")
+    return ""
+
+
+def _identifier(table: Table) -> str:
+    return _shown(table, "id").strip() or f"line-{table.line()}"
+
+
+def read_claim(table: Table) -> Claim:
+    """One that stands in no file. A mistake in it is raised."""
+    claim = _Reader(table, Path()).claim([table], _identifier(table))
+    if claim.relation is None:
+        raise InputError(claim.reason.replace(", line 1:", ":", 1))
+    return claim
+
+
+def read_claims(path: Path) -> ClaimsFile:
+    file, folder = read_toml(path), path.parent
+    file.only("version", "title", "certificates", "also_in", "quantity", "claim", "table", "curve")
+    reader, claims, lines = _Reader(file, folder), [], dict[str, int]()
+    sections = [(kind, t) for kind in ("claim", "table", "curve") for t in file.tables(kind, optional=True)]
+    for kind, table in sorted(sections, key=lambda section: section[1].line()):
+        for claim in reader.section(kind, table):
+            if claim.id in lines:
+                twice = (
+                    f"{file.file}, line {claim.line}: line {lines[claim.id]} has the id {quote(claim.id)} too"
+                )
+                claim = replace(claim, relation=None, reason=twice, faulty=True)
+            lines.setdefault(claim.id, claim.line)
+            claims.append(claim)
+        with table.blame():
+            limits.at_most(MOST_CLAIMS, len(claims), "claims")
+    if not claims:
+        file.fail("the file has no claim: add a [[claim]], a [[table]] or a [[curve]]")
+    places = [file.text("certificates", "certificates"), *file.texts("also_in", [])]
+    if any("\0" in place for place in places):
+        file.fail("a folder's name holds a null character", "certificates")
+    own, *others = (_tidy(folder / place) for place in places)
+    return ClaimsFile(path, file.text("title", path.name), own, others, claims)
+
+
+def _tidy(path: Path) -> Path:
+    """Without "..", unless a link would make that another place."""
+    short = Path(os.path.normpath(path))
+    return short if os.path.realpath(short) == os.path.realpath(path) else path

@@ -1,0 +1,147 @@
+"""The stored certificates. What one says is read first; it is checked when a verdict comes to rest on it."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from .. import numbers, verdicts
+from ..result import Result
+from ..running import files
+from ..running.run import OutOfTime, Run
+from ..trusted.certificate import Certificate, read_statement
+from ..trusted.limits import InputError, Rejected
+from ..trusted.statement import Bound, Statement
+from .exact import gives
+from .quantities import Quantity, Source
+
+
+class Unusable(Exception):
+    """A certificate that a verdict needs did not pass its check, or ran out of time."""
+
+    def __init__(self, result: Result) -> None:
+        self.result = result
+
+
+@dataclass(eq=False)
+class Entry:
+    path: Path
+    certificate: Certificate
+    own: bool  # whether it is in the folder of this claims file
+    result: Result | None = None  # of its check
+
+
+class Store:
+    def __init__(self, folder: Path, others: Sequence[Path], run: Callable[[str], Run]) -> None:
+        """`run` gives the options for one piece of work, from its label."""
+        self.run, self.entries, self.unreadable = run, list[Entry](), list[str]()
+        self._offers: dict[tuple[Source, bool], list[Entry]] = {}
+        found = {
+            path.resolve(): (path, place == folder)
+            for place in (*others, folder)
+            for path in ([place] if place.is_file() else sorted(place.rglob("*.json")))
+        }
+        for path, own in found.values():
+            try:
+                self.entries.append(Entry(path, files.load(path), own))
+            except (InputError, Rejected) as error:
+                if path.name.endswith(".cert.json") or path == folder:
+                    self.unreadable.append(f"{files.name(path)} is damaged ({error})")
+                    logging.getLogger("certify").warning(self.unreadable[-1])
+
+    def add(self, path: Path, result: Result) -> None:
+        """A certificate that the search has just written, and checked."""
+        self.entries.append(Entry(path, files.load(path), True, result))
+        self._offers.clear()
+
+    def discard(self, path: Path | None) -> None:
+        self.entries = [entry for entry in self.entries if entry.path != path]
+        self._offers.clear()
+
+    def offers(self, source: Source, side: bool) -> list[Entry]:
+        """Those that say something of this side of the source, cheapest first."""
+        if (source, side) not in self._offers:
+            probe, mixture = source.probes.get(side), source.file and source.file.instances
+            self._offers[source, side] = sorted(
+                (
+                    entry
+                    for entry in self.entries
+                    if probe
+                    and entry.certificate.hints.mixture == mixture
+                    and entry.certificate.statement.implies(probe)
+                ),
+                key=lambda entry: sum(map(len, entry.certificate.trees)),
+            )
+        return self._offers[source, side]
+
+    def confirm(self, entry: Entry, asked: Statement) -> None:
+        """Returns only if the checker accepts the certificate, and its statement gives the one asked for."""
+        if entry.result is None:
+            try:
+                entry.result = verdicts.establish(entry.certificate, self.run(entry.path.name), entry.path)
+            except (Rejected, OutOfTime) as error:
+                verdict = "rejected" if isinstance(error, Rejected) else "undecided"
+                message = f"{files.name(entry.path)}: {error}"
+                entry.result = Result(verdict, "", certificate=entry.path, message=message)
+        if not entry.result:
+            raise Unusable(entry.result)
+        if not entry.certificate.statement.implies(asked):
+            raise RuntimeError(f"{entry.path} was taken for a proof of another statement")
+
+
+@dataclass
+class View:
+    """The evidence as one claim sees it. Only `holds` and `establishes` give what may be believed."""
+
+    store: Store
+    shared: bool = True  # whether the other folders count
+    used: dict[Entry, None] = field(default_factory=dict)
+
+    def _offers(self, source: Source | None, side: bool) -> list[Entry]:
+        return (
+            [entry for entry in self.store.offers(source, side) if entry.own or self.shared] if source else []
+        )
+
+    def _tightest(self, source: Source | None, upper: bool) -> tuple[Bound, Entry] | None:
+        best = None
+        for entry in self._offers(source, upper):
+            own = next(bound for bound in entry.certificate.statement.bounds if bound.upper == upper)
+            if best is None or (gives(own, best[0]) and not gives(best[0], own)):
+                best = own, entry
+        return best
+
+    def promised(self, quantity: Quantity, upper: bool) -> Bound | None:
+        """The tightest bound on that side that any certificate states, unchecked."""
+        if quantity.constant:
+            return Bound("<=" if upper else ">=", quantity.constant)
+        best = self._tightest(quantity.side(upper), upper)
+        return best and quantity.from_source(best[0])
+
+    def holds(self, quantity: Quantity, *bounds: Bound) -> bool:
+        """Whether all these bounds are established. Nothing is checked unless all are promised."""
+        if not all((own := self.promised(quantity, b.upper)) and gives(own, b) for b in bounds):
+            return False
+        for bound in () if quantity.constant else bounds:
+            source = quantity.side(bound.upper)
+            best = self._tightest(source, bound.upper)
+            assert source and best
+            self._use(best[1], read_statement(source.data(best[0])))
+        return True
+
+    def establishes(self, source: Source, holds: bool) -> bool:
+        """For an inequality: whether it is established to hold, or to fail."""
+        for entry in self._offers(source, holds)[:1]:
+            self._use(entry, source.probes[holds])
+            return True
+        return False
+
+    def _use(self, entry: Entry, asked: Statement) -> None:
+        self.store.confirm(entry, asked)
+        self.used[entry] = None
+
+    def end(self, quantity: Quantity, upper: bool) -> str | None:
+        """One end of the quantity's enclosure, if a certificate in use gives it."""
+        best, own = self._tightest(quantity.side(upper), upper), self.promised(quantity, upper)
+        if own and (quantity.constant or (best and best[1] in self.used)):
+            return numbers.outward(own.value.node, upper)
+        return None

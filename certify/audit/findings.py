@@ -1,0 +1,145 @@
+"""What an audit returns."""
+
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from ..numbers import decimal
+from ..result import Result, printable
+from .claims import Claim
+
+VERDICTS = ("error", "rejected", "refuted", "undecided", "unsupported", "consistent", "unchecked", "proved")
+EXIT_CODES = {"error": 2, "rejected": 4, "refuted": 1, "undecided": 3}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The verdict on one claim. `evidence` holds the check of each certificate that it rests on."""
+
+    claim: Claim
+    verdict: str
+    message: str = ""
+    lower: str | None = None
+    upper: str | None = None
+    digits: str | None = None
+    evidence: tuple[Result, ...] = ()
+
+    @property
+    def id(self) -> str:
+        return self.claim.id
+
+    @property
+    def statement(self) -> str:
+        return str(self.claim.relation or self.claim.text)
+
+    @property
+    def printed(self) -> str:
+        """The printed number, with what is claimed of it."""
+        return f"{self.claim.sign} {self.claim.printed}".strip() if self.claim.printed else ""
+
+    @property
+    def surprising(self) -> bool:
+        return self.verdict != self.claim.expect
+
+    @property
+    def witnessed(self) -> Result | None:
+        """The check that gives the witness: for a comparison, that of the larger side."""
+        return next((result for result in self.evidence if result.witness), None)
+
+    @property
+    def enclosure(self) -> str:
+        """For display."""
+        low, high = (
+            end and decimal(Fraction(end), up, 10) for up, end in ((False, self.lower), (True, self.upper))
+        )
+        if low and high:
+            return low if low == high else f"[{low}, {high}]"
+        return f"≥ {low}" if low else f"≤ {high}" if high else ""
+
+    @property
+    def arithmetic(self) -> str | None:
+        """The weakest that was used. Constants are always Arb's, or exact."""
+        if self.verdict not in ("proved", "refuted", "consistent", "unsupported"):
+            return None
+        return next((r.arithmetic for r in self.evidence if r.arithmetic != "arb"), "arb")
+
+    def to_json(self) -> dict[str, Any]:
+        main, claim = max(self.evidence, key=lambda result: result.leaves, default=None), self.claim
+        return {
+            "id": claim.id,
+            "where": claim.where,
+            "text": claim.text,
+            "printed": claim.printed,
+            "statement": self.statement,
+            "verdict": self.verdict,
+            "expected": claim.expect,
+            "message": self.message,
+            "digits": self.digits,
+            "lower": self.lower,
+            "upper": self.upper,
+            "witness": self.witnessed.witness if self.witnessed else None,
+            "leaves": sum(result.leaves for result in self.evidence),
+            "arithmetic": self.arithmetic,
+            "assumptions": list(dict.fromkeys(name for r in self.evidence for name in r.assumptions)),
+            "certificate": str(main.certificate) if main else None,
+            "seconds": {
+                stage: round(sum(r.seconds[stage] for r in self.evidence), 3) for stage in ("search", "check")
+            },
+            "evidence": [result.to_json() for result in self.evidence],
+        }
+
+
+@dataclass(frozen=True, repr=False)
+class Audit:
+    """It is true in an `if` only when each verdict is the one that the claims file expects."""
+
+    title: str
+    file: str
+    claims: tuple[Finding, ...]
+
+    def __bool__(self) -> bool:
+        return not any(finding.surprising for finding in self.claims)
+
+    def __getitem__(self, identifier: str) -> Finding:
+        return {finding.id: finding for finding in self.claims}[identifier]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        found = Counter(finding.verdict for finding in self.claims)
+        return {verdict: found[verdict] for verdict in VERDICTS}
+
+    @property
+    def verdict(self) -> str:
+        """The gravest of any claim."""
+        return next(verdict for verdict, count in self.counts.items() if count)
+
+    @property
+    def summary(self) -> str:
+        shown = ("proved", "refuted", "unsupported", "consistent", "unchecked", "undecided")
+        names = [*shown, *(name for name in ("rejected", "error") if self.counts[name])]
+        counts = ", ".join(f"{self.counts[name]} {name}" for name in names)
+        return f"{len(self.claims)} claim{'s' * (len(self.claims) != 1)}: {counts}"
+
+    def exit_code(self, expected: bool = False) -> int:
+        if expected and self.verdict not in ("error", "rejected"):
+            return 0 if self else 1
+        return EXIT_CODES.get(self.verdict, 0)
+
+    def to_json(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        head = {
+            "title": self.title,
+            "verdict": self.verdict,
+            "as_expected": bool(self),
+            "counts": self.counts,
+        }
+        return head | {"claims": [finding.to_json() for finding in self.claims]}
+
+    def __repr__(self) -> str:
+        odd = [
+            f"{f.id}: {f.verdict}, not {f.claim.expect} as expected. {f.message}"
+            for f in self.claims
+            if f.surprising
+        ]
+        return "\n".join(map(printable, [self.summary, *odd]))

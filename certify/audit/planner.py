@@ -1,0 +1,153 @@
+"""The search for missing bounds: estimate each quantity, then prove just enough for all claims about it."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
+from itertools import count
+from pathlib import Path
+
+from .. import direct, numbers
+from ..result import Result
+from ..running import files, output
+from ..running.run import Run
+from ..search.climb import summit
+from ..search.decide import decide
+from ..search.subject import Subject
+from ..trusted.limits import InputError
+from ..trusted.regret import Regret
+from ..trusted.statement import Bound
+from .evidence import Store
+from .exact import bound, gives, meets
+from .quantities import Quantity, Source
+from .relations import Need
+
+WITNESS_DIGITS = 9  # a witness's bound costs nothing, so it is stated this sharply whatever is needed
+
+
+class Planner:
+    def __init__(self, store: Store, folder: Path) -> None:
+        self.store, self.folder = store, folder
+        self.estimates: dict[Source, Fraction | None] = {}
+        self.failures: dict[tuple[Source, Bound | None], Result] = {}
+
+    def guess(self, quantity: Quantity, upper: bool) -> Fraction | None:
+        source, exact = quantity.side(upper), quantity.constant or (None if upper else quantity.floor)
+        if exact:
+            ends = numbers.enclosure(exact.node, 200)
+            value = ends and ends[not upper]  # so that a bound equal to it seems true
+        else:
+            value = self._estimate(source.near or source) if source else None
+        return value if value is None or not quantity.minus else value - numbers.approximate(quantity.minus)
+
+    def _estimate(self, source: Source) -> Fraction | None:
+        """The value at the best witness that floating-point search finds."""
+        if source not in self.estimates:
+            self.store.run(source.label).tick("estimate", 0, 0)
+            subject = Subject(source.data(bound(">=" if source.topic["kind"] == "minimum" else "<=", "0")))
+            if isinstance(subject.statement, Regret) and subject.statement.instance:
+                heights = [subject.height(subject.statement.instance) or Fraction(0)]
+            else:
+                peak = summit(subject.terrains)
+                found = map(subject.height, subject.witnesses(peak, peak.height - 1e-12 * abs(peak.height)))
+                heights = [height for height in found if height is not None]
+            self.estimates[source] = subject.sign * max(heights) if heights else None
+        return self.estimates[source]
+
+    def failure(self, need: Need) -> Result | None:
+        source, asked = _at_source(need)
+        return self.failures.get((source, asked)) if source else None
+
+    def _worthwhile(self, need: Need) -> bool:
+        """A tie is tried only where failing is cheap, and a witness only where one is in sight."""
+        source, asked = _at_source(need)
+        if source is None or (source, asked) in self.failures:
+            return False
+        if not (asked and need.tie):
+            return True
+        statement = source.probes[False]
+        if source.file or source.near:
+            return False
+        if asked.upper == (source.topic["kind"] == "minimum"):
+            return (value := self._estimate(source)) is not None and meets(value, asked)
+        return not isinstance(statement, Regret) or statement.forecast.formula.fixed
+
+    def group(self, needs: Iterable[Need]) -> list[tuple[Source, list[Need]]]:
+        """By source. Unknown states come first, since their upper bounds serve known states too."""
+        groups: dict[Source, tuple[Source, list[Need]]] = {}
+        for need in filter(self._worthwhile, needs):
+            source = _at_source(need)[0]
+            assert source
+            first, own = groups.get(source, (source, []))
+            groups[source] = source if source.name else first, [*own, need]
+        return sorted(groups.values(), key=lambda group: group[0].topic.get("states") == "known")
+
+    def prove(self, source: Source, needs: list[Need]) -> None:
+        """One certificate for the tightest need on each side. A failure lets the next tightest be tried."""
+        sides: dict[bool, Bound] = {}
+        for asked in filter(None, (_at_source(need)[1] for need in needs)):
+            if asked.upper not in sides or gives(asked, sides[asked.upper]):
+                sides[asked.upper] = asked
+        inner = source.topic["kind"] == "minimum"  # the side that a witness gives
+        hardest = sides.get(not inner) or sides.get(inner)
+        try:
+            result = self._attempt(source, sides, inner)
+        except InputError as error:
+            result = Result("error", "", message=str(error))
+        if result.verdict in ("proved", "refuted") and result.certificate:
+            self.store.add(result.certificate, replace(result, verdict="proved", claim=None))
+        if (
+            result.verdict == "refuted"
+            and not source.near
+            and (end := result.upper if inner else result.lower)
+        ):
+            self.estimates[source] = Fraction(end)
+        if result.verdict == "refuted" and source.near:
+            result = replace(result, message=f"'params' is not the best choice, since {result.statement}")
+        self.failures[source, hardest] = result  # whatever came of it, it is not tried twice
+
+    def _attempt(self, source: Source, sides: dict[bool, Bound], inner: bool) -> Result:
+        topic = source.topic
+        if source.file:
+            words = f"mixture {source.file.title or ''}"
+            return direct.lower(source.file, None, self._run(source, source.file.instances, words))
+        if "instance" in topic:
+            rest = {key: value for key, value in topic.items() if key != "instance"}
+            return direct.evaluate(rest, topic["instance"], self._run(source, topic))
+        if topic["kind"] == "inequality":
+            return decide(topic | {"holds": True}, self._run(source, topic))
+        if "for_all" in topic:
+            from ..search.cover import cover
+
+            return cover(data := source.data(sides[False]), self._run(source, data))
+        if (value := self._estimate(source)) is not None and not self._witnessed(source):
+            margin = abs(value) / 10**12 * (1 if inner else -1)
+            sharp = bound("<=" if inner else ">=", numbers.decimal(value + margin, inner, WITNESS_DIGITS))
+            sides = sides | ({} if inner in sides and gives(sides[inner], sharp) else {inner: sharp})
+        data = source.data(*(sides[upper] for upper in sorted(sides)))
+        return decide(data, self._run(source, data))
+
+    def _witnessed(self, source: Source) -> bool:
+        """Whether the estimate came from a stored witness, which the search might not find again."""
+        return any(key[0] == source and result.verdict == "refuted" for key, result in self.failures.items())
+
+    def _run(self, source: Source, request: object, words: str | None = None) -> Run:
+        """With an output that is not yet taken. It is the same on a second try, which so finds its checkpoint."""
+        files.ensure_folder(self.folder)
+        run = self.store.run(source.label)
+        run.output = self.folder
+        words = words or source.label.replace("Reg(", "").replace("=", "")
+        path = (
+            self.folder / f"{source.name}.cert.json"
+            if source.name
+            else output.named(run, words, request).output
+        )
+        assert path
+        stem = path.name.removesuffix(".cert.json")
+        names = (path.with_name(f"{stem}-{n}.cert.json") if n > 1 else path for n in count(1))
+        run.output = next(name for name in names if not name.exists())
+        return run
+
+
+def _at_source(need: Need) -> tuple[Source | None, Bound | None]:
+    quantity, asked = need.quantity, need.bound
+    return (quantity.side(asked.upper), quantity.for_source(asked)) if asked else (quantity.low, None)

@@ -1,0 +1,276 @@
+"""What can be claimed of a quantity.
+
+`judge` gives a verdict from established bounds alone. `needs` says, from floating-point guesses, the
+loosest bounds that would let it; a wrong guess can cost time, and never a verdict.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from .. import numbers
+from ..trusted import graph, point
+from ..trusted.statement import Bound, Number
+from .evidence import View
+from .exact import Digits, bound, gives, meets, negated
+from .quantities import Quantity
+
+CONSISTENT = Fraction(1, 10**9)  # the width to which an equality is enclosed
+
+# Of a quantity and a side: about the tightest bound that can be proved there.
+Guess = Callable[[Quantity, bool], Fraction | None]
+
+
+class Need(NamedTuple):
+    quantity: Quantity
+    bound: Bound | None  # None asks whether an inequality holds
+    tie: bool = False  # whether the bound may well be the value itself
+
+
+class Judgement(NamedTuple):
+    verdict: str
+    message: str = ""
+    digits: str | None = None  # the value, rounded to the printed place
+    final: bool = True  # False if more bounds would say more
+
+
+@dataclass(frozen=True)
+class Relation(ABC):
+    quantity: Quantity
+
+    @abstractmethod
+    def __str__(self) -> str: ...
+
+    @abstractmethod
+    def judge(self, view: View) -> Judgement | None: ...
+
+    @abstractmethod
+    def needs(self, guess: Guess) -> Iterator[Need]: ...
+
+    def likely(self, guess: Guess, *bounds: Bound) -> Iterator[Need]:
+        """Those of the bounds that seem to be true."""
+        for each in bounds:
+            if (value := guess(self.quantity, each.upper)) is not None and meets(value, each):
+                yield Need(self.quantity, each)
+
+
+@dataclass(frozen=True)
+class Holds(Relation):
+    """An inequality is true at every point."""
+
+    def __str__(self) -> str:
+        return self.quantity.label
+
+    def judge(self, view: View) -> Judgement | None:
+        assert self.quantity.low
+        if view.establishes(self.quantity.low, True):
+            return Judgement("proved")
+        return (
+            Judgement("refuted", "it fails at the witness")
+            if view.establishes(self.quantity.low, False)
+            else None
+        )
+
+    def needs(self, guess: Guess) -> Iterator[Need]:
+        yield Need(self.quantity, None)
+
+
+@dataclass(frozen=True)
+class Bounded(Relation):
+    claimed: Bound
+
+    def __str__(self) -> str:
+        return f"{self.quantity.label} {self.claimed.relation} {self.claimed.value.text}"
+
+    @property
+    def rule(self) -> Quantity:
+        """For a minimax regret, the regret of the rule that bounds it from above."""
+        return Quantity("", self.quantity.high, self.quantity.high, minus=self.quantity.minus)
+
+    @property
+    def out_of_reach(self) -> Bound:
+        """What the rule's regret satisfies if the rule does not decide the claim."""
+        return negated(self.claimed) if self.claimed.upper else self.claimed
+
+    def judge(self, view: View) -> Judgement | None:
+        quantity, opposite = self.quantity, negated(self.claimed)
+        if view.holds(quantity, self.claimed):
+            return Judgement("proved")
+        if view.holds(quantity, opposite):
+            own = view.promised(quantity, opposite.upper) or opposite
+            if opposite.upper and quantity.high and quantity.high != quantity.low and not quantity.minus:
+                return Judgement("refuted", f"{quantity.high.label} {own.relation} {own.value.text}")
+            end = numbers.outward(own.value.node, own.upper, 10)
+            return Judgement("refuted", f"the value is at {'most' if own.upper else 'least'} {end}")
+        if quantity.floor is None:
+            return None
+        floor = quantity.from_source(Bound(">=", quantity.floor))
+        if gives(floor, self.out_of_reach) or (
+            quantity.high and not view.holds(self.rule, self.out_of_reach)
+        ):
+            return None
+        if self.claimed.upper:
+            return Judgement("unsupported", "no rule that the claim names does that well")
+        view.holds(quantity, floor)
+        shown = numbers.outward(floor.value.node, False, 9)
+        return Judgement("unsupported", f"the mixture shows only {floor.value.text}, which is about {shown}")
+
+    def needs(self, guess: Guess) -> Iterator[Need]:
+        needs = list(self.likely(guess, self.claimed, negated(self.claimed)))
+        yield from needs[:1]
+        if not needs and self.quantity.floor and self.quantity.high:
+            yield Need(self.rule, self.out_of_reach)
+
+
+@dataclass(frozen=True)
+class Approximately(Relation):
+    printed: Digits
+
+    def __str__(self) -> str:
+        return f"{self.quantity.label} ≈ {self.printed}"
+
+    def _digits(self, view: View) -> Digits | None:
+        low, high = (view.promised(self.quantity, upper) for upper in (False, True))
+        ends = [ends[0] for end in (low, high) if end and (ends := numbers.enclosure(end.value.node, 500))]
+        if len(ends) < 2:
+            return None
+        digits = self.printed.nearest((ends[0] + ends[1]) / 2)
+        return digits if view.holds(self.quantity, *digits.rounded) else None
+
+    def judge(self, view: View) -> Judgement | None:
+        if view.holds(self.quantity, *self.printed.rounded):
+            return Judgement("proved", digits=str(self.printed))
+        digits = self._digits(view)
+        if view.holds(self.quantity, *self.printed.tolerated):
+            if digits is None:
+                return Judgement("proved", "rounded or truncated", final=False)
+            return Judgement("proved", f"truncated: it rounds to {digits}", str(digits))
+        for edge in self.printed.tolerated:
+            if view.holds(self.quantity, negated(edge)):
+                if digits is None:
+                    return Judgement("refuted", f"too {'low' if edge.upper else 'high'}", final=False)
+                return Judgement("refuted", f"the value rounds to {digits}", str(digits))
+        return None
+
+    def needs(self, guess: Guess) -> Iterator[Need]:
+        tolerated = self.printed.tolerated
+        yield from self.likely(guess, *tolerated, *map(negated, tolerated))
+        values = (guess(self.quantity, upper) for upper in (False, True))
+        low, high = (None if value is None else self.printed.nearest(value) for value in values)
+        if low and low == high:
+            yield from self.likely(guess, *low.rounded)
+
+
+@dataclass(frozen=True)
+class Exactly(Relation):
+    value: Number
+
+    def __str__(self) -> str:
+        return f"{self.quantity.label} = {self.value.text}"
+
+    def judge(self, view: View) -> Judgement | None:
+        if view.holds(self.quantity, Bound(">=", self.value), Bound("<=", self.value)):
+            return Judgement("proved")
+        for relation in ("<=", ">="):
+            judgement = Bounded(self.quantity, Bound(relation, self.value)).judge(
+                View(view.store, view.shared)
+            )
+            if judgement and judgement.verdict == "refuted":
+                view.holds(self.quantity, negated(Bound(relation, self.value)))
+                return judgement
+        low, high = (view.promised(self.quantity, upper) for upper in (False, True))
+        narrow = low and high and point.at_most(high.value.node - low.value.node, graph.lift(CONSISTENT))
+        if low and high and narrow and view.holds(self.quantity, low, high):
+            return Judgement("consistent", "enclosed to 1e-9, which does not prove equality")
+        return None
+
+    def needs(self, guess: Guess) -> Iterator[Need]:
+        text, half = self.value.text, numbers.literal(CONSISTENT / 2)
+        near = list(self.likely(guess, bound(">=", f"{text} - {half}"), bound("<=", f"{text} + {half}")))
+        if len(near) < 2:
+            yield from self.likely(guess, Bound("<", self.value), Bound(">", self.value))
+        else:
+            yield from near
+            yield from (Need(self.quantity, Bound(relation, self.value), True) for relation in (">=", "<="))
+
+
+def _below(view: View, small: Quantity, large: Quantity, strict: bool) -> bool:
+    top = view.promised(small, True)
+    if top is None:
+        return False
+    gap = Bound(">" if strict and top.relation == "<=" else ">=", top.value)
+    return view.holds(large, gap) and view.holds(small, top)
+
+
+def _separate(guess: Guess, small: Quantity, large: Quantity) -> list[Need]:
+    """Bounds that put one below the other. They meet near the larger, where a witness usually suffices."""
+    low, high = guess(small, True), guess(large, False)
+    if low is None or high is None or low >= high:
+        return []
+    level = numbers.to_place(high - (high - low) / 8, numbers.magnitude((high - low) / 8), upward=False)
+    return [Need(small, bound("<=", level)), Need(large, bound(">", level))]
+
+
+@dataclass(frozen=True)
+class Compared(Relation):
+    relation: str
+    other: Quantity
+
+    def __str__(self) -> str:
+        return f"{self.quantity.label} {self.relation} {self.other.label}"
+
+    @property
+    def pair(self) -> tuple[Quantity, Quantity]:
+        """With the one first that is claimed to be smaller."""
+        return (self.quantity, self.other) if self.relation[0] == "<" else (self.other, self.quantity)
+
+    def judge(self, view: View) -> Judgement | None:
+        (small, large), strict = self.pair, "=" not in self.relation
+        if _below(view, small, large, strict):
+            return Judgement("proved")
+        if _below(view, large, small, not strict):
+            return Judgement("refuted", _ranking(view, large, small))
+        return None
+
+    def needs(self, guess: Guess) -> Iterator[Need]:
+        yield from _separate(guess, *self.pair) or _separate(guess, *reversed(self.pair))
+
+
+def _ranking(view: View, small: Quantity, large: Quantity) -> str:
+    return f"{small.label} <= {view.end(small, True)}, and {large.label} >= {view.end(large, False)}"
+
+
+@dataclass(frozen=True)
+class Best(Relation):
+    """The quantity is below each of its rivals. That proves the claim if `upholds`, and else refutes it."""
+
+    rivals: Sequence[Quantity]
+    words: str
+    upholds: bool = True
+    finite: bool = False  # whether a better rival refutes the claim
+    note: str = ""
+
+    def __str__(self) -> str:
+        return self.words
+
+    def judge(self, view: View) -> Judgement | None:
+        trial = View(view.store, view.shared)
+        if all(_below(trial, self.quantity, rival, True) for rival in self.rivals):
+            view.used |= trial.used
+            if self.upholds:
+                return Judgement("proved", self.note)
+            return Judgement("refuted", _ranking(view, self.quantity, self.rivals[0]))
+        for rival in self.rivals if self.finite else ():
+            if _below(view, rival, self.quantity, True):
+                return Judgement("refuted", _ranking(view, rival, self.quantity))
+        return None
+
+    def needs(self, guess: Guess) -> Iterator[Need]:
+        plans = [_separate(guess, self.quantity, rival) for rival in self.rivals]
+        if all(plans):
+            yield from (need for plan in plans for need in plan)
+        elif self.finite:
+            winner = min(self.rivals, key=lambda rival: guess(rival, True) or 0)
+            yield from _separate(guess, winner, self.quantity)

@@ -1,0 +1,41 @@
+"""The findings as files. In each format, text from a claims file stays text."""
+
+import json
+from pathlib import Path
+
+from ...running import files
+from ...trusted.limits import InputError
+from ..findings import Audit
+from . import junit, latex, markdown, page
+
+SUFFIXES = (".html", ".md", ".xml", ".tex", ".json")
+
+
+def prepare(path: Path) -> None:
+    """Fail before the audit, and not after it, if this report cannot be written."""
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"{files.name(path)}: a report's name ends in one of {', '.join(SUFFIXES)}")
+    if path.name.lower().endswith(".cert.json"):
+        raise InputError(f"{files.name(path)}: that is the name of a certificate, not of a report")
+    files.ensure_writable(path)
+    if path.suffix.lower() == ".tex" and path.exists():
+        old = files.read_bytes(path)
+        if old.strip() and not old.startswith(latex.MARK.encode()):
+            raise InputError(f"{files.name(path)} is not an earlier report: choose another name")
+
+
+def write(audit: Audit, path: Path, expected: bool = False) -> None:
+    """The suffix decides the format. With `expected`, a failure is a verdict that the file does not expect."""
+    prepare(path)
+    match path.suffix.lower():
+        case ".html":
+            text = page.render(audit, expected)
+        case ".md":
+            text = markdown.render(audit, expected)
+        case ".xml":
+            text = junit.render(audit, expected)
+        case ".tex":
+            text = latex.render(audit)
+        case _:
+            text = json.dumps(audit.to_json(), indent=2) + "\n"
+    files.write(path, text.encode(errors="backslashreplace"))

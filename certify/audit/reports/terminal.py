@@ -1,0 +1,31 @@
+"""The table on standard output."""
+
+import sys
+
+from ..findings import Audit
+from . import rows
+
+COLOURS = {"proved": "green", "refuted": "red", "rejected": "red", "error": "red", "unchecked": "dim"}
+
+
+def show(audit: Audit, expected: bool) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    console = Console(width=None if sys.stdout.isatty() else 10_000)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    shown = [i for i, heading in enumerate(rows.HEADINGS) if heading != "where" or console.width >= 160]
+    for i in shown:
+        table.add_column(rows.HEADINGS[i], overflow="fold", min_width=0 if i else len("unsupported"))
+    for finding in rows.gravest_first(audit, expected):
+        cells = rows.cells(finding, expected)
+        table.add_row(*(Text(cells[i], "" if i else COLOURS.get(finding.verdict, "yellow")) for i in shown))
+    with console.capture() as captured:  # rich would exit with 1 on a broken pipe
+        console.print(table)
+    lines = [line.rstrip() for line in captured.get().splitlines()]
+    if not sys.stdout.isatty():  # the rule under the headings is as long as the longest note
+        lines[2] = lines[2][: len(lines[1])]
+    headline = rows.headline(audit, expected)
+    print("\n".join([headline, *lines, rows.basis(audit), *[headline] * (len(audit.claims) > 20)]))
