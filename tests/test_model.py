@@ -1,0 +1,226 @@
+"""The faces and their formulas, against the paper's definition of regret."""
+
+import random
+from fractions import Fraction as F
+from itertools import combinations, product
+
+import numpy as np
+import oracle
+import pytest
+from flint import ctx
+
+from certify import numbers
+from certify.binary64 import layout
+from certify.binary64.program import Program, corners
+from certify.rules import Rule, regret_topic
+from certify.trusted import faces, graph, point
+from certify.trusted.bound import Bounder
+from certify.trusted.regret import Regret
+from certify.trusted.statement import Hints
+
+SLACK = 1e-40  # for the oracle's way of taking limits
+RULES = pytest.mark.parametrize(
+    ("name", "params", "rule"), oracle.RULES, ids=["-".join([n, *p]) for n, p, _ in oracle.RULES]
+)
+SYMMETRIES = list(product((False, True), repeat=2))
+
+
+def statement(name, params, states="unknown", signals="independent"):
+    return Regret(regret_topic(Rule(name, params), states, signals) | {"bounds": {"<": "0"}})
+
+
+def chance(rng):
+    return rng.choice([F(0), F(1), *(F(rng.randint(1, 96), 97) for _ in range(5))])
+
+
+def parameters(face, place):
+    """Of the instance at a place in the face's box, or None if that breaks a constraint."""
+    values = {graph.coordinate(i): graph.lift(t) for i, t in enumerate(place)}
+    if all(graph.substitute(c.node, values).data <= 0 for c in face.constraints):
+        return {name: graph.substitute(node, values).data for name, node in face.values.items()}
+    return None
+
+
+def box_with_instance(rng, face, signals):
+    """A third of the sides touch 0 or 1, and half of the coordinates are at an end of their side."""
+    while True:
+        box, place, scale = [], [], rng.choice((1, 4, 9))
+        for _ in range(face.dimension):
+            cells = 2 ** rng.randint(scale, scale + 2)
+            cell = rng.choice([0, cells - 1, *(rng.randrange(cells) for _ in range(4))])
+            box.append(cells + cell)
+            place.append((cell + rng.choice([0, 1, F(1, 3), F(5, 7)])) / F(cells))
+        values = parameters(face, place)
+        if values and 0 < oracle.posterior(law := oracle.LAWS[signals](**values)) < 1:
+            return tuple(box), law
+
+
+@RULES
+@pytest.mark.parametrize(
+    ("states", "signals", "encoding"),
+    [
+        ("unknown", "independent", "extreme-states/1"),
+        ("unknown", "independent", "whole-box/1"),
+        ("known", "independent", "extreme-states/1"),
+        ("unknown", "blackwell", "blackwell/1"),
+    ],
+)
+def test_bounds_are_above_the_regret(name, params, rule, states, signals, encoding):
+    rng, claim, tight = random.Random(name + encoding + states), statement(name, params, states, signals), 0
+    shown = ["swap"] * claim.forecast.swaps + ["mirror"] * claim.forecast.mirrors
+    for hints in (Hints(encoding), Hints(encoding, shown)):
+        for face, region in zip(claim.faces(hints)[0], claim.obligations(hints).regions, strict=True):
+            compiled, halves = Program(region), list(product((2, 3), repeat=region.switches))
+            with ctx.workprec(64):
+                bounder = Bounder(region)
+                for _ in range(8):
+                    box, law = box_with_instance(rng, face, signals)
+                    truth, whole = oracle.regret(rule, law), box + (1,) * region.switches
+                    boxes = np.array([whole, *(box + half for half in halves)])
+                    fast = compiled.bounds(*corners(boxes))[0][:, layout.UPPER]
+                    exact = [float(bound) * (1 + 1e-15) for bound in bounder.bounds(whole)]
+                    assert exact, "the regret is defined everywhere"
+                    for bound in (*exact, fast[0], fast[1:].max()):
+                        assert float(bound) >= truth - SLACK, (box, law)
+                    tight += max(min(exact), fast[0]) < truth + 0.01
+    assert tight, "every bound was too loose to fail"
+
+
+def random_witness(rng, states, signals):
+    values = {name: chance(rng) for name in faces.PARAMETERS[signals].split()}
+    if signals == "blackwell":
+        return values | {"informed": F(rng.randint(1, 2))}
+    if signals == "general":
+        values["p00"] += F(1, 9)
+        total = sum(p for name, p in values.items() if name[0] == "p")
+        return {name: p / total if name[0] == "p" else p for name, p in values.items()}
+    low, high = (F(0), F(1)) if states == "known" else sorted((values["theta1"], values["theta2"]))
+    return values | {"theta1": low, "theta2": high}
+
+
+@RULES
+@pytest.mark.parametrize("signals", oracle.LAWS)
+@pytest.mark.parametrize("states", ["unknown", "known"])
+def test_a_witness_has_the_regret_of_the_definition(name, params, rule, states, signals):
+    rng, claim = random.Random(name + states + signals), statement(name, params, states, signals)
+    for _ in range(12):
+        values = random_witness(rng, states, signals)
+        law = oracle.LAWS[signals](**values)
+        regret, facts = claim.at({key: str(x) for key, x in values.items()})
+        assert all(point.holds(fact) for fact, _ in facts)
+        if 0 < oracle.posterior(law) < 1:
+            lo, hi = numbers.enclosure(regret)
+            assert oracle.real(lo) - SLACK <= oracle.regret(rule, law) <= oracle.real(hi) + SLACK, values
+            assert hi - lo < 1e-15, values
+
+
+@pytest.mark.parametrize(
+    ("states", "signals", "change"),
+    [
+        ("unknown", "independent", {"a2": "1.01"}),
+        ("unknown", "independent", {"prior": "-0.01"}),
+        ("known", "independent", {"theta1": "0.01"}),
+        ("known", "independent", {"theta2": "0.99"}),
+        ("unknown", "blackwell", {"informed": "1.5"}),
+        ("unknown", "blackwell", {"z2": "2"}),
+        ("unknown", "general", {"p00": "0"}),
+    ],
+)
+def test_a_witness_outside_the_class_fails_a_fact(states, signals, change):
+    witness = {key: str(x) for key, x in random_witness(random.Random(1), states, signals).items()}
+    _, facts = statement("average", {}, states, signals).at(witness | change)
+    assert not all(point.holds(fact) for fact, _ in facts)
+
+
+def rule_with(swap, mirror):
+    """A rule of the prior mean with these symmetries, and no other."""
+    return lambda x1, x2, mu: (x1 + x2) / 2 + (x1 - mu) / 5 * (not swap) + F(1, 9) * (not mirror) + (x1 + x2 - 2 * mu) ** 3  # fmt: skip
+
+
+def extreme_instances(values):
+    """The same reports and prior mean, with the states moved as far out or in as they can go."""
+    law = oracle.independent(**values)
+    mu, lows = oracle.posterior(law), [oracle.posterior(law, first=0), oracle.posterior(law, second=0)]
+    highs = [oracle.posterior(law, first=1), oracle.posterior(law, second=1)]
+    for theta1, theta2 in product((F(0), min(lows)), (F(1), max(highs))):
+        moved = {"theta1": theta1, "theta2": theta2, "prior": (mu - theta1) / (theta2 - theta1)}
+        for expert, low, high in zip("ab", lows, highs, strict=True):
+            p = (high - mu) / (high - low)
+            moved[f"{expert}1"] = p * (theta2 - low) / (theta2 - mu)
+            moved[f"{expert}2"] = p * (low - theta1) / (mu - theta1)
+        yield moved
+
+
+def orbit(v, swap, mirror):
+    found = [v]
+    if mirror:
+        images = {"theta1": "theta2", "theta2": "theta1", "prior": "prior"}
+        images |= {"a1": "a2", "a2": "a1", "b1": "b2", "b2": "b1"}
+        found.append({name: 1 - v[image] for name, image in images.items()})
+    if swap:
+        found += [w | {"a1": w["b1"], "a2": w["b2"], "b1": w["a1"], "b2": w["a2"]} for w in found]
+    return found
+
+
+def lies_on(face, v):
+    if any(node.op == "const" and node.data != v[name] for name, node in face.values.items()):
+        return False
+    for stretch in (1, 2):
+        place = (v["theta1"], v["theta2"], stretch * v["prior"])
+        place += (v["a1"], v["a2"] / v["a1"], v["b1"], v["b2"] / v["b1"])
+        if any(max(t) <= 1 and parameters(face, t) == v for t in combinations(place, face.dimension)):
+            return True
+    return False
+
+
+def generic_instance(rng, known=False):
+    low, high, prior, a2, a1, b2, b1 = (
+        x for size in (2, 1, 2, 2) for x in sorted(F(k, 97) for k in rng.sample(range(1, 97), size))
+    )
+    states = {"theta1": F(0), "theta2": F(1)} if known else {"theta1": low, "theta2": high}
+    return states | {"prior": prior, "a1": a1, "a2": a2, "b1": b1, "b2": b2}
+
+
+@pytest.mark.parametrize(("swap", "mirror"), SYMMETRIES)
+def test_every_instance_is_dominated_on_the_faces_kept(swap, mirror):
+    rng, rule = random.Random(2), rule_with(swap, mirror)
+    kept, used = faces.extreme_faces(False, swap, mirror), set()
+    assert len(kept) == {(False, False): 9, (True, False): 5, (False, True): 6, (True, True): 4}[swap, mirror]
+    for _ in range(25):
+        values, regrets = generic_instance(rng), []
+        for moved in extreme_instances(values):
+            index, image = next(
+                (i, w) for w in orbit(moved, swap, mirror) for i, face in enumerate(kept) if lies_on(face, w)
+            )
+            used.add(index)
+            regrets.append(oracle.regret(rule, oracle.independent(**image)))
+        assert max(regrets) >= oracle.regret(rule, oracle.independent(**values)) - SLACK
+    assert len(used) == len(kept)
+
+
+@pytest.mark.parametrize(("swap", "mirror"), SYMMETRIES)
+@pytest.mark.parametrize("known", [False, True])
+def test_a_single_box_holds_an_image_of_every_instance(known, swap, mirror):
+    rng, rule = random.Random(3), rule_with(swap, mirror)
+    [face] = (
+        faces.extreme_faces(True, swap, mirror) if known else [faces.independent_face("", "", mirror, swap)]
+    )
+    for _ in range(20):
+        values = generic_instance(rng, known)
+        image = next(w for w in orbit(values, swap, mirror) if lies_on(face, w))
+        own, other = (oracle.regret(rule, oracle.independent(**v)) for v in (values, image))
+        assert abs(own - other) < SLACK
+
+
+@pytest.mark.parametrize(("swap", "mirror"), SYMMETRIES)
+def test_the_blackwell_faces_hold_an_image_of_every_pair_of_splits(swap, mirror):
+    rng, rule, kept = random.Random(4), rule_with(swap, mirror), faces.blackwell_faces(True, swap, mirror)
+    for _ in range(20):
+        weight, *ends = (F(rng.randint(1, 96), 97) for _ in range(7))
+        splits, informed = [(*sorted(ends[i : i + 2]), ends[i + 2]) for i in (0, 3)], rng.randint(1, 2)
+        truth = oracle.regret(rule, oracle.blackwell(informed, weight, *splits[0], *splits[1]))
+        if mirror and splits[0][2] > F(1, 2):
+            splits = [(1 - z, 1 - y, 1 - p) for y, z, p in splits]
+        place = (*splits[0][:2], splits[0][2] * (1 + mirror), *splits[1], weight)
+        found = [oracle.regret(rule, oracle.blackwell(**parameters(face, place))) for face in kept]
+        assert min(abs(regret - truth) for regret in found) < SLACK
