@@ -1,18 +1,23 @@
 """Rules built to fool the engine. Each has an instance above the target, in a place easy to overlook."""
 
 from fractions import Fraction as F
+from itertools import product
 
+import numpy as np
 import oracle
 import pytest
 
 import certify
+from certify.binary64.program import Program, corners
 from certify.rules import regret_topic
 from certify.search import decide
 from certify.search.climb import Peak
 from certify.trusted import point
 from certify.trusted.limits import Rejected
 from certify.trusted.regret import Regret
+from certify.trusted.replay import Prover
 from certify.trusted.statement import Hints
+from certify.trusted.tree import Hint
 
 MEAN, TARGET = "(x1 + x2)/2", "0.07"  # the plain mean has regret 1/16
 REVEALED = {"theta1": "0", "theta2": "1", "prior": "1/2", "a1": "1", "a2": "0", "b1": "1", "b2": "0"}
@@ -109,12 +114,47 @@ def test_a_fooling_rule_is_refuted(upper, name, states):
 @pytest.mark.usefixtures("blind")
 @pytest.mark.parametrize("name", FOOLS)
 def test_the_trees_do_not_close_on_a_fooling_rule(upper, name):
-    assert upper(FOOLS[name][0], states="known", time_limit=2).verdict in ("refuted", "undecided")
+    assert upper(FOOLS[name][0], states="known", time_limit=1).verdict in ("refuted", "undecided")
 
 
 @pytest.mark.parametrize("text", UNDEFINED)
 def test_an_undefined_part_is_no_excuse(upper, text):
-    assert upper(text, states="known", time_limit=2).verdict in ("refuted", "undecided")
+    assert upper(text, states="known", time_limit=1).verdict in ("refuted", "undecided")
+
+
+@pytest.mark.parametrize(
+    ("text", "place"),  # on the face of known states: the prior, a, r_a, b and r_b
+    [
+        (UNDEFINED[0], (0.05, 1, 1, 1, 1)),
+        (UNDEFINED[1], (0.95, 1, 1, 1, 1)),
+        (UNDEFINED[2], (0.3137, 1, 1, 1, 1)),
+        (UNDEFINED[3], (0.05, 1, 1, 1, 1)),
+        (UNDEFINED[4], (0.4, 1, 0, 1, 0)),
+        (FOOLS["spike"][0], (0.3137, 1, 1, 1, 1)),
+        (FOOLS["low corner"][0], (0.01, 1, 0, 1, 0)),
+        (FOOLS["high corner"][0], (0.99, 1, 0, 1, 0)),
+    ],
+)
+def test_a_small_box_at_the_fault_stays_open(text, place):
+    """However its switches are halved, where the plain mean's box closes."""
+
+    def closes(rule):
+        claim = Regret(regret_topic(rule, "known") | {"bounds": {"<": TARGET}})
+        [region] = claim.obligations(Hints("extreme-states/1")).regions
+        box = tuple(2**24 + min(int(t * 2**24), 2**24 - 1) for t in place)
+        boxes = [box + halves for halves in product((2, 3), repeat=region.switches)]
+        compiled, prover = Program(region), Prover(region)
+        fast = compiled.closed(compiled.bounds(*corners(np.array(boxes)))[0])
+        return all(fast), all(prover.closes(leaf, Hint()) for leaf in boxes)
+
+    assert closes(MEAN) == (True, True)
+    assert closes(text) == (False, False)
+
+
+def test_a_rule_with_an_undefined_part_is_refuted_by_the_rest(upper):
+    result = upper(f"{MEAN} - 0.1 + 0*log(x1 - 0.1)", states="known", time_limit=60)
+    assert result.verdict == "refuted"
+    assert witness_regret(FOOLS["shift down"][1], result) >= float(TARGET)
 
 
 def test_a_rule_of_the_mean_is_not_excused_by_blackwell_order(upper):

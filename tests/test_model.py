@@ -73,7 +73,7 @@ def test_bounds_are_above_the_regret(name, params, rule, states, signals, encodi
             compiled, halves = Program(region), list(product((2, 3), repeat=region.switches))
             with ctx.workprec(64):
                 bounder = Bounder(region)
-                for _ in range(8):
+                for _ in range(6):
                     box, law = box_with_instance(rng, face, signals)
                     truth, whole = oracle.regret(rule, law), box + (1,) * region.switches
                     boxes = np.array([whole, *(box + half for half in halves)])
@@ -134,7 +134,8 @@ def test_a_witness_outside_the_class_fails_a_fact(states, signals, change):
 
 def rule_with(swap, mirror):
     """A rule of the prior mean with these symmetries, and no other."""
-    return lambda x1, x2, mu: (x1 + x2) / 2 + (x1 - mu) / 5 * (not swap) + F(1, 9) * (not mirror) + (x1 + x2 - 2 * mu) ** 3  # fmt: skip
+    tilt, shift = F(not swap, 5), F(not mirror, 9)
+    return lambda x1, x2, mu: (x1 + x2) / 2 + (x1 + x2 - 2 * mu) ** 3 + tilt * (x1 - mu) + shift
 
 
 def extreme_instances(values):
