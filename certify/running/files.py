@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from ..trusted import limits
 from ..trusted.certificate import FORMAT, VERSION, Certificate, read_certificate
@@ -92,15 +92,31 @@ def ensure_writable(path: Path) -> None:
         raise InputError(f"cannot write {name(path)}: {getattr(error, 'strerror', error)}") from None
 
 
+def _fill(file: BinaryIO, data: bytes) -> None:
+    file.write(data)
+    file.flush()
+    os.fsync(file.fileno())
+
+
+def _write_unnamed(draft: Path, data: bytes) -> bool:
+    """Where the system can, a draft gets its name only once it is whole, so a kill leaves no fragment."""
+    try:
+        with open(os.open(draft.parent, os.O_TMPFILE | os.O_WRONLY, 0o666), "wb") as file:
+            _fill(file, data)
+            os.link(f"/proc/self/fd/{file.fileno()}", draft, src_dir_fd=file.fileno())
+    except (AttributeError, OSError):
+        return False
+    return True
+
+
 def write(path: Path, data: bytes) -> None:
     """A reader sees the old file or the new one, whatever happens meanwhile."""
     ensure_writable(path)
     draft = _draft(target := path.resolve())
     try:
-        with draft.open("wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
+        if not _write_unnamed(draft, data):
+            with draft.open("wb") as file:
+                _fill(file, data)
         draft.replace(target)
     except OSError as error:
         raise InputError(f"cannot write {name(path)}: {error.strerror}") from None

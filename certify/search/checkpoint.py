@@ -59,16 +59,11 @@ class Checkpoint:
         )
 
     def save(self, statement: dict[str, Any], proof: dict[str, Any], trees: Sequence[bytes]) -> None:
-        """If that fails, the last checkpoint stands and the search goes on."""
+        """If that fails, the last checkpoint stands, and the error stops a search whose work would be lost."""
         if self.path:
             head = {"format": FORMAT, "version": VERSION, "request": self.request, "statement": statement}
-            try:
-                files.write(
-                    self.path, files.encode(head | {"proof": proof | {"trees": files.pack(trees, 1)}})
-                )
-                self.written = True
-            except InputError as error:
-                log.warning("the latest work is not saved: %s", error)
+            files.write(self.path, files.encode(head | {"proof": proof | {"trees": files.pack(trees, 1)}}))
+            self.written = True
 
     def discard(self) -> None:
         if self.path:

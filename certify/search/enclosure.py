@@ -119,7 +119,7 @@ class _Enclosure(Job):
                     result = self.harvest(forest)
                     return result if result else self.partly(result)
                 except Above as found:
-                    witness, before = found.witness, abs(self.lower or 0)
+                    witness, before = found.witness, abs(self.lower or Fraction(0))
                     raises += RAISES // 5 if (self.height(witness) or 0) > 2 * before + 1 else 1
             return self.partly(self.undecided("ever higher values turn up; the formula may be unbounded"))
         except Obstacle as obstacle:

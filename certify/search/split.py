@@ -111,7 +111,8 @@ def halve_task(task: tuple[str, int, Boxes]) -> Halved:
 
 
 def exhausted(compiled: Program, boxes: Boxes) -> NDArray[np.bool_]:
-    """Where halving in binary64 cannot help: the box is as narrow as can be, or a speck of it is no better."""
+    """Where halving in binary64 cannot help: the box is as narrow as can be, a speck of it is no
+    better, or rounding is all that is left."""
     d, excess = compiled.dimension, boxes.results[:, UPPER]
     depth = depths(boxes.sides)[:, :d][:, compiled.used]
     if not compiled.usable:
@@ -121,5 +122,7 @@ def exhausted(compiled: Program, boxes: Boxes) -> NDArray[np.bool_]:
     if len(rows):
         speck = at_centres(compiled, boxes[rows], 2.0**-10)
         regular = (speck[:, SINGULAR] == 0) & (speck[:, UNDECIDED] == 0)
-        spent[rows] = regular & (2 * speck[:, UPPER] >= excess[rows])
+        centre = at_centres(compiled, boxes[rows])
+        rounding = 256 * (centre[:, UPPER] - centre[:, LOWER])
+        spent[rows] = regular & (excess[rows] <= np.maximum(2 * speck[:, UPPER], rounding))
     return np.asarray(spent)

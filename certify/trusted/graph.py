@@ -216,9 +216,17 @@ def _entropy(a: Node, b: Node) -> Node | None:
     if u.op == "div" and min(u.args[0].lo, u.args[1].lo) >= 0:
         inner = _entropy(a, apply("log", u.args[0]))
         return inner and inner - a * apply("log", u.args[1])
-    term, k = next(iter(terms(a)[1].items()))
-    j = terms(u)[1].get(term)
-    return k / j * apply("xlogx", u) if j and (a - k / j * u) is lift(0) else None
+    k = ratio(a, u)
+    return k * apply("xlogx", u) if k else None
+
+
+def ratio(a: Node, b: Node) -> Fraction | None:
+    """The k with a = k·b, if both are total and their terms show it."""
+    weights = terms(a)[1]
+    for term, j in terms(b)[1].items():
+        if j and term in weights:
+            return weights[term] / j if a - weights[term] / j * b is lift(0) else None
+    return None
 
 
 def _quotient(a: Node, b: Node) -> Node:

@@ -48,6 +48,8 @@ class Region:
         for node in graph.walk(*(c.node for c in self.original)):
             args = [image[a] for a in node.args]
             image[node] = node if tuple(args) == node.args else graph.rebuild(node, args)
+            if any(_defines(constraint, node) for constraint in constraints):
+                image[node] = graph.make("restrict", image[node])
             if image[node].op == "test" and not node.fixed and self.switches < SWITCHES:
                 image[node] = graph.make("case", image[node], data=dimension + self.switches)
                 outcomes.append(Condition(graph.pick(image[node], args[0], -args[0])))
@@ -55,6 +57,14 @@ class Region:
         self.objective, *self.constraints = [Condition(image[n], s) for n, s in self.original] + outcomes
         self.steps = graph.walk(self.objective.node, *(c.node for c in self.constraints))
         self.root: Box = (1,) * (dimension + self.switches)
+
+
+def _defines(constraint: Condition, node: Node) -> bool:
+    """Whether the node is defined wherever the constraint holds, as √a is where a ≥ 0."""
+    if node.total or node.op not in ("pow", "log", "xlogx", "div") or not all(a.total for a in node.args):
+        return False
+    factor = graph.ratio(node.args[-1], constraint.node)
+    return factor is not None and factor < 0 and (constraint.strict or node.op == "pow")
 
 
 def halves(box: Box, side: int) -> tuple[Box, Box]:

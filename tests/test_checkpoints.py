@@ -1,0 +1,99 @@
+"""Work is kept, and files are whole, whatever stops a run."""
+
+import errno
+import itertools
+import os
+import signal
+import time
+from pathlib import Path
+
+import pytest
+
+import certify
+from certify.search import forest
+
+JOB = ("upper", "--rule", "average", "--target", "0.07", "--arithmetic", "binary64", "--output", "proof.json")
+LONG = ("upper", "--alpha", "0.585", "--target", "0.0256", "--whole-box", "--output", "proof.json")
+
+
+def prove(output, **options):
+    return certify.upper("average", "0.07", arithmetic="binary64", output=output, **options)
+
+
+def stop_after(ticks):
+    counter = itertools.count(1)
+
+    def progress(stage, done, leaves):
+        if next(counter) == ticks:
+            raise KeyboardInterrupt
+
+    return progress
+
+
+def test_a_proof_interrupted_again_and_again_is_the_same_proof(tmp_path):
+    assert prove(tmp_path / "straight.json")
+    for ticks in (3, 9, 20):
+        with pytest.raises(KeyboardInterrupt):
+            prove(tmp_path / "resumed.json", progress=stop_after(ticks))
+        assert len(list(tmp_path.glob("*.checkpoint"))) == 1 and not (tmp_path / "resumed.json").exists()
+    assert prove(tmp_path / "resumed.json")
+    assert (tmp_path / "resumed.json").read_bytes() == (tmp_path / "straight.json").read_bytes()
+    assert not list(tmp_path.glob("*.checkpoint"))
+
+
+@pytest.mark.parametrize("job", [JOB, ("maximum", "sin(3*x)*y*(1 - y)", "--var=x=0:2", "--var=y=0:1")])
+def test_the_same_command_resumes_after_its_time_limit(cli, job):
+    first = cli(*job, "--time-limit", "0", "--json")
+    assert (first.code, first.json["verdict"]) == (3, "undecided")
+    assert Path(first.json["checkpoint"]).exists()
+    assert any(cli(*job, "--time-limit", "0").code == 0 for _ in range(300))
+
+
+def test_a_checkpoint_never_passes_for_a_proof(cli):
+    checkpoint = Path(cli(*JOB, "--time-limit", "0", "--json").json["checkpoint"])
+    assert cli("check", checkpoint).code == 4
+    lines = checkpoint.read_text().replace("certify-checkpoint", "certify-certificate")
+    Path("renamed.json").write_text(lines[: lines.index('"request"')] + lines[lines.rindex('"statement"') :])
+    outcome = cli("check", "renamed.json")
+    assert outcome.code == 4 and "tree" in outcome.out
+
+
+def test_a_damaged_checkpoint_is_named_and_left_alone(cli):
+    checkpoint = Path(cli(*JOB, "--time-limit", "0", "--json").json["checkpoint"])
+    checkpoint.write_text(damaged := checkpoint.read_text()[:-40])
+    outcome = cli(*JOB)
+    assert outcome.code == 2 and checkpoint.name in outcome.err
+    assert checkpoint.read_text() == damaged
+
+
+def test_a_full_disk_damages_nothing(cli, monkeypatch):
+    checkpoint = Path(cli(*JOB, "--time-limit", "0", "--json").json["checkpoint"])
+    saved = checkpoint.read_bytes()
+
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full)
+        patch.setattr(forest, "SAVE_EVERY", 0)
+        outcome = cli(*JOB)
+    assert outcome.code == 2 and os.strerror(errno.ENOSPC) in outcome.err
+    assert os.listdir() == [checkpoint.name] and checkpoint.read_bytes() == saved
+    assert cli(*JOB).code == 0
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_signal_keeps_the_work(spawn, tmp_path, cli, number):
+    eager = (
+        "from certify.search import forest; forest.SAVE_EVERY = 0; from certify.cli.main import main; main()"
+    )
+    process = spawn(*LONG, python=("-c", eager))
+    while not list(tmp_path.glob("*.checkpoint")):
+        assert process.poll() is None
+        time.sleep(0.05)
+    process.send_signal(number)
+    assert "Traceback" not in process.communicate()[1]
+    assert process.returncode == (-number if number == signal.SIGKILL else 130)
+    (checkpoint,) = tmp_path.glob("*.checkpoint")
+    assert cli(*LONG, "--time-limit", "0", "--json").json["checkpoint"] == checkpoint.name
+    assert not (tmp_path / "proof.json").exists()

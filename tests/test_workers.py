@@ -1,0 +1,142 @@
+"""Processes, shards and a Dask cluster on loopback."""
+
+import json
+import os
+import signal
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import pytest
+from distributed import Client, LocalCluster
+
+import certify
+from certify.running.workers import Processes, WorkerLost
+
+TARGET = "0.08"
+
+
+@pytest.fixture(scope="module")
+def local(tmp_path_factory):
+    path = tmp_path_factory.mktemp("local") / "proof.json"
+    assert certify.upper("average", TARGET, output=path, jobs=1, arithmetic="binary64").leaves > 3000
+    return path
+
+
+def once(action):
+    """A progress callback that acts when each stage first has a thousand leaves behind it."""
+    done = set()
+
+    def progress(stage, fraction, leaves):
+        if leaves > 1000 and stage not in done:
+            done.add(stage)
+            action(stage)
+
+    progress.done = done
+    return progress
+
+
+def workers_of(process):
+    found = []
+    for child in process.children():
+        with suppress(psutil.Error):
+            found += [child] * ("certify.running.worker" in child.cmdline())
+    return found
+
+
+def test_any_number_of_jobs_gives_the_same_bytes(local, tmp_path):
+    assert certify.upper("average", TARGET, output=tmp_path / "three.json", jobs=3, arithmetic="binary64")
+    assert (tmp_path / "three.json").read_bytes() == local.read_bytes()
+
+
+def test_a_dead_worker_is_replaced(local):
+    progress = once(lambda stage: workers_of(psutil.Process())[0].kill())
+    assert certify.check(local, jobs=2, progress=progress).verdict == "proved"
+    assert progress.done == {"check"} and not workers_of(psutil.Process())
+
+
+def test_workers_that_keep_dying_are_an_error():
+    with Processes(2) as workers, pytest.raises(WorkerLost):
+        list(workers.map(os._exit, [1, 1]))
+
+
+def test_a_rejection_comes_back_from_a_worker(local, tmp_path):
+    (tmp_path / "false.json").write_text(local.read_text().replace(f'"{TARGET}"', '"0.06"'))
+    assert certify.check(tmp_path / "false.json", jobs=2).verdict == "rejected"
+
+
+def test_no_worker_outlives_a_killed_run(spawn, root):
+    process = spawn("check", root / "certificates" / "headline.cert.json", "--jobs=2")
+    while len(workers := workers_of(psutil.Process(process.pid))) < 2:
+        time.sleep(0.05)
+    process.kill()
+    process.communicate(timeout=120)  # the workers hold its standard error open for as long as they live
+    for worker in workers:
+        with suppress(psutil.NoSuchProcess):
+            while worker.status() != psutil.STATUS_ZOMBIE:
+                assert not worker.cmdline()  # on its way out
+                time.sleep(0.05)
+
+
+def test_a_cluster_gives_the_same_certificate_though_a_worker_is_killed(local, tmp_path):
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path / "dask"}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
+        progress = once(lambda stage: os.kill(next(iter(client.run(os.getpid).values())), signal.SIGKILL))
+        result = certify.upper(
+            "average",
+            TARGET,
+            output=tmp_path / "p.json",
+            scheduler=cluster.scheduler_address,
+            progress=progress,
+        )
+        assert cluster.scheduler.n_tasks > 5
+    assert (result.verdict, result.arithmetic, progress.done) == ("proved", "arb", {"search", "check"})
+    assert (tmp_path / "p.json").read_bytes() == local.read_bytes()
+
+
+@pytest.fixture
+def shards(cli, local):
+    for i in (1, 2, 3):
+        outcome = cli(
+            "check", local, "--shard", f"{i}/3", "--receipts", "r", "--arithmetic", "binary64", "--json"
+        )
+        assert (outcome.code, outcome.json["results"][0]["verdict"]) == (0, "partial")
+    return sorted(Path("r").iterdir())
+
+
+def test_a_full_set_of_receipts_proves(cli, local, shards):
+    (result,) = cli("check", local, "--receipts", "r", "--json").json["results"]
+    assert (result["verdict"], result["arithmetic"]) == ("proved", "binary64")
+    assert result["assumptions"][-3:] == ["receipt 1/3", "receipt 2/3", "receipt 3/3"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        None,
+        "copy",
+        {"shard": 1},
+        {"shards": 4},
+        {"arithmetic": "arb"},
+        {"release": "0"},
+        {"digest": "x"},
+        {"leaves": 1},
+    ],
+)
+def test_any_other_set_of_receipts_is_rejected(cli, local, shards, change):
+    if change is None:
+        shards[1].unlink()
+    elif change == "copy":
+        Path("r/again.receipt").write_bytes(shards[1].read_bytes())
+    else:
+        shards[1].write_text(json.dumps(json.loads(shards[1].read_text()) | change))
+    assert cli("check", local, "--receipts", "r").code == 4
+
+
+def test_some_shard_rejects_a_false_certificate(cli, local):
+    Path("false.json").write_text(local.read_text().replace(f'"{TARGET}"', '"0.0624"'))
+    codes = [
+        cli("check", "false.json", "--shard", f"{i}/3", "--arithmetic", "binary64").code for i in (1, 2, 3)
+    ]
+    assert 4 in codes and cli("check", "false.json", "--receipts", ".").code == 4
