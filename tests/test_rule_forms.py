@@ -32,6 +32,7 @@ AS_PRINTED = [
     "(1 - (x1 + x2)/2)^0.6*x1*x2/((1 - (x1 + x2)/2)^0.6*x1*x2 + ((x1 + x2)/2)^0.6*(1 - x1)*(1 - x2))",
     f"where(abs(x1 - x2) > 0.4, {PRECISION}, {PRECISION.replace('sqrt', '')})",
 ]
+CORNERS = ["x1*x2/(x1 + x2)", "x1*(1 - x2)/(2*x1 + 3*(1 - x2))", "x2*mu/(x2*mu + x2 + 5*mu)"]
 
 
 def forecast(rule, params=None):
@@ -76,7 +77,7 @@ def random_formula(rng, depth):
 @pytest.mark.parametrize("seed", range(6))
 def test_rewriting_keeps_values_and_gives_only_true_limits(seed):
     rng, limits = random.Random(seed), 0
-    for text in [*AS_PRINTED[seed::6], *(random_formula(rng, 3) for _ in range(25))]:
+    for text in [*(AS_PRINTED + CORNERS)[seed::6], *(random_formula(rng, 3) for _ in range(20))]:
         rule = forecast(text)
         for place in product((F(0), F(2, 7), F(1)), (F(0), F(5, 11), F(1)), (F(0), F(6, 13))):
             ends = value(rule, place)
