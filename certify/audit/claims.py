@@ -12,6 +12,7 @@ from ..tomlfile import Place, Table, read_toml
 from ..trusted import limits
 from ..trusted.limits import InputError, quote
 from ..trusted.statement import Bound, number
+from ..trusted.syntax import identifier
 from .exact import Digits, meets, order
 from .quantities import Family, kind_of, read_family, read_quantity
 from .relations import Approximately, Best, Bounded, Compared, Exactly, Holds, Relation
@@ -88,7 +89,8 @@ def _made(data: dict[str, Any], table: Table, *keys: str | int) -> Table:
 
 
 def _best(claim: Table, family: Family) -> Best:
-    vary, printed = claim.text("vary"), claim.text("printed")
+    with claim.blame("vary"):
+        vary, printed = identifier(claim.text("vary")), claim.text("printed")
     if "among" in claim:
         with claim.blame("among"):
             chosen, values = number(printed).node, claim.texts("among")
@@ -165,10 +167,10 @@ class _Reader:
                 return Exactly(quantity, number(printed))
             return Bounded(quantity, Bound(BOUNDS[kind], number(printed)))
 
-    def claim(self, layers: list[Table], identifier: str) -> Claim:
+    def claim(self, layers: list[Table], name: str) -> Claim:
         table = _merged(*(_without(layer, "of") for layer in layers))
         where, text, printed = (_shown(table, key) for key in ("where", "text", "printed"))
-        claim = Claim(identifier, where, text, printed or None, "proved", table.line())
+        claim = Claim(name, where, text, printed or None, "proved", table.line())
         try:
             for layer in layers:
                 layer.only(*KEYS)

@@ -104,7 +104,7 @@ class View:
 
     def _tightest(self, source: Source | None, upper: bool) -> tuple[Bound, Entry] | None:
         best = None
-        for entry in self._offers(source, upper):
+        for entry in self._offers(source, upper) if source and source.topic["kind"] != "inequality" else ():
             own = next(bound for bound in entry.certificate.statement.bounds if bound.upper == upper)
             if best is None or (gives(own, best[0]) and not gives(best[0], own)):
                 best = own, entry

@@ -36,11 +36,13 @@ class Planner:
             ends = numbers.enclosure(exact.node, 200)
             value = ends and ends[not upper]  # so that a bound equal to it seems true
         else:
-            value = self._estimate(source.near or source) if source else None
+            value = self._estimate(source) if source else None
         return value if value is None or not quantity.minus else value - numbers.approximate(quantity.minus)
 
     def _estimate(self, source: Source) -> Fraction | None:
         """The value at the best witness that floating-point search finds."""
+        if source not in self.estimates and source.near:
+            return self._estimate(source.near)
         if source not in self.estimates:
             self.store.run(source.label).tick("estimate", 0, 0)
             subject = Subject(source.data(bound(">=" if source.topic["kind"] == "minimum" else "<=", "0")))
@@ -95,14 +97,10 @@ class Planner:
             result = Result("error", "", message=str(error))
         if result.verdict in ("proved", "refuted") and result.certificate:
             self.store.add(result.certificate, replace(result, verdict="proved", claim=None))
-        if (
-            result.verdict == "refuted"
-            and not source.near
-            and (end := result.upper if inner else result.lower)
-        ):
+        if result.verdict == "refuted" and (end := result.upper if inner or source.near else result.lower):
             self.estimates[source] = Fraction(end)
         if result.verdict == "refuted" and source.near:
-            result = replace(result, message=f"'params' is not the best choice, since {result.statement}")
+            result = replace(result, message=f"'params' may not be the best choice: {result.statement}")
         self.failures[source, hardest] = result  # whatever came of it, it is not tried twice
 
     def _attempt(self, source: Source, sides: dict[bool, Bound], inner: bool) -> Result:

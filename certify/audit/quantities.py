@@ -11,7 +11,7 @@ from ..tomlfile import Table
 from ..trusted import mixture, setting
 from ..trusted.certificate import canonical, read_statement
 from ..trusted.limits import InputError, quote
-from ..trusted.statement import Bound, Number, Ranges, Statement, number
+from ..trusted.statement import Bound, Number, Ranges, Statement, number, variable_names
 from ..trusted.surd import Surd
 from ..trusted.syntax import Scope
 from .exact import order
@@ -167,7 +167,8 @@ def read_family(table: Table, folder: Path, stated: dict[str, str] | None = None
     rule = Rule(
         text, params, table.mapping("let"), table.choice("lookup", ("bilinear", "nearest"), "bilinear")
     )
-    free = {name: (spans.texts(name)[0], spans.texts(name)[1]) for name in spans}
+    with table.blame("free"):
+        free = variable_names({name: spans.texts(name) for name in spans})
     return Family(rule, stated or _setting(table), free, _certificate_name(table))
 
 
@@ -243,6 +244,7 @@ def _formula(table: Table, kind: str) -> Quantity:
     text, box = table.text(kind), problems.read_domain(table)
     topic = {"kind": kind, "claim" if kind == "inequality" else "formula": text} | api.domain(**box)
     spans = [f"{name} in [{lo}, {hi}]" for name, (lo, hi) in box["variables"].items()] + box["where"]
+    spans += [f"{name} = {value}" for name, value in box["let"].items()]
     words = f"{text} for all" if kind == "inequality" else f"{kind} of {text} for"
     source = _source(topic, f"{words} {', '.join(spans)}" if spans else text, name=_certificate_name(table))
     return Quantity(source.label, source, source)

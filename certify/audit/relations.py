@@ -103,7 +103,8 @@ class Bounded(Relation):
             if opposite.upper and quantity.high and quantity.high != quantity.low and not quantity.minus:
                 return Judgement("refuted", f"{quantity.high.label} {own.relation} {own.value.text}")
             end = numbers.outward(own.value.node, own.upper, 10)
-            return Judgement("refuted", f"the value is at {'most' if own.upper else 'least'} {end}")
+            words = {"<": "below", "<=": "at most", ">": "above", ">=": "at least"}[own.relation]
+            return Judgement("refuted", f"the value is {words} {end}")
         if quantity.floor is None:
             return None
         floor = quantity.from_source(Bound(">=", quantity.floor))
@@ -115,7 +116,7 @@ class Bounded(Relation):
             return Judgement("unsupported", "no rule that the claim names does that well")
         view.holds(quantity, floor)
         shown = numbers.outward(floor.value.node, False, 9)
-        return Judgement("unsupported", f"the mixture shows only {floor.value.text}, which is about {shown}")
+        return Judgement("unsupported", f"the mixture shows only {floor.value.text}, about {shown}")
 
     def needs(self, guess: Guess) -> Iterator[Need]:
         needs = list(self.likely(guess, self.claimed, negated(self.claimed)))
@@ -205,11 +206,14 @@ def _below(view: View, small: Quantity, large: Quantity, strict: bool) -> bool:
 
 
 def _separate(guess: Guess, small: Quantity, large: Quantity) -> list[Need]:
-    """Bounds that put one below the other. They meet near the larger, where a witness usually suffices."""
+    """Bounds that put one below the other. They meet near the larger, where a witness usually suffices;
+    but near the smaller if the larger is an infimum, for which the guess may be too high."""
     low, high = guess(small, True), guess(large, False)
     if low is None or high is None or low >= high:
         return []
-    level = numbers.to_place(high - (high - low) / 8, numbers.magnitude((high - low) / 8), upward=False)
+    step = (high - low) / 8
+    level = low + 3 * step if large.low and large.low.near else high - step
+    level = numbers.to_place(level, numbers.magnitude(step), upward=False)
     return [Need(small, bound("<=", level)), Need(large, bound(">", level))]
 
 

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 from ...running import files
+from ...trusted.certificate import FORMAT
 from ...trusted.limits import InputError
 from ..findings import Audit
 from . import junit, latex, markdown, page
@@ -15,13 +16,14 @@ def prepare(path: Path) -> None:
     """Fail before the audit, and not after it, if this report cannot be written."""
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"{files.name(path)}: a report's name ends in one of {', '.join(SUFFIXES)}")
-    if path.name.lower().endswith(".cert.json"):
-        raise InputError(f"{files.name(path)}: that is the name of a certificate, not of a report")
     files.ensure_writable(path)
-    if path.suffix.lower() == ".tex" and path.exists():
-        old = files.read_bytes(path)
-        if old.strip() and not old.startswith(latex.MARK.encode()):
-            raise InputError(f"{files.name(path)} is not an earlier report: choose another name")
+    old = files.read_bytes(path).strip() if path.exists() else b""
+    if FORMAT.encode() in old[:100] or path.name.lower().endswith(".cert.json"):
+        raise InputError(f"{files.name(path)} is a certificate's name: choose another for the report")
+    if (
+        path.suffix.lower() == ".tex" and old and not old.startswith(latex.MARK.encode())
+    ):  # the paper, perhaps
+        raise InputError(f"{files.name(path)} is not an earlier report: choose another name")
 
 
 def write(audit: Audit, path: Path, expected: bool = False) -> None:
