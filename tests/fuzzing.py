@@ -1,0 +1,243 @@
+"""What is fuzzed, and the inputs that fuzzing starts from.
+
+A target returns whether its input was well formed. Any exception that escapes it is a finding.
+"""
+
+import json
+from contextlib import suppress
+from itertools import islice
+
+from flint import ctx
+from tampering import Draft, draft, tampered
+
+from certify.trusted import graph, point, tree
+from certify.trusted.bound import Bounder
+from certify.trusted.certificate import read_certificate
+from certify.trusted.limits import InputError, Rejected
+from certify.trusted.region import Condition, Region, restrict
+from certify.trusted.replay import Prover
+from certify.trusted.syntax import Scope
+
+FORMULAS = [
+    "x*(1 - x) < 0.26",
+    "0 <= sin(x)/x - cos(y)^2 <= 1",
+    "a^2 - 2*a*y >= -1e3; x + 1/3",
+    "where(x < y <= 1/2, sqrt(x), log2(y)) > -pi",
+    "max(x, -3*x, min(y, .5)) + abs(z) < 2.",
+    "x*log(x) + x^y + x**0.585 + 2^-40",
+    "sigmoid(α*logit(x)) ≤ erf(tan(y)); 0.585",
+    "asin(x) + acos(y) − atan(z)·exp(−x) ≥ 1E-5",
+    "((((x^16)^16)^16)^16)/(1e300*y - 10^1000)",
+]
+TOKENS = [
+    "exp(",
+    "log(",
+    "sin(",
+    "cos(",
+    "asin(",
+    "acos(",
+    "atan(",
+    "erf(",
+    "abs(",
+    "sigmoid(",
+    "sqrt(",
+    "tan(",
+    "log2(",
+    "logit(",
+    "min(",
+    "max(",
+    "where(",
+    "pi",
+    "x",
+    "y",
+    "z",
+    "a",
+    "α",
+    "x1",
+    "x2",
+    "mu",
+    "<=",
+    ">=",
+    "<",
+    ">",
+    "^",
+    "**",
+    "(",
+    ")",
+    ",",
+    ";",
+    "/",
+    "*",
+    "+",
+    "-",
+    "0",
+    "1",
+    "2",
+    "1/2",
+    "1e-400",
+    "1e400",
+    "9999",
+    "^9999",
+    "^-1",
+    "^(1/3)",
+    "₁",
+    "≤",
+]
+
+
+def formula(data):
+    """Read `claim; definition of a; definition of alpha`, put it on a box, and bound it there."""
+    text, *named = data.decode(errors="replace").split(";")
+    with suppress(InputError), ctx.workprec(64):
+        scope = Scope(("x", "y", "z"), dict(zip(("a", "alpha"), named, strict=False)))
+        try:
+            nodes = [small - large for small, large, _ in scope.claim(text)[0]]
+        except InputError:
+            nodes = [scope.formula(text).node]
+        x, y, z = map(graph.coordinate, range(3))
+        values = dict(zip(map(graph.symbol, "xyz"), (x, 4 * y - 2, 1 + z / 1024), strict=True))
+        goal, *constraints = (Condition(graph.substitute(node, values)) for node in nodes[:3])
+        region = Region(3, restrict(goal, -1) if len(data) % 2 else goal, constraints)
+        bounder = Bounder(region)
+        for side in (1, 2**20, 2**20 + 700_001):
+            for bound in bounder.bounds((side,) * len(region.root), [0.5] * len(constraints)):
+                assert not bound.is_nan()
+        if goal.node.fixed:
+            point.holds(goal)
+        return True
+    return False
+
+
+def encode(certificate):
+    """A line of JSON, then the bare trees, so that a changed byte need not get past base64 and zlib."""
+    return b"\n\n\n".join([json.dumps(certificate.content).encode(), *certificate.trees])
+
+
+def decode(data):
+    head, *trees = data.split(b"\n\n\n")
+    try:
+        content = json.loads(head)
+    except (ValueError, RecursionError):
+        return None
+    return Draft(content, trees) if isinstance(content, dict) else None
+
+
+def certificate(data):
+    """All that the checker does, except that it goes on after a failure and bounds only the first leaves."""
+    decoded = decode(data)
+    with suppress(InputError, Rejected):
+        read = read_certificate(decoded.pack() if decoded else data)
+        assert str(read.statement) and read.digest
+        read.statement.implies(read.statement)
+        todo = read.statement.obligations(read.hints)
+        for fact, _ in todo.facts:
+            point.holds(fact)
+        for region, packed in zip(todo.regions, read.trees, strict=False):
+            leaves, prover = tree.leaves(region, packed), Prover(region)
+            for box, hint in islice(leaves, 3):
+                prover.closes(box, tree.read_hint(region, hint))
+            for _, hint in leaves:
+                tree.read_hint(region, hint)
+        return True
+    return False
+
+
+def mutated_certificate(rng, data, mutate_bytes):
+    decoded, move = decode(data), rng.random()
+    if decoded is None or move < 0.1:
+        return mutate_bytes(data)
+    if move < 0.15:  # with its trees packed, to reach the unpacking
+        return mutate_bytes(decoded.pack())
+    if move < 0.55:  # inside one string, or one tree
+        pieces = data.split(b'"')
+        at = rng.choice([*range(1, len(pieces), 2), len(pieces) - 1])
+        return b'"'.join([*pieces[:at], mutate_bytes(pieces[at]), *pieces[at + 1 :]])
+    return encode(tampered(rng, decoded, rng.choice(CERTIFICATES)))
+
+
+def _regret(rule, bounds, signals="independent", **more):
+    setting = {"states": "unknown", "signals": signals, "knows": "prior-mean"}
+    return {"kind": "regret", "rule": rule, "bounds": bounds} | setting | more
+
+
+def _named(names, values):
+    return dict(zip(names.split(), values.split(), strict=True))
+
+
+_INDEPENDENT = _named("theta1 theta2 prior a1 a2 b1 b2", "0 1 1/2 3/4 1/4 2/3 0")
+_BLACKWELL = _named("informed weight y1 z1 p1 y2 z2 p2", "1 1/2 0 3/4 1/3 1/4 1 1/2")
+_GENERAL = _named("p00 p01 p10 p11 q00 q01 q10 q11", "1/4 1/4 1/4 1/4 0 1 1 0")
+_TABLE = {"x1": ["0", "1"], "x2": ["0", "1/2", "1"], "values": [["0", "0.2", "0.5"], ["0.5", "0.8", "1"]]}
+_BOX = {"vars": {"x": ["0", "1"], "y": ["-1", "pi/2"]}}
+_STATES = {"weight": "1/2", "states": ["0", "1"], "prior": ["(3 - sqrt(5))/4", "(1 + sqrt(5))/4"]}
+_MIXTURE = [
+    _STATES | {"name": "A", "expert1": [["1"], ["1"]], "expert2": [["1/3", "2/3"], ["0", "1"]]},
+    _STATES | {"joint": [[["1/2", "0"], ["0", "1/2"]], [["0", "1/2"], ["1/2", "0"]]]},
+]
+_EDGE = b"\xfd" + bytes(16) + b"\1"
+CERTIFICATES = [
+    draft(
+        {"kind": "inequality", "claim": "-3 < x*y <= 2", "holds": True} | _BOX,
+        [b"\1\0\0", b"\xfe\0\x80"],
+        encoding="box/1",
+    ),
+    draft(
+        {"kind": "inequality", "claim": "a < 1", "holds": False, "let": {"a": "x^y"}} | _BOX,
+        witnesses=[{"x": "1", "y": "0"}],
+    ),
+    draft(
+        {"kind": "inequality", "claim": "sin(x)/x + x*log(x) < 2", "holds": True, "where_defined": True}
+        | _BOX,
+        [b"\1" + _EDGE + b"\0"],
+        encoding="box/1",
+        witnesses=[{"x": "1", "y": "0"}],
+    ),
+    draft(
+        {
+            "kind": "maximum",
+            "formula": "where(x < y, x, y)",
+            "bounds": {">=": "0", "<": "1"},
+            "where": ["x + y <= 1"],
+        }
+        | _BOX,
+        [b"\3\xff" + b"\x3f\0\0\0" * 2 + b"\0"],
+        encoding="box/1",
+        witnesses=[{"x": "0", "y": "0"}],
+    ),
+    draft(
+        _regret("sigmoid(a*(logit(x1) + logit(x2)))", {"<": "1"}, let={"a": "0.585"}, states="known"),
+        [b"\2\0\0"],
+        encoding="extreme-states/1",
+        symmetries=["swap", "mirror"],
+    ),
+    draft(
+        _regret("x1*x2/(x1 + x2 - mu^2)", {"<": "2", ">": "0"}, "blackwell"),
+        [b"\0"] * 2,
+        encoding="blackwell/1",
+        witnesses=[_BLACKWELL],
+    ),
+    draft(_regret(_TABLE | {"lookup": "bilinear"}, {"<": "1"}), [b"\0"], encoding="whole-box/1"),
+    draft(_regret("1/2", {"<=": "1/4"}, "general"), [b"\0"], encoding="constant/1"),
+    draft(_regret("where(x1 < x2, x1, max(x2, mu))", {">": "0.2"}, "general", instance=_GENERAL)),
+    draft(
+        _regret("a*x1", {">": "0.01"}, for_all={"a": ["0", "1"]}),
+        [b"\1\0\0"],
+        encoding="cover/1",
+        witnesses=[_INDEPENDENT],
+    ),
+    draft(
+        {
+            "kind": "minimax",
+            "states": "known",
+            "signals": "general",
+            "knows": "marginals",
+            "bounds": {">=": "0"},
+        },
+        mixture=_MIXTURE,
+    ),
+]
+
+TARGETS = {
+    "formula": (formula, [text.encode() for text in FORMULAS]),
+    "certificate": (certificate, [encode(seed) for seed in CERTIFICATES]),
+}

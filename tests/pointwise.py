@@ -1,0 +1,174 @@
+"""The value of a formula at a point, by code that shares nothing with either arithmetic.
+
+Rational operations are exact, and the others are mpmath's at 320 bits or more. A value is an `fmpq`, ±inf,
+or None where the formula is undefined.
+"""
+
+from math import inf
+
+import mpmath
+from flint import fmpq
+
+mp = mpmath.mp.clone()
+mp.prec = 320
+ZERO, ONE = fmpq(0), fmpq(1)
+LARGEST_BITS = 6000
+
+
+class NoAnswer(Exception):
+    """The value is too long to write down, or the point is not one that the box speaks for."""
+
+
+def rational(x):
+    return x if isinstance(x, fmpq) else fmpq(*x.as_integer_ratio())
+
+
+def _mpf(x):
+    if isinstance(x, float):
+        return mp.mpf(x)
+    return mp.fdiv(int(x.p), int(x.q), prec=mp.prec + x.height_bits())
+
+
+def _exact(y):
+    if mp.isinf(y):
+        return float(y)
+    sign, mantissa, exponent, _ = y._mpf_
+    if abs(exponent) > LARGEST_BITS:
+        raise NoAnswer
+    return (-1) ** sign * int(mantissa) * fmpq(2) ** int(exponent)
+
+
+def sign(x):
+    return (x > 0) - (x < 0)
+
+
+def less(a, b):
+    return (
+        (a if isinstance(a, float) else 0) < (b if isinstance(b, float) else 0) if infinite(a, b) else a < b
+    )
+
+
+def infinite(*values):
+    return float in map(type, values)
+
+
+def add(*terms):
+    if any(term is None for term in terms):
+        return None
+    ends = {term for term in terms if isinstance(term, float)}
+    return sum(terms, ZERO) if not ends else ends.pop() if len(ends) == 1 else None
+
+
+def multiply(a, b):
+    if infinite(a, b):
+        return sign(a) * sign(b) * inf if a and b else None
+    return a * b
+
+
+def divide(a, b):
+    if isinstance(b, float):
+        return None if isinstance(a, float) else ZERO
+    return multiply(a, 1 / b) if b else None
+
+
+def power(a, e):
+    if e <= 0:
+        base = power(a, -e) if e else ONE
+        return None if base is None else divide(ONE, base)
+    if e.q != 1 and a < 0:
+        return None
+    if isinstance(a, float):
+        return a if e.q == 1 and e.p % 2 else inf
+    if e.q == 1 and a.height_bits() * e.p < LARGEST_BITS:
+        return a ** int(e.p)
+    if e.q == 2 and a.p.is_square() and a.q.is_square():
+        return power(fmpq(a.p.isqrt(), a.q.isqrt()), 2 * e)
+    return _exact(mp.power(_mpf(a), _mpf(e)))
+
+
+def function(name, x):
+    if name == "abs":
+        return abs(x)
+    if name in ("log", "xlogx") and x <= 0:
+        return None
+    if (name in ("asin", "acos") and abs(x) > 1) or (name in ("sin", "cos") and infinite(x)):
+        return None
+    if name == "xlogx":
+        return multiply(x, function("log", x))
+    if name == "sigmoid":
+        return divide(ONE, add(ONE, function("exp", -x)))
+    if name in ("exp", "erf") and not infinite(x) and abs(x) > LARGEST_BITS:
+        if name == "exp":
+            raise NoAnswer
+        return fmpq(sign(x))
+    smallness = 0 if infinite(x) or name.startswith("log") else x.q.bit_length() - x.p.bit_length()
+    with mp.extraprec(3 * max(0, smallness)):  # Arb can tell sin x from x
+        return _exact(getattr(mp, name.removesuffix("0"))(_mpf(x)))
+
+
+def tabulated(table, x, y, coin):
+    def weights(nodes, x):
+        nodes = [rational(node) for node in nodes]
+        i = max(i for i, node in enumerate(nodes[:-1]) if node <= x)
+        t = (x - nodes[i]) / (nodes[i + 1] - nodes[i])
+        t = fmpq(int(coin if 2 * t == 1 else 2 * t > 1)) if table.nearest else t
+        return (i, 1 - t), (i + 1, t)
+
+    return sum(
+        u * v * rational(table.values[i][j]) for i, u in weights(table.x1, x) for j, v in weights(table.x2, y)
+    )
+
+
+def _operate(node, args, point, coin):
+    if node.op == "pick":
+        return None if args[0] is None else args[1] if args[0] else args[2]
+    if node.op == "max":
+        args = args[:2]
+    if any(a is None for a in args):
+        if node.op == "restrict":
+            raise NoAnswer
+        return fmpq(coin) if node.op == "settle" else None
+    match node.op, args:
+        case "const" | "big", _:
+            return rational(node.data)
+        case "pi", _:
+            return _exact(+mp.pi)
+        case "var", _:
+            return point[node.data]
+        case "sum", _:
+            constant, *weights = map(rational, node.data)
+            return add(constant, *map(multiply, weights, args))
+        case "mul", _:
+            return multiply(*args)
+        case "div", _:
+            return divide(*args)
+        case "pow", [a]:
+            return power(a, rational(node.data))
+        case "max", [a, b]:
+            return b if less(a, b) else a
+        case "test", [a]:
+            return fmpq(int(a < 0 if node.data else a <= 0))
+        case "case", [a]:
+            if point[node.data] not in (None, a):
+                raise NoAnswer
+            return a
+        case "share", [a, b]:
+            return a / (a + b) if a + b else fmpq(coin)
+        case "lerp", [p, a, b]:
+            return (1 - p) * a + p * b
+        case "settle" | "restrict", [a]:
+            return a
+        case "table", [a, b]:
+            return tabulated(node.data, a, b, coin)
+    return function(node.op, *args)
+
+
+def values(steps, point, coin=0):
+    """Each node's value. A switch's entry in `point` is the outcome that the box names, or None.
+
+    Where an operation may take any value in [0, 1], it takes `coin`.
+    """
+    found = {}
+    for node in steps:
+        found[node] = _operate(node, [found[a] for a in node.args], point, coin)
+    return found

@@ -1,0 +1,91 @@
+"""The two arithmetics give the same bound, to rounding. CERTIFY_BOXES sets how many boxes are tried.
+
+Arb keeps a radius to 30 bits, and either arithmetic loses its last digits to the largest number on
+the way, so "to rounding" is relative to the widths and the sizes of the nodes.
+"""
+
+import os
+import random
+from collections import Counter
+
+import numpy as np
+import pytest
+import samples
+from flint import ctx
+from fuzzing import CERTIFICATES
+
+from certify.binary64 import layout as at
+from certify.trusted.bound import Bounder
+from certify.trusted.certificate import read_statement
+from certify.trusted.region import Condition, Region
+from certify.trusted.statement import Hints
+
+BOXES = int(os.environ.get("CERTIFY_BOXES", "4000"))
+FAMILIES = [
+    *samples.OPERATIONS,
+    *(f"{kind}{i}" for kind in ("composite", "constrained", "regret") for i in range(4)),
+]
+RULES = [
+    "sigmoid(0.585*(logit(x1) + logit(x2)))",
+    "(x1 + x2)/2",
+    "x1*x2/(x1*x2 + (1 - x1)*(1 - x2))",
+    "max(x1, x2)",
+]
+
+
+def regions(rng, family):
+    if family.startswith("regret"):
+        data = CERTIFICATES[4].content["statement"] | {
+            "rule": RULES[int(family[-1])],
+            "states": "unknown",
+            "let": {},
+        }
+        faces = read_statement(data).obligations(Hints("extreme-states/1")).regions
+        while True:
+            yield rng.choice(faces)
+    while True:
+        if family.startswith("constrained"):
+            yield samples.constrained(rng, rng.randint(1, 3))
+            continue
+        if family.startswith("composite"):
+            node = samples.composite(rng, dimension := rng.randint(1, 4), rng.randint(2, 6))
+        else:
+            node, dimension = samples.operation(rng, family, "plain")
+        yield Region(dimension, Condition(rng.choice([-1, 1]) * node))
+
+
+def comparisons(family, count):
+    """For each box: the two bounds, the rounding allowed between them, and where it was."""
+    rng = random.Random(family)
+    for _, region in zip(range(0, count, 8), regions(rng, family), strict=False):
+        boxes = [samples.box(rng, region) for _ in range(8)]
+        results, multipliers, work, _ = samples.kernel_run(region, *samples.corners(boxes))
+        with np.errstate(all="ignore"):
+            weight = np.maximum(np.abs(work[:, at.ADJOINT]), 1)
+            noise = weight * np.array(
+                [2.0**-22 * work[:, at.RAD], 2.0**-41 * work[:, at.LO], 2.0**-41 * work[:, at.HI]]
+            )
+        allowed = np.where(np.isfinite(noise), np.abs(noise), 0).sum(axis=(0, 1)) + 1e-200
+        with ctx.workprec(64):
+            bounder = Bounder(region)
+            bounds = [
+                float(min(bounder.bounds(box, m.tolist()), default=np.inf))
+                for box, m in zip(boxes, multipliers, strict=True)
+            ]
+        yield from zip(
+            bounds,
+            results[:, at.UPPER].tolist(),
+            allowed.tolist(),
+            [(region, box) for box in boxes],
+            strict=True,
+        )
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_bounds_agree(family, record_property):
+    seen = Counter()
+    for in_arb, in_binary64, allowed, _ in comparisons(family, BOXES // len(FAMILIES)):
+        agree = in_arb == in_binary64 or abs(in_arb - in_binary64) <= allowed
+        seen["agree" if agree else "arb is tighter" if in_arb < in_binary64 else "binary64 is tighter"] += 1
+    record_property("boxes", dict(seen))
+    assert seen["agree"] == seen.total(), seen

@@ -1,0 +1,129 @@
+"""Expansions beside a singular point hold the exact value, however close to it."""
+
+import random
+from fractions import Fraction
+
+import pointwise
+import pytest
+from flint import arb, ctx, fmpq
+
+from certify.trusted import edge, graph
+from certify.trusted.region import Chart
+from certify.trusted.syntax import Scope
+
+X, Y = graph.symbol("x"), graph.symbol("y")
+VANISHING = [
+    "x", "x", "-x", "x^2", "3*x^3", "x*y", "x - 5*x^2", "sqrt(abs(x))", "abs(x)^(3/2)", "x*log(abs(x))",
+    "1/log(abs(x))", "x*log(abs(x))^2", "x^2*(y - 1/2)", "x + x^2 + x^3 + x^4 + x^5 + 90*x^6 - 900*x^7",
+]  # fmt: skip
+KEEPING = [  # each tends to 0 with its arguments
+    "sin(@)", "1 - cos(@)", "exp(@) - 1", "log(1 + @)", "atan(@)", "asin(@)", "erf(@)", "sqrt(1 + @) - 1",
+    "sigmoid(@) - 1/2", "acos(1/2 + @) - acos(1/2)", "1/(@ - 2) + 1/2", "max(@, #)", "min(@, #)", "abs(@)",
+    "where(@ < 0, #, 2*@)", "where(@ <= #, @, -#)", "@*#", "@ + 2*#", "@*log(@)", "@^(2/3)", "@*sin(1/#)",
+    "@*exp(y + #)", "@*where(y < 1/2, 1, -3)", "@*atan(1/#)", "@*log(2 + #)", "@*(3 + #)^(1/3)",
+]  # fmt: skip
+FINISHING = [
+    "@/#",
+    "@/#",
+    "@/x",
+    "@/x^2",
+    "@*log(abs(#))",
+    "log(@)/log(#)",
+    "log(abs(@/#))",
+    "1/(1 + @/#)",
+    "@",
+    "exp(-1/@)",
+    "1/log(-log(abs(@)))",
+]
+
+
+def random_text(rng, depth, shapes=FINISHING):
+    if depth < 0:
+        return rng.choice(VANISHING)
+    first, second = (random_text(rng, depth - rng.randint(1, 2), KEEPING) for _ in range(2))
+    return rng.choice(shapes).replace("@", f"({first})").replace("#", f"({second})")
+
+
+def parsed(text):
+    return Scope(("x", "y")).formula(text).node
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_expansion_holds_the_values(seed):
+    rng, finite = random.Random(seed), 0
+    for _ in range(20):
+        text, side, width = (
+            random_text(rng, rng.randint(0, 2)),
+            rng.choice([-1, 1, 1]),
+            fmpq(1, 2 ** rng.choice([1, 2, 4, 9])),
+        )
+        formula = parsed(text)
+        with ctx.workprec(128):
+            near = graph.substitute(formula, {X: side * edge._T, Y: graph.coordinate(0)})
+            z = edge.Expansion(arb(width)).evaluate(near, (1,))
+        xs = [side * width / k for k in (1, 2, 3, 8, 100, 2**40)]
+        with ctx.workprec(400):
+            for value in map(arb, exact_values(formula, xs)):
+                assert not (z.lo.is_nan() or z.hi.is_nan() or value < z.lo or value > z.hi), (
+                    text,
+                    side,
+                    width,
+                )
+                finite += z.rad.is_finite()
+    assert finite > 20
+
+
+def exact_values(formula, xs):
+    root = graph.substitute(formula, {X: 2 * graph.coordinate(0) - 1, Y: graph.coordinate(1)})
+    steps, ys = graph.walk(root), [fmpq(0), fmpq(1)]
+    for point in ([(x + 1) / 2, y] for x in xs for y in ys):
+        try:
+            with pointwise.mp.workprec(700):
+                value = pointwise.values(steps, point)[root]
+        except pointwise.NoAnswer:
+            continue
+        if value is not None:
+            yield value
+
+
+def closes(text, lo, hi, centre=0, strict=True, box=(1, 1)):
+    values = {X: Fraction(lo) + (Fraction(hi) - Fraction(lo)) * graph.coordinate(0), Y: graph.coordinate(1)}
+    with ctx.workprec(128):
+        return edge.closes(Chart(parsed(text), values), box, 0, Fraction(centre), strict)
+
+
+@pytest.mark.parametrize(
+    ("formula", "lo", "hi", "centre", "false_bound", "true_bound"),
+    [
+        ("sin(x)/x", "-1/8", "1/8", 0, "1 - 1e-30", "1.001"),
+        ("-sin(x)/x", "-1/8", "1/64", 0, "-0.9974", "-0.997"),
+        ("-sin(x)/x", "-1/64", "1/8", 0, "-0.9974", "-0.997"),
+        ("(1 - cos(x))/x^2", "0", "1/16", 0, "0.5 - 1e-30", "0.501"),
+        ("(x - sin(x))/x^3", "-1/16", "0", 0, "1/6 - 1e-30", "0.168"),
+        ("-x*log(x)", "0", "1/2", 0, "0.3678", "0.368"),
+        ("x*log(x)^2", "0", "1/2", 0, "0.5413", "0.542"),
+        ("-1/log(x)", "0", "1/8", 0, "0.4808", "0.481"),
+        ("log(x)/(x - 1)", "15/16", "17/16", 1, "1.0326", "1.04"),
+        ("abs(x)/x", "-1/2", "1/2", 0, "0.99", "1.01"),
+        ("-abs(x)/x", "-1/2", "1/2", 0, "0.99", "1.01"),
+        ("sin(x*y)/x", "0", "1/8", 0, "0.999", "1.01"),
+        ("where(x^2 > 0, sin(x)/x, 2)", "-1/8", "1/8", 0, "1.5", "2.01"),  # the centre alone is too high
+        ("x^x", "0", "1/8", 0, "1 - 1e-30", "1.4"),
+    ],
+)
+def test_each_side_and_the_centre_count(formula, lo, hi, centre, false_bound, true_bound):
+    assert not closes(f"{formula} - ({false_bound})", lo, hi, centre)
+    assert closes(f"{formula} - ({true_bound})", lo, hi, centre)
+
+
+@pytest.mark.parametrize("text", ["abs(x)/x - 1", "where(x^2 > 0, -1, 0)"])
+def test_a_tie_closes_only_where_it_is_allowed(text):
+    assert closes(text, "-1/2", "1/2", strict=False)
+    assert not closes(text, "-1/2", "1/2", strict=True)
+
+
+@pytest.mark.parametrize(
+    "text", ["x - 1.5", "log(x) - 0.1", "x*log(x)^2 - 0.6", "1/log(x) - 5", "x/log(x) - 5"]
+)
+def test_no_expansion_reaches_a_distance_of_one(text):
+    assert not closes(text, 0, 2)

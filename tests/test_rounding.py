@@ -1,0 +1,61 @@
+"""Directed rounding in binary64, seen through the interval of one operation on exact inputs."""
+
+import math
+import random
+from fractions import Fraction
+from operator import add, mul, truediv
+
+import numpy as np
+import pytest
+import samples
+
+from certify.binary64 import layout
+from certify.binary64.program import Program, outward
+from certify.trusted import graph
+from certify.trusted.region import Condition, Region
+
+LARGEST = 1.7976931348623157e308
+
+
+def double(rng):
+    exponent = rng.choice([0, 0, 0, 1, 60, -60, -500, -540, -570, -1000, -1060, -1073, 520, 1023])
+    return rng.choice([-1, 1]) * rng.choice(
+        [math.ldexp(rng.uniform(0.5, 1), exponent)] * 6 + [2.0**exponent, 3.0, 0.0, LARGEST]
+    )
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("operation", [add, mul, truediv])
+def test_one_operation(operation, seed):
+    rng, region = random.Random(seed), Region(2, Condition(operation(*samples.unbounded(2))))
+    for _ in range(40):
+        inputs = np.array([[double(rng), double(rng) or 1.0] for _ in range(8)])
+        work = samples.kernel_run(region, inputs, inputs)[2][-1]
+        for (a, b), lo, hi in zip(
+            inputs.tolist(), work[layout.LO].tolist(), work[layout.HI].tolist(), strict=True
+        ):
+            exact = operation(Fraction(a), Fraction(b))
+            assert lo <= exact <= hi, (a, b)
+            if all(x == 0 or 1e-200 < abs(x) < 1e200 for x in (a, b, exact)):
+                assert hi - lo <= (0 if exact == float(exact) else 4 * math.ulp(float(exact))), (a, b)
+
+
+@pytest.mark.parametrize(
+    "value", ["1/3", "-1/3", "1/10", "-1/10", "1e400", "-1e400", "1e-400", "-1e-400", "3/4", "0"]
+)
+def test_a_rational_lies_between_neighbouring_doubles(value):
+    lo, hi = outward(exact := Fraction(value))
+    assert lo == exact == hi or (lo < exact < hi == math.nextafter(lo, math.inf))
+
+
+@pytest.mark.parametrize(
+    "node",
+    [
+        graph.coordinate(0) * 2**800,
+        graph.coordinate(0) / 2**1100,
+        graph.coordinate(0) ** Fraction(10**20 + 1, 10**20),
+    ],
+)
+def test_what_doubles_cannot_hold_gets_no_bound(node):
+    compiled = Program(Region(1, Condition(-node - 1)))
+    assert not compiled.closed(compiled.bounds(*samples.corners([(1,)]))[0]).any()

@@ -1,0 +1,235 @@
+"""Mutation testing of certify/trusted and certify/binary64 (docs/testing.md).
+
+    python tools/mutate.py [PATTERN ...] [--seconds 10] [--jobs 1] [--state FOLDER]
+
+It works on a temporary copy. Each mutant runs in a fork of one warm process, against the tests that
+reach its line, until one fails. The exit code is 1 if a survivor is not in tools/survivors.toml.
+"""
+
+import argparse
+import gc
+import inspect
+import json
+import os
+import random
+import re
+import resource
+import shutil
+import signal
+import sys
+import tempfile
+import time
+import tomllib
+from collections import Counter, defaultdict
+from pathlib import Path
+from types import FunctionType
+
+import mutants
+import pytest
+import uncompiled
+
+ROOT = Path(__file__).resolve().parents[1]
+TESTS = """
+    enclosures rounding agreement edges soundness_table checker forgery random_formulas regret_bounds
+    mixture surd syntax rule_forms
+"""
+TOO_SLOW = "no_mutation|referee|verdicts_stand|search_|bounds_hold|agree.regret|stands.*regret.upper"
+# Compiler plumbing, which `uncompiled` replaces, and a search whose answer may be anything.
+LEFT_OUT = {"lanes", "compiler", "multipliers"}
+HANG_SECONDS, MEMORY = 1, 4 * 2**30
+
+
+def collect(copy):
+    """The tests that need no fixture but those that `run` supplies."""
+    found = {}
+
+    class Collector:
+        def pytest_collection_modifyitems(self, items):
+            for item in items:
+                given = getattr(getattr(item, "callspec", None), "params", {})
+                wanted = inspect.signature(item.obj).parameters.keys() - given.keys()
+                if wanted <= {"record_property"} and not re.search(TOO_SLOW, item.nodeid):
+                    found[item.nodeid] = item.obj, given | dict.fromkeys(wanted, lambda *_: None)
+
+    files = [str(path) for name in TESTS.split() for path in copy.glob(f"tests/test_{name}.py")]
+    if pytest.main(
+        [*files, "--collect-only", "-qqq", "--assert=plain", "-p", "no:cacheprovider"], [Collector()]
+    ):
+        sys.exit("the tests cannot be collected")
+    return found
+
+
+def passes(test):
+    try:
+        test[0](**test[1])
+    except (Exception, pytest.fail.Exception):
+        return False
+    return True
+
+
+def forked(tasks, work, jobs):
+    """Each task with the JSON value of work(task) in a fork, or None if the fork died."""
+    running, tasks = {}, list(tasks)[::-1]
+    while tasks or running:
+        if tasks and len(running) < jobs:
+            task, answer = tasks.pop(), tempfile.TemporaryFile()  # noqa: SIM115
+            if not (pid := os.fork()):
+                try:
+                    resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
+                    os.write(answer.fileno(), json.dumps(work(task)).encode())
+                finally:
+                    os._exit(0)
+            running[pid] = task, answer
+            continue
+        task, answer = running.pop(os.wait()[0])
+        with answer:
+            answer.seek(0)
+            yield task, json.loads(answer.read() or "null")
+
+
+def trace(test, sources):
+    """The test's CPU time, and the functions and lines that it reaches, each by its text."""
+    calls, lines = Counter(), set()
+
+    def on_line(frame, event, argument):
+        lines.add((frame.f_code.co_filename, frame.f_lineno))
+        return on_line
+
+    def on_call(frame, event, argument):
+        if (code := frame.f_code).co_filename in sources:
+            calls[code] += 1
+            return on_line if calls[code] < 100 else None
+
+    start = time.process_time()
+    sys.settrace(on_call)
+    passed = passes(test)
+    sys.settrace(None)
+    reached = {line_key(sources, *line) for line in lines} | {
+        function_key(c.co_filename, c.co_qualname) for c in calls
+    }
+    return {"seconds": time.process_time() - start, "reached": sorted(reached)} if passed else None
+
+
+def line_key(sources, path, line):
+    return f"{Path(path).parent.name}/{Path(path).stem}: {sources[str(path)][line - 1].strip()}"
+
+
+def function_key(path, name):
+    return f"{Path(path).parent.name}/{Path(path).stem}.{name.split('.<locals>')[0]}"
+
+
+class Campaign:
+    def __init__(self, copy, state, seconds, jobs):
+        self.state, self.seconds, self.jobs, self.tests = state, seconds, jobs, collect(copy)
+        self.paths = [
+            p for part in ("trusted", "binary64") for p in sorted(copy.glob(f"certify/{part}/*.py"))
+        ]
+        self.sources = {str(path): path.read_text().split("\n") for path in self.paths}
+        self.live = {
+            (f.__code__.co_filename, f.__code__.co_qualname): f
+            for f in gc.get_objects()
+            if type(f) is FunctionType
+        }
+        self.traces, self.results = self.load("traces"), self.load("results")
+        new = [name for name in self.tests if name not in self.traces]
+        for name, found in forked(new, lambda name: trace(self.tests[name], self.sources), jobs):
+            if found:
+                self.save("traces", name, found)
+            else:
+                print(f"left out, since it fails with no mutant: {name}", flush=True)
+        self.reaching, self.kills = defaultdict(set), defaultdict(Counter)
+        for name in self.tests.keys() & self.traces.keys():
+            for key in self.traces[name]["reached"]:
+                self.reaching[key].add(name)
+        for name, result in self.results.items():
+            self.kills[name.split()[0]][result["killer"]] += 1
+
+    def load(self, table):
+        path = self.state / f"{table}.jsonl"
+        return dict(map(json.loads, path.read_text().splitlines())) if path.exists() else {}
+
+    def save(self, table, name, value):
+        getattr(self, table)[name] = value
+        with (self.state / f"{table}.jsonl").open("a") as file:
+            print(json.dumps([name, value]), file=file)
+
+    def order(self, path, mutant):
+        """Tests that reach the line come first; among them, the cheap ones that kill in this function."""
+        function, rng = function_key(path, mutant.function), random.Random(mutant.name)
+        on_line, kills = self.reaching[line_key(self.sources, path, mutant.line)], self.kills[function]
+        untried = self.reaching[function] - set(self.results.get(mutant.name, {}).get("passed", []))
+
+        def cost(name):
+            named_alike = re.split(r"[][-]", f"{name}[?")[1] in mutant.function
+            promise = 1 + 3 * kills[name] + 20 * named_alike
+            return name not in on_line, (0.02 + self.traces[name]["seconds"]) * rng.uniform(0.3, 1) / promise
+
+        return sorted(sorted(untried), key=cost)
+
+    def attack(self, task):
+        path, mutant = task
+        passed, function = [], self.live[str(path), mutant.function]
+        function.__code__ = mutants.mutated_code(path, mutant)
+        for name in self.order(path, mutant):
+            if time.process_time() > self.seconds:
+                break
+            signal.setitimer(signal.ITIMER_PROF, HANG_SECONDS + 3 * self.traces[name]["seconds"])
+            if not passes(self.tests[name]):
+                return {"killer": name, "passed": []}
+            passed.append(name)
+        return {"killer": None, "passed": self.results.get(mutant.name, {}).get("passed", []) + passed}
+
+    def run(self, tasks):
+        gc.freeze()
+        for (path, mutant), result in forked(tasks, self.attack, self.jobs):
+            self.save("results", mutant.name, result or {"killer": "a hang or a crash", "passed": []})
+            self.kills[function_key(path, mutant.function)][self.results[mutant.name]["killer"]] += 1
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument(
+        "patterns", nargs="*", default=[""], help="only mutants whose name matches one of these"
+    )
+    parser.add_argument(
+        "--seconds", type=float, default=10, help="CPU time after which a mutant has survived"
+    )
+    parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument(
+        "--state", type=Path, help="keep results here; a later run goes on with the survivors"
+    )
+    options = parser.parse_args()
+    reviewed = tomllib.loads((ROOT / "tools/survivors.toml").read_text())
+    harmless = {name for group in reviewed.get("harmless", []) for name in group["mutants"]}
+
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder).resolve()
+        state = (options.state or copy).resolve()
+        state.mkdir(parents=True, exist_ok=True)
+        for part in ("certify", "tests", "proofs", "docs"):
+            shutil.copytree(ROOT / part, copy / part, ignore=shutil.ignore_patterns("__pycache__"))
+        sys.path[:0] = [str(copy), str(copy / "tests")]
+        uncompiled.install()
+        campaign = Campaign(copy, state, options.seconds, options.jobs)
+        tasks = [
+            (path, m) for path in campaign.paths if path.stem not in LEFT_OUT for m in mutants.mutants(path)
+        ]
+        tasks = [(path, m) for path, m in tasks if any(re.search(p, m.name) for p in options.patterns)]
+
+        def fate(mutant):
+            killed = campaign.results.get(mutant.name, {}).get("killer")
+            return "killed" if killed else "harmless" if mutant.name in harmless else "open"
+
+        campaign.run(task for task in tasks if fate(task[1]) == "open")
+    for path, mutant in tasks:
+        if fate(mutant) == "open":
+            print(f"{path.name}:{mutant.line}: {mutant.name}")
+    fates = Counter(fate(mutant) for _, mutant in tasks)
+    print(
+        f"{len(tasks)} mutants: {fates['killed']} killed, {fates['harmless']} harmless, {fates['open']} open"
+    )
+    return int(bool(fates["open"]))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
