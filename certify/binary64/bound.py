@@ -147,9 +147,8 @@ def _upper(code: Code, work: Floats, slopes: Floats, seeds: Floats, matrix: Floa
         size_v, error_v = _factor(code, work, n, 1, vectors)
         weight *= adjoint
         remainder = abs(adjoint) * get(work, n, CORE_RAD)
-        remainder += abs(weight) * (error_u * (size_v + error_v) + size_u * error_v) + TINY * (
-            size_u + error_u
-        ) * (size_v + error_v)
+        remainder += abs(weight) * (error_u * (size_v + error_v) + size_u * error_v + TINY)
+        remainder += TINY * (1 + size_u + error_u) * (1 + size_v + error_v)  # for products that underflow
         weight, core = where(curved, weight, 0.0), adjoint * get(work, n, CORE)
         second += where(curved, core + remainder, rest + radius)
         mass += where(curved, abs(core) + remainder + abs(weight) * size_u * size_v, 0.0)

@@ -65,8 +65,8 @@ def bend(work: Floats, n: int, weight: Lanes, core: Lanes, radius: Lanes) -> Non
 
 @compiled
 def finish(code: Code, work: Floats, slopes: Floats, n: int) -> None:
-    """Each slope may be off by eight roundings. The radii given must cover all other errors but four
-    roundings of their own, and one of the rest."""
+    """Each slope may be off by eight roundings. The radii given must cover all other errors, a slope's
+    underflow among them, but four roundings of their own, and one of the rest."""
     first, last, d = code.steps[n, FIRST], code.steps[n, LAST], code.dimension
     inherited = mass = reach = spread(0.0)
     for i in range(d + 1):

@@ -160,8 +160,7 @@ def stray(
         sound = abs(far) + error < inf
         low = where(present, where(sound, smaller(low, smaller(g, far) - error), -inf), low)
         high = where(present, where(sound, larger(high, larger(g, far) + error), inf), high)
-    # Where the curvature changes, at 0, g is not extreme unless both sides' tangents say so; but the
-    # chords end there, so its value counts.
+    # The two sides' chords end at 0, so the value there counts too.
     if not (op in (EXP, LOG, LOG0, XLOGX) or (op == POW and parity != 1)):
         middle = 0.5 if op == SIGMOID else pi / 2 if op == ACOS else 0.0
         g, crossed = middle + slope * m, (lo < 0) & (hi > 0)

@@ -47,7 +47,7 @@ def _operator(names: str, operand: Any, result: Any, emit: Callable[..., Any]) -
         return signature(result, *arguments) if operand in arguments else None
 
     for name in names.split():
-        function = getattr(operator, name, abs) if name != "abs" else abs
+        function = abs if name == "abs" else getattr(operator, name)
         infer_global(function)(type("Template", (AbstractTemplate,), {"generic": generic}))
         kind = type(operand)
         binary = [(kind, kind), (kind, types.Number), (types.Number, kind)]

@@ -25,14 +25,14 @@ LOW, HIGH, FLOOR, CEILING = range(4)
 LO, HI, MID, RAD = range(4)  # z ∈ [LO, HI] ⊆ MID ± RAD
 GAPS = 4  # 0: defined on all of the box; 1: perhaps not; 2: nowhere
 REST, REST_RAD = 5, 6  # z − MID ∈ Σ slope·(argument − its MID) + REST ± REST_RAD
-BEND, CORE, CORE_RAD, SHIFT = range(7, 11)  # that rest ∈ BEND·u·v + CORE ± CORE_RAD; see `bound.factor`
+BEND, CORE, CORE_RAD, SHIFT = range(7, 11)  # that rest ∈ BEND·u·v + CORE ± CORE_RAD; see `bound._factor`
 ADJOINT, ERROR, SIZE = range(11, 14)
 FORM = 14  # z − MID ∈ FORM[0] + Σ FORM[i]·t_i ± ERROR, and SIZE ≈ Σ |FORM[i]|
 
 # Columns of the kernel's result.
 UPPER, LOWER = 0, 1  # of the objective
 UNDECIDED = 2  # one bit for each switch whose test the box leaves open
-SINGULAR = 3  # whether any node may be undefined
+SINGULAR = 3  # the greatest GAPS of any node
 
 
 class Code(NamedTuple):

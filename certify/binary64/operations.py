@@ -141,8 +141,9 @@ def _div(work: Floats, slopes: Floats, n: int, edge: int, x: int, y: int) -> Non
     (mx, _), (my, ry), (z, rz) = ball(work, x), ball(work, y), centre(lo, hi)
     put(slopes, 0, edge, 1 / my)
     put(slopes, 0, edge + 1, -z / my)
-    describe(work, n, lo, hi, mx / my, where(pole, inf, rz * (ry / abs(my)) + TINY * rz))
-    bend(work, n, -1 / my, mx / my, spread(0.0))
+    lost = TINY * ry  # z/my may underflow
+    describe(work, n, lo, hi, mx / my, where(pole, inf, rz * (ry / abs(my)) + TINY * rz + lost))
+    bend(work, n, -1 / my, mx / my, lost)
     put(work, n, SHIFT, z)
 
 
@@ -157,15 +158,10 @@ def _share(work: Floats, slopes: Floats, n: int, edge: int, x: int, y: int) -> N
     put(slopes, 0, edge, (1 - z) / total)
     put(slopes, 0, edge + 1, -z / total)
     sound = (a + c > 0) & (mx >= 0) & (my >= 0) & (total < inf)
-    describe(
-        work,
-        n,
-        lo,
-        hi,
-        mx / total,
-        where(sound, rz * ((rx + ry) / total) * (1 + EPS) + EPS * mx / total, inf),
-    )
-    bend(work, n, -1 / total, mx / total, EPS * mx / total)
+    rest = mx / total
+    noise = EPS * rest + TINY * (rx + ry)  # the total is rounded, and the slopes may underflow
+    describe(work, n, lo, hi, rest, where(sound, rz * ((rx + ry) / total) * (1 + EPS) + noise, inf))
+    bend(work, n, -1 / total, rest, noise)
     put(work, n, SHIFT, z)
 
 

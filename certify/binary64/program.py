@@ -46,9 +46,8 @@ def outward(value: End) -> tuple[float, float]:
     if isinstance(value, float):
         return value, value
     near = float(max(-MAX, min(MAX, value)))
-    return near if near <= value else math.nextafter(
-        near, -math.inf
-    ), near if near >= value else math.nextafter(near, math.inf)
+    below, above = math.nextafter(near, -math.inf), math.nextafter(near, math.inf)
+    return near if near <= value else below, near if near >= value else above
 
 
 def corners(boxes: Integers) -> tuple[Floats, Floats]:
@@ -75,7 +74,7 @@ def _room(*shape: int) -> Floats:
 
 
 class Program:
-    """`usable` is false if a coefficient is too large or too small to round to a close double."""
+    """`usable` is false if doubles cannot stand for a coefficient, an exponent or a table. Arb then does all."""
 
     def __init__(self, region: Region) -> None:
         self.dimension, self.sides, self.constraints = (
@@ -83,7 +82,8 @@ class Program:
             len(region.root),
             len(region.constraints),
         )
-        self.strict, self.usable = region.objective.strict, True
+        self.strict = region.objective.strict
+        self.usable = len({node.data for node in region.steps if node.op == "table"}) <= 1
         self.used = np.array([coordinate(i) in region.steps for i in range(region.dimension)], np.bool_)
         index = {node: i for i, node in enumerate(region.steps)}
         steps, numbers, weights = [], [], list[tuple[float, float]]()
@@ -118,6 +118,7 @@ class Program:
                 return "sum", 0, self._close(node.data[0])
             case "pow":
                 self.usable &= node.data.denominator == 1 or abs(node.data - round(node.data)) > 1e-12
+                self.usable &= 2 * node.data == 1 or float(node.data) != 0.5  # 0.5 means the square root
                 parity = int(node.data % 2) if node.data.denominator == 1 else 2
                 return "square" if node.data == 2 else "pow", parity, (float(node.data),) * 2
             case "table":

@@ -1,4 +1,5 @@
-"""Directed rounding from round-to-nearest. An exact result stays exact, so 1 − 1 is 0 and not −10⁻¹⁶.
+"""Directed rounding from round-to-nearest. An exact sum stays exact, so 1 − 1 is 0 and not −10⁻¹⁶;
+so does an exact product or quotient, above SAFE.
 
 An interval's lower end is never +∞ or NaN, and its upper end never −∞ or NaN.
 """
@@ -10,14 +11,14 @@ from .compiler import inlined
 from .lanes import Lanes, fma, smaller, where
 
 EPS = 2.0**-52  # twice the relative error of one operation
-TINY = 2.0**-900  # far more than any underflow loses
+TINY = 2.0**-900  # far more than one underflow loses, until it is multiplied
 SAFE = 2.0**-800  # above this, the error of a product or a quotient is itself a double
 MAX = sys.float_info.max
 
 
 @inlined
 def down(x: Lanes) -> Lanes:
-    """Below every number that rounds to x."""
+    """Below every number that rounds to x, which must not be NaN."""
     x = smaller(x, MAX)
     return x - (abs(x) * EPS + TINY)
 
