@@ -22,7 +22,7 @@ class Bounder:
         return any(bound < ZERO or (bound == ZERO and not strict) for bound in self.bounds(box, multipliers))
 
     def bounds(self, box: Box, multipliers: Sequence[float] = ()) -> Iterator[arb]:
-        """Each bounds the objective on the box's feasible part. There is none if it may be undefined."""
+        """Each bounds the objective on the box's feasible part, and shows that it is defined there."""
         nodes, size = self.nodes, self.region.dimension + 1
         nodes.move(box)
         constraints = [(nodes[node], strict) for node, strict in self.region.constraints]

@@ -9,7 +9,7 @@ at the points where they are defined.
 from fractions import Fraction
 from functools import reduce
 
-from flint import arb, arb_series
+from flint import arb, arb_series, ctx
 
 from . import graph
 from .enclose import Encloser, number, operation
@@ -75,7 +75,13 @@ class Expansion:
             return None
         if op in ("asin", "acos") and not abs(hull) < ONE:
             return None
-        at, between = (f(arb_series([point, 1], prec=LENGTH)) for point in (start, hull))
+        cap, ctx.cap = ctx.cap, LENGTH  # Arb cuts every series to this length
+        try:
+            at, between = (f(arb_series([point, 1], prec=LENGTH)) for point in (start, hull))
+        except ValueError:  # the sigmoid divides, and on a wide ball its divisor holds 0
+            return None
+        finally:
+            ctx.cap = cap
         if min(at.prec, between.prec) < LENGTH:
             return None
         result = {UNITY: number(between[LENGTH - 1])}

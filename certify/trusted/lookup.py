@@ -7,12 +7,12 @@ from itertools import chain, pairwise
 from flint import arb
 
 from .forms import Enclosure, linearised, opaque
-from .interval import ONE, ZERO, ball, exact
+from .interval import ONE, ZERO, ball, down, exact, up
 from .table import Axis, Table
 
 
 def _hull(values: Sequence[arb]) -> tuple[arb, arb]:
-    return min(map(arb.lower, values)), max(map(arb.upper, values))
+    return min(map(down, values)), max(map(up, values))  # a cell too narrow for the precision gives NaN
 
 
 class _Cut:

@@ -33,12 +33,14 @@ def combine(known: Range, constant: arb, weights: Sequence[arb], *terms: Enclosu
             lo, hi, value = lo + k * x.lo, hi + k * x.hi, value + k * x.mid
         elif k < ZERO:
             lo, hi, value = lo + k * x.hi, hi + k * x.lo, value + k * x.mid
+        elif x.unbounded():
+            gaps = max(gaps, PARTIAL)  # 0·∞
         gaps = x.gaps if x.gaps > gaps else gaps
-    if not (value.is_finite() and all(weights)):
+    if not value.is_finite():
         falls = {i for i, (k, x) in enumerate(links) if not (k * x.lo > NEG_INF and k * x.hi > NEG_INF)}
         rises = {i for i, (k, x) in enumerate(links) if not (k * x.lo < INF and k * x.hi < INF)}
-        if any(k == ZERO and x.unbounded() for k, x in links) or (falls and rises and len(falls | rises) > 1):
-            gaps = max(gaps, PARTIAL)  # 0·∞, or ∞ − ∞
+        if falls and rises and len(falls | rises) > 1:
+            gaps = max(gaps, PARTIAL)  # ∞ − ∞
     return linearised(max(down(lo), known[0]), min(up(hi), known[1]), gaps, value, links)
 
 
