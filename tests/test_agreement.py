@@ -88,4 +88,5 @@ def test_bounds_agree(family, record_property):
         agree = in_arb == in_binary64 or abs(in_arb - in_binary64) <= allowed
         seen["agree" if agree else "arb is tighter" if in_arb < in_binary64 else "binary64 is tighter"] += 1
     record_property("boxes", dict(seen))
-    assert seen["agree"] == seen.total(), seen
+    # Arb may be tighter, rarely: it does not underflow. The other way round, it could not replay a leaf.
+    assert not seen["binary64 is tighter"] and seen["arb is tighter"] <= seen.total() // 1000, seen

@@ -4,18 +4,28 @@ import base64
 import json
 import struct
 import zlib
+from unittest import mock
 
+import pointwise
 import pytest
+from flint import fmpq
 from forging import ARB, accepted, both, extremum, grown, inequality, instance, minimax, regret, restated
 from tampering import draft
 
-from certify.trusted import check
+from certify.trusted import check, graph
 from certify.trusted.certificate import read_certificate, read_statement
 from certify.trusted.limits import InputError, Rejected
 from certify.trusted.statement import Hints
 
 BOX, AVERAGE = {"encoding": "box/1"}, "(x1 + x2)/2"
 ONE_KNOWS = instance("0 1 1/2 1 0 1/2 1/2")
+BLIND = {
+    "weight": "1",
+    "states": ["0", "1"],
+    "prior": ["1/2"] * 2,
+    "expert1": [["1"]] * 2,
+    "expert2": [["1"]] * 2,
+}
 
 
 def leaf(statement, tree=b"\0", witness="0"):
@@ -54,6 +64,53 @@ EDGES = {
     "multipliers": [
         leaf(inequality(f"x < {b}", where=["x <= 1/2"]), weighted(m))
         for b, m in [(0.6, 1), (2, -1), (2, 1e999), (2, 1e999 * 0), (0.4, 1)]
+    ],
+    "a constraint met only at the ends": [
+        leaf(inequality(f"x < {b}", where=["x*(1 - x) <= 0"]), b"\1\0\0") for b in (1.1, 0.6)
+    ],
+    "a constraint that is broken or undefined": [
+        leaf(inequality("x < 0.6", where=[f"sqrt({c} - x) + 4*x < 2"]), tree)
+        for c, tree in [(1, b"\1\0\0"), (0.9, b"\1\0\0"), (0.9, weighted(0.25))]
+    ],
+    "a multiplier of an undefined constraint": [
+        leaf(inequality("x < 0.6", where=[f"x + 0*sqrt({c} - x^2) <= 1/2"]), weighted(1)) for c in (2, 0.9)
+    ],
+    "each multiplier": [
+        leaf(inequality("x < 2", where=["x < 1/2", "x < 1/3"]), weighted(*m))
+        for m in [(0, 0), (0, -1), (-1, 0)]
+    ],
+    "a constraint given twice": [
+        leaf(inequality(f"x < {b}", where=["x <= 1/2"] * 2), weighted(0.5, 0.5)) for b in (0.51, 0.49)
+    ],
+    "a fact too close for 64 bits": [
+        draft(inequality(claim, False), witnesses=[{"x": "1"}])
+        for claim in (
+            "sin(pi*x) > 1e-30",
+            "sin(pi*x) > -1e-30",
+            "(sin(pi*x) + 1e-30)^2 > 0",
+            "sin(pi*x) >= 0",
+        )
+    ],
+    "a constraint that keeps a formula defined": [
+        leaf(inequality(f"atan({f}) < 2", where=[w]), witness="3/4")
+        for f, w in [
+            ("sqrt(x - 1/2)", "x >= 1/2"),
+            ("log(x - 1/2)", "x >= 1/2"),
+            ("1/(x - 1/2)", "x >= 1/2"),
+            ("sqrt(x - 3/4)", "x <= 3/4"),
+            ("sqrt(x - 1/2)", "x >= 1/4"),
+            ("asin(2*x - 1/2)", "x >= 1/4"),
+            ("log(x - 1/2)/(x - 1/4)", "x > 1/4"),
+            ("sqrt(x - 1/2)", "0*x <= 0"),
+        ]
+    ],
+    "an undefined bound": [leaf(extremum("maximum", "x", {"<": b})) for b in ("2", "2 + 0*log(0)")],
+    "a constant rule's lower bound": [
+        draft(regret("1/2", b), [b"\0"], encoding="constant/1") for b in ({"<": "1"}, {">": "-1"})
+    ],
+    "a mixture's value": [
+        draft(minimax(b), mixture=[BLIND])
+        for b in ({">=": "0"}, {">": "0"}, {">=": "1e-40"}, {">": "exp(-99)"})
     ],
     "precision": [leaf(inequality("x < 2"), b"\xfe" + bits.to_bytes(2)) for bits in (64, 63, 4097)],
     "edge hints": [
@@ -169,11 +226,12 @@ def test_no_part_of_the_box_is_skipped(peak, tree, arithmetic):
 def test_a_box_too_narrow_for_doubles_is_not_rounded(arithmetic):
     tree = b"\1\0" * 60 + b"\0"  # the last leaf is [1 − 2⁻⁶⁰, 1]
     assert not accepted(leaf(inequality("x < 1"), tree), arithmetic)
+    assert not accepted(draft(inequality("x < 1 + y", y=("0", "1")), [tree], **BOX), arithmetic)
     assert not accepted(leaf(inequality("(x - 1 + 2^-57)^2 > 0"), tree), arithmetic)
 
 
-def test_the_last_batch_counts(monkeypatch):
-    monkeypatch.setattr(check, "BATCH", 2)
+@mock.patch.object(check, "BATCH", 2)
+def test_the_last_batch_counts():
     tree = b"\1\0" * 4 + b"\0"
     assert not accepted(leaf(inequality("x < 1"), tree))
     assert check.check(read_certificate(leaf(inequality("x <= 1"), tree).pack())).leaves == 5
@@ -291,6 +349,11 @@ IMPLICATIONS = [
         inequality("x < 2", y=("0", "1")),
         extremum("maximum", "x", {"<": "1"}),
     ],
+    [
+        extremum("maximum", "x", {"<": "2"}),
+        extremum("maximum", "x", {"<=": "2"}),
+        extremum("maximum", "x", {">": "3/2"}),
+    ],
     [inequality("x <= 1"), inequality("x < 1.1"), inequality("x < 1")],
     [
         inequality("x < 1", where=["x < 1/2"]),
@@ -379,3 +442,37 @@ def test_a_face_is_left_out_only_for_a_symmetry(signals, encoding, counts):
     statement = read_statement(regret(AVERAGE, {"<": "1"}, signals, **UNKNOWN))
     uses = [(), ("swap",), ("mirror",), ("swap", "mirror")]
     assert [len(statement.obligations(Hints(encoding, used)).regions) for used in uses] == counts
+
+
+def test_the_faces_are_those_of_the_lemmas():
+    def shapes(*symmetries):
+        """Each face's instance at one point of its box, and its constraints' values there."""
+        for face in read_statement(regret(AVERAGE, {"<": "1"}, **UNKNOWN)).faces(
+            Hints("extreme-states/1", symmetries)
+        )[0]:
+            roots = [*face.values.values(), *(c.node for c in face.constraints)]
+            found = pointwise.values(graph.walk(*roots), [fmpq(1, p) for p in (2, 3, 5, 7, 11)])
+            yield " ".join(str(found[root]) for root in roots)
+
+    assert list(shapes("swap", "mirror")) == [
+        "0 1 1/4 1/3 1/15 1/7 1/77 6/55",  # the extreme states, with prior ≤ 1/2 and r_a ≤ r_b
+        "1/2 1 1/3 1/5 0 1/7 1/77",  # a2 = 0
+        "1/2 1/3 1/10 1 0 1/7 1/77 1/6",  # a2 = 0 and a1 = 1, with θ1 ≤ θ2 and prior ≤ 1/2
+        "1/2 1/3 1/10 1 1/7 1/11 0 1/6",  # b2 = 0 and a1 = 1, likewise
+    ]
+    assert next(shapes()) == "0 1 1/2 1/3 1/15 1/7 1/77"
+
+
+@pytest.mark.parametrize(("lookup", "forecast"), [("nearest", "1"), ("bilinear", "3/4")])
+def test_a_table_is_read_as_it_says(lookup, forecast):
+    rule = {"x1": ["0", "1"], "x2": ["0", "1"], "values": [["0", "0"], ["1", "1"]], "lookup": lookup}
+    for prior, f in (("3/4", forecast), ("1", "1")):
+        exact = dict.fromkeys((">=", "<="), f"({f} - {prior})^2")
+        assert accepted(draft(regret(rule, exact, instance=instance(f"0 1 {prior} 1 1 1 1"))))
+
+
+def test_a_theorem_names_the_lemmas_that_it_rests_on():
+    cases = {"extreme-states": (AVERAGE, "extreme-states/1", 9), "constant-rule": ("1/2", "constant/1", 1)}
+    for lemma, (rule, encoding, trees) in cases.items():
+        certificate = draft(regret(rule, {"<": "99"}, **UNKNOWN), [b"\0"] * trees, encoding=encoding)
+        assert lemma in check.check(read_certificate(certificate.pack())).assumptions

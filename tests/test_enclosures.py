@@ -7,16 +7,18 @@ import os
 import random
 from collections import Counter
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pointwise
 import pytest
 import samples
-from flint import arb, ctx
+from flint import arb, arb_series, ctx
 
 from certify.binary64 import layout as at
-from certify.trusted.bound import Bounder
+from certify.trusted.bound import Bounder, peak
 from certify.trusted.forms import TOTAL, VOID
+from certify.trusted.functions import function
 from certify.trusted.graph import coordinate
 from certify.trusted.region import Condition, Region
 
@@ -188,3 +190,30 @@ def test_constraints_and_switches(seed, arithmetic):
     for _ in range(8 * ROUNDS):
         examine(rng, arithmetic, samples.constrained(rng, rng.randint(1, 2)), seen)
     assert seen["finite"] > 20
+
+
+@pytest.mark.parametrize("name", [*samples.FUNCTIONS[1:], "2.001", "1/3", "5", "4"])
+def test_third_derivative_bounds(name):
+    rng, f = (
+        random.Random(name),
+        function(*((name, None) if name.isidentifier() else ("pow", Fraction(name)))),
+    )
+    for _ in range(60):
+        lo = arb(rng.uniform(max(float(f.start), -4), min(float(f.end), 4)))
+        hi = arb(rng.uniform(float(lo), min(float(f.end), float(lo) + rng.choice([0.01, 1, 4]))))
+        for x in (lo, hi, (lo + hi) / 2):
+            series = arb_series([x, 1], prec=4)
+            third = 6 * (series * series.log() if name == "xlogx" else f.value(series))[3]
+            within(-f.third(lo, hi), third, f.third(lo, hi))
+
+
+@pytest.mark.parametrize("size", [2, 3, 4])
+def test_the_peak_of_a_quadratic_form(size):
+    rng = random.Random(size)
+    for _ in range(150):
+        matrix = [
+            [rng.choice([0, rng.randint(-9, 9), -9 * (i == j)]) for j in range(size)] for i in range(size)
+        ]
+        positions = np.array(list(product([1], *[np.linspace(-1, 1, 9)] * (size - 1))))
+        highest = ((positions @ np.array(matrix)) * positions).sum(axis=1).max()
+        assert peak([list(map(arb, row)) for row in matrix]).upper() >= highest

@@ -31,9 +31,10 @@ import uncompiled
 ROOT = Path(__file__).resolve().parents[1]
 TESTS = """
     enclosures rounding agreement edges soundness_table checker forgery random_formulas regret_bounds
-    mixture surd syntax rule_forms
+    mixture surd syntax rule_forms implies
 """
-TOO_SLOW = "no_mutation|referee|verdicts_stand|search_|bounds_hold|agree.regret|stands.*regret.upper"
+TOO_SLOW = "no_mutation|quickly|referee|verdicts_stand|search_|bounds_hold|agree.regret|stands.*regret.upper"
+OF_ARITHMETIC = r".*test_(enclosures|agreement|rounding|edges)"
 # Compiler plumbing, which `uncompiled` replaces, and a search whose answer may be anything.
 LEFT_OUT = {"lanes", "compiler", "multipliers"}
 HANG_SECONDS, MEMORY = 1, 4 * 2**30
@@ -154,17 +155,23 @@ class Campaign:
             print(json.dumps([name, value]), file=file)
 
     def order(self, path, mutant):
-        """Tests that reach the line come first; among them, the cheap ones that kill in this function."""
+        """Tests that reach the line come first: cheap and promising ones, and of many kinds."""
         function, rng = function_key(path, mutant.function), random.Random(mutant.name)
         on_line, kills = self.reaching[line_key(self.sources, path, mutant.line)], self.kills[function]
-        untried = self.reaching[function] - set(self.results.get(mutant.name, {}).get("passed", []))
+        passed = self.results.get(mutant.name, {}).get("passed", [])
+        tried = Counter(name.split("[")[0] for name in passed)
 
         def cost(name):
             named_alike = re.split(r"[][-]", f"{name}[?")[1] in mutant.function
-            promise = 1 + 3 * kills[name] + 20 * named_alike
-            return name not in on_line, (0.02 + self.traces[name]["seconds"]) * rng.uniform(0.3, 1) / promise
+            promise = 1 + 5 * kills[name] + 20 * named_alike
+            promise *= 30 if path.stem in mutants.ARITHMETIC and re.match(OF_ARITHMETIC, name) else 1
+            return (0.02 + self.traces[name]["seconds"]) * rng.uniform(0.3, 1) / promise
 
-        return sorted(sorted(untried), key=cost)
+        ranked = []
+        for price, name in sorted((cost(name), name) for name in sorted(self.reaching[function] - {*passed})):
+            tried[kind := name.split("[")[0]] += 1
+            ranked.append((name not in on_line, price * tried[kind], name))
+        return [name for _, _, name in sorted(ranked)]
 
     def attack(self, task):
         path, mutant = task
@@ -214,13 +221,18 @@ def main():
         tasks = [
             (path, m) for path in campaign.paths if path.stem not in LEFT_OUT for m in mutants.mutants(path)
         ]
-        tasks = [(path, m) for path, m in tasks if any(re.search(p, m.name) for p in options.patterns)]
+        tasks = list(
+            {
+                m.name: (path, m) for p in options.patterns for path, m in tasks if re.search(p, m.name)
+            }.values()
+        )
 
         def fate(mutant):
             killed = campaign.results.get(mutant.name, {}).get("killer")
             return "killed" if killed else "harmless" if mutant.name in harmless else "open"
 
-        campaign.run(task for task in tasks if fate(task[1]) == "open")
+        waiting = [task for task in tasks if fate(task[1]) == "open"]
+        campaign.run(sorted(waiting, key=lambda task: task[1].name in campaign.results))
     for path, mutant in tasks:
         if fate(mutant) == "open":
             print(f"{path.name}:{mutant.line}: {mutant.name}")
