@@ -127,6 +127,12 @@ def test_the_right_digits_are_given(searched):
     assert found["negative too far"].digits == "-0.3679"
 
 
+def test_a_refutation_shows_a_witness_only_if_that_is_a_counterexample(searched):
+    shown = {f.id for f in searched[1].claims if f.verdict == "refuted" and f.to_json()["witness"]}
+    assert shown >= {"too low", "not at most", "not larger", "false"}
+    assert not shown & {"too high", "not at least", "negative too far", "better rule"}
+
+
 def test_enclosures_hold_the_value(searched):
     for name, value in (("too low", "0.36787944117144"), ("shifted", "0.00787944117144"), ("least", "0.25")):
         finding = searched[1][name]

@@ -127,7 +127,10 @@ class _Auditor:
             )
         lower, upper = (view.end(relation.quantity, side) for side in (False, True))
         evidence = tuple(entry.result for entry in view.used if entry.result)
-        return Finding(claim, judgement.verdict, judgement.message, lower, upper, judgement.digits, evidence)
+        verdict, message, digits, _, witnessed = judgement
+        if verdict != "refuted":
+            witnessed = next((result for result in evidence if result.witness), None)
+        return Finding(claim, verdict, message, lower, upper, digits, evidence, witnessed)
 
 
 def audit(path: Path, run: Run, replay: bool = False, only: Sequence[str] = ()) -> Audit:

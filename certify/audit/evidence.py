@@ -139,6 +139,13 @@ class View:
         self.store.confirm(entry, asked)
         self.used[entry] = None
 
+    def witness(self, quantity: Quantity, upper: bool) -> Result | None:
+        """The check in use whose witness gives the bound on this side, if a witness is what gives it."""
+        source = quantity.side(upper)
+        best = self._tightest(source, upper)
+        inner = source and upper == (source.topic["kind"] == "minimum")
+        return best[1].result if best and inner and best[1] in self.used else None
+
     def end(self, quantity: Quantity, upper: bool) -> str | None:
         """One end of the quantity's enclosure, if a certificate in use gives it."""
         best, own = self._tightest(quantity.side(upper), upper), self.promised(quantity, upper)

@@ -24,6 +24,7 @@ class Finding:
     upper: str | None = None
     digits: str | None = None
     evidence: tuple[Result, ...] = ()
+    witnessed: Result | None = None  # the one with the witness; after "refuted", only a counterexample
 
     @property
     def id(self) -> str:
@@ -41,11 +42,6 @@ class Finding:
     @property
     def surprising(self) -> bool:
         return self.verdict != self.claim.expect
-
-    @property
-    def witnessed(self) -> Result | None:
-        """The check that gives the witness: for a comparison, that of the larger side."""
-        return next((result for result in self.evidence if result.witness), None)
 
     @property
     def enclosure(self) -> str:

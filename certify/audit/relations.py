@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from .. import numbers
+from ..result import Result
 from ..trusted import graph, point
 from ..trusted.statement import Bound, Number
 from .evidence import View
@@ -34,6 +35,7 @@ class Judgement(NamedTuple):
     message: str = ""
     digits: str | None = None  # the value, rounded to the printed place
     final: bool = True  # False if more bounds would say more
+    counterexample: Result | None = None
 
 
 @dataclass(frozen=True)
@@ -67,11 +69,11 @@ class Holds(Relation):
         assert self.quantity.low
         if view.establishes(self.quantity.low, True):
             return Judgement("proved")
-        return (
-            Judgement("refuted", "it fails at the witness")
-            if view.establishes(self.quantity.low, False)
-            else None
-        )
+        if view.establishes(self.quantity.low, False):
+            return Judgement(
+                "refuted", "it fails at the witness", counterexample=next(iter(view.used)).result
+            )
+        return None
 
     def needs(self, guess: Guess) -> Iterator[Need]:
         yield Need(self.quantity, None)
@@ -104,7 +106,8 @@ class Bounded(Relation):
                 return Judgement("refuted", f"{quantity.high.label} {own.relation} {own.value.text}")
             end = numbers.outward(own.value.node, own.upper, 10)
             words = {"<": "below", "<=": "at most", ">": "above", ">=": "at least"}[own.relation]
-            return Judgement("refuted", f"the value is {words} {end}")
+            witness = view.witness(quantity, own.upper)
+            return Judgement("refuted", f"the value is {words} {end}", counterexample=witness)
         if quantity.floor is None:
             return None
         floor = quantity.from_source(Bound(">=", quantity.floor))
@@ -150,9 +153,12 @@ class Approximately(Relation):
             return Judgement("proved", f"truncated: it rounds to {digits}", str(digits))
         for edge in self.printed.tolerated:
             if view.holds(self.quantity, negated(edge)):
+                witness = view.witness(self.quantity, not edge.upper)
                 if digits is None:
-                    return Judgement("refuted", f"too {'low' if edge.upper else 'high'}", final=False)
-                return Judgement("refuted", f"the value rounds to {digits}", str(digits))
+                    return Judgement(
+                        "refuted", f"too {'low' if edge.upper else 'high'}", None, False, witness
+                    )
+                return Judgement("refuted", f"the value rounds to {digits}", str(digits), True, witness)
         return None
 
     def needs(self, guess: Guess) -> Iterator[Need]:
@@ -235,15 +241,22 @@ class Compared(Relation):
         if _below(view, small, large, strict):
             return Judgement("proved")
         if _below(view, large, small, not strict):
-            return Judgement("refuted", _ranking(view, large, small))
+            return _outranked(view, large, small)
         return None
 
     def needs(self, guess: Guess) -> Iterator[Need]:
         yield from _separate(guess, *self.pair) or _separate(guess, *reversed(self.pair))
 
 
-def _ranking(view: View, small: Quantity, large: Quantity) -> str:
-    return f"{small.label} <= {view.end(small, True)}, and {large.label} >= {view.end(large, False)}"
+def _outranked(view: View, small: Quantity, large: Quantity) -> Judgement:
+    """The refutation by one quantity that is established to be below another."""
+
+    def side(quantity: Quantity, upper: bool) -> str:
+        own = view.promised(quantity, upper)
+        return f"{quantity.label} {own and own.relation} {view.end(quantity, upper)}"
+
+    witness = view.witness(large, False) or view.witness(small, True)
+    return Judgement("refuted", f"{side(small, True)}, and {side(large, False)}", counterexample=witness)
 
 
 @dataclass(frozen=True)
@@ -265,10 +278,10 @@ class Best(Relation):
             view.used |= trial.used
             if self.upholds:
                 return Judgement("proved", self.note)
-            return Judgement("refuted", _ranking(view, self.quantity, self.rivals[0]))
+            return _outranked(view, self.quantity, self.rivals[0])
         for rival in self.rivals if self.finite else ():
             if _below(view, rival, self.quantity, True):
-                return Judgement("refuted", _ranking(view, rival, self.quantity))
+                return _outranked(view, rival, self.quantity)
         return None
 
     def needs(self, guess: Guess) -> Iterator[Need]:

@@ -68,9 +68,15 @@ def _table(headings: Iterable[str], lines: Iterable[Iterable[str]]) -> Html:
 
 def _listing(findings: Sequence[Finding], expected: bool) -> Html:
     def line(finding: Finding) -> list[str]:
-        verdict, name, where, printed, enclosure, note = rows.cells(finding, expected)
+        verdict, name, where, printed, enclosure, _ = rows.cells(finding)
         about = [tag("div", finding.statement), tag("small", f"{where} · {name}")]
-        return [tag("mark", verdict, class_=verdict), tag("div", *about), printed, enclosure, note]
+        return [
+            tag("mark", verdict, class_=verdict),
+            tag("div", *about),
+            printed,
+            enclosure,
+            rows.note(finding, expected),
+        ]
 
     return _table(("verdict", "claim", "printed", "certified", "note"), map(line, findings))
 

@@ -19,7 +19,7 @@ def note(finding: Finding, expected: bool) -> str:
 def cells(finding: Finding, expected: bool = False) -> list[str]:
     claim = finding.claim
     texts = [finding.verdict, claim.id, claim.where, finding.printed, finding.enclosure]
-    return [*map(plain, texts), note(finding, expected)]
+    return [*map(plain, texts), note(finding, expected) or plain(finding.statement) * (not claim.printed)]
 
 
 def gravest_first(audit: Audit, expected: bool = False) -> list[Finding]:

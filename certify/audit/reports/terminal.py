@@ -9,13 +9,12 @@ COLOURS = {"proved": "green", "refuted": "red", "rejected": "red", "error": "red
 
 
 def show(audit: Audit, expected: bool) -> None:
-    from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
     console = Console(width=None if sys.stdout.isatty() else 10_000)
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    table = Table(box=None, pad_edge=False)
     shown = [i for i, heading in enumerate(rows.HEADINGS) if heading != "where" or console.width >= 160]
     for i in shown:
         table.add_column(rows.HEADINGS[i], overflow="fold", min_width=0 if i else len("unsupported"))
@@ -25,7 +24,5 @@ def show(audit: Audit, expected: bool) -> None:
     with console.capture() as captured:  # rich would exit with 1 on a broken pipe
         console.print(table)
     lines = [line.rstrip() for line in captured.get().splitlines()]
-    if not sys.stdout.isatty():  # the rule under the headings is as long as the longest note
-        lines[2] = lines[2][: len(lines[1])]
     headline = rows.headline(audit, expected)
-    print("\n".join([headline, *lines, rows.basis(audit), *[headline] * (len(audit.claims) > 20)]))
+    print("\n".join([headline, "", *lines, "", rows.basis(audit), *[headline] * (len(audit.claims) > 20)]))
