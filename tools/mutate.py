@@ -30,11 +30,12 @@ import uncompiled
 
 ROOT = Path(__file__).resolve().parents[1]
 TESTS = """
-    enclosures rounding agreement edges soundness_table checker forgery random_formulas regret_bounds
+    enclosures ends rounding agreement edges soundness_table checker forgery random_formulas regret_bounds
     mixture surd syntax rule_forms implies
 """
 TOO_SLOW = "no_mutation|quickly|referee|verdicts_stand|search_|bounds_hold|agree.regret|stands.*regret.upper"
-OF_ARITHMETIC = r".*test_(enclosures|agreement|rounding|edges)"
+OF_ARITHMETIC = r".*test_(enclosures|ends|agreement|rounding|edges)"
+OF_LOGIC = r".*test_(checker|implies|rule_forms|syntax|mixture|surd|random_formulas)"
 # Compiler plumbing, which `uncompiled` replaces, and a search whose answer may be anything.
 LEFT_OUT = {"lanes", "compiler", "multipliers"}
 HANG_SECONDS, MEMORY = 1, 4 * 2**30
@@ -164,7 +165,9 @@ class Campaign:
         def cost(name):
             named_alike = re.split(r"[][-]", f"{name}[?")[1] in mutant.function
             promise = 1 + 5 * kills[name] + 20 * named_alike
-            promise *= 30 if path.stem in mutants.ARITHMETIC and re.match(OF_ARITHMETIC, name) else 1
+            promise *= (
+                30 if re.match(OF_ARITHMETIC if path.stem in mutants.ARITHMETIC else OF_LOGIC, name) else 1
+            )
             return (0.02 + self.traces[name]["seconds"]) * rng.uniform(0.3, 1) / promise
 
         ranked = []
