@@ -1,7 +1,6 @@
 """From a claims file to findings."""
 
 import logging
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 from difflib import get_close_matches
@@ -41,15 +40,16 @@ class _Auditor:
         self.obstacles: dict[int, Result] = {}  # why the search left a relation open, by its `id`
 
     def run(self, label: str) -> Run:
-        """The options for one piece of work, with the time that is left."""
+        """The options for one piece of work, on the clock of the whole audit."""
         whole, show = self.options, self.options.progress
-        left = whole.time_limit and max(0.0, whole.time_limit - (time.monotonic() - whole.started))
 
         def progress(stage: str, fraction: float, leaves: int) -> None:
             if show:
                 show(f"{self.position} {label[:70]}: {stage}", fraction, leaves)
 
-        return replace(whole, time_limit=left, progress=progress)
+        run = replace(whole, progress=progress)
+        run.started = whole.started
+        return run
 
     def judge(self, relation: Relation) -> tuple[Judgement | None, View]:
         """From the file's own certificates if they suffice. A search goes on without those that fail."""
