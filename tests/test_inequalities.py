@@ -15,7 +15,7 @@ UNIT, SQUARE = {"x": (0, 1)}, {"x": (-2, 2), "y": (-2, 2)}
 def test_public_problems(problem):
     claim = f"{problem['expr']} {problem['relation']} {problem['bound']}"
     domain = {"where": problem["constraints"], "where_defined": problem["where_defined"]}
-    result = certify.prove(claim, problem["vars"], jobs=1, **domain)
+    result = certify.prove(claim, problem["vars"], jobs=1, time_limit=600, **domain)
     assert result.verdict == ("proved" if problem["truth"] else "refuted")
 
 

@@ -44,7 +44,8 @@ def _in_reports(subject: Subject, obstacle: Obstacle) -> tuple[str, str]:
     statement = subject.statement
     assert isinstance(statement, Regret)
     if subject.proof["encoding"] == "constant/1":
-        return "an outcome that is certain", ""
+        undefined = "the rule is undefined, so the bound must cover every forecast"
+        return "an outcome that is certain", undefined if statement.forecast.formula.op == "settle" else ""
     instance = statement.faces(read_hints(subject.proof))[0][obstacle.region].instance
     rows, point = [], np.array([obstacle.point], float)
     for pair in instance.pairs:

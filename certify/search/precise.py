@@ -17,6 +17,7 @@ from ..trusted.region import Box, Region, halves
 from .climb import Point
 
 DEEPEST = 400  # halvings of one side
+SINGULAR_DEPTH = 64  # of a box that still holds an undefined point, and is far from closing
 BUDGET = 150_000  # bounds, for one region
 EDGE_BUDGET = 3_000  # expansions that fail, for one region
 
@@ -81,6 +82,10 @@ class Precise:
             stack += [] if isinstance(entry, bytes) else reversed(halves(part, entry))
         return b"".join(pieces)
 
+    def _singular(self, box: Box, precision: int) -> bool:
+        self._bound(box, precision)
+        return any(z.gaps != TOTAL for z in self.bounders[precision].nodes.values)
+
     def _at(self, speck: Box, precision: int) -> tuple[arb, arb]:
         """On a tiny box: a lower bound if it is certainly feasible and defined, and an upper bound."""
         upper, nodes = self._bound(speck, precision), self.bounders[precision].nodes
@@ -93,6 +98,12 @@ class Precise:
         d, depths = self.region.dimension, [k.bit_length() - 1 for k in box]
         if max(depths, default=0) >= DEEPEST or sum(depths) >= limits.TREE_DEPTH - 100:
             raise Obstacle("tie" if bound < 2.0**-60 else "singular", box, centre(box, d))
+        if (
+            max(depths, default=0) >= SINGULAR_DEPTH
+            and not bound < 2.0**-20
+            and self._singular(box, precision)
+        ):
+            raise Obstacle("singular", box, centre(box, d))
         if self.spent > BUDGET:
             raise Obstacle("hard", box, centre(box, d))
         while True:

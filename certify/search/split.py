@@ -94,10 +94,7 @@ def halve(compiled: Program, boxes: Boxes) -> Halved:
 
     everyone, best = np.arange(boxes.count), score.argmin(axis=1)
     if d:  # Greed starves the wide sides near a singular edge: where it gains little, take the widest.
-        greedy = trial[everyone, best]
-        stalled = (
-            np.where(narrowness[greedy] > 8, ratio[greedy].max(axis=1), ratio[greedy].mean(axis=1)) > 0.9
-        )
+        stalled = ratio[trial[everyone, best]].mean(axis=1) > 0.9
         best = np.where(stalled & (best < d), free.argmin(axis=1), best)
     chosen = (2 * trial[everyone, best, None] + (0, 1)).ravel()
     return Halved(

@@ -46,7 +46,7 @@ class Prover:
             if hint.edge and self.region.chart:
                 return edge.closes(self.region.chart, box, *hint.edge, self.region.objective.strict)
             if hint.precision not in self.bounders:
-                self.bounders[hint.precision] = Bounder(self.region)
+                self.bounders = {hint.precision: Bounder(self.region)}  # one at a time: they can be large
             return self.bounders[hint.precision].closes(box, hint.multipliers)
 
     def proves(self, leaf: Box, hint: Hint) -> bool:

@@ -1,0 +1,65 @@
+"""Files stored with a release must open, whole, in every later one. Never regenerate tests/corpus/."""
+
+import json
+import shutil
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+import certify
+from certify.search.checkpoint import read_checkpoint
+
+CORPUS = Path(__file__).parent / "corpus" / "v1"
+
+
+@pytest.mark.parametrize("arithmetic", ["arb", "binary64"])
+@pytest.mark.parametrize("path", sorted(CORPUS.glob("*.cert.json")), ids=lambda path: path.name)
+def test_certificates(path, arithmetic):
+    result = certify.check(path, arithmetic=arithmetic, jobs=1)
+    assert result.verdict == "proved"
+    assert result.digest == (CORPUS / "digests.txt").read_text().split(f"{path.name} ")[1].split()[0]
+
+
+@pytest.mark.parametrize(
+    ("output", "job"),
+    [
+        ("claim.json", ("upper", "--rule=average", "--target=0.15")),
+        ("enclosure.json", ("maximum", "sin(3*x)*y*(1 - y)", "--var=x=0:2", "--var=y=0:1")),
+    ],
+)
+def test_checkpoints(cli, caplog, output, job):
+    (stored,) = CORPUS.glob(f"{output}.*.checkpoint")
+    shutil.copy(stored, ".")
+    assert cli(*job, "--output", output).code == 0
+    assert f"resuming from {stored.name}" in caplog.text and not Path(stored.name).exists()
+
+
+def test_files_that_users_write(cli):
+    assert certify.lower(CORPUS / "mixture.toml").details["exact"] == "(5*sqrt(5) - 11)/8"
+    assert cli("prove", CORPUS / "problem.toml").code == 0
+    assert cli("audit", CORPUS / "claims.toml", "--replay", "--expected").code == 0
+    instance = {"mu": "1/2", "reports1": (0, 1), "reports2": "1/2"}
+    assert Fraction(certify.evaluate(str(CORPUS / "table.csv"), instance, states="known").lower) == Fraction(
+        1, 25
+    )
+
+
+def test_a_file_from_a_later_version_says_so(cli):
+    def later(name):
+        text = (CORPUS / name).read_text()
+        if name.endswith(".toml"):
+            return "version = 2\n" + text.replace("version = 1\n", "")
+        return json.dumps(json.loads(text) | {"version": 2, "novelty": 1})
+
+    for command, name in [
+        ("check", "maximum.cert.json"),
+        ("lower", "mixture.toml"),
+        ("prove", "problem.toml"),
+        ("audit", "claims.toml"),
+    ]:
+        Path(name).write_text(later(name))
+        outcome = cli(command, name)
+        assert outcome.code in (2, 4) and "later" in outcome.out + outcome.err
+    with pytest.raises(certify.InputError, match="later release"):
+        read_checkpoint(later(next(CORPUS.glob("*.checkpoint")).name).encode())
