@@ -12,8 +12,9 @@ from ..running import output
 from ..running.run import OutOfTime, Run
 from ..trusted.certificate import read_statement
 from ..trusted.inequality import Inequality, OnDomain
-from ..trusted.limits import InputError
 from .climb import Peak, summit
+from .domain import as_extremum, inhabitant
+from .enclosure import enclose
 from .explain import explain
 from .forest import Forest
 from .job import GENERAL, Above, Job
@@ -83,7 +84,7 @@ class _Claim(Job):
     def _with_enclosure(self, result: Result, region: int) -> Result:
         data, statement = self.subject.data, self.subject.statement
         if isinstance(statement, Inequality):
-            data = _as_extremum(statement, region)
+            data = as_extremum(statement, region)
         tolerance = Fraction(1, 10**9 if isinstance(statement, OnDomain) else 10**6)
         remaining = (
             math.inf
@@ -91,8 +92,6 @@ class _Claim(Job):
             else self.run.time_limit - (time.monotonic() - self.run.started)
         )
         brief = replace(self.run, output=None, time_limit=max(0.0, min(10.0, remaining)))
-        from .enclosure import enclose  # which builds on this module
-
         near = enclose(data, tolerance, brief)
         quantity = f"{data['kind']} of {data['formula']}" if "formula" in data else "regret"
         return replace(
@@ -101,63 +100,6 @@ class _Claim(Job):
             upper=near.upper,
             details={"quantity": data["kind"], "enclosed": quantity},
         )
-
-
-def _sides(claim: str) -> list[str]:
-    """The formulas and relations of a chain, as the parser spells it."""
-    parts, depth = [""], 0
-    for word in claim.split(" "):
-        if depth == 0 and word in ("<", "<=", ">", ">="):
-            parts += [word, ""]
-        else:
-            parts[-1] = f"{parts[-1]} {word}".strip()
-            depth += word.count("(") - word.count(")")
-    return parts
-
-
-def _as_extremum(statement: Inequality, link: int) -> dict[str, Any]:
-    left, relation, right = _sides(statement.text)[2 * link : 2 * link + 3]
-    small, large = (left, right) if relation[0] == "<" else (right, left)
-    data = {key: value for key, value in statement.data.items() if key not in ("claim", "holds")}
-    if statement.sides[2 * link].fixed:
-        return data | {"kind": "minimum", "formula": large}
-    return data | {
-        "kind": "maximum",
-        "formula": small if statement.sides[2 * link + 1].fixed else f"{small} - ({large})",
-    }
-
-
-def inhabitant(subject: Subject, peak: Peak, run: Run) -> Witness | None:
-    """A point of the domain. If the search proves that there is none, that is the user's error."""
-    statement = subject.statement
-    assert isinstance(statement, OnDomain)
-    sides = _sides(statement.text)[::2]  # type: ignore[attr-defined]
-    claim = " + ".join(f"0*({side})" for side in sides) if statement.where_defined else "0"
-    data = {key: value for key, value in subject.data.items() if key not in ("formula", "bounds")}
-    probe = _Claim(
-        Subject(data | {"kind": "inequality", "claim": f"{claim} > 1", "holds": True}),
-        replace(run, output=None),
-    )
-    if peak.height > -math.inf:
-        for witness in subject.witnesses(peak._replace(height=math.inf), peak.height - 1 - abs(peak.height)):
-            if subject.height(witness) is not None:
-                return witness
-    try:
-        found = probe.above(summit(probe.subject.terrains))
-        if found is None:
-            dummy = dict.fromkeys(statement.ranges.ends, "0")
-            probe.grow(Forest(probe.subject.data, probe.subject.proof | {"witnesses": [dummy]}))
-    except Above as above:
-        return above.witness
-    except Obstacle:
-        return None
-    if found:
-        return found
-    nowhere = "the formulas are defined at no point of it" if statement.where_defined else ""
-    cause = " or ".join(
-        filter(None, ["no point meets the constraints" * bool(statement.constraints), nowhere])
-    )
-    raise InputError(f"the region is empty: {cause}")
 
 
 def decide(data: dict[str, Any], run: Run, whole_box: bool = False) -> Result:

@@ -11,7 +11,7 @@ from ..running import output
 from ..running.run import OutOfTime, Run
 from ..trusted.inequality import OnDomain
 from .climb import Peak, summit
-from .decide import inhabitant
+from .domain import inhabitant
 from .explain import explain
 from .forest import Forest
 from .job import GENERAL, Above, Job

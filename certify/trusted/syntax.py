@@ -118,6 +118,7 @@ class Scope:
         parser = _Parser(text, self)
         links = parser.chain()
         parser.expect("")
+        graph.walk(*(side for link in links for side in link[:2]))  # refuses too large a graph now
         return links, parser.since(0)
 
     def constant(self, text: str) -> Node:
