@@ -7,6 +7,7 @@ the way, so "to rounding" is relative to the widths and the sizes of the nodes.
 import os
 import random
 from collections import Counter
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -15,6 +16,8 @@ from flint import ctx
 from fuzzing import CERTIFICATES
 
 from certify.binary64 import layout as at
+from certify.binary64.program import Program
+from certify.trusted import graph
 from certify.trusted.bound import Bounder
 from certify.trusted.certificate import read_statement
 from certify.trusted.region import Condition, Region
@@ -90,3 +93,41 @@ def test_bounds_agree(family, record_property):
     record_property("boxes", dict(seen))
     # Arb may be tighter, rarely: it does not underflow. The other way round, it could not replay a leaf.
     assert not seen["binary64 is tighter"] and seen["arb is tighter"] <= seen.total() // 1000, seen
+
+
+def crowded(shape):
+    """Few nodes, but each kind of second-order term, with factors that are themselves inexact."""
+    x, y, z = map(graph.coordinate, range(3))
+    u, v, line = (
+        x * y + z + 1,
+        y * z + x / 3,
+        [Condition(x + y - 1), Condition(z - x * y - Fraction(1, 3), True)],
+    )
+    objectives = {
+        "product": u * v - 3 * x - 2 * z - y,
+        "quotient": v / u - x / 3 - y / 4,
+        "share": graph.share(u, v) + x / 5 + y / 5,
+        "lerp": graph.lerp(x * z, u, v) - z / 2,
+        "constrained": x + y + z - x * z,
+    }
+    return Region(3, Condition(objectives[shape]), line * (shape == "constrained"))
+
+
+@pytest.mark.parametrize("shape", ["product", "quotient", "share", "lerp", "constrained"])
+def test_crowded_formulas_agree(shape):
+    region, boxes = (
+        crowded(shape),
+        [(1, 1, 1), (2, 3, 2), (3, 3, 2), (5, 6, 5), (6, 5, 6), (12, 11, 12), (3, 2, 1), (2, 2, 3)],
+    )
+    boxes += [(2, 2, 7), (24, 23, 24), (5, 6, 6)]
+    for given in (None, np.arange(len(boxes) * len(region.constraints)).reshape(len(boxes), -1) % 5 / 4):
+        results, multipliers = Program(region).bounds(
+            *samples.corners(boxes), None if given is None else given.copy()
+        )
+        assert given is None or (multipliers == given).all()
+        with ctx.workprec(64):
+            bounder = Bounder(region)
+            bounds = [
+                float(min(bounder.bounds(box, m))) for box, m in zip(boxes, multipliers.tolist(), strict=True)
+            ]
+        assert results[:, at.UPPER].tolist() == pytest.approx(bounds, abs=1e-7)

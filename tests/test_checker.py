@@ -112,6 +112,20 @@ EDGES = {
         draft(minimax(b), mixture=[BLIND])
         for b in ({">=": "0"}, {">": "0"}, {">=": "1e-40"}, {">": "exp(-99)"})
     ],
+    "a cover without trees": [
+        covered(),
+        *(c._replace(trees=[]) for c in (covered(), covered(witnesses=()), covered(encoding="none"))),
+    ],
+    "an undefined bound, where defined": [
+        leaf(extremum("maximum", "x", {"<": b}, where_defined=True)) for b in ("2", "0*log(0)")
+    ],
+    "a chain, where defined": [
+        draft(defined(f"x < {b} < 1 + sqrt(1/2 - x)"), [b"\1\0\0"] * 2, witnesses=[{"x": "0"}], **BOX)
+        for b in ("0.6", "0.4")
+    ],
+    "a switch on a curve": [
+        leaf(inequality(f"where(x^2 < 1/2, x, 0) < {b}"), b"\2\0\0") for b in ("0.72", "0.7")
+    ],
     "precision": [leaf(inequality("x < 2"), b"\xfe" + bits.to_bytes(2)) for bits in (64, 63, 4097)],
     "edge hints": [
         leaf(defined("x*log(x) < 1", x=("0", "1/4")), beside(*h), "1/8")

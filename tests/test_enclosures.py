@@ -217,3 +217,32 @@ def test_the_peak_of_a_quadratic_form(size):
         positions = np.array(list(product([1], *[np.linspace(-1, 1, 9)] * (size - 1))))
         highest = ((positions @ np.array(matrix)) * positions).sum(axis=1).max()
         assert peak([list(map(arb, row)) for row in matrix]).upper() >= highest
+
+
+@both
+@pytest.mark.parametrize("shape", ["twice", "the objective", "partly undefined", "two broken"])
+def test_crowded_constraints(shape, arithmetic):
+    x, y = map(coordinate, range(2))
+    g, rng, seen = x + y - 1, random.Random(shape), Counter()
+    limits = {
+        "twice": [g, g],
+        "the objective": [g],
+        "partly undefined": [g + 0 * (1 - 2 * x * y) ** Fraction(1, 2)],
+        "two broken": [x * (1 - x), y - x],
+    }
+    region = Region(
+        2, Condition(g if shape == "the objective" else x + 2 * y), list(map(Condition, limits[shape]))
+    )
+    for _ in range(5):
+        examine(rng, arithmetic, region, seen)
+    assert seen["finite"]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_crowded_memory_changes_no_bound(seed):
+    rng = random.Random(seed)
+    region = Region(
+        3, Condition(samples.composite(rng, 3, 5) + coordinate(0) * coordinate(1) * coordinate(2))
+    )
+    boxes, used = [tuple(rng.choices([4, 5, 6], k=3)) for _ in range(20)], Bounder(region)
+    assert all(list(used.bounds(box)) == list(Bounder(region).bounds(box)) for box in boxes)

@@ -6,6 +6,7 @@ from fractions import Fraction
 from operator import add, mul, truediv
 
 import numpy as np
+import pointwise
 import pytest
 import samples
 
@@ -59,3 +60,22 @@ def test_a_rational_lies_between_neighbouring_doubles(value):
 def test_what_doubles_cannot_hold_gets_no_bound(node):
     compiled = Program(Region(1, Condition(-node - 1)))
     assert not compiled.closed(compiled.bounds(*samples.corners([(1,)]))[0]).any()
+
+
+@pytest.mark.parametrize("scale", [1.0, 2.0**-20, 2.0**-45])
+@pytest.mark.parametrize("degree", [1, 2])
+def test_a_bound_that_is_attained_is_rounded_up(degree, scale):
+    """Terms cancel, so intervals are of no use; and the maximum is at a corner, so the forms have no slack."""
+    rng, (x, y) = random.Random(degree), map(graph.coordinate, range(2))
+    for _ in range(4):
+        a, b, c, d = (Fraction(rng.uniform(1, 2)) for _ in range(4))
+        hidden = graph.make("restrict", a * x + b * y + c)
+        top = d * (hidden**2 if degree == 2 else hidden) - Fraction(rng.uniform(0.9, 1)) * d * (a * x + b * y)
+        region = Region(2, Condition(top - rng.choice([0, d * c**degree])))
+        lows = np.array([[rng.randrange(int(1 / scale)) * scale for _ in "xy"] for _ in range(16)])
+        bounds = Program(region).bounds(lows, lows + scale)[0][:, layout.UPPER].tolist()
+        for corner, bound in zip((lows + scale).tolist(), bounds, strict=True):
+            exact = pointwise.values(region.steps, list(map(pointwise.rational, corner)))[
+                region.objective.node
+            ]
+            assert exact <= pointwise.rational(bound)
