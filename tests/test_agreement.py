@@ -131,3 +131,27 @@ def test_crowded_formulas_agree(shape):
                 float(min(bounder.bounds(box, m))) for box, m in zip(boxes, multipliers.tolist(), strict=True)
             ]
         assert results[:, at.UPPER].tolist() == pytest.approx(bounds, abs=1e-7)
+
+
+def test_crowded_functions_agree():
+    """Node by node: the interval, and the remainders of both orders."""
+    t = graph.coordinate(0)
+    x, positive = Fraction(13, 8) * t - Fraction(2, 3), t + Fraction(1, 5)
+    terms = [
+        graph.make(f, positive if "log" in f else x * (1 if f[:2] in ("as", "ac") else 3))
+        for f in samples.FUNCTIONS
+    ]
+    terms += [x**3, x**4, positive ** Fraction(1, 3), positive ** Fraction(7, 2), graph.maximum(x, t * t - x)]
+    boxes = [(1,), (2,), (3,), (4,), (5,), (7,), (11,), (22,)]
+    region = Region(1, Condition(sum(terms)))
+    work = samples.kernel_run(region, *samples.corners(boxes))[2]
+    with ctx.workprec(64):
+        nodes = Bounder(region).nodes
+        for lane, box in enumerate(boxes):
+            nodes.move(box)
+            for node in terms:
+                z, fields = nodes[node], work[region.steps.index(node), :, lane]
+                core = z.bend[3] if z.bend else z.rest
+                expected = [z.lo, z.hi, z.gaps, z.rest.mid(), z.rest.rad(), core.rad()]
+                found = fields[[at.LO, at.HI, at.GAPS, at.REST, at.REST_RAD, at.CORE_RAD]].tolist()
+                assert found == pytest.approx(list(map(float, expected)), rel=1e-6, abs=1e-7), (node.op, box)

@@ -26,6 +26,7 @@ NODES = {
     "max": make("max", X, Y, X - Y),
     "test strict": make("test", X, data=True),
     "test": make("test", X, data=False),
+    "an undefined first argument": make("mul", make("log", X), Y),
     "pick": make("pick", make("test", X, data=True), make("log", Y), Y),
     **{f"pow {e}": X ** Fraction(e) for e in ("2", "3", "4", "1/2", "5/2")},
     **{op: make(op, X) for op in samples.FUNCTIONS},

@@ -79,3 +79,22 @@ def test_a_bound_that_is_attained_is_rounded_up(degree, scale):
                 region.objective.node
             ]
             assert exact <= pointwise.rational(bound)
+
+
+def test_crowded_functions_round_outward_at_awkward_points():
+    """A rounded exponent, the foot of x·log x, and where the library's cosine is furthest out."""
+    x = samples.unbounded(1)[0]
+    points = np.array(
+        [[1e300], [1e-300], [1 / math.e], [1424428998574701 / 8], [205097628711448.4], [0.3], [2.0], [7.0]]
+    )
+    for node in (
+        x ** Fraction(1, 3),
+        x ** Fraction(999, 1000),
+        *(graph.make(f, x) for f in ("xlogx", "cos", "log")),
+    ):
+        work = samples.kernel_run(Region(1, Condition(node)), points, points)[2][-1]
+        for point, lo, hi in zip(
+            points.tolist(), work[layout.LO].tolist(), work[layout.HI].tolist(), strict=True
+        ):
+            exact = pointwise.values([x, node], [pointwise.rational(point[0])])[node]
+            assert pointwise.rational(lo) <= exact <= pointwise.rational(hi), (node.op, point)
