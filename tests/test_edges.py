@@ -127,3 +127,52 @@ def test_a_tie_closes_only_where_it_is_allowed(text):
 )
 def test_no_expansion_reaches_a_distance_of_one(text):
     assert not closes(text, 0, 2)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "where(y < 1/2, x, -3*x)/x",
+        "where(y < 2, x, -3*x)/x",
+        "where(x*y < x/2, -3*x, x)/x",
+        "abs(x*y - x/2)/x",
+        "abs(x - 9*x^2)/x",
+        "max(x*y, x/2)/x",
+        "max(x, 9*x^2)/x",
+        "x/(x*y - x/3)",
+        "x/(x*y - x)",
+        "sqrt(x*y - x/2)/sqrt(x)",
+        "sqrt(9*x^2 - x)",
+        "x*log(x)/x^(1/2)",
+        "1/(1/log(x) + x)",
+        "1/(log(x) + 1)*log(x)",
+        "1/x",
+        "-log(x)",
+        "atan(1/x + x)",
+        "exp(1/x - 1/x^2 + x)",
+        "(exp(y - 9*x) - exp(y))/x",
+        "(log(1/2 + y - x) - log(1/2 + y))/x",
+        "asin(y - x)",
+        "sqrt(y + x)",
+        "(exp(-30*x) - 1)/x",
+        "(exp(30*x) - 1)/x",
+        "(log(1 - 7*x) + 7*x)/x^2",
+        "log(1 - 9*x)/x",
+    ],
+)
+def test_crowded_expansions_hold_the_values(text):
+    """Coefficients that change sign, tests that stay open, and arguments that leave a domain."""
+    with ctx.workprec(128):
+        z = edge.Expansion(arb(1) / 8).evaluate(
+            graph.substitute(parsed(text), {X: edge._T, Y: graph.coordinate(0)}), (1,)
+        )
+    values = list(exact_values(parsed(text), [fmpq(1, k) for k in (8, 9, 10, 30, 2**40)]))
+    with ctx.workprec(400):
+        assert values and not any(
+            z.lo.is_nan() or z.hi.is_nan() or v < z.lo or v > z.hi for v in map(arb, values)
+        )
+
+
+@pytest.mark.parametrize("text", ["abs(x)/x", "x^2/abs(x)", "y*abs(x)/abs(x)"])
+def test_crowded_positive_values_never_close(text):
+    assert not closes(text, "0", "1/2", strict=False)

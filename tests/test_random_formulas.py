@@ -4,6 +4,7 @@ import os
 import random
 from collections import Counter
 from contextlib import suppress
+from itertools import product
 
 import pointwise
 import pytest
@@ -43,6 +44,11 @@ SHAPES = [
     "(@ + 1)*log(@)", "0/(@)",
 ]  # fmt: skip
 ENDS = ["-2", "-1", "-1/2", "0", "0", "0", "0.1", "1/2", "1", "1", "3"]
+TRICKY = [  # each is one condition away from a simplification
+    "max(2, sigmoid(log(x)))", "max(sigmoid(log(x)), 2)", "where(sigmoid(log(x)) < 2, 1, 0)",
+    "where(sigmoid(log(x)) > 2, 1, 0)", "where(x^2 <= 0, 1, 2)", "x*log(x/y)", "x*(log(x)/y)", "(0*log(x))*y",
+    "x*4^(1/3)", "(x^2)^(y^2 + 1)", "x^17", "y/x^2", "y/(x - x)^2",
+]  # fmt: skip
 
 
 def formula(rng, depth):
@@ -56,15 +62,16 @@ def ranges(rng):
     return {name: sorted(rng.sample(ENDS, 2), key=referee.value) for name in "xy"}
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", [*range(20), *TRICKY])
 def test_a_graph_means_what_its_text_does(seed):
     """Simplifying keeps the value and the domain, and a node's static range and totality are true."""
     rng, compared = random.Random(seed), 0
-    for _ in range(60 * ROUNDS):
+    for _ in range(20 if seed in TRICKY else 60 * ROUNDS):
         text, box = (
             formula(rng, rng.randint(1, 3)),
             {n: [referee.value(e) for e in r] for n, r in ranges(rng).items()},
         )
+        text = seed if seed in TRICKY else text
         try:
             scope = Scope(("x", "y"))
             sides = [scope.formula(f"{lo} + ({hi - lo})*{name}").node for name, (lo, hi) in box.items()]
@@ -93,8 +100,17 @@ def test_a_graph_means_what_its_text_does(seed):
                     assert v is None or float(v) - abs(float(v)) * 1e-9 <= node.hi + 1e-9, text
                 got = found[steps[-1]]
                 assert got is expected is None or abs(got - expected) < (1 + abs(got)) / 10**40, (text, point)
-                compared += got is not None
+                compared += got is not None or seed in TRICKY
     assert compared > 100
+
+
+@pytest.mark.parametrize(("op", "arity"), [("lerp", 3), ("share", 2)])
+def test_crowded_constructors_keep_the_value(op, arity):
+    pool = [graph.lift(0), graph.lift(1) / 3, graph.lift(1), graph.coordinate(0), graph.coordinate(1)]
+    for args in product(pool, repeat=arity):
+        built, plain = getattr(graph, op)(*args), graph.make(op, *args)
+        found = pointwise.values(graph.walk(built, plain), [fmpq(2, 7), fmpq(3, 5)])
+        assert found[built] == found[plain]
 
 
 def problem(rng):
