@@ -25,7 +25,7 @@ FORMULAS = [
     "where(x < y <= 1/2, sqrt(x), log2(y)) > -pi",
     "max(x, -3*x, min(y, .5)) + abs(z) < 2.",
     "x*log(x) + x^y + x**0.585 + 2^-40",
-    "sigmoid(α*logit(x)) ≤ erf(tan(y)); 0.585",
+    "sigmoid(α*logit(x)) ≤ erf(tan(y)); 1; 0.585",
     "asin(x) + acos(y) − atan(z)·exp(−x) ≥ 1E-5",
     "((((x^16)^16)^16)^16)/(1e300*y - 10^1000)",
 ]
