@@ -1,5 +1,6 @@
 """The entry point. Every way out has its own exit code; Python's default of 1 would read as "refuted"."""
 
+import gc
 import importlib
 import io
 import logging
@@ -13,6 +14,7 @@ from contextlib import suppress
 import click
 
 from ..result import Result, printable
+from ..running.worker import GC_THRESHOLD
 from ..running.workers import WorkerLost
 from ..trusted import __version__
 from ..trusted.limits import InputError
@@ -108,6 +110,7 @@ def main() -> None:
         signal.signal(number, signal.default_int_handler)
     logging.getLogger("certify").addHandler(display.Notes())
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's idle threads cost memory and start-up time
+    gc.set_threshold(GC_THRESHOLD)
     code = run(sys.argv[1:])
     try:
         sys.stdout.flush()

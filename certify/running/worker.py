@@ -7,6 +7,8 @@ import sys
 import threading
 import time
 
+GC_THRESHOLD = 100_000  # enclosures come and go by the million, and form no cycles
+
 
 def _watch(parent: int) -> None:
     while os.getppid() == parent:
@@ -16,7 +18,7 @@ def _watch(parent: int) -> None:
 
 def main() -> None:
     threading.Thread(target=_watch, args=(int(sys.argv[1]),), daemon=True).start()
-    gc.set_threshold(100_000)  # enclosures come and go by the million, and form no cycles
+    gc.set_threshold(GC_THRESHOLD)
     try:
         while True:
             function, argument = pickle.load(sys.stdin.buffer)
