@@ -45,7 +45,11 @@ def _words(rule: Rule | str, topic: dict[str, Any]) -> str:
 def _decide(data: dict[str, Any], words: str, options: Options, whole_box: bool = False) -> Result:
     run, statement = Run.of(options), read_statement(data)
     if run.certificate:
-        return verdicts.replay(run.certificate, run, statement)
+        result = verdicts.replay(run.certificate, run, statement)
+        if whole_box and "extreme-states" in result.assumptions:
+            cause = "the certificate rests on the extreme-state lemma, which a proof on the whole box does without"
+            return Result("rejected", result.statement, certificate=run.certificate, message=cause)
+        return result
     from .search.decide import decide
 
     return decide(data, output.named(run, words + " whole box" * whole_box, data), whole_box)

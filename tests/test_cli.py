@@ -66,6 +66,7 @@ def test_a_refutation_is_a_certificate_of_the_negation(cli):
         ("--alpha 117/200 --target 2.56e-2", 0),
         ("--alpha 0.585 --target 0.03 --states known", 0),
         ("--alpha 0.585 --target 0.0255999", 4),
+        ("--alpha 0.585 --target 0.0256 --whole-box", 4),
         ("--alpha 0.586 --target 0.0256", 4),
         ("--alpha 0.585 --target 0.0256 --signals blackwell", 4),
     ],

@@ -54,6 +54,12 @@ def test_general_signals_bound_only_a_constant_from_above():
     assert Fraction(result.lower) > Fraction("0.2499") and "constant rule" in result.message
 
 
+def test_a_target_equal_to_the_worst_case():
+    assert certify.upper("average", "1/16").verdict == "refuted"
+    tie = certify.upper("average", "1/16", at_most=True, **FAST)
+    assert tie.verdict == "undecided" and "tie" in tie.message and Fraction(tie.lower) <= Fraction(1, 16)
+
+
 def test_a_stuck_search_says_where_in_terms_of_the_reports():
     result = certify.upper("(x1 + x2)/2 + 0.001*x1*(1 - x1)*(x1 - x2)/abs(x1 - x2)", "0.1", **FAST)
     assert result.verdict == "undecided"
