@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 import timeit
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -84,6 +85,12 @@ def peer(solver: str, statement: dict[str, Any], seconds: float) -> str:
     )
 
 
+def peers(statement: dict[str, Any], seconds: float) -> list[str]:
+    """Each on a core of its own, with that much CPU time."""
+    with ThreadPoolExecutor(2) as pool:
+        return list(pool.map(lambda solver: peer(solver, statement, seconds), ("maingo", "scip")))
+
+
 def theorems(folder: Path) -> dict[str, Measured]:
     heading(
         "Theorem",
@@ -153,7 +160,7 @@ def inequalities(folder: Path, with_peers: bool) -> None:
         assert r["verdict"] in ("undecided", "proved" if problem["truth"] else "refuted"), r
         statement = {"kind": "inequality", "claim": arguments[0], "holds": True, "vars": problem["vars"]}
         statement |= {"where": problem["constraints"], "where_defined": problem["where_defined"]}
-        others = [peer(solver, statement, r["cpu"]) for solver in ("maingo", "scip") if with_peers]
+        others = peers(statement, r["cpu"]) if with_peers else []
         row(
             problem["id"],
             problem["difficulty"],
@@ -181,7 +188,7 @@ def main() -> None:
             heading("Theorem", "CPU seconds", "MAiNGO", "SCIP")
             for title, r in results.items():
                 statement = json.loads(Path(r["certificate"]).read_text())["statement"]
-                row(title, r["cpu"], *(peer(solver, statement, r["cpu"]) for solver in ("maingo", "scip")))
+                row(title, r["cpu"], *peers(statement, r["cpu"]))
 
 
 if __name__ == "__main__":
