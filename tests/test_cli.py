@@ -162,7 +162,8 @@ def test_lower_bounds(cli, root):
 
 
 def test_every_named_rule_is_listed(cli):
-    names = "log-odds average average-prior heuristic-prior kww kww-true-prior bayes prior-mean precision half tempered minimax"
+    names = "log-odds average average-prior heuristic-prior kww kww-true-prior"
+    names += " bayes prior-mean precision half tempered minimax"
     assert {rule["name"] for rule in cli("rules", "--json").json["rules"]} >= set(names.split())
     assert "(x1 + x2)/2" in cli("rules").out
 

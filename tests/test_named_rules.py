@@ -69,7 +69,8 @@ def test_a_stuck_search_says_where_in_terms_of_the_reports():
 def test_the_new_rules_are_the_functions_that_the_docs_state():
     let = {"s": "x1 + x2 - 1", "S": "s^2", "D": "(x1 - x2)^2"}
     typed = {
-        "minimax": "(1 + s*(1.098 + 8.3108*S - 2.9593*S^2 + 1.7026*D^2)/(1 + 5.4432*S - 0.8324*D - 10.4403*S*D + 2.2798*D^3))/2",
+        "minimax": "(1 + s*(1.098 + 8.3108*S - 2.9593*S^2 + 1.7026*D^2)"
+        "/(1 + 5.4432*S - 0.8324*D - 10.4403*S*D + 2.2798*D^3))/2",
         "tempered": "sigmoid((logit(x1) + logit(x2))*(0.4701 + 16.077*S)/(1 + 22.8691*S))",
     }
     instance = {"theta1": 0.1, "theta2": 0.9, "mu": 0.4, "reports1": (0.2, 0.7), "reports2": (0.15, 0.88)}
