@@ -107,7 +107,7 @@ def maingo(terrain: Terrain, margin: float, target: float, seconds: float) -> tu
         "loggingDestination": 0,
         "writeResultFile": 0,
     }
-    for key, value in (options | {"targetLowerBound": -target, "targetUpperBound": -target - 1e-9}).items():
+    for key, value in (options | {"targetLowerBound": -target}).items():
         solver.set_option(key, value)
     solver.solve()
     try:
