@@ -14,7 +14,7 @@ from pathlib import Path
 from certify.search.checkpoint import read_checkpoint
 
 KILLS = 20
-JOB = "upper --rule tempered --target 0.0236 --arithmetic binary64 --jobs 1 --output proof.json"
+JOB = "upper --rule minimax --target 0.02338 --arithmetic binary64 --jobs 1 --output proof.json"
 
 
 def start(folder: Path, *extra: str) -> subprocess.Popen[bytes]:
