@@ -2,6 +2,7 @@
 
 SMALL_FOLDER is an empty folder on a small file system of its own, which this fills for a while.
 After each blow, every file must be whole. It prints the most work lost, and finishes the proof.
+JOB must search for about three minutes; on a machine where it ends sooner, name a harder one.
 """
 
 import random
