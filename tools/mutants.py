@@ -43,6 +43,10 @@ def changed(node, **fields):
     return node
 
 
+def is_sum(node):
+    return isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub)
+
+
 def faults(node, arithmetic):
     """Each fault of this node: its kind, and what takes the node's place."""
     match node:
@@ -55,6 +59,8 @@ def faults(node, arithmetic):
             right, ast.Constant
         ):
             yield "term", left
+            if isinstance(node.op, ast.Add) and not isinstance(left, ast.Constant) and not is_sum(left):
+                yield "term", right
         case ast.AugAssign(_, ast.Add() | ast.BitAnd()):
             yield "term", ast.Pass()
         case ast.Attribute(_, name, ast.Load()) if name in SWAPS:

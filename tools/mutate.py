@@ -3,7 +3,7 @@
     python tools/mutate.py [PATTERN ...] [--seconds 10] [--jobs 1] [--state FOLDER]
 
 It works on a temporary copy. Each mutant runs in a fork of one warm process, against the tests that
-reach its line, until one fails. The exit code is 1 if a survivor is not in tools/survivors.toml.
+reach its line, until one fails. The exit code is 1 if a survivor is not in tools/survivors/.
 """
 
 import argparse
@@ -31,11 +31,11 @@ import uncompiled
 ROOT = Path(__file__).resolve().parents[1]
 TESTS = """
     enclosures ends rounding agreement edges soundness_table checker forgery random_formulas regret_bounds
-    mixture surd syntax rule_forms implies
+    mixture surd syntax rule_forms implies model algebra graph error_terms
 """
 TOO_SLOW = "no_mutation|quickly|referee|verdicts_stand|search_|bounds_hold|agree.regret|stands.*regret.upper"
-OF_ARITHMETIC = r".*test_(enclosures|ends|agreement|rounding|edges)"
-OF_LOGIC = r".*test_(checker|implies|rule_forms|syntax|mixture|surd|random_formulas)"
+OF_ARITHMETIC = r".*test_(enclosures|ends|agreement|rounding|edges|error_terms)"
+OF_LOGIC = r".*test_(checker|implies|rule_forms|syntax|mixture|surd|random_formulas|model|algebra|graph)"
 # Compiler plumbing, which `uncompiled` replaces, and a search whose answer may be anything.
 LEFT_OUT = {"lanes", "compiler", "multipliers"}
 HANG_SECONDS, MEMORY = 1, 4 * 2**30
@@ -209,8 +209,8 @@ def main():
         "--state", type=Path, help="keep results here; a later run goes on with the survivors"
     )
     options = parser.parse_args()
-    reviewed = tomllib.loads((ROOT / "tools/survivors.toml").read_text())
-    harmless = {name for group in reviewed.get("harmless", []) for name in group["mutants"]}
+    reviewed = [tomllib.loads(path.read_text()) for path in ROOT.glob("tools/survivors/*.toml")]
+    harmless = {name for table in reviewed for group in table["harmless"] for name in group["mutants"]}
 
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder).resolve()
