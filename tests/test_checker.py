@@ -13,9 +13,12 @@ from forging import ARB, accepted, both, extremum, grown, inequality, instance, 
 from tampering import draft
 
 from certify.trusted import check, graph
+from certify.trusted.bound import Bounder
 from certify.trusted.certificate import read_certificate, read_statement
 from certify.trusted.limits import InputError, Rejected
+from certify.trusted.replay import Prover
 from certify.trusted.statement import Hints
+from certify.trusted.tree import Hint
 
 BOX, AVERAGE = {"encoding": "box/1"}, "(x1 + x2)/2"
 ONE_KNOWS = instance("0 1 1/2 1 0 1/2 1/2")
@@ -490,3 +493,40 @@ def test_a_theorem_names_the_lemmas_that_it_rests_on():
     for lemma, (rule, encoding, trees) in cases.items():
         certificate = draft(regret(rule, {"<": "99"}, **UNKNOWN), [b"\0"] * trees, encoding=encoding)
         assert lemma in check.check(read_certificate(certificate.pack())).assumptions
+
+
+def bounder_of(claim, **more):
+    statement = read_statement(inequality(claim, y=("0", "1"), **more))
+    return Bounder(statement.region(statement.goals[0]))
+
+
+def test_a_bound_does_not_depend_on_the_boxes_before_it():
+    boxes = [(2, 2), (2, 3), (3, 3), (2, 2), (2, 2), (3, 2), (2, 3)]
+    claim = "sin(3*x)*exp(y) + x*y < 0"
+    used = bounder_of(claim)
+    for box in boxes:
+        assert list(used.bounds(box)) == list(bounder_of(claim).bounds(box))
+
+
+def test_a_prover_goes_back_and_forth_between_precisions():
+    prover = Prover(bounder_of("sin(pi) + x < 1/2 + 1e-30").region)
+    hints = [Hint(precision=bits) for bits in (64, 256, 64, 256, 256)]
+    assert [prover.closes((2, 1), hint) for hint in hints] == [False, True, False, True, True]
+    assert not any(prover.closes((3, 1), hint) for hint in hints)
+
+
+def test_a_negative_multiplier_counts_for_nothing():
+    """The claim fails at x = 0, and -x + (x - 1) is negative."""
+    assert not bounder_of("-x < 0", where=["x <= 1"]).closes((1, 1), [-1.0])
+
+
+def test_a_constraint_that_is_the_objective_too():
+    """Its seed is added to the objective's. The claim fails at x = 1/2."""
+    bounder = bounder_of("x < 1/2", where=["x <= 1/2"])
+    assert all(bound >= 0 for m in (0.25, 1.0, 3.0) for bound in bounder.bounds((1, 1), [m]))
+    assert bounder_of("x <= 1/2", where=["x <= 1/2"]).closes((1, 1), [1.0])
+
+
+def test_each_half_of_a_switch_knows_its_branch():
+    bounder = bounder_of("where(x < y, -1, 1) < 0")
+    assert [bounder.closes((1, 1, switch)) for switch in (1, 2, 3)] == [False, True, False]

@@ -2,12 +2,17 @@
 
 import random
 from fractions import Fraction
+from itertools import product
+from math import inf
+from unittest import mock
 
 import pointwise
 import pytest
-from flint import arb, ctx, fmpq
+from flint import arb, arb_series, ctx, fmpq
 
 from certify.trusted import edge, graph
+from certify.trusted.forms import opaque
+from certify.trusted.functions import function
 from certify.trusted.region import Chart
 from certify.trusted.syntax import Scope
 
@@ -176,3 +181,66 @@ def test_crowded_expansions_hold_the_values(text):
 @pytest.mark.parametrize("text", ["abs(x)/x", "x^2/abs(x)", "y*abs(x)/abs(x)"])
 def test_crowded_positive_values_never_close(text):
     assert not closes(text, "0", "1/2", strict=False)
+
+
+def beside_zero(node):
+    with ctx.workprec(128):
+        return edge.Expansion(arb(1) / 8).evaluate(graph.substitute(node, {X: edge._T}), ())
+
+
+@pytest.mark.parametrize(
+    ("text", "lo", "hi"),
+    [
+        ("1/x", 7.99, inf),
+        ("asin(x)/x", 0.99, 1.01),
+        ("abs(x - x^2 + x^3)/x", 0.8, 1.1),
+        ("max(x, x^2 - x^3)/x", 0.99, 1.01),
+    ],
+)
+def test_the_leading_term_decides(text, lo, hi):
+    z = beside_zero(parsed(text))
+    assert lo <= z.lo <= z.hi <= hi
+
+
+@pytest.mark.parametrize(
+    ("argument", "divisor", "values"), [("x", "x*log(x)", [1]), ("x - 9*x^2", "x", [-0.24, -20])]
+)
+def test_xlogx_is_expanded_as_a_product(argument, divisor, values):
+    z = beside_zero(graph.make("xlogx", parsed(argument)) / parsed(divisor))
+    assert all(z.lo <= value <= z.hi for value in values)
+    assert z.rad.is_finite() == (len(values) == 1)
+
+
+@pytest.mark.parametrize("precision", range(2, 12))
+def test_the_size_of_a_growing_term_is_rounded_down(precision):
+    for width, k, n in product((fmpq(1, 2**j) for j in range(1, 9)), (0, 1, 2), (1, 2)):
+        with ctx.workprec(precision):
+            expansion, order = edge.Expansion(arb(width)), (Fraction(k), Fraction(n))
+            small, large = expansion.size(order), expansion.size(edge.UNITY, order)
+        with ctx.workprec(400):
+            assert not small.hi < arb(width) ** k / (-arb(width).log()) ** n
+            assert not large.lo * small.hi > 1
+
+
+@pytest.mark.parametrize(("outcome", "taken"), [((0, 0.5), "no"), ((0.5, 1), "yes")])
+def test_an_expanded_outcome_is_the_whole_number_in_its_interval(outcome, taken):
+    branches = {"yes": {edge.UNITY: opaque(arb(2), arb(2))}, "no": {}}
+    series = [{edge.UNITY: opaque(*map(arb, outcome))}, *branches.values()]
+    assert edge.Expansion(arb(1) / 8).expand(parsed("where(x < 0, 2, 0)"), series) is branches[taken]
+
+
+def test_a_series_that_arb_cuts_short_is_not_used():
+    """Its missing coefficients would read as 0, and Lagrange's remainder would be lost."""
+
+    def short_on_a_wide_ball(x):
+        return arb_series(x.exp().coeffs(), prec=x.prec if x[0].is_exact() else 2)
+
+    exp = function("exp", None)._replace(value=short_on_a_wide_ball)
+    with mock.patch.object(edge, "function", return_value=exp), ctx.workprec(128):
+        z = beside_zero(parsed("(exp(x) - 1 - x - x^2/2 - x^3/6 - x^4/24)/x^5"))
+        assert z.lo <= 0.0084 <= z.hi
+
+
+def test_a_side_of_unknown_width_never_closes():
+    chart = Chart(-X - 5, {X: graph.apply("log", graph.coordinate(0))})
+    assert not edge.closes(chart, (1,), 0, Fraction(0), True)

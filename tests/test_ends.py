@@ -11,8 +11,10 @@ import samples
 from flint import arb, ctx
 
 from certify.binary64 import layout
+from certify.trusted import operations
 from certify.trusted.enclose import operation
-from certify.trusted.forms import TOTAL, VOID, opaque
+from certify.trusted.forms import TOTAL, VOID, coordinate, opaque
+from certify.trusted.functions import function
 from certify.trusted.graph import make, walk
 from certify.trusted.region import Condition, Region
 
@@ -34,10 +36,10 @@ NODES = {
 
 
 def in_arb(steps, boxes):
-    operations = {node: operation(node) for node in steps if node.op != "var"}
+    computed = {node: operation(node) for node in steps if node.op != "var"}
     for box in boxes:
         found = {node: opaque(arb(lo), arb(hi)) for node, (lo, hi) in zip((X, Y), box, strict=True)}
-        for node, compute in operations.items():
+        for node, compute in computed.items():
             found[node] = z = compute(*(found[a] for a in node.args))
         yield z.lo, z.hi, z.gaps
 
@@ -76,3 +78,53 @@ def test_every_pair_of_ends(name, enclose):
                     box,
                     point,
                 )
+
+
+def between(lo, hi):
+    return opaque(arb(lo), arb(hi))
+
+
+@pytest.mark.parametrize(("divisor", "ends"), [((0, 2), (0.5, inf)), ((-2, 0), (-inf, -0.5))])
+def test_a_divisor_that_ends_at_zero_keeps_its_sign(divisor, ends):
+    z = operations.divide(between(1, 1), between(*divisor))
+    assert (float(z.lo), float(z.hi)) == ends
+
+
+def test_a_share_of_intervals_that_reach_below_zero():
+    """The arguments are never negative, but their enclosures may be."""
+    ends = (-0.75, -0.25, 0.0, 0.5, 1.0)
+    sides = [(a, b) for a, b in combinations_with_replacement(ends, 2) if b >= 0]
+    for box in product(sides, sides):
+        z = operations.share(*(between(*side) for side in box))
+        for x, y in product(*([t for t in ends if max(a, 0) <= t <= b] for a, b in box)):
+            for value in [arb(x) / (x + y)] if x + y else [0, 1]:
+                assert not (value < z.lo or value > z.hi), (box, x, y)
+
+
+@pytest.mark.parametrize(("outcome", "taken"), [((0, 0.5), 3), ((0.5, 1), 2)])
+def test_an_outcome_is_the_whole_number_in_its_interval(outcome, taken):
+    z = operations.pick(between(*outcome), between(2, 2), between(3, 3))
+    assert z.lo == z.hi == taken
+
+
+@pytest.mark.parametrize("side", [(0.5, 1.5), (-1.5, -0.5), (0, 4), (-4, 0)])
+@pytest.mark.parametrize("op", ["asin", "acos"])
+def test_an_argument_that_leaves_the_domain_at_one_end(op, side):
+    x = coordinate(0, *map(arb, side))
+    z = operations.unary(op, function(op, None), operations.WHOLE, x)
+    for point in (arb(k) / 8 for k in range(-8, 9) if side[0] <= k / 8 <= side[1]):
+        linear = sum(slope * (point - y.mid) for slope, y in z.links)
+        assert (z.mid + linear + z.rest).overlaps(getattr(point, op)())
+
+
+def test_the_second_order_allows_for_a_chord_that_is_not_known_exactly():
+    """f is x², and its value at each end of [1, 3] is at the very rim of the ball that is given for it."""
+
+    def blurred(x):
+        return x * x + (x - 2) * arb(1 / 8, 1 / 8) if x == 1 or x == 3 else x * x
+
+    x = coordinate(0, arb(1), arb(3))
+    z = operations.unary("pow", function("pow", Fraction(2))._replace(value=blurred), operations.WHOLE, x)
+    [(slope, _)], (weight, _, _, core) = z.links, z.bend
+    for t in (arb(k) / 4 for k in range(-4, 5)):
+        assert (z.mid + slope * t + weight * t * t + core).overlaps((2 + t) ** 2)

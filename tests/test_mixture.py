@@ -298,3 +298,18 @@ def test_the_examples_in_the_docs(tmp_path: Path) -> None:
     (tmp_path / "example.toml").write_text(blocks["toml"], "utf-8")
     assert str(solve(tmp_path / "example.toml").regret) == "31/1326"
     assert str(best_reply(json.loads(blocks["json"]), Setting("known", "general")).regret) == "1/4"
+
+
+@pytest.mark.parametrize("signals", ["independent", "blackwell"])
+def test_one_cell_that_factors_does_not_put_a_law_in_the_class(signals: str) -> None:
+    """The signals agree in one state and differ in the other. A third signal never occurs."""
+    agree = [["1/2", "0", "0"], ["0", "1/2", "0"], ["0", "0", "0"]]
+    differ = [["0", "1/2", "0"], ["1/2", "0", "0"], ["0", "0", "0"]]
+    with pytest.raises(InputError, match="the signals are not"):
+        best_reply(joint(agree, differ), Setting(signals=signals))
+
+
+@pytest.mark.parametrize("name", ["", "n" * 41, "a\nb"])
+def test_an_instance_needs_a_short_printable_name(name: str) -> None:
+    with pytest.raises(InputError, match="a name of its own"):
+        best_reply([joint([["1"]], [["1"]])[0] | {"name": name}], Setting())

@@ -13,10 +13,11 @@ from certify import numbers
 from certify.binary64 import layout
 from certify.binary64.program import Program, corners
 from certify.rules import Rule, regret_topic
-from certify.trusted import faces, graph, point
+from certify.trusted import faces, graph, model, point
 from certify.trusted.bound import Bounder
 from certify.trusted.regret import Regret
 from certify.trusted.statement import Hints
+from certify.trusted.syntax import Scope
 
 SLACK = 1e-40  # for the oracle's way of taking limits
 RULES = pytest.mark.parametrize(
@@ -225,3 +226,64 @@ def test_the_blackwell_faces_hold_an_image_of_every_pair_of_splits(swap, mirror)
         place = (*splits[0][:2], splits[0][2] * (1 + mirror), *splits[1], weight)
         found = [oracle.regret(rule, oracle.blackwell(**parameters(face, place))) for face in kept]
         assert min(abs(regret - truth) for regret in found) < SLACK
+
+
+@pytest.mark.parametrize("zero", ["", "theta1", "ra", "rb"])
+@pytest.mark.parametrize("one", ["", "theta2", "a", "b"])
+def test_a_face_has_the_law_that_its_parameters_name(zero, one):
+    face = faces.independent_face(zero, one, False, False)
+    place = [F(k, 13) for k in (1, 2, 3, 5, 7, 8, 11)]
+    values = {graph.coordinate(i): graph.lift(t) for i, t in enumerate(place)}
+    v = {name: graph.substitute(node, values).data for name, node in face.values.items()}
+    first, second = ([(v[f"{e}1"], v[f"{e}2"]), (1 - v[f"{e}1"], 1 - v[f"{e}2"])] for e in "ab")
+    assert [graph.substitute(pair.weight, values).data for pair in face.instance.pairs] == [
+        (1 - v["prior"]) * a1 * b1 + v["prior"] * a2 * b2 for (a1, a2), (b1, b2) in product(first, second)
+    ]
+
+
+def forecast_at(rule, values):
+    """The enclosure of the forecast for the first pair of signals."""
+    claim = statement(rule, {})
+    given = (graph.lift(F(text)) for text in values.split())
+    named = dict(zip(faces.PARAMETERS["independent"].split(), given, strict=True))
+    instance, _ = faces.witnessed(claim.setting, named)
+    return numbers.enclosure(instance.forecast(claim.forecast, instance.pairs[0]))
+
+
+@pytest.mark.parametrize(
+    ("rule", "ends"),
+    [
+        ("sigmoid(2*logit(x1) + logit(x2))", (0, 0)),
+        ("sigmoid(-2*logit(x1) - logit(x2))", (1, 1)),
+        ("sigmoid(2*logit(x1) - logit(x2))", (0, 1)),
+        ("sigmoid(logit(x1) - 2*logit(x2))", (0, 1)),
+    ],
+)
+def test_two_reports_of_zero_need_not_tend_to_it_alike(rule, ends):
+    assert forecast_at(rule, "0 1 1/2 1 0 1 0") == pytest.approx(ends, abs=1e-15)
+
+
+@pytest.mark.parametrize(("j", "k"), list(product((-1, 0, 2), repeat=2)))
+def test_infinite_terms_add_up_only_with_one_sign(j, k):
+    node, infinite = j * graph.symbol("a") + k * graph.symbol("b"), graph.apply("log0", model.ZERO)
+    total = graph.apply("sigmoid", model._sum(node, [infinite, infinite]))
+    assert (numbers.enclosure(total) is not None) == (j * k > 0)
+
+
+def test_evidence_at_a_certain_prior_counts_only_for_a_rule_with_no_switch():
+    """As mu tends to 0, the instances on the way are all in the other branch."""
+    smooth, certain = "sigmoid(logit(x1) - logit(mu))", "0 1 0 1/2 1/2 1/2 1/2"
+    assert forecast_at(smooth, certain) == pytest.approx((0.5, 0.5), abs=1e-15)
+    assert forecast_at(f"where(mu <= 0, {smooth}, mu)", certain) == (0, 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "factors"),
+    [("x*y", ["x", "y"]), ("x*(y - 1/2)", ["x*(y - 1/2)"]), ("(x - 1/2)*(y - 1/2)", ["(x - 1/2)*(y - 1/2)"])],
+)
+def test_a_logarithm_is_split_only_into_factors_that_are_never_negative(text, factors):
+    def read(text):
+        values = {graph.symbol(name): graph.coordinate(i) for i, name in enumerate("xy")}
+        return graph.substitute(Scope(("x", "y")).formula(text).node, values)
+
+    assert graph.terms(model._log(read(text))) == (0, {graph.apply("log0", read(f)): 1 for f in factors})

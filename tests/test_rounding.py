@@ -9,13 +9,16 @@ import numpy as np
 import pointwise
 import pytest
 import samples
+from flint import arb, ctx
 
 from certify.binary64 import layout
 from certify.binary64.program import Program, outward
 from certify.trusted import graph
 from certify.trusted.region import Condition, Region
+from certify.trusted.table import Table
 
 LARGEST = 1.7976931348623157e308
+CROWDED = (Fraction(0), Fraction(1, 3), Fraction(1, 3) + Fraction(1, 10**20), Fraction(1))
 
 
 def double(rng):
@@ -55,9 +58,11 @@ def test_a_rational_lies_between_neighbouring_doubles(value):
         graph.coordinate(0) * 2**800,
         graph.coordinate(0) / 2**1100,
         graph.coordinate(0) ** Fraction(10**20 + 1, 10**20),
+        graph.coordinate(0) ** Fraction(10**20 + 1, 2 * 10**20),
+        graph.make("table", *[graph.coordinate(0)] * 2, data=Table(CROWDED, CROWDED, ((0,) * 4,) * 4, False)),
     ],
 )
-def test_what_doubles_cannot_hold_gets_no_bound(node):
+def test_what_doubles_cannot_hold_has_no_bound(node):
     compiled = Program(Region(1, Condition(-node - 1)))
     assert not compiled.closed(compiled.bounds(*samples.corners([(1,)]))[0]).any()
 
@@ -98,3 +103,56 @@ def test_crowded_functions_round_outward_at_awkward_points():
         ):
             exact = pointwise.values([x, node], [pointwise.rational(point[0])])[node]
             assert pointwise.rational(lo) <= exact <= pointwise.rational(hi), (node.op, point)
+
+
+def intervals(node, lows, highs):
+    """The node's interval on each of up to eight boxes."""
+    region = Region(len(lows[0]), Condition(node))
+    work = samples.kernel_run(region, np.array(lows, float), np.array(highs, float))[2][-1]
+    return list(zip(work[layout.LO].tolist(), work[layout.HI].tolist(), strict=True))[: len(lows)]
+
+
+@pytest.mark.parametrize("weight", [1 + Fraction(1, 2**60), 1 - Fraction(1, 2**60), Fraction(1, 3)])
+def test_a_weight_that_no_double_holds(weight):
+    points = [[1.0], [-1.0], [3.0], [-3.0]]
+    found = intervals(weight * samples.unbounded(1)[0], points, points)
+    assert all(lo <= weight * int(x) <= hi for (x,), (lo, hi) in zip(points, found, strict=True))
+
+
+def test_a_mixture_of_two_ends_rounds_outward():
+    rng, node = random.Random(0), graph.make("lerp", *samples.unbounded(3))
+    for _ in range(10):
+        points = [[rng.random() / 7, rng.choice([-1, 1]), rng.choice([-2, 0, 2])] for _ in range(8)]
+        for (p, a, b), (lo, hi) in zip(points, intervals(node, points, points), strict=True):
+            assert lo <= a + Fraction(p) * (b - a) <= hi
+
+
+def test_a_share_of_an_unbounded_part_can_be_all():
+    node = graph.make("share", *samples.unbounded(2))
+    [(lo, hi)] = intervals(node, [[1.0, 1.0]], [[math.inf, 1.0]])
+    assert lo <= 0.5 and hi == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "turns", "top"), [("cos", 0, 1), ("cos", 1, -1), ("sin", 0.5, 1), ("sin", 1.5, -1)]
+)
+def test_a_crest_between_two_neighbouring_doubles_is_found(name, turns, top):
+    rng, node = random.Random(0), graph.make(name, *samples.unbounded(1))
+    for _ in range(20):
+        with ctx.workprec(200):
+            crests = [arb.pi() * (arb(turns) + 2 * rng.randrange(-(2**48), 2**48)) for _ in range(8)]
+            lows, highs = zip(*(outward(Fraction(str(x.mid().fmpq()))) for x in crests), strict=True)
+        for lo, hi in intervals(node, np.c_[lows], np.c_[highs]):
+            assert lo <= top <= hi
+
+
+def test_a_box_gets_its_own_bounds_wherever_it_stands_in_a_batch():
+    x, y = map(graph.coordinate, range(2))
+    compiled = Program(Region(2, Condition(x * y - x), [Condition(Fraction(1, 2) - x - y)]))
+    boxes = [(8 + i % 8, 4 + i % 3) for i in range(21)]
+    multipliers = np.arange(21.0).reshape(21, 1) / 8
+    together = compiled.bounds(*samples.corners(boxes), multipliers)[0]
+    for i, box in enumerate(boxes):
+        assert (compiled.bounds(*samples.corners([box]), multipliers[i : i + 1])[0] == together[i]).all()
+        (a, b), (c, d) = (ends[0] for ends in samples.corners([box]))
+        assert together[i, layout.LOWER] <= min(a * b - a, c * b - c, a * d - a)

@@ -174,3 +174,43 @@ def test_a_tables_symmetries_depend_on_its_axes_too():
     assert symmetries(F(1, 2), F(1, 2), F(1, 3)) == (True, False)
     assert symmetries(F(1, 3), F(1, 3), F(1, 2)) == (True, False)
     assert symmetries(F(1, 3), F(1, 2), F(1, 2)) == (False, False)
+
+
+@pytest.mark.parametrize(
+    ("text", "place", "limit"),
+    [
+        ("x1*x2/(x1 + x2)", "0 0 1/2", "0"),
+        ("x1/(x1 + x2)", "1/2 0 1/2", "1"),
+        ("x1*x2/(x1 + x2 + mu)", "1/2 1/4 1/4", "1/8"),
+        ("sqrt(x1)*x2/(mu*(x1 + x2 + 1))", "1/4 1/4 1/2", "1/6"),
+        ("x1^2/(x1^2 + 1 - x1)/x2*x2", "1 0 1/2", "1"),
+        ("x1^2/(1 - x1)", "1 0 1/2", "1"),
+        ("(1 - x1)^2/x1", "0 0 1/2", "1"),
+        ("sigmoid(log(x1*x2) - log(x1))", "0 1/2 1/2", "1/3"),
+        ("sigmoid(log(x1*x2) - log(x1) + mu - 1/2)", "0 1/2 1/2", "1/3"),
+        ("sigmoid(log(x1) + log(x2) + mu - 1/2)", "1/2 1/2 1/2", "1/5"),
+        ("sigmoid(log(1 + x1^2) - 1/x2)", "0 0 1/2", "0"),
+        ("sigmoid(x2*log(x1))", "0 1/2 1/2", "0"),
+        ("exp(x2*log(x1))", "0 1/2 1/2", "0"),
+        ("(x1^2 + x1*x2^2)/(x1 + x1*x2^2)", "0 1/2 1/2", "1/5"),
+        ("(1/x1 + x2^2)/(3/x1 + x2)", "0 1/2 1/2", "1/3"),
+        ("(x2^2 + 1/x1)/(3 + x2^2)", "1/2 1 1/2", "3/4"),
+        ("where(x1 < 1/2, 1/4, where(sqrt(x1 - 1/2) < x2, 0, 1))", "1/3 1/2 1/2", "1/4"),
+    ],
+)
+def test_a_limit_is_found(text, place, limit):
+    lo, hi = value(forecast(text), map(F, place.split()))
+    assert lo <= F(limit) <= hi < lo + F(1, 10**15)
+
+
+def test_log_odds_are_left_to_the_model():
+    def supplied(text):
+        return {node for node in graph.walk(forecast(text).formula) if node.op in ("name", "var")}
+
+    assert supplied(BAYES.replace("P", "(1/2)")) == {LOGIT[x] for x in EVIDENCE}
+    assert supplied(BAYES.replace("P", "mu")) == {LOGIT[MU], *EVIDENCE.values()}
+
+
+def test_a_rule_switches_only_if_it_has_a_condition():
+    assert forecast("where(x1 < x2, x1, 1/2)").switches
+    assert not forecast("max(x1, x2)").switches

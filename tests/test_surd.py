@@ -3,10 +3,12 @@
 import random
 import time
 from fractions import Fraction
+from unittest import mock
 
 import mpmath
 import pytest
 
+from certify.trusted import limits
 from certify.trusted.limits import InputError
 from certify.trusted.surd import Surd, Tower
 from certify.trusted.syntax import Scope
@@ -151,3 +153,15 @@ def test_comparing_leaves_the_tower_as_it_was() -> None:
     x = surd("sqrt(2)")
     assert [x.compare(Scope().constant(f"sqrt({p})")) for p in (3, 5, 7, 11, 13)] == [-1] * 5
     assert len(x.tower.radicands) == 1
+
+
+def test_the_work_of_one_tower_is_limited() -> None:
+    with mock.patch.object(limits, "SURD_STEPS", 100):
+        assert surd("sqrt(2)^2") == 2
+        with pytest.raises(InputError, match="steps of exact arithmetic"):
+            surd("(1 + sqrt(2))^1000")
+
+
+@pytest.mark.parametrize(("exponent", "text"), [(-2, "3 - 2*sqrt(2)"), (0, "1"), (3, "7 + 5*sqrt(2)")])
+def test_whole_powers(exponent: int, text: str) -> None:
+    assert surd("1 + sqrt(2)") ** exponent == surd(text)

@@ -1,5 +1,6 @@
 import re
 from fractions import Fraction
+from unittest import mock
 
 import pytest
 from hypothesis import given
@@ -7,7 +8,7 @@ from hypothesis import strategies as st
 
 import certify
 from certify import InputError, numbers
-from certify.trusted import graph
+from certify.trusted import graph, limits
 from certify.trusted.syntax import Scope
 
 
@@ -90,3 +91,62 @@ def test_decimals_round_the_way_that_is_asked(q, digits):
     assert low <= q <= high
     assert high - low <= abs(q) / 10 ** (digits - 1)
     assert Scope().constant(numbers.literal(q)) is graph.lift(q)
+
+
+@pytest.mark.parametrize(
+    ("text", "usage"),
+    [
+        ("sin(x, 1)", "sin(x)"),
+        ("max(x)", "max(a, b, ...)"),
+        ("min(x)", "min(a, b, ...)"),
+        ("where(x < 1, 2)", "where(a < b, then, otherwise)"),
+        ("where(x < 1, 2, 3, 4)", "where(a < b, then, otherwise)"),
+    ],
+)
+def test_no_argument_is_ignored_or_made_up(text, usage):
+    with pytest.raises(InputError, match=re.escape(f"write {usage}")):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("sinh(x)", "known here: abs, acos"),
+        ("y + 1", "known here: x, x1"),
+        ("1 + " * 20 + "$", "'" + ("1 + " * 20)[-30:] + "▸$'"),
+    ],
+    ids=["functions", "variables", "place"],
+)
+def test_a_message_shows_what_is_near(text, words):
+    with pytest.raises(InputError, match=re.escape(words)):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("limit", "size", "within", "past"),
+    [
+        ("FORMULA_LENGTH", 20, "a", "a + a + a"),
+        ("NESTING", 3, "((x))", "(((x)))"),
+        ("WORK", 20, "sin(a)", "sin(a)*cos(a)*exp(a)"),
+        ("EXPONENT", 5, "1e5", "1e6"),
+        ("EXPONENT", 5, "1E-5", "1E-6"),
+    ],
+)
+def test_each_limit_of_the_parser_is_kept(limit, size, within, past):
+    def parse(text):
+        return Scope(("x", "y", "z"), {"a": "x + y + z + 1"}).formula(text)
+
+    with mock.patch.object(limits, limit, size):
+        parse(within)
+        with pytest.raises(InputError, match="over the limit"):
+            parse(past)
+
+
+def test_a_negative_power_of_zero_is_read_and_undefined():
+    assert numbers.enclosure(Scope().constant("0^-1")) is None
+
+
+def test_operations_are_kept_innermost_first_with_their_text():
+    scope = Scope(("x",))
+    scope.formula("log(1/x)^2 + 1")
+    assert [operation.text for operation in scope.operations] == ["1/x", "log(1/x)", "log(1/x)^2"]

@@ -97,7 +97,7 @@ def one_round(folder: Path, name: str, seconds: int) -> dict[str, float]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--minutes", type=float, default=30, help="for each target")
+    parser.add_argument("--minutes", type=float, default=30, help="of CPU time, for each target")
     parser.add_argument("--target", choices=TARGETS)
     parser.add_argument("--work", type=int, help=argparse.SUPPRESS)
     options = parser.parse_args()
@@ -107,7 +107,7 @@ def main() -> int:
         work(folder, options.target, options.work)
     names = [options.target] if options.target else TARGETS
     totals = {name: {"wall_seconds": 0.0, "cpu_seconds": 0.0, "executions": 0} for name in names}
-    while (spent := min((totals[name]["wall_seconds"], name) for name in names))[0] < budget:
+    while (spent := min((totals[name]["cpu_seconds"], name) for name in names))[0] < budget:
         seconds, name = int(min(ROUND_SECONDS, budget - spent[0] + 1)), spent[1]
         for key, value in one_round(folder, name, seconds).items():
             totals[name][key] = round(totals[name][key] + value, 1)

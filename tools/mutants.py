@@ -21,6 +21,7 @@ ARITHMETIC = {
     "rounding",
     "tables",
 }
+ALLOWANCES = {"EPS", "TINY", "SAFE", "ROUGH", "LIBRARY_ERROR", "REDUCTION_ERROR"}
 OPPOSITE = {ast.Lt: ast.GtE, ast.LtE: ast.Gt, ast.Eq: ast.NotEq, ast.Is: ast.IsNot, ast.In: ast.NotIn}
 OPPOSITE |= {b: a for a, b in OPPOSITE.items()}
 BOUNDARY = {ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt}
@@ -47,6 +48,20 @@ def is_sum(node):
     return isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub)
 
 
+def factors(node):
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
+        return factors(node.left) + factors(node.right)
+    return [node]
+
+
+def dropped_anyway(function):
+    """The allowances that are factors of a term, and so vanish with it."""
+    sums = [node for node in ast.walk(function) if is_sum(node)]
+    terms = [node.right for node in sums] + [node.left for node in sums if isinstance(node.op, ast.Add)]
+    terms += [node.value for node in ast.walk(function) if isinstance(node, ast.AugAssign)]
+    return {id(f) for term in terms for f in factors(term) if getattr(f, "id", None) in ALLOWANCES}
+
+
 def faults(node, arithmetic):
     """Each fault of this node: its kind, and what takes the node's place."""
     match node:
@@ -69,6 +84,8 @@ def faults(node, arithmetic):
             yield "end", changed(node, func=changed(function, id=SWAPS[name]))
         case ast.Name("LO" | "HI" as name):
             yield "end", changed(node, id=SWAPS[name])
+        case ast.Name(name) if name in ALLOWANCES:
+            yield "allowance", ast.Constant(0.0)
         case ast.BoolOp(ast.And(), values):
             for i in range(len(values)):
                 yield "check", changed(node, values=[*values[:i], ast.Constant(True), *values[i + 1 :]])
@@ -105,6 +122,7 @@ def mutants(path):
         if name.endswith(("__str__", "__repr__")):
             continue
         seen, body = Counter(), {id(node) for statement in function.body for node in ast.walk(statement)}
+        body -= dropped_anyway(function)
         for index, node in sorted(
             enumerate(ast.walk(function)), key=lambda pair: getattr(pair[1], "lineno", 0)
         ):

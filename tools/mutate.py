@@ -164,7 +164,7 @@ class Campaign:
 
         def cost(name):
             named_alike = re.split(r"[][-]", f"{name}[?")[1] in mutant.function
-            promise = 1 + 5 * kills[name] + 20 * (named_alike or "crowded" in name)
+            promise = 1 + 5 * kills[name] + 20 * (named_alike or "crowded" in name or "contract" in name)
             promise *= (
                 30 if re.match(OF_ARITHMETIC if path.stem in mutants.ARITHMETIC else OF_LOGIC, name) else 1
             )
