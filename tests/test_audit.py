@@ -11,8 +11,10 @@ import pytest
 
 import certify
 from certify.audit.claims import read_claims
+from certify.audit.engine import _Auditor
 from certify.cli.main import run
 from certify.running import files
+from certify.running.run import Run
 
 ROOT = Path(__file__).parent.parent
 PAPER = ROOT / "proofs/prior-agnostic/claims.toml"
@@ -247,6 +249,31 @@ def test_exit_codes(tmp_path, printed, expect, codes):
     assert (run(["audit", path]), run(["audit", path, "--expected"])) == codes
 
 
+@pytest.mark.parametrize(("digits", "code"), [("0.3679", 0), ("0.3678", 1), ("0.36790", 1)])
+def test_the_right_digits_can_be_expected(tmp_path, capsys, digits, code):
+    more = f'expect = "refuted"\nrounds_to = {digits}'
+    path = written(tmp_path, claim("peak", '{ value = "exp(-1)" }', "approximately", "0.3677", more))
+    assert run(["audit", str(path), "--expected"]) == code
+    assert ("EXPECTED" in capsys.readouterr().out) == bool(code)
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("proofs/*/claims.toml")), ids=lambda path: path.parent.name)
+def test_each_stored_certificate_would_be_missed(path, monkeypatch):
+    """Which claims rest on which files does not depend on their leaves, so those are not replayed."""
+    monkeypatch.setattr(
+        "certify.verdicts.establish", lambda _, run, path: certify.Result("proved", "", certificate=path)
+    )
+    file = read_claims(path)
+    auditor = _Auditor(file.folder, file.others, Run(), replay=True)
+    findings, entries = list(map(auditor.finding, file.claims)), auditor.store.entries
+    assert not any(finding.surprising for finding in findings)
+    for lost in (entry.path for entry in entries if entry.own):
+        auditor.store.entries = entries
+        auditor.store.discard(lost)
+        users = [f.claim for f in findings if any(result.certificate == lost for result in f.evidence)]
+        assert any(auditor.finding(user).surprising for user in users), lost.name
+
+
 def test_only():
     found = certify.audit(PAPER, replay=True, only=["double-counting", "mixture-unknown/reply-*"])
     assert len(found.claims) == 10 and found
@@ -298,6 +325,10 @@ def test_trailing_zeros_survive_any_editor(tmp_path, save):
         (claim("a", FRACTION[:-1] + ', states = "known" }', "above", "0"), 4, "shows nothing"),
         (claim("a", FRACTION[:-1] + ', rule = "bayes" }', "above", "0"), 4, "uses mu"),
         (claim("a", PEAK, "unchecked"), 1, "'reason' is missing"),
+        (claim("a", PEAK, "below", "1", "rounds_to = 1"), 7, "does not go with"),
+        (claim("a", PEAK, "approximately", "1", 'rounds_to = "1/3"'), 7, "must be a decimal"),
+        (CURVE + "rounds_to = [[0.5, 0.25]]\n", 7, "with x as in 'points'"),
+        (CURVE + "rounds_to = [[0.50]]\n", 7, "[x, right digits]"),
         (CURVE + "expect = { refuted = [0.5] }\n", 7, "no point written as '0.5'"),
         ('[[table]]\nid = "t"\nwhere = "T"\nis = "below"\nrows = [\n{ id = "r", off = 1 },\n]\n', 6, "'of'"),
     ],

@@ -22,7 +22,20 @@ BOUNDS = {"at most": "<=", "below": "<", "at least": ">=", "above": ">"}
 SIGNS = {"approximately": "≈", "exactly": "=", "at most": "≤", "below": "<", "at least": "≥", "above": ">"}
 KINDS = ("approximately", "exactly", *BOUNDS, "best", "true", "unchecked")
 EXPECTED = ("proved", "refuted", "consistent", "unsupported", "undecided", "unchecked")
-KEYS = ("id", "where", "text", "of", "is", "printed", "than", "vary", "among", "reason", "expect")
+KEYS = (
+    "id",
+    "where",
+    "text",
+    "of",
+    "is",
+    "printed",
+    "than",
+    "vary",
+    "among",
+    "reason",
+    "expect",
+    "rounds_to",
+)
 
 
 @dataclass(frozen=True)
@@ -49,6 +62,11 @@ class Claim:
     curve: Curve | None = None
     x: str | None = None  # on the curve
     sign: str = ""  # to show before the printed number
+    rounds_to: str | None = None  # the right digits, if the file expects some
+
+    @property
+    def expectation(self) -> str:
+        return f"{self.expect}, rounding to {self.rounds_to}" if self.rounds_to else self.expect
 
 
 @dataclass(frozen=True)
@@ -181,6 +199,11 @@ class _Reader:
                 table.data["is"] = "true"
             kind = table.choice("is", KINDS)
             expect = table.choice("expect", EXPECTED, "unchecked" if kind == "unchecked" else "proved")
+            if "rounds_to" in table:
+                if kind != "approximately":
+                    table.fail(f"'rounds_to' does not go with is = \"{kind}\"", "rounds_to")
+                with table.blame("rounds_to"):
+                    claim = replace(claim, rounds_to=str(Digits.read(table.text("rounds_to"))))
             if kind == "unchecked":
                 return replace(claim, expect=expect, reason=table.text("reason"))
             relation = self.relation(layers, table, kind)
@@ -195,21 +218,28 @@ class _Reader:
             yield self.claim([_without(table, "rows"), row], f"{table.text('id')}/{_identifier(row)}")
 
     def curve(self, table: Table) -> Iterator[Claim]:
-        table.only("id", "where", "text", "of", "vary", "points", "expect")
+        table.only("id", "where", "text", "of", "vary", "points", "expect", "rounds_to")
         curve = Curve(table.text("id"), table.text("where"), table.text("text", ""), table.text("vary"))
         points, expect = table.array("points", 2), table.table("expect", optional=True)
         expect.only(*EXPECTED)
         expected = {x: verdict for verdict in expect for x in expect.texts(verdict)}
-        for x in expected.keys() - {point[0] for point in points if point}:
+        written = {point[0] for point in points if point}
+        for x in expected.keys() - written:
             expect.fail(f"the curve has no point written as {quote(x)}", expected[x])
+        right = table.array("rounds_to", 2, [])
+        for index, pair in enumerate(right):
+            if len(pair) != 2 or pair[0] not in written:
+                table.fail("an entry is [x, right digits], with x as in 'points'", "rounds_to", index)
+        digits = dict(right)
         holder = "params" if "rule" in self.subject(table, "of") else "let"
         for index, point in enumerate(points):
             if len(point) != 2:
                 table.fail("a point is [x, printed value]", "points", index)
             x, printed = point
             row = {"id": x, "is": "approximately", "printed": printed, "expect": expected.get(x, "proved")}
+            row |= {"rounds_to": digits[x]} if x in digits else {}
             layers = [
-                _without(table, "vary", "points", "expect"),
+                _without(table, "vary", "points", "expect", "rounds_to"),
                 _made(row | {"of": {holder: {curve.vary: x}}}, table, "points", index),
             ]
             yield replace(self.claim(layers, f"{curve.id}/{x}"), text="", curve=curve, x=x)

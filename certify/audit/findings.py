@@ -41,7 +41,7 @@ class Finding:
 
     @property
     def surprising(self) -> bool:
-        return self.verdict != self.claim.expect
+        return self.verdict != self.claim.expect or self.claim.rounds_to not in (None, self.digits)
 
     @property
     def enclosure(self) -> str:
@@ -134,7 +134,7 @@ class Audit:
 
     def __repr__(self) -> str:
         odd = [
-            f"{f.id}: {f.verdict}, not {f.claim.expect} as expected. {f.message}"
+            f"{f.id}: {f.verdict}, not {f.claim.expectation} as expected. {f.message}"
             for f in self.claims
             if f.surprising
         ]

@@ -12,7 +12,7 @@ def plain(text: str) -> str:
 
 
 def note(finding: Finding, expected: bool) -> str:
-    surprise = f"EXPECTED {finding.claim.expect}" if expected and finding.surprising else ""
+    surprise = f"EXPECTED {finding.claim.expectation}" if expected and finding.surprising else ""
     return plain(": ".join(filter(None, [surprise, finding.message])))
 
 
