@@ -1,8 +1,8 @@
-"""Kill a long search twenty times, then fill its disk:  python tools/crash.py SMALL_FOLDER
+"""Kill a long search twenty times, and fill its disk:  python tools/crash.py SMALL_FOLDER
 
 SMALL_FOLDER is an empty folder on a small file system of its own, which this fills for a while.
-After each blow, every file must be whole. It prints the most work lost, and finishes the proof.
-JOB must search for about three minutes; on a machine where it ends sooner, name a harder one.
+After each blow, every file must be whole. If the proof is finished before the last kill, it is checked
+and begun again. This prints the most work that one blow lost.
 """
 
 import random
@@ -14,44 +14,67 @@ from pathlib import Path
 
 from certify.search.checkpoint import read_checkpoint
 
-KILLS = 20
-JOB = "upper --rule minimax --target 0.02338 --arithmetic binary64 --jobs 1 --output proof.json"
+KILLS, MOST_LOST = 20, 30
+JOB = "upper --rule minimax --target 0.02338 --arithmetic binary64 --jobs 1"
 
 
-def start(folder: Path, *extra: str) -> subprocess.Popen[bytes]:
-    return subprocess.Popen(
-        [sys.executable, "-m", "certify", *JOB.split(), *extra], cwd=folder, stderr=subprocess.DEVNULL
-    )
+def start(folder: Path, option: str = "--output") -> subprocess.Popen[bytes]:
+    command = [sys.executable, "-m", "certify", *JOB.split(), option, "proof.json"]
+    return subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
 
 def saved(folder: Path) -> tuple[int, float]:
-    """The nodes in the checkpoint, which must be whole, and when it was written."""
-    assert not (folder / "proof.json").exists(), "the search ended too soon for this machine"
-    for path in folder.glob("*.checkpoint"):
-        return sum(map(len, read_checkpoint(path.read_bytes()).trees)), path.stat().st_mtime
-    return 0, 0.0
+    """The size of the checkpoint's trees, and when it was written. It must be whole, and so must any draft."""
+    found = 0, 0.0
+    for path in sorted(folder.iterdir()):
+        if path.name != "ballast" and path.stat().st_size:
+            found = sum(map(len, read_checkpoint(path.read_bytes()).trees)), path.stat().st_mtime
+    return found
 
 
-def main() -> None:
-    folder, rng, lost, nodes = Path(sys.argv[1]), random.Random(0), 0.0, 0
-    for _ in range(KILLS):
-        process, began = start(folder), time.time()
-        time.sleep(rng.uniform(1, 16))
-        process.kill()
-        process.wait()
-        before, (nodes, written) = nodes, saved(folder)
-        assert nodes >= before
-        lost = max(lost, time.time() - max(began, written))
-    print(f"{KILLS} kills: at most {lost:.1f} s of work lost; {nodes:,} nodes kept", flush=True)
-
+def fill_the_disk(folder: Path) -> None:
+    before = saved(folder)
     with suppress(OSError), (folder / "ballast").open("wb", buffering=0) as ballast:
         for _ in range(2**14):  # at most 64 MB
             ballast.write(bytes(4096))
     began, code = time.time(), start(folder).wait()
-    assert (code, saved(folder)[0]) == (2, nodes)
-    print(f"full disk: stopped after {time.time() - began:.1f} s, with the checkpoint whole", flush=True)
+    lost = time.time() - began
     (folder / "ballast").unlink()
-    sys.exit(start(folder).wait())
+    print(f"full disk: exit code {code} after {lost:.1f} s", flush=True)
+    assert code == 2 and saved(folder) == before and lost < MOST_LOST
+
+
+def verify(folder: Path) -> None:
+    assert start(folder, "--certificate").wait() == 0
+    print("the resumed proof verifies", flush=True)
+    for path in folder.iterdir():
+        path.unlink()
+
+
+def main() -> None:
+    folder, rng = Path(sys.argv[1]), random.Random(0)
+    if any(folder.iterdir()):
+        sys.exit(f"{folder} is not empty")
+    losses, size, filled = list[float](), 0, False
+    while len(losses) < KILLS:
+        process, began = start(folder), time.time()
+        with suppress(subprocess.TimeoutExpired):
+            assert process.wait(rng.uniform(1, 25)) == 0
+        process.kill()
+        process.wait()
+        if (folder / "proof.json").exists():
+            verify(folder)
+            size = 0
+            continue
+        before, (size, written) = size, saved(folder)
+        assert size >= before
+        losses.append(time.time() - max(began, written))
+        if size and not filled:
+            fill_the_disk(folder)
+            filled = True
+    print(f"{KILLS} kills: at most {max(losses):.1f} s of work lost", flush=True)
+    assert filled and max(losses) < MOST_LOST and start(folder).wait() == 0
+    verify(folder)
 
 
 if __name__ == "__main__":
