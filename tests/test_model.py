@@ -243,7 +243,7 @@ def test_a_face_has_the_law_that_its_parameters_name(zero, one):
 
 def forecast_at(rule, values):
     """The enclosure of the forecast for the first pair of signals."""
-    claim = statement(rule, {})
+    claim = Regret(regret_topic(rule, knows="prior-mean") | {"bounds": {"<": "0"}})
     given = (graph.lift(F(text)) for text in values.split())
     named = dict(zip(faces.PARAMETERS["independent"].split(), given, strict=True))
     instance, _ = faces.witnessed(claim.setting, named)

@@ -189,7 +189,7 @@ def test_a_tables_symmetries_depend_on_its_axes_too():
         ("sigmoid(log(x1*x2) - log(x1))", "0 1/2 1/2", "1/3"),
         ("sigmoid(log(x1*x2) - log(x1) + mu - 1/2)", "0 1/2 1/2", "1/3"),
         ("sigmoid(log(x1) + log(x2) + mu - 1/2)", "1/2 1/2 1/2", "1/5"),
-        ("sigmoid(log(1 + x1^2) - 1/x2)", "0 0 1/2", "0"),
+        ("sigmoid(log(1 + x1^2) + log(x2))", "0 0 1/2", "0"),
         ("sigmoid(x2*log(x1))", "0 1/2 1/2", "0"),
         ("exp(x2*log(x1))", "0 1/2 1/2", "0"),
         ("(x1^2 + x1*x2^2)/(x1 + x1*x2^2)", "0 1/2 1/2", "1/5"),
