@@ -31,7 +31,7 @@ import uncompiled
 ROOT = Path(__file__).resolve().parents[1]
 TESTS = """
     enclosures ends rounding agreement edges soundness_table checker forgery random_formulas regret_bounds
-    mixture surd syntax rule_forms implies model algebra graph error_terms
+    mixture surd syntax rule_forms implies model algebra graph error_terms free_rules
 """
 TOO_SLOW = "no_mutation|quickly|referee|verdicts_stand|search_|bounds_hold|agree.regret|stands.*regret.upper"
 OF_ARITHMETIC = r".*test_(enclosures|ends|agreement|rounding|edges|error_terms)"

@@ -123,6 +123,8 @@ class Program:
                 return "square" if node.data == 2 else "pow", parity, (float(node.data),) * 2
             case "table":
                 return "table", node.data.nearest, (0, 0)
+            case "settle":
+                return "settle", 0, (0, 0)
         return node.op, int(node.data or 0), (0, 0)
 
     def closed(self, results: Floats) -> NDArray[np.bool_]:

@@ -317,10 +317,13 @@ def lerp(p: Node, a: Node, b: Node) -> Node:
     return (1 - p) * a if b is lift(0) else make("lerp", p, a, b)
 
 
-def settle(a: Node) -> Node:
-    """A forecast: clipped to [0, 1], and anywhere in it where undefined."""
+def settle(a: Node, told: tuple[Node, ...] = ()) -> Node:
+    """A forecast: clipped to [0, 1], and anywhere in it where undefined.
+
+    There it is no function of `a`, so only forecasts that were `told` the same may be one node.
+    """
     a = minimum(maximum(a, lift(0)), lift(1))
-    return a if a.total else make("settle", a)
+    return a if a.total else make("settle", a, data=told)
 
 
 def rebuild(node: Node, args: list[Node]) -> Node:
@@ -334,6 +337,8 @@ def rebuild(node: Node, args: list[Node]) -> Node:
             return test(args[0], node.data)
         case "max":
             return maximum(args[0], args[1])
+        case "settle":
+            return settle(args[0], node.data)
         case "table" if args[0].op == args[1].op == "const":
             return lift(node.data.at(args[0].data, args[1].data))
         case "table" | "case" | "restrict":
@@ -350,7 +355,6 @@ _CONSTRUCTORS: dict[str, Callable[..., Node]] = {
     "pick": pick,
     "share": share,
     "lerp": lerp,
-    "settle": settle,
 }
 
 

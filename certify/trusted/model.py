@@ -50,7 +50,8 @@ class Instance(NamedTuple):
             if node not in image:
                 args = [image[a] for a in node.args]
                 image[node] = _sum(node, args) if node.op == "sum" else graph.rebuild(node, args)
-        return image[rule.formula]
+        f = image[rule.formula]
+        return graph.settle(f.args[0], (pair.first.x, pair.second.x, mu)) if f.op == "settle" else f
 
     def loss(self, pair: Pair, f: Node) -> Node:
         """weight·(f − bayes)². The second form has the quotient `bayes` only once, so it is tighter."""
