@@ -35,7 +35,7 @@ TESTS = """
 """
 TOO_SLOW = "no_mutation|quickly|referee|verdicts_stand|search_|bounds_hold|agree.regret|stands.*regret.upper"
 OF_ARITHMETIC = r".*test_(enclosures|ends|agreement|rounding|edges|error_terms)"
-OF_LOGIC = r".*test_(checker|implies|rule_forms|syntax|mixture|surd|random_formulas|model|algebra|graph)"
+OF_LOGIC = r".*test_(checker|implies|rule_forms|syntax|mixture|surd|random_formulas|model|algebra|graph|free)"
 # Compiler plumbing, which `uncompiled` replaces, and a search whose answer may be anything.
 LEFT_OUT = {"lanes", "compiler", "multipliers"}
 HANG_SECONDS, MEMORY = 1, 4 * 2**30
@@ -234,11 +234,14 @@ def main():
             killed = campaign.results.get(mutant.name, {}).get("killer")
             return "killed" if killed else "harmless" if mutant.name in harmless else "open"
 
-        waiting = [task for task in tasks if fate(task[1]) == "open"]
+        waiting = [task for task in tasks if fate(task[1]) == "open" or task[1].name not in campaign.results]
         campaign.run(sorted(waiting, key=lambda task: task[1].name in campaign.results))
     for path, mutant in tasks:
         if fate(mutant) == "open":
             print(f"{path.name}:{mutant.line}: {mutant.name}")
+    for name in sorted(harmless - {mutant.name for _, mutant in tasks if fate(mutant) == "harmless"}):
+        if any(re.search(pattern, name) for pattern in options.patterns):
+            print(f"listed as harmless, but killed or gone: {name}")
     fates = Counter(fate(mutant) for _, mutant in tasks)
     print(
         f"{len(tasks)} mutants: {fates['killed']} killed, {fates['harmless']} harmless, {fates['open']} open"
