@@ -9,6 +9,7 @@ import operator
 import random
 import sys
 from collections import defaultdict
+from contextlib import contextmanager
 from functools import partial
 from types import FunctionType, SimpleNamespace
 
@@ -153,6 +154,14 @@ def kernel():
             setattr(space, name, FunctionType(source.__code__, vars(space)) if ours else thing)
     vars(space).update(PRIMITIVES)
     return space
+
+
+@contextmanager
+def leaning(way):
+    """The kernel, with every error as far down (−1) or up (1) as it can go."""
+    Errors.start([way])
+    with ctx.workprec(FINE):
+        yield kernel()
 
 
 def attack(contract, cases, closest=2):

@@ -1,13 +1,15 @@
 """Each step of the binary64 kernel keeps its promise to the next, however its operations round.
 
 A contract gives one function made-up inputs, and yields by how much its error terms exceed the errors.
-What it calls is replaced, where that has slack which would hide a missing term.
+What it calls is replaced, where that has slack which would hide a missing term. The inputs here are random;
+test_sharp_cases.py gives the `check_` functions those that chance does not find.
 """
 
 import math
 from fractions import Fraction
 from functools import partial
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -99,12 +101,17 @@ OPERATIONS = {
 
 
 def operation(name, kernel, rng):
-    n, f, bent = OPERATIONS[name]
-    work, points = arguments(rng, n, 0 if name == "share" and rng.random() < 0.7 else -math.inf)
-    if name == "share":
-        points = [[*some, ZERO] if some[0] < 0 < some[1] else some for some in points]
+    low = 0 if name == "share" and rng.random() < 0.7 else -math.inf
+    work, points = arguments(rng, OPERATIONS[name][0], low)
     if name == "lerp":
         points[0] = put_interval(work, 0, *sorted([p := rng.random(), rng.choice([p, p, 0, 1])]))
+    return check_operation(kernel, name, work, points)
+
+
+def check_operation(kernel, name, work, points):
+    n, f, bent = OPERATIONS[name]
+    if name == "share":
+        points = [[*some, ZERO] if some[0] < 0 < some[1] else some for some in points]
     getattr(kernel, f"_{name}")(work, slopes := array(), n, 0, *range(n))
     yield from linearised(work, n, slopes, product(*points), f, bent)
 
@@ -116,7 +123,11 @@ def weighted_sum(kernel, rng):
     lows = [number(), *(rng.choice([1, rng.uniform(-2, 2)]) for _ in range(n))]
     lows = [k if 2.0**-700 < abs(k) < 2.0**700 else 0.0 for k in lows]
     highs = [rng.choice([k, math.nextafter(k, math.inf)]) if k else k for k in lows]
-    weights = list(zip(lows, highs, strict=True))
+    return check_sum(kernel, work, lows, highs)
+
+
+def check_sum(kernel, work, lows, highs):
+    n, weights = len(lows) - 1, list(zip(lows, highs, strict=True))
     program = code(
         [(at.SUM, 0, n, 0)] * (n + 1),
         range(n),
@@ -155,7 +166,12 @@ def finish(kernel, rng):
     if rng.random() < 0.05:
         values[rng.choice([2, 4])] = rng.choice([math.inf, math.nan, 1.7e308])
     work.update(array({(n, field): value for field, value in zip(fields, values, strict=True)}))
-    given, steep = work.copy(), slopes.copy()
+    return check_finish(kernel, work, slopes, d)
+
+
+def check_finish(kernel, work, slopes, d):
+    n, given, steep = len(slopes), work.copy(), slopes.copy()
+    ends = [given[n, at.LO], given[n, at.HI]]
     kernel.finish(code([(at.SUM, 0, n, 0)] * (n + 1), range(n), d), work, slopes, n)
 
     lo, hi, mid, rad = (work[n, field] for field in (at.LO, at.HI, at.MID, at.RAD))
@@ -192,9 +208,14 @@ def sweep(kernel, rng):
         edges += rng.choices(range(n), k=arity)
     roots = [count - 1, *rng.choices(range(count), k=rng.choice([0, 1, 4]))]
     work = array({(n, at.MID): number() for n in range(count)} | {(n, at.RAD): size() for n in range(count)})
-    work.update({(n, at.ADJOINT): arb(7) for n in range(count)})  # left from the boxes before
     slopes = array({(0, edge): number(0.1) for edge in range(len(edges))})
     seeds = array({(0, k): -size(0.1) if k else 1 for k in range(len(roots))})
+    return check_sweep(kernel, steps, edges, roots, work, slopes, seeds)
+
+
+def check_sweep(kernel, steps, edges, roots, work, slopes, seeds):
+    count = len(steps)
+    work.update({(n, at.ADJOINT): arb(7) for n in range(count)})  # left from the boxes before
     matrix = array({(i, j): 7 for i in range(2) for j in range(2)})
     total, noise = map(
         exact, kernel._sweep(code(steps, edges, 1, [(n, 0) for n in roots]), work, slopes, seeds, matrix)
@@ -264,30 +285,46 @@ def peak(kernel, rng):
     yield "peak", exact(kernel._peak(matrix, d)) - true
 
 
+class Term(NamedTuple):
+    """What a node adds to the objective. Each factor is a form and its error."""
+
+    adjoint: float = 1
+    weight: float = 0
+    rest: float = 0
+    core: float = 0
+    rest_rad: float = 0
+    core_rad: float = 0
+    factors: tuple = (([0, 0], 0),) * 2
+
+
 def upper(kernel, rng):
-    """At one corner t, given the sweep and the factors. Each order's bound must hold if it is the one used."""
     count, d, size = rng.choice([1, 1, 2, 12]), rng.choice([1, 1, 12]), numbers(rng)
-    count, work, number = 1 if d > 1 else count, array(), signed(rng, size)
+    count, number = 1 if d > 1 else count, signed(rng, size)
     t, linear = [1, *rng.choices([-1, 1], k=d)], [0, *(number() for _ in range(d))]
     t = [1, *(math.copysign(1, c) for c in linear[1:])] if rng.random() < 0.7 else t
-    constant, noise = arb(number()), arb(size())
+    constant, noise, order, terms = number(), size(), rng.choice([1, 2, 2]), []
+    for _ in range(count):
+        term = Term(number(0.1), number(0.2) if order == 2 else 0, number(), number(), size(), size())
+        if term.weight != 0 and rng.random() < 0.8:
+            term = term._replace(rest_rad=2.0**1000)  # so that the second order is the better
+        terms.append(term._replace(factors=[([number() for _ in t], size()) for _ in "uv"]))
+    return check_upper(kernel, terms, constant, noise, linear, t)
+
+
+def check_upper(kernel, terms, constant=0, noise=0, linear=(0, 0), t=(1, 1)):
+    """At one corner t, given the sweep and the factors. Each order's bound must hold if it is the one used."""
+    count, d, work, factors, constant, noise = len(terms), len(t) - 1, array(), {}, arb(constant), arb(noise)
     first = constant + noise + sum(abs(c) * (1 + U) + ETA for c in map(arb, linear))
     second = (
         constant + noise + sum(c * s + abs(c) * U + ETA for c, s in zip(map(arb, linear), t, strict=True))
     )
-    factors, order = {}, rng.choice([1, 2, 2])
-    for n in range(count):
-        a, weight = arb(number(0.1)), arb(number(0.2) if order == 2 else 0)
-        rest, core, rest_rad, core_rad = map(arb, (number(), number(), size(), size()))
-        if weight != 0 and rng.random() < 0.8:
-            rest_rad = arb(2.0**1000)  # so that the second order is the better
+    for n, term in enumerate(terms):
+        a, weight, rest, core, rest_rad, core_rad = values = list(map(arb, term[:-1]))
         fields = (at.ADJOINT, at.BEND, at.REST, at.CORE, at.REST_RAD, at.CORE_RAD)
-        work.update(
-            {(n, f): x for f, x in zip(fields, (a, weight, rest, core, rest_rad, core_rad), strict=True)}
-        )
+        work.update({(n, f): x for f, x in zip(fields, values, strict=True)})
         ranges = []
-        for which in (0, 1):
-            form, error = factors[n, which] = [arb(number()) for _ in t], arb(size())
+        for which, (form, error) in enumerate(term.factors):
+            form, error = factors[n, which] = list(map(arb, form)), arb(error)
             middle = sum(map(arb.__mul__, form, t))
             ranges.append([middle - error * (1 + 3 * U), middle + error * (1 + 3 * U)])
         curve = max((a * weight * u * v).mid() for u, v in product(*ranges))
@@ -305,7 +342,7 @@ def upper(kernel, rng):
 
     kernel._sweep, kernel._factor, kernel._peak = swept, copied, lambda matrix, d: Lane(quadratic(matrix, t))
     bound = exact(kernel._upper(code([(at.MUL, 0, 0, 0)] * count, (), d), work, None, None, array(), array()))
-    yield f"order {order}", bound - min(first.mid(), second.mid())
+    yield f"order {1 + any(term.weight for term in terms)}", bound - min(first.mid(), second.mid())
 
 
 def power(e):
@@ -362,8 +399,11 @@ def value(kernel, rng):
 
 
 def derivative(kernel, rng):
-    op, f, e, parity = FUNCTIONS[name := rng.choice(CURVED)]
-    x = Lane(rng.choice(interval(rng, name)))
+    return check_derivative(kernel, name := rng.choice(CURVED), rng.choice(interval(rng, name)))
+
+
+def check_derivative(kernel, name, x):
+    (op, f, e, parity), x = FUNCTIONS[name], Lane(x)
     slope, doubt = map(exact, kernel._derivative(op, x, kernel.value(op, x, e, parity)[0], 1, e))
     if op == at.POW and x == 0:
         assert slope == (0 if e > 1 else INF)
@@ -410,9 +450,13 @@ def stray(kernel, rng):
 
 
 def function(kernel, rng):
-    op, f, e, parity = FUNCTIONS[name := rng.choice(list(FUNCTIONS))]
-    work, blur = array(), rng.choice([0, 2.0**-20, 2.0**-45])
-    lo, hi, _ = put_interval(work, 0, *interval(rng, name))
+    name, work, blur = rng.choice(list(FUNCTIONS)), array(), rng.choice([0, 2.0**-20, 2.0**-45])
+    put_interval(work, 0, *interval(rng, name))
+    return check_function(kernel, name, work, blur)
+
+
+def check_function(kernel, name, work, blur=0):
+    (op, f, e, parity), lo, hi = FUNCTIONS[name], work[0, at.LO], work[0, at.HI]
     inner = [(lo + (hi - lo) * k / 26).mid() for k in (3, 5.5, 13, 20.5, 23)]
 
     def true(x):

@@ -18,7 +18,6 @@ from certify.trusted.region import Condition, Region
 from certify.trusted.table import Table
 
 LARGEST = 1.7976931348623157e308
-CROWDED = (Fraction(0), Fraction(1, 3), Fraction(1, 3) + Fraction(1, 10**20), Fraction(1))
 
 
 def double(rng):
@@ -52,6 +51,11 @@ def test_a_rational_lies_between_neighbouring_doubles(value):
     assert lo == exact == hi or (lo < exact < hi == math.nextafter(lo, math.inf))
 
 
+def crowded_table(digits):
+    axis = (Fraction(0), Fraction(1, 3), Fraction(1, 3) + Fraction(1, 10**digits), Fraction(1))
+    return graph.make("table", *[graph.coordinate(0)] * 2, data=Table(axis, axis, ((0,) * 4,) * 4, False))
+
+
 @pytest.mark.parametrize(
     "node",
     [
@@ -59,7 +63,7 @@ def test_a_rational_lies_between_neighbouring_doubles(value):
         graph.coordinate(0) / 2**1100,
         graph.coordinate(0) ** Fraction(10**20 + 1, 10**20),
         graph.coordinate(0) ** Fraction(10**20 + 1, 2 * 10**20),
-        graph.make("table", *[graph.coordinate(0)] * 2, data=Table(CROWDED, CROWDED, ((0,) * 4,) * 4, False)),
+        *map(crowded_table, (20, 400)),
     ],
 )
 def test_what_doubles_cannot_hold_has_no_bound(node):
@@ -156,3 +160,31 @@ def test_a_box_gets_its_own_bounds_wherever_it_stands_in_a_batch():
         assert (compiled.bounds(*samples.corners([box]), multipliers[i : i + 1])[0] == together[i]).all()
         (a, b), (c, d) = (ends[0] for ends in samples.corners([box]))
         assert together[i, layout.LOWER] <= min(a * b - a, c * b - c, a * d - a)
+
+
+def test_a_box_gets_its_own_flags_and_multipliers_wherever_it_stands_in_a_batch():
+    x, y = map(graph.coordinate, range(2))
+    objective = graph.pick(graph.test(x - Fraction(5, 16), True), x + y, x * y)
+    constraints = [Condition(x + y - Fraction(1, 2)), Condition(graph.apply("log", y) - 1)]
+    compiled = Program(Region(2, Condition(objective), constraints))
+    boxes = [(8 + i % 7, 4 + i % 3, 1) for i in range(21)]
+    together, multipliers = compiled.bounds(*samples.corners(boxes))
+    assert together[:, layout.UNDECIDED].tolist() == [box[0] == 10 for box in boxes]
+    assert together[:, layout.SINGULAR].tolist() == [box[1] == 4 for box in boxes]
+    assert multipliers[8:].any()
+    for box, found in zip(boxes, multipliers, strict=True):
+        assert (compiled.bounds(*samples.corners([box]))[1] == found).all()
+
+
+@pytest.mark.parametrize("side", [0, 1])
+def test_the_nearest_node_counts_however_the_nodes_round(side):
+    rng = random.Random(0)
+    values = tuple(tuple(Fraction((i, j)[side], 4) for j in range(4)) for i in range(4))
+    for _ in range(100):
+        p, q = Fraction(rng.randrange(251, 400), 1001), Fraction(rng.randrange(501, 600), 1001)
+        table = Table(axis := (Fraction(0), p, q, Fraction(1)), axis, values, True)
+        points = [[x, x] for x in outward((p + q) / 2)]
+        below, above = intervals(
+            graph.make("table", *map(graph.coordinate, range(2)), data=table), points, points
+        )
+        assert below[0] <= 1 / 4 and above[1] >= 1 / 2

@@ -31,10 +31,10 @@ import uncompiled
 ROOT = Path(__file__).resolve().parents[1]
 TESTS = """
     enclosures ends rounding agreement edges soundness_table checker forgery random_formulas regret_bounds
-    mixture surd syntax rule_forms implies model algebra graph error_terms free_rules
+    mixture surd syntax rule_forms implies model algebra graph error_terms sharp_cases free_rules
 """
 TOO_SLOW = "no_mutation|quickly|referee|verdicts_stand|search_|bounds_hold|agree.regret|stands.*regret.upper"
-OF_ARITHMETIC = r".*test_(enclosures|ends|agreement|rounding|edges|error_terms)"
+OF_ARITHMETIC = r".*test_(enclosures|ends|agreement|rounding|edges|error_terms|sharp)"
 OF_LOGIC = r".*test_(checker|implies|rule_forms|syntax|mixture|surd|random_formulas|model|algebra|graph|free)"
 # Compiler plumbing, which `uncompiled` replaces, and a search whose answer may be anything.
 LEFT_OUT = {"lanes", "compiler", "multipliers"}
@@ -164,7 +164,9 @@ class Campaign:
 
         def cost(name):
             named_alike = re.split(r"[][-]", f"{name}[?")[1] in mutant.function
-            promise = 1 + 5 * kills[name] + 20 * (named_alike or "crowded" in name or "contract" in name)
+            promise = (
+                1 + 5 * kills[name] + 20 * (named_alike or bool(re.search("crowded|contract|sharp", name)))
+            )
             promise *= (
                 30 if re.match(OF_ARITHMETIC if path.stem in mutants.ARITHMETIC else OF_LOGIC, name) else 1
             )
