@@ -77,6 +77,13 @@ def test_a_formula_that_is_undefined_on_an_open_set_is_not_tame(text):
         normal_forms(text)
 
 
+def test_what_is_not_tame_is_not_positive_whatever_its_range():
+    algebra, node = Algebra(), read("(1 + x1)/max(0, x1 - 1/2)")
+    with pytest.raises(Untame):
+        algebra.normal(node)
+    assert node.lo > 0 and node not in algebra.positive
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -162,6 +169,11 @@ def test_a_product_has_only_positive_constants_and_linear_functions(text, powers
         assert {frozen(base): e for base, e in found.items()} == {
             frozen(read(b)): e for b, e in powers.items()
         }
+
+
+def test_a_root_of_zero_is_no_product():
+    algebra, root = Algebra(), graph.make("pow", graph.lift(0), data=F(1, 2))
+    assert algebra.product(algebra.normal(root)) is None
 
 
 def frozen(node):

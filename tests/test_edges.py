@@ -229,16 +229,59 @@ def test_an_expanded_outcome_is_the_whole_number_in_its_interval(outcome, taken)
     assert edge.Expansion(arb(1) / 8).expand(parsed("where(x < 0, 2, 0)"), series) is branches[taken]
 
 
-def test_a_series_that_arb_cuts_short_is_not_used():
+def term(k, lo, hi):
+    """The series with one term, c·t^k, for a c in [lo, hi]."""
+    return {(Fraction(k), Fraction(0)): opaque(arb(lo), arb(hi))}
+
+
+@pytest.mark.parametrize("short_at_the_centre", [False, True])
+def test_a_series_that_arb_cuts_short_is_not_used(short_at_the_centre):
     """Its missing coefficients would read as 0, and Lagrange's remainder would be lost."""
 
-    def short_on_a_wide_ball(x):
-        return arb_series(x.exp().coeffs(), prec=x.prec if x[0].is_exact() else 2)
+    def cut_short(x):
+        return arb_series(x.exp().coeffs(), prec=2 if x[0].is_exact() == short_at_the_centre else x.prec)
 
-    exp = function("exp", None)._replace(value=short_on_a_wide_ball)
-    with mock.patch.object(edge, "function", return_value=exp), ctx.workprec(128):
-        z = beside_zero(parsed("(exp(x) - 1 - x - x^2/2 - x^3/6 - x^4/24)/x^5"))
-        assert z.lo <= 0.0084 <= z.hi
+    expansion, t = edge.Expansion(arb(1) / 8), term(1, 1, 1)
+    assert expansion.taylor("exp", None, t)
+    with mock.patch.object(edge, "function", return_value=function("exp", None)._replace(value=cut_short)):
+        assert expansion.taylor("exp", None, t) is None
+
+
+@pytest.mark.parametrize(
+    ("op", "exponent", "argument"),
+    [
+        ("sin", None, term(1, 0, inf)),
+        ("exp", None, term(0, -inf, 0) | term(1, 1, 1)),
+        ("log", None, term(0, 1, 1) | term(1, -9, -9)),
+        ("log", None, {}),
+        ("pow", Fraction(1, 2), term(0, 1, 1) | term(1, -9, -9)),
+        ("pow", Fraction(17), {}),
+    ],
+)
+def test_no_taylor_series_is_taken_where_the_function_may_be_singular(op, exponent, argument):
+    assert edge.Expansion(arb(1) / 8).taylor(op, exponent, argument) is None
+
+
+@pytest.mark.parametrize(
+    ("coefficient", "root", "inverse"),
+    [
+        ((1, 2), True, True),
+        ((0, 1), False, False),
+        ((-1, 1), False, False),
+        ((-1, 0), False, False),
+        ((-2, -1), False, True),
+    ],
+)
+def test_a_power_is_expanded_only_if_the_leading_sign_allows_it(coefficient, root, inverse):
+    expansion, x = edge.Expansion(arb(1) / 8), term(1, *coefficient)
+    expanded = [expansion.power(x, e) is not None for e in (None, Fraction(1, 2), Fraction(-1))]
+    assert expanded == [root, root, inverse]
+
+
+def test_what_does_not_vary_with_the_distance_is_enclosed_as_on_any_box():
+    node = graph.apply("atan", 3 * graph.coordinate(0))
+    expanded, plain = edge.Expansion(arb(1) / 8).evaluate(node, (1,)), edge.on_box(node, (1,))
+    assert [float(expanded.lo), float(expanded.hi)] == pytest.approx([float(plain.lo), float(plain.hi)])
 
 
 def test_a_side_of_unknown_width_never_closes():

@@ -16,7 +16,9 @@ from certify.trusted.enclose import operation
 from certify.trusted.forms import TOTAL, VOID, coordinate, opaque
 from certify.trusted.functions import function
 from certify.trusted.graph import make, walk
+from certify.trusted.lookup import Lookup
 from certify.trusted.region import Condition, Region
+from certify.trusted.table import Table
 
 X, Y = samples.unbounded(2)
 ENDS = (-inf, -2.1, 0.0, 0.7, 1.0, inf)
@@ -99,6 +101,25 @@ def test_a_share_of_intervals_that_reach_below_zero():
         for x, y in product(*([t for t in ends if max(a, 0) <= t <= b] for a, b in box)):
             for value in [arb(x) / (x + y)] if x + y else [0, 1]:
                 assert not (value < z.lo or value > z.hi), (box, x, y)
+
+
+@pytest.mark.parametrize(("x", "y", "linear"), [(0, 0, False), (0.5, 0, True), (0, 0.5, True)])
+def test_a_share_is_linearised_only_away_from_zero_in_zero(x, y, linear):
+    assert bool(operations.share(between(x, 1), between(y, 1)).links) == linear
+
+
+@pytest.mark.parametrize("precision", [8, 12, 20, 64])
+def test_the_bottom_of_a_function_is_rounded_down(precision):
+    with ctx.workprec(precision):
+        z = operations.unary("xlogx", function("xlogx", None), operations.WHOLE, between(0.125, 1))
+    with ctx.workprec(400):
+        assert z.lo < -arb(-1).exp()
+
+
+def test_a_table_that_is_a_plane_has_that_planes_slopes():
+    ends, quarter = (Fraction(0), Fraction(1)), Fraction(1, 4)
+    lookup = Lookup(Table(ends, ends, ((0 * quarter, quarter), (2 * quarter, 3 * quarter)), False))
+    assert [slope for slope, _ in lookup(between(0, 1), between(0.5, 1)).links] == [0.5, 0.25]
 
 
 @pytest.mark.parametrize(("outcome", "taken"), [((0, 0.5), 3), ((0.5, 1), 2)])

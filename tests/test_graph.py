@@ -49,6 +49,8 @@ def on_grid(node, x, y):
         ("sqrt(x)", 0, 1, True),
         ("sqrt(x - 1/2)", 0, 1, False),
         ("max(x, y + 1/2)", F(1, 2), F(3, 2), True),
+        ("where(x < 1/2, y, y + 2)", 0, 3, True),
+        ("where(x < 1/2, y + 2, y)", 0, 3, True),
     ],
 )
 def test_a_node_knows_its_range_and_whether_it_is_total(text, lo, hi, total):
@@ -88,6 +90,12 @@ def test_a_part_that_cannot_change_the_value_still_limits_the_domain(text):
     assert [v is not None for v in on_grid(build(text, x, y), x, y)] == [
         2 * s >= 1 for s, _ in product(GRID, GRID)
     ]
+
+
+def test_only_a_factor_other_than_zero_is_taken_out():
+    log = apply("log", fresh()[0])
+    assert graph._factor(3 * log) == (3, log)
+    assert graph._factor(0 * log) == (1, 0 * log)
 
 
 def test_the_power_zero_is_one():

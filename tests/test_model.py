@@ -13,7 +13,7 @@ from certify import numbers
 from certify.binary64 import layout
 from certify.binary64.program import Program, corners
 from certify.rules import Rule, regret_topic
-from certify.trusted import faces, graph, model, point
+from certify.trusted import edge, faces, graph, model, point
 from certify.trusted.bound import Bounder
 from certify.trusted.regret import Regret
 from certify.trusted.statement import Hints
@@ -131,6 +131,17 @@ def test_a_witness_outside_the_class_fails_a_fact(states, signals, change):
     witness = {key: str(x) for key, x in random_witness(random.Random(1), states, signals).items()}
     _, facts = statement("average", {}, states, signals).at(witness | change)
     assert not all(point.holds(fact) for fact, _ in facts)
+
+
+@pytest.mark.parametrize(
+    ("rule", "informed", "expected"), [("x1", 1, 0), ("x2", 1, F(1, 4)), ("x1", 2, F(1, 4)), ("x2", 2, 0)]
+)
+def test_only_following_the_informed_expert_has_no_regret(rule, informed, expected):
+    """That expert sees the outcome of a fair coin, and the other sees nothing."""
+    values = f"{informed} 0 0 1 1/2 0 1 1/2".split()
+    witness = dict(zip(faces.PARAMETERS["blackwell"].split(), values, strict=True))
+    regret, _ = statement(rule, {}, signals="blackwell").at(witness)
+    assert regret is graph.lift(expected)
 
 
 def rule_with(swap, mirror):
@@ -275,6 +286,15 @@ def test_evidence_at_a_certain_prior_counts_only_for_a_rule_with_no_switch():
     smooth, certain = "sigmoid(logit(x1) - logit(mu))", "0 1 0 1/2 1/2 1/2 1/2"
     assert forecast_at(smooth, certain) == pytest.approx((0.5, 0.5), abs=1e-15)
     assert forecast_at(f"where(mu <= 0, {smooth}, mu)", certain) == (0, 1)
+
+
+def test_on_a_face_evidence_counts_up_to_a_certain_prior():
+    rule = "where(mu < 1/2, sigmoid(logit(x1) - logit(mu)), mu)"
+    claim = Regret(regret_topic(rule, knows="prior-mean") | {"bounds": {"<": "0"}})
+    [face] = faces.extreme_faces(True, False, False)
+    box = (64, 96, 96, 96, 96)  # the prior is about 0, and the rest about 1/2
+    z = edge.on_box(face.instance.forecast(claim.forecast, face.instance.pairs[0]), box)
+    assert 0.3 < z.lo <= 1 / 3 <= z.hi < 0.4
 
 
 @pytest.mark.parametrize(

@@ -11,9 +11,9 @@ from oracle import mp
 from certify import numbers
 from certify.rules import Rule, regret_topic
 from certify.trusted import graph
-from certify.trusted.algebra import CUBE, MU
+from certify.trusted.algebra import CUBE, MU, X1, X2
 from certify.trusted.regret import Regret
-from certify.trusted.rule import EVIDENCE, LOGIT, Forecast
+from certify.trusted.rule import EVIDENCE, LOGIT, Forecast, _log, _switches_first
 from certify.trusted.table import Table
 
 FUNCTIONS = {name: getattr(mp, name) for name in ("sqrt", "exp", "log", "sin", "cos", "atan", "sigmoid")}
@@ -196,6 +196,11 @@ def test_a_tables_symmetries_depend_on_its_axes_too():
         ("(1/x1 + x2^2)/(3/x1 + x2)", "0 1/2 1/2", "1/3"),
         ("(x2^2 + 1/x1)/(3 + x2^2)", "1/2 1 1/2", "3/4"),
         ("where(x1 < 1/2, 1/4, where(sqrt(x1 - 1/2) < x2, 0, 1))", "1/3 1/2 1/2", "1/4"),
+        ("x1/(x1 + x2) + x2/(x1 + x2) - 1/2", "0 0 1/2", "1/2"),
+        ("1/(1 + log(x1)^2)", "0 1/2 1/2", "0"),
+        ("1/2 + 1/(1 + x2^2 + (x2 - 1/2)/x1)", "0 1/4 1/2", "1/2"),
+        ("x1*x2*mu/(x1 + x2 + mu)", "1/2 1/2 1/2", "1/12"),
+        ("x1^2/(x1 + x2)", "1/2 0 1/2", "1/2"),
     ],
 )
 def test_a_limit_is_found(text, place, limit):
@@ -209,6 +214,17 @@ def test_log_odds_are_left_to_the_model():
 
     assert supplied(BAYES.replace("P", "(1/2)")) == {LOGIT[x] for x in EVIDENCE}
     assert supplied(BAYES.replace("P", "mu")) == {LOGIT[MU], *EVIDENCE.values()}
+
+
+def test_what_a_logit_leaves_over_is_infinite_only_in_the_same_direction():
+    assert _log({X1: F(3), 1 - X1: F(-1)}) is LOGIT[X1] + 2 * graph.apply("log0", X1)
+    assert _log({X1: F(1), 1 - X1: F(-3)}) is LOGIT[X1] - 2 * graph.apply("log0", 1 - X1)
+
+
+def test_only_a_test_that_is_defined_everywhere_is_moved_to_the_front():
+    total, partial = (graph.test(a, True) for a in (X1 - X2, graph.apply("log", X1) + 1))
+    assert _switches_first(MU * graph.pick(total, X1, X2), 1) is graph.pick(total, MU * X1, MU * X2)
+    assert _switches_first(rule := MU * graph.pick(partial, X1, X2), 1) is rule
 
 
 def test_a_rule_switches_only_if_it_has_a_condition():
