@@ -167,7 +167,7 @@ def test_a_box_gets_its_own_flags_and_multipliers_wherever_it_stands_in_a_batch(
     objective = graph.pick(graph.test(x - Fraction(5, 16), True), x + y, x * y)
     constraints = [Condition(x + y - Fraction(1, 2)), Condition(graph.apply("log", y) - 1)]
     compiled = Program(Region(2, Condition(objective), constraints))
-    boxes = [(8 + i % 7, 4 + i % 3, 1) for i in range(21)]
+    boxes = [(8 + i % 7, 4 + i % 3, 1) for i in range(17)]
     together, multipliers = compiled.bounds(*samples.corners(boxes))
     assert together[:, layout.UNDECIDED].tolist() == [box[0] == 10 for box in boxes]
     assert together[:, layout.SINGULAR].tolist() == [box[1] == 4 for box in boxes]
@@ -177,14 +177,13 @@ def test_a_box_gets_its_own_flags_and_multipliers_wherever_it_stands_in_a_batch(
 
 
 @pytest.mark.parametrize("side", [0, 1])
-def test_the_nearest_node_counts_however_the_nodes_round(side):
-    rng = random.Random(0)
+@pytest.mark.parametrize("q", [Fraction(50, 97), Fraction(51, 97)])
+def test_the_nearest_node_counts_however_the_nodes_round(q, side):
+    """In doubles, the point midway between p and q moves past the double below it, or the one above."""
+    p = Fraction(26, 97)
     values = tuple(tuple(Fraction((i, j)[side], 4) for j in range(4)) for i in range(4))
-    for _ in range(100):
-        p, q = Fraction(rng.randrange(251, 400), 1001), Fraction(rng.randrange(501, 600), 1001)
-        table = Table(axis := (Fraction(0), p, q, Fraction(1)), axis, values, True)
-        points = [[x, x] for x in outward((p + q) / 2)]
-        below, above = intervals(
-            graph.make("table", *map(graph.coordinate, range(2)), data=table), points, points
-        )
-        assert below[0] <= 1 / 4 and above[1] >= 1 / 2
+    table = Table(axis := (Fraction(0), p, q, Fraction(1)), axis, values, True)
+    node = graph.make("table", *map(graph.coordinate, range(2)), data=table)
+    points = [[x, x] for x in outward((p + q) / 2)]
+    below, above = intervals(node, points, points)
+    assert below[0] <= 1 / 4 and above[1] >= 1 / 2

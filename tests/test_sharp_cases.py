@@ -29,7 +29,7 @@ def placed(*sides):
         ("square", [(1.1, 1.1 + 2.0**-24)]),  # m² is rounded, and then so is the sum
         ("div", [(2.0**-500, 2.0**-500), (2.0**400, 2.0**401)]),  # a slope underflows
         ("share", [(1.1, 1.1), (0.0013, 0.0013)]),  # the total is rounded, and then so is the quotient
-        ("share", [(1e307, HUGE), (1e290, 1e290)]),  # a slope underflows
+        ("share", [(1e307, 1.79e308), (1e300, 1e300)]),  # a slope underflows
     ],
 )
 def test_an_operation(name, sides):
