@@ -241,9 +241,9 @@ def main():
     for path, mutant in tasks:
         if fate(mutant) == "open":
             print(f"{path.name}:{mutant.line}: {mutant.name}")
-    for name in sorted(harmless - {mutant.name for _, mutant in tasks if fate(mutant) == "harmless"}):
+    for name in sorted(harmless - {mutant.name for _, mutant in tasks}):
         if any(re.search(pattern, name) for pattern in options.patterns):
-            print(f"listed as harmless, but killed or gone: {name}")
+            print(f"listed as harmless, but no mutant has this name: {name}")
     fates = Counter(fate(mutant) for _, mutant in tasks)
     print(
         f"{len(tasks)} mutants: {fates['killed']} killed, {fates['harmless']} harmless, {fates['open']} open"
