@@ -52,7 +52,8 @@ def _decide(data: dict[str, Any], words: str, options: Options, whole_box: bool 
         return result
     from .search.decide import decide
 
-    return decide(data, output.named(run, words + " whole box" * whole_box, data), whole_box)
+    result = decide(data, output.named(run, words + " whole box" * whole_box, data), whole_box)
+    return verdicts.answering(data, result)
 
 
 def _enclose(topic: dict[str, Any], tolerance: Number, words: str, options: Options) -> Result:

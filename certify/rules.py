@@ -154,8 +154,12 @@ def regret_topic(
     if text.lower().endswith((".csv", ".tsv", ".txt")):
         from .tables import read_table
 
+        if params or let:
+            raise InputError(f"a table has no use for {', '.join([*params, *let])}")
         formula = read_table(text, rule.lookup)
     elif text in NAMED:
+        if let:
+            raise InputError(f"{text} is a named rule, and has no use for {', '.join(let)}: type its formula")
         formula, own = _named(text, params, free)
     elif re.fullmatch(r"[A-Za-z][A-Za-z_-]{2,}", text) and not {*text.split("-")} & {
         *params,
@@ -168,7 +172,7 @@ def regret_topic(
             f"no rule is named {quote(text)}; "
             + (f"did you mean {close[0]}?" if close else "see `certify rules`")
         )
-    for name in sorted((params.keys() & let.keys()) | (own.keys() & let.keys())):
+    for name in sorted(params.keys() & let.keys()):
         raise InputError(f"{name} is defined twice")
     let = params | own | let
     if text in NAMED and "mu" in graph.symbols(Scope((*REPORTS, *free), let).formula(str(formula)).node):

@@ -12,13 +12,30 @@ from .result import Result
 from .running import files, output
 from .running.run import OutOfTime, Run
 from .trusted import faces, graph
-from .trusted.certificate import Certificate, read_certificate
+from .trusted.certificate import Certificate, read_certificate, read_statement
 from .trusted.check import Theorem, check
 from .trusted.graph import Node
 from .trusted.inequality import Extremum, Inequality
 from .trusted.limits import Rejected
 from .trusted.regret import Regret
 from .trusted.statement import Statement, read_witness
+
+NEGATED = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+
+
+def negation(data: dict[str, Any], relation: str = "") -> dict[str, Any]:
+    """Of an inequality, or of the one bound with that relation."""
+    if data["kind"] == "inequality":
+        return data | {"holds": not data["holds"]}
+    return data | {"bounds": {NEGATED[relation]: data["bounds"][relation]}}
+
+
+def answering(data: dict[str, Any], result: Result) -> Result:
+    """The search's result, if what was checked is this statement, or for "refuted" its negation."""
+    meant = {"proved": data, "refuted": negation(data, *data.get("bounds", ()))}.get(result.verdict)
+    if meant and result.statement != str(read_statement(meant)):
+        raise RuntimeError(f"the search answered another question: {result.statement}")
+    return result
 
 
 def instance_details(statement: Regret, witness: dict[str, str]) -> dict[str, Any]:
@@ -45,9 +62,8 @@ def instance_details(statement: Regret, witness: dict[str, str]) -> dict[str, An
     return {"instance": {"prior_mean": shown(instance.mean.x), "reports": reports, "pairs": pairs}}
 
 
-def _evidence(certificate: Certificate) -> dict[str, Any]:
+def _evidence(statement: Statement, witnesses: Sequence[dict[str, str]]) -> dict[str, Any]:
     """What an established statement certifies of its quantity, and where."""
-    statement, witnesses = certificate.statement, certificate.hints.witnesses
     ends = {b.upper: numbers.outward(b.value.node, b.upper) for b in statement.bounds}
     inner, value, details = False, None, {"quantity": "regret"}  # a witness gives the lower end, or the upper
     if isinstance(statement, Regret) and statement.instance:
@@ -100,7 +116,7 @@ def proved(theorem: Theorem, certificate: Certificate, path: Path | None, second
         certificate=path,
         digest=theorem.digest,
         seconds={"search": 0.0, "check": seconds},
-        **_evidence(certificate),
+        **_evidence(certificate.statement, certificate.hints.witnesses),
     )
 
 
@@ -124,6 +140,18 @@ def conclude(
     return replace(result, message=note, seconds=result.seconds | {"search": searched})
 
 
+def _weakened(result: Result, stored: Statement, asked: Statement) -> Result:
+    """Without the bounds and the witness that are true of the stored statement's quantity alone."""
+    if isinstance(asked, Inequality) and asked.holds:
+        return replace(result, **_evidence(asked, ()))
+    if isinstance(stored, Regret) and isinstance(asked, Regret) and not asked.instance:
+        if not asked.setting.includes(stored.setting):
+            return replace(result, lower=None, witness=None, details={"quantity": "regret"})
+        if not stored.setting.includes(asked.setting):
+            return replace(result, upper=None)
+    return result
+
+
 def judge(path: Path, verify: Callable[[Certificate], Result], asked: Statement | None = None) -> Result:
     """The verdict on a file. If a statement is asked for, the file must give that one or a stronger one."""
     text = str(asked or "")
@@ -134,7 +162,8 @@ def judge(path: Path, verify: Callable[[Certificate], Result], asked: Statement 
             raise Rejected(
                 f"the certificate is for a statement that does not give this one: {certificate.statement}"
             )
-        return replace(verify(certificate), statement=text)
+        result = replace(verify(certificate), statement=text)
+        return _weakened(result, certificate.statement, asked) if result and asked else result
     except Rejected as error:
         return Result("rejected", text, certificate=path, message=str(error))
     except OutOfTime as error:

@@ -47,6 +47,12 @@ def best(params, printed):
     )
 
 
+def towards(rule, span, params, printed):
+    """The regret falls all the way to the end of the span that is further from 0."""
+    of = f'{{ rule = "{rule}", signals = "blackwell", free = {{ c = [{span}] }}, params = {{ c = {params} }} }}'
+    return of, "best", printed, 'vary = "c"'
+
+
 CASES = {
     "rounded": (PEAK, "approximately", "0.3679", "", "proved"),
     "truncated": (PEAK, "approximately", "0.3678", "", "proved"),
@@ -105,6 +111,12 @@ CASES = {
     ),
     "best in a range": (*best("0.5", "0.5"), "proved"),
     "not best in a range": (*best("0.5", "0.7"), "refuted"),
+    "best, cut short of the end": (*towards("c/2", "0, 0.99", "0.99", "0.9"), "proved"),
+    "best more than a unit on": (*towards("c/4", "0, 1.1", "1.1", "0.9"), "refuted"),
+    "best a whole unit on": (*towards("c/2", "0, 1", "1", "0.9"), "undecided"),  # false, but a tie
+    "near the best, a unit on": (*towards("c/2", "0, 1", "0.97", "0.9"), "undecided"),
+    "near the best, a unit back": (*towards("-c/2", "-1, 0", "-0.97", "-0.9"), "undecided"),
+    "all but the best is cut to 0": (*towards("c/2", "0, 1", "0.7", "0"), "undecided"),
     "least": (best("0.5", "")[0], "approximately", "0.25", "", "proved"),
 }
 
@@ -154,7 +166,7 @@ def test_a_replay_agrees_and_loads_no_search(searched):
         "print(json.dumps([[f.verdict for f in found.claims], heavy]))"
     )
     verdicts, heavy = json.loads(subprocess.check_output([sys.executable, "-c", script]))
-    assert (verdicts, heavy) == ([case[4] for case in CASES.values()], [])
+    assert (verdicts, heavy) == ([case[4].replace("undecided", "rejected") for case in CASES.values()], [])
 
 
 def test_a_second_run_adds_nothing(searched):
@@ -288,6 +300,18 @@ of = { value = "x^2" }
 vary = "x"
 points = [[0.50, 0.2500], [0.499, 0.2500], [0.499e0, "0.25"]]
 """
+ROWS = """[[table]]
+id = "t"
+where = "Table 1"
+of = { maximum = "x", vars = { x = [0, 3] }, where = ["x < 2"] }
+is = "below"
+than = "square"
+rows = [
+    ROW,
+]
+[quantity.square]
+value = "c^2"
+"""
 
 
 @pytest.mark.parametrize(
@@ -327,6 +351,18 @@ def test_trailing_zeros_survive_any_editor(tmp_path, save):
         (claim("a", PEAK, "unchecked"), 1, "'reason' is missing"),
         (claim("a", PEAK, "below", "1", "rounds_to = 1"), 7, "does not go with"),
         (claim("a", PEAK, "approximately", "1", 'rounds_to = "1/3"'), 7, "must be a decimal"),
+        # Nothing that is written may be passed over.
+        (claim("a", PEAK, "above", "1", f"than = {DIP}"), 6, "takes the place of 'printed'"),
+        (claim("a", '{ inequality = "1 < 2", vars = {} }', "true", "1"), 6, "'printed' does not go with"),
+        (claim("a", *best("0.5", "0.5")) + "among = [0.4, 0.5]\n", 8, "leave out 'free'"),
+        (claim("a", '{ rule = "half", let = { half = "0" } }', "below", "1"), 4, "no use for half"),
+        (claim("a", '{ rule = "t.csv", params = { c = 0 } }', "below", "1"), 4, "no use for c"),
+        (claim("a", FRACTION[:-1] + ', entry = "regret", instance = "A" }', "below", "1"), 4, "does not go"),
+        (CURVE.replace('"x^2"', '"X^2", let = { X = 1 }'), 5, "no formula of the quantity uses 'x'"),
+        (CURVE.replace('"x^2"', '"2", let = { x = 1 }'), 5, "no formula of the quantity uses 'x'"),
+        (CURVE.replace('value = "x^2"', 'rule = "x1"'), 5, "no formula of the quantity uses 'x'"),
+        (CURVE.replace('value = "x^2"', 'rule = "x", free = { x = [0, 1] }'), 5, "has a range"),
+        (ROWS.replace("ROW", '{ id = "r", of = { where = ["x > 1"] } }'), 8, "has constraints too"),
         (CURVE + "rounds_to = [[0.5, 0.25]]\n", 7, "with x as in 'points'"),
         (CURVE + "rounds_to = [[0.50]]\n", 7, "[x, right digits]"),
         (CURVE + "expect = { refuted = [0.5] }\n", 7, "no point written as '0.5'"),
@@ -338,6 +374,25 @@ def test_a_bad_claim_names_its_line_and_hides_no_other(tmp_path, bad, line, caus
     assert [finding.verdict for finding in found.claims] == ["error", "proved"]
     assert f"line {line}:" in found.claims[0].message and cause in found.claims[0].message
     assert found.exit_code() == found.exit_code(expected=True) == 2
+
+
+def test_a_row_adds_to_both_of_the_tables_quantities(tmp_path):
+    rows = '{ id = "a", than = { let = { c = 1.5 } } }, { id = "b", than = { let = { c = 1.4 } } }'
+    assert verdicts(written(tmp_path, ROWS.replace("ROW", rows))) == ["proved", "refuted"]
+
+
+@pytest.mark.parametrize(
+    ("of", "words"),
+    [
+        ('{ maximum = "sqrt(x)", vars = { x = [-1, 1] }, where_defined = true }', "where defined"),
+        ('{ rule = "m", let = { m = "x1" } }', "m = x1"),
+        ('{ rule = "t.csv", lookup = "nearest" }', "nearest"),
+    ],
+)
+def test_a_statement_leaves_out_nothing_that_it_depends_on(tmp_path, of, words):
+    (tmp_path / "t.csv").write_text(",0,1\n0,0,0.5\n1,0.5,1\n")
+    [finding] = certify.audit(written(tmp_path, claim("a", of, "below", "2")), replay=True).claims
+    assert words in finding.statement, finding.message
 
 
 def test_an_id_is_used_once(tmp_path):
@@ -358,6 +413,8 @@ def test_assert_proves(stored):
     for relation, value in (("at most", "0.369"), ("above", "0.38")):
         with pytest.raises(AssertionError, match="it states that"):
             certify.assert_proves(stored[1], relation, value, **peak)
+    with pytest.raises(certify.InputError, match="trailing zeros"):
+        certify.assert_proves(stored[1], "approximately", 0.40, **peak)
     with pytest.raises(AssertionError, match="no such file"):
         certify.assert_proves(stored[1].parent, "below", 0.38, **peak)
     with pytest.raises(AssertionError):

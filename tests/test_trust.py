@@ -2,6 +2,8 @@
 
 import ast
 import sys
+from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -72,3 +74,26 @@ def test_a_call_neither_needs_nor_changes_the_callers_precision(precision, arith
         with pytest.raises(certify.InputError):
             certify.prove("x < 1", {"x": ("pi", 3)})
         assert ctx.prec == precision
+
+
+@pytest.mark.parametrize(("claim", "verdict"), [("x < 3", "proved"), ("x < 2", "refuted")])
+def test_the_search_cannot_answer_another_question(monkeypatch, claim, verdict):
+    other = replace(certify.prove(claim, {"x": (0, 1)}), verdict=verdict)
+    monkeypatch.setattr("certify.search.decide.decide", lambda *_: other)
+    with pytest.raises(RuntimeError, match="another question"):
+        certify.prove("x < 2", {"x": (0, 1)})
+
+
+def test_a_stronger_certificate_lends_no_bound_or_witness_from_a_larger_box(tmp_path):
+    certify.maximum("x", {"x": (0, 10)}, output=(path := tmp_path / "x.cert.json"))
+    result = certify.prove("x + 1 <= 12", {"x": (0, 1)}, certificate=path)
+    assert result and (result.lower, result.upper, result.witness) == (None, "12", None)
+
+
+def test_a_stronger_certificate_lends_no_bound_or_witness_from_another_class(tmp_path):
+    """This rule has no regret at all for known states."""
+    stored = certify.regret("bayes", "0.5", output=(path := tmp_path / "bayes.cert.json"), jobs=1)
+    same, known = (certify.upper("bayes", "0.9", states=s, certificate=path) for s in ("unknown", "known"))
+    assert Fraction(stored.lower) > 0 and (same.lower, same.witness) == (stored.lower, stored.witness)
+    assert known and (known.lower, known.upper, known.witness) == (None, stored.upper, None)
+    assert "instance" not in known.details

@@ -17,6 +17,7 @@ from typing import Any
 from .. import numbers
 from ..running.run import Progress, Run
 from ..tomlfile import Table
+from ..trusted.limits import InputError
 from . import engine
 from .claims import read_claim
 from .findings import Audit
@@ -53,6 +54,8 @@ def assert_proves(
     `relation`, `value` and `quantity` are a claim's `is`, `printed` and `of` (docs/audit.md).
     """
     __tracebackhide__ = True
+    if relation in ("approximately", "best") and isinstance(value, float):
+        raise InputError(f"a float has no trailing zeros: write {value} as a string, with each printed digit")
     fields: dict[str, Any] = {"id": "claim", "where": "", "is": relation, "of": quantity}
     fields |= {} if value is None else {"printed": value}
     claim = read_claim(Table("assert_proves", _as_written(fields)))

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from .. import numbers
+from ..rules import NAMED
 from ..tomlfile import Place, Table, read_toml
 from ..trusted import limits
 from ..trusted.limits import InputError, quote
 from ..trusted.statement import Bound, number
-from ..trusted.syntax import identifier
-from .exact import Digits, meets, order
+from ..trusted.syntax import identifier, plain
+from .exact import Digits, gives, meets, order
 from .quantities import Family, kind_of, read_family, read_quantity
 from .relations import Approximately, Best, Bounded, Compared, Exactly, Holds, Relation
 
@@ -110,6 +111,8 @@ def _best(claim: Table, family: Family) -> Best:
     with claim.blame("vary"):
         vary, printed = identifier(claim.text("vary")), claim.text("printed")
     if "among" in claim:
+        if family.free:
+            claim.fail("'among' compares rules whose other parameters are fixed: leave out 'free'", "among")
         with claim.blame("among"):
             chosen, values = number(printed).node, claim.texts("among")
             rivals = [family.at(**{vary: v}) for v in values if order(number(v).node, chosen) != 0]
@@ -132,13 +135,19 @@ def _best(claim: Table, family: Family) -> Best:
     own, words = replace(whole, low=whole.high), f"{whole.label} is reached only at {vary} ≈ {digits}"
     own = replace(own, label=own.high.label if own.high else "")
     for edges, note in ((digits.rounded, ""), (digits.tolerated, "rounded or truncated")):
-        left, right = (edge.value for edge in edges)
-        spans = [(lo, left.text)] * (order(number(lo).node, left.node) in (-1, None))
-        spans += [(right.text, hi)] * (order(right.node, number(hi).node) in (-1, None))
+        before, after = _beyond(edges[0], lo), _beyond(edges[1], hi)
         if all(meets(known, edge) for edge in edges):
-            return Best(own, [family.least(**{vary: span}) for span in spans], words, note=note)
-    inner = (left.text if (lo, left.text) in spans else lo, right.text if (right.text, hi) in spans else hi)
+            rivals = [family.least(**{vary: span}) for span in (before, after) if span]
+            return Best(own, rivals, words, note=note)
+    inner = (before[1] if before else lo, after[0] if after else hi)
     return Best(own, [family.least(**{vary: inner})], words, upholds=False)
+
+
+def _beyond(edge: Bound, end: str) -> tuple[str, str] | None:
+    """The closed span from an edge out to that end of a range; None if even the end keeps to the edge."""
+    if gives(Bound("<=" if edge.upper else ">=", number(end)), edge):
+        return None
+    return (edge.value.text, end) if edge.upper else (end, edge.value.text)
 
 
 class _Reader:
@@ -153,13 +162,18 @@ class _Reader:
             table.fail(f"no quantity is named {quote(table.text(key))}: name one under [quantity.NAME]", key)
         return self.named.table(table.choice(key, self.named))
 
-    def relation(self, layers: list[Table], claim: Table, kind: str) -> Relation:
+    def inherited(self, layers: list[Table], claim: Table, key: str) -> Table:
+        """A quantity through the layers: a name replaces what came before, and a table adds to it."""
         subjects: list[Table] = []
-        for layer in layers:  # a name replaces what was inherited, and a table adds to it
-            if "of" in layer:
-                subjects = [*subjects * (not isinstance(layer.data["of"], str)), self.subject(layer, "of")]
-        subject = _merged(*subjects) if subjects else claim.table("of")
-        unused = {"best": ["than"], "true": ["than", "vary", "among"]}.get(kind, ["vary", "among"])
+        for layer in (layer for layer in layers if key in layer):
+            subjects = [*subjects * (not isinstance(layer.data[key], str)), self.subject(layer, key)]
+        if sum("where" in subject for subject in subjects) > 1:
+            subjects[-1].fail("the table has constraints too: list them all in each row instead", "where")
+        return _merged(*subjects) if subjects else claim.table(key)
+
+    def relation(self, layers: list[Table], claim: Table, kind: str) -> Relation:
+        subject = self.inherited(layers, claim, "of")
+        unused = {"best": [], "true": ["printed", "vary", "among"]}.get(kind, ["vary", "among"])
         for key in [*unused, "reason", *["than"] * (kind not in BOUNDS)]:
             if key in claim:
                 claim.fail(f'{quote(key)} does not go with is = "{kind}"', key)
@@ -174,7 +188,9 @@ class _Reader:
         if kind == "true":
             return Holds(quantity)
         if "than" in claim:
-            if kind_of(other := self.subject(claim, "than")) == "inequality":
+            if "printed" in claim:
+                claim.fail("'than' takes the place of 'printed': give one of them", "printed")
+            if kind_of(other := self.inherited(layers, claim, "than")) == "inequality":
                 claim.fail("an inequality has no value to compare with", "than")
             return Compared(quantity, BOUNDS[kind], read_quantity(other, self.folder))
         printed = claim.text("printed")
@@ -217,6 +233,21 @@ class _Reader:
         for row in table.tables("rows"):
             yield self.claim([_without(table, "rows"), row], f"{table.text('id')}/{_identifier(row)}")
 
+    def holder(self, curve: Table) -> str:
+        """The key of the curve's quantity under which x is set. The quantity must depend on x."""
+        subject, vary = self.subject(curve, "of"), plain(curve.text("vary"))
+        if any(vary in map(plain, subject.table(key, optional=True)) for key in ("free", "vars")):
+            curve.fail(f"{quote(vary)} has a range, so a curve cannot set it", "vary")
+        holder = "params" if "rule" in subject else "let"
+        if _shown(subject, "rule").strip() in NAMED:  # it refuses a parameter that it does not have
+            return holder
+        others = {name: text for name, text in subject.mapping(holder).items() if plain(name) != vary}
+        try:
+            read_quantity(replace(subject, data=subject.data | {holder: others}), self.folder)
+        except InputError:  # as it should, with that name missing; any other cause shows at each point
+            return holder
+        curve.fail(f"no formula of the quantity uses {quote(vary)}", "vary")
+
     def curve(self, table: Table) -> Iterator[Claim]:
         table.only("id", "where", "text", "of", "vary", "points", "expect", "rounds_to")
         curve = Curve(table.text("id"), table.text("where"), table.text("text", ""), table.text("vary"))
@@ -231,7 +262,7 @@ class _Reader:
             if len(pair) != 2 or pair[0] not in written:
                 table.fail("an entry is [x, right digits], with x as in 'points'", "rounds_to", index)
         digits = dict(right)
-        holder = "params" if "rule" in self.subject(table, "of") else "let"
+        holder = self.holder(table)
         for index, point in enumerate(points):
             if len(point) != 2:
                 table.fail("a point is [x, printed value]", "points", index)

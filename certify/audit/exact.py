@@ -12,8 +12,7 @@ from ..trusted.limits import InputError, quote
 from ..trusted.region import Condition
 from ..trusted.statement import Bound, number
 from ..trusted.surd import Tower
-
-NEGATED = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+from ..verdicts import NEGATED
 
 
 def order(a: Node, b: Node) -> int | None:

@@ -112,7 +112,8 @@ class Family:
 
     def _words(self, rule: Rule, topic: dict[str, Any], *more: str) -> str:
         name = rule.rule if rule.rule in NAMED or isinstance(topic["rule"], str) else Path(rule.rule).name
-        values = [f"{key} = {value}" for key, value in rule.params.items()]
+        values = [f"{key} = {value}" for key, value in {**rule.params, **rule.let}.items()]
+        values += ["nearest node"] * (rule.lookup == "nearest" and not isinstance(topic["rule"], str))
         return f"{', '.join([name, *values, *more])}; {setting_words(topic)}"
 
     def at(self, **params: str) -> Quantity:
@@ -212,6 +213,9 @@ def _minimax(table: Table, folder: Path) -> Quantity:
 
 def _entry(table: Table, folder: Path) -> Quantity:
     entry, reply = table.choice("entry", ENTRIES), _reply(table, folder)[1]
+    for key in KEYS["entry"][1:]:
+        if key in table and key not in ENTRIES[entry]:
+            table.fail(f'{quote(key)} does not go with entry = "{entry}"', key)
     value: Surd | None = reply.regret
     place = ""
     if ENTRIES[entry]:
@@ -245,6 +249,7 @@ def _formula(table: Table, kind: str) -> Quantity:
     topic = {"kind": kind, "claim" if kind == "inequality" else "formula": text} | api.domain(**box)
     spans = [f"{name} in [{lo}, {hi}]" for name, (lo, hi) in box["variables"].items()] + box["where"]
     spans += [f"{name} = {value}" for name, value in box["let"].items()]
+    spans += ["where defined"] * box["where_defined"]
     words = f"{text} for all" if kind == "inequality" else f"{kind} of {text} for"
     source = _source(topic, f"{words} {', '.join(spans)}" if spans else text, name=_certificate_name(table))
     return Quantity(source.label, source, source)

@@ -27,7 +27,7 @@ from .family import Adversary, Family, Parameters, Pool
 from .floats import Floats
 from .forest import Forest
 from .precise import Obstacle
-from .subject import Subject, Witness, negation
+from .subject import Subject, Witness
 
 ROUNDS = 200  # of exchange; each adds an instance
 TIE = 1e-13  # regrets closer than this are not told apart in floating point
@@ -193,7 +193,7 @@ class _Cover:
             ):
                 break
         opposite = self.family.member(parameters) | {
-            "bounds": negation(self.data, self.bound.relation)["bounds"]
+            "bounds": verdicts.negation(self.data, self.bound.relation)["bounds"]
         }
         result = decide(opposite, self.run)
         if result:

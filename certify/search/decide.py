@@ -12,6 +12,7 @@ from ..running import output
 from ..running.run import OutOfTime, Run
 from ..trusted.certificate import read_statement
 from ..trusted.inequality import Inequality, OnDomain
+from ..verdicts import negation
 from .climb import Peak, summit
 from .domain import as_extremum, inhabitant
 from .enclosure import enclose
@@ -19,7 +20,7 @@ from .explain import explain
 from .forest import Forest
 from .job import GENERAL, Above, Job
 from .precise import Obstacle
-from .subject import Subject, Witness, negation, witnessed
+from .subject import Subject, Witness, witnessed
 
 
 class _Claim(Job):

@@ -17,14 +17,6 @@ from ..trusted.regret import Regret
 from .climb import Peak, Terrain, inland
 
 Witness = dict[str, str]
-OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
-
-
-def negation(data: dict[str, Any], relation: str = "") -> dict[str, Any]:
-    """Of an inequality, or of the one bound with that relation."""
-    if data["kind"] == "inequality":
-        return data | {"holds": not data["holds"]}
-    return data | {"bounds": {OPPOSITE[relation]: data["bounds"][relation]}}
 
 
 def witnessed(data: dict[str, Any], witness: Witness) -> bool:
