@@ -50,17 +50,19 @@ def parameters(instance: Instance, signals: str = "independent", states: str = "
         ]
         for name, v in instance.items()
     }
+    if len(lists) < len(instance):
+        raise InputError("the instance repeats a name")
     if states == "known" and signals == "independent":
         lists = {"theta1": ["0"], "theta2": ["1"]} | lists
     by_reports = signals == "independent" and bool(lists.keys() & _BY_REPORTS[2:])
     wanted = _BY_REPORTS if by_reports else faces.PARAMETERS[signals].split()
-    if lists.keys() != set(wanted) or len(lists) < len(instance):
+    if lists.keys() != set(wanted):
         odd = [f"lacks {n}" for n in wanted if n not in lists] + [
             f"has no {quote(n)}" for n in lists if n not in wanted
         ]
         other = f", or by {', '.join(_BY_REPORTS)}" * (signals == "independent")
         given = faces.PARAMETERS[signals].replace(" ", ", ")
-        raise InputError(f"the instance {', '.join(odd) or 'repeats a name'}: it is given by {given}{other}")
+        raise InputError(f"the instance {', '.join(odd)}: it is given by {given}{other}")
     for name, values in lists.items():
         if len(values) != 1 and not name.startswith("reports"):
             raise InputError(f"{name} must be one number")

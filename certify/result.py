@@ -71,6 +71,7 @@ class Result:
         rows = [
             ("instead" if self.claim else "", self.statement if self.claim else ""),
             ("note", self.message),
+            ("enclosed", self.details.get("enclosed", "") if bounds else ""),
             (self.details.get("quantity", "value"), ", ".join(bounds)),
             ("witness", listing(self.witness or {})),
             ("prior mean", instance.get("prior_mean", "")),

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from .trusted.limits import InputError, quote
 from .trusted.regret import REPORTS
 from .trusted.setting import Setting
 from .trusted.statement import number
-from .trusted.syntax import Scope, identifier
+from .trusted.syntax import Scope, identifier, plain
 
 
 class Named(NamedTuple):
@@ -109,6 +109,16 @@ def plain_names(values: Mapping[str, Number], what: str) -> dict[str, str]:
     return plain
 
 
+def unused(names: Iterable[str], formulas: Iterable[str], let: Mapping[str, str]) -> list[str]:
+    """The names that occur in none of the formulas, nor in a sub-formula that those use."""
+    meanings, waiting, seen = {plain(name): text for name, text in let.items()}, list(formulas), set[str]()
+    while waiting:
+        found = set(map(plain, re.findall(r"[^\W\d]\w*", waiting.pop()))) - seen
+        waiting += [meanings[name] for name in found & meanings.keys()]
+        seen |= found
+    return [name for name in names if plain(name) not in seen]
+
+
 def _named(name: str, params: dict[str, str], free: Mapping[str, object]) -> tuple[str, dict[str, str]]:
     _, formula, let, ranges = NAMED[name]
     given = {**params, **free}
@@ -175,6 +185,8 @@ def regret_topic(
     for name in sorted(params.keys() & let.keys()):
         raise InputError(f"{name} is defined twice")
     let = params | own | let
+    for name in unused(params, [formula] if isinstance(formula, str) else [], let):
+        raise InputError(f"the rule does not depend on {name}")
     if text in NAMED and "mu" in graph.symbols(Scope((*REPORTS, *free), let).formula(str(formula)).node):
         knows = knows or "prior-mean"
     setting = Setting(states, signals, knows or "reports")

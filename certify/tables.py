@@ -191,9 +191,10 @@ def _matrix(rows: Sequence[Row], down: Sequence[Fraction], across: Sequence[Frac
 
 
 def _headed(top: Row, rows: Sequence[Row], corner: str) -> Grid:
-    turned = corner.startswith("x2")
-    if turned and "x1" not in corner:
-        raise _Fault(r"x2 in the corner may name the rows or the columns: write x1\x2, or x2\x1", top[0].line)
+    corner = re.sub(r"[/|]", r"\\", re.sub(r"[${}]", "", corner))
+    if re.search("x[12]", corner) and corner not in ("x1", r"x1\x2", r"x2\x1"):
+        raise _Fault(r"the corner may name the rows or the columns: write x1\x2, or x2\x1", top[0].line)
+    turned = corner == r"x2\x1"
     rows = [_filled(row, 1 + len(top)) for row in rows]
     down, across = (
         _axis([row[0] for row in rows], "x2" if turned else "x1"),
@@ -210,10 +211,12 @@ def _ordered(cells: Row) -> bool:
 
 
 def _like_reports(cells: Row) -> bool:
-    """Whether they run strictly one way, between ends that mirror each other."""
+    """Whether they run strictly one way, between ends that mirror each other or are far apart."""
     values = [cell.value for cell in cells if cell.value is not None]
     steps = {(a < b) - (a > b) for a, b in pairwise(values)}
-    return len(values) == len(cells) and steps in ({1}, {-1}) and values[0] + values[-1] == 1
+    if len(values) < len(cells) or steps not in ({1}, {-1}):
+        return False
+    return abs(values[0] + values[-1] - 1) < 1e-3 or 2 * abs(values[0] - values[-1]) >= 1
 
 
 def _bare(rows: Sequence[Row]) -> Grid:

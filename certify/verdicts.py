@@ -42,8 +42,11 @@ def instance_details(statement: Regret, witness: dict[str, str]) -> dict[str, An
     """The instance as the paper gives one: its prior mean, and each expert's reports. Rounded for display."""
 
     def shown(node: Node) -> str | None:
+        """None if it has no one value."""
         ends = numbers.enclosure(graph.substitute(node, statement.free.values))
-        return ends and numbers.decimal(Fraction(round((ends[0] + ends[1]) * 10**9 / 2), 10**9))
+        if ends is None or ends[1] - ends[0] > 1e-9:
+            return None
+        return numbers.decimal(Fraction(round((ends[0] + ends[1]) * 10**9 / 2), 10**9))
 
     values = read_witness(witness, faces.PARAMETERS[statement.setting.signals])
     instance, _ = faces.witnessed(statement.setting, values)
@@ -56,7 +59,7 @@ def instance_details(statement: Regret, witness: dict[str, str]) -> dict[str, An
         }
         | {"forecast": shown(instance.forecast(statement.forecast, p))}
         for p in instance.pairs
-        if p.weight is not graph.lift(0)
+        if p.weight is not graph.lift(0) and all(map(shown, (p.first.x, p.second.x, p.bayes)))
     ]
     reports = [sorted({str(pair[x]) for pair in pairs}, key=Fraction) for x in ("x1", "x2")]
     return {"instance": {"prior_mean": shown(instance.mean.x), "reports": reports, "pairs": pairs}}

@@ -231,6 +231,13 @@ def test_a_bound_for_known_states_does_not_serve_unknown_ones(tmp_path):
     assert verdicts(half("unknown")) == verdicts(half("known"), replay=True) == ["proved"]
 
 
+def test_a_witness_from_a_larger_box_is_not_shown(tmp_path):
+    certify.maximum("x^2", {"x": (0, 2)}, output=tmp_path / "square.cert.json")
+    square = claim("a", '{ inequality = "x^2 < 5", vars = { x = [0, 1] } }', "true")
+    finding = certify.audit(written(tmp_path, 'certificates = "."\n', square), replay=True)["a"].to_json()
+    assert (finding["verdict"], finding["witness"]) == ("proved", None)
+
+
 def test_only_the_named_mixture_counts(tmp_path):
     weaker = '{ mixture = "known-states.toml", states = "unknown" }'
     path = written(
@@ -300,6 +307,7 @@ of = { value = "x^2" }
 vary = "x"
 points = [[0.50, 0.2500], [0.499, 0.2500], [0.499e0, "0.25"]]
 """
+POINT = CURVE.replace(', [0.499, 0.2500], [0.499e0, "0.25"]', "")
 ROWS = """[[table]]
 id = "t"
 where = "Table 1"
@@ -358,9 +366,13 @@ def test_trailing_zeros_survive_any_editor(tmp_path, save):
         (claim("a", '{ rule = "half", let = { half = "0" } }', "below", "1"), 4, "no use for half"),
         (claim("a", '{ rule = "t.csv", params = { c = 0 } }', "below", "1"), 4, "no use for c"),
         (claim("a", FRACTION[:-1] + ', entry = "regret", instance = "A" }', "below", "1"), 4, "does not go"),
-        (CURVE.replace('"x^2"', '"X^2", let = { X = 1 }'), 5, "no formula of the quantity uses 'x'"),
-        (CURVE.replace('"x^2"', '"2", let = { x = 1 }'), 5, "no formula of the quantity uses 'x'"),
-        (CURVE.replace('value = "x^2"', 'rule = "x1"'), 5, "no formula of the quantity uses 'x'"),
+        (claim("a", '{ value = "c", let = { c = 1, minus = 0.5 } }', "above", "0.9"), 4, "uses 'minus'"),
+        (claim("a", '{ rule = "x1", params = { gamma = 1 } }', "below", "1"), 4, "does not depend on gamma"),
+        (ROWS.replace("ROW", '{ id = "r", than = { let = { C = 2 } } }'), 8, "uses 'C'"),
+        (ROWS.replace("ROW", '{ id = "r", of = { vars = { X = [0, 4] } } }'), 8, "uses 'X'"),
+        (POINT.replace('"x^2"', '"X^2", let = { X = 1 }'), 6, "no formula of the quantity uses 'x'"),
+        (POINT.replace('"x^2"', '"2", let = { x = 1, g = "x" }'), 6, "no formula of the quantity uses 'x'"),
+        (POINT.replace('value = "x^2"', 'rule = "x1"'), 4, "does not depend on x"),
         (CURVE.replace('value = "x^2"', 'rule = "x", free = { x = [0, 1] }'), 5, "has a range"),
         (ROWS.replace("ROW", '{ id = "r", of = { where = ["x > 1"] } }'), 8, "has constraints too"),
         (CURVE + "rounds_to = [[0.5, 0.25]]\n", 7, "with x as in 'points'"),

@@ -49,6 +49,12 @@ def test_the_same_command_resumes_after_its_time_limit(cli, job):
     assert any(cli(*job, "--time-limit", "0").code == 0 for _ in range(300))
 
 
+def test_a_search_resumes_with_its_variables_in_another_order(cli, caplog):
+    job, box = ("prove", "sin(5*x)*cos(7*y) + x*y < 2", "--output", "r.json"), ("--var=x=0:1", "--var=y=0:1")
+    assert cli(*job, *box, "--time-limit", "0").code == 3
+    assert cli(*job, *box[::-1]).code == 0 and "resuming" in caplog.text
+
+
 def test_a_checkpoint_never_passes_for_a_proof(cli):
     checkpoint = Path(cli(*JOB, "--time-limit", "0", "--json").json["checkpoint"])
     assert cli("check", checkpoint).code == 4

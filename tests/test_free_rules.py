@@ -84,3 +84,11 @@ def test_search_counts_the_worst_way(target, proved, arithmetic):
     """Filled in with 1 − x2 where x1 is near ½, this rule has regret 1."""
     rule = "x1 + 0*sqrt((x1 - 1/2)^2 - 1/100)"
     assert bool(certify.upper(rule, target, signals="blackwell", arithmetic=arithmetic, jobs=1)) == proved
+
+
+def test_no_forecast_is_shown_where_the_rule_has_none(cli):
+    instance = ("theta1=0", "theta2=1", "mu=0.5", "reports1=0.25:0.75", "reports2=0.5")
+    job = ("evaluate", "--rule", "sqrt(x1 - 1/2)", *instance, "--force")
+    pairs = cli(*job, "--json").json["instance"]["pairs"]
+    assert [(pair["x1"], pair["forecast"]) for pair in pairs] == [("0.25", None), ("0.75", "0.5")]
+    assert "undefined" in cli(*job).out and "None" not in cli(*job).out

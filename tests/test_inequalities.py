@@ -53,6 +53,12 @@ def test_strict_and_weak_comparisons_differ():
     assert certify.prove("0 < x^2 <= 1", UNIT).witness == {"x": "0"}
 
 
+def test_a_tie_in_a_chain_is_enclosed_where_all_of_the_chain_is_defined():
+    result = certify.prove("-sqrt(x) - 1 < x^2 <= pi^2", {"x": (-5, "pi")}, where_defined=True)
+    assert result.verdict == "undecided" and "maximum of x^2" in repr(result)
+    assert Fraction("9.8696") < Fraction(result.lower) <= Fraction(result.upper) < Fraction("9.8697")
+
+
 def test_a_tie_is_undecided_and_enclosed():
     result = certify.prove("sin(x) < 1", {"x": (0, 3)})
     assert result.verdict == "undecided"

@@ -103,3 +103,10 @@ def test_an_instance_by_reports_is_the_instance_by_signals():
     )
     assert result.witness == signals
     assert Fraction(result.lower) <= exact <= Fraction(result.upper) < exact + Fraction(1, 10**14)
+
+
+def test_an_instance_gives_each_number_once():
+    with pytest.raises(certify.InputError, match="repeats a name"):
+        certify.evaluate(
+            "half", {"mu": 0.3, "prior_mean": 0.5, "reports1": 0.5, "reports2": 0.5}, states="known"
+        )

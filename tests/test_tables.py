@@ -56,6 +56,7 @@ SAME = {
     "percent": ",0%,50%,100%\n0%,0%,10%,50 %\n25%,20%,40%,70\u00a0%\n100%,50%,90.0%,100%\n",
     "other notations": ",-0.0,1/2,1.\n0,0,1E-01,.5\n1/4,+0.2,4.000e-1,0.70\n1,0.5,0.9,1\n",
     "falling": ",1,0.5,0\n1,1,0.9,0.5\n0.25,0.7,0.4,0.2\n0,0.5,0.1,0\n",
+    "turned, in LaTeX": "$x_2$/$x_{1}$,0,0.25,1\n0,0,0.2,0.5\n0.5,0.1,0.4,0.9\n1,0.5,0.7,1\n",
     "turned": "x2\\x1,0,0.25,1\n0,0,0.2,0.5\n0.5,0.1,0.4,0.9\n1,0.5,0.7,1\n",
     "long": "x1,x2,value\n" + LONG,
     "long, bare": LONG,
@@ -105,7 +106,12 @@ def test_cell_centres_are_held_out_to_the_edges_with_a_note(saved, caplog):
         (PLAIN.replace("1,0.5,0.9,1\n", ""), "x1 runs from 0 to 0.25"),
         (",0,1\n0.4,0,0\n0.6,1,1\n", "x1 runs from 0.4 to 0.6"),
         ("0" + BLANK_CORNER, "the corner holds a number"),
-        ("x2" + BLANK_CORNER, "rows or the columns"),
+        ("0,0.05,0.9499999999999999\n0.05,0,0.5\n0.9499999999999999,0.5,1\n", "the corner holds a number"),
+        ("0,0,0.25,0.5\n0,0,0,0\n0.25,0,0,0\n0.5,0,0,0\n", "the corner holds a number"),
+        *(
+            (corner + BLANK_CORNER, "rows or the columns")
+            for corner in ("x2", "x1→ x2↓", "rows x2 / columns x1")
+        ),
         ("NaN,0,0.5\n0,0.5,1\n0,1,1\n", "line 1, column 1: 'NaN' is no value"),
         ("0,0,0,0\n1,1,1,1\n", "must be square"),
         (LONG + "0,0,0\n", "line 10: x1 = 0, x2 = 0 is given again, after line 1"),

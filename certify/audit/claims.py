@@ -8,14 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from .. import numbers
-from ..rules import NAMED
 from ..tomlfile import Place, Table, read_toml
 from ..trusted import limits
 from ..trusted.limits import InputError, quote
 from ..trusted.statement import Bound, number
 from ..trusted.syntax import identifier, plain
 from .exact import Digits, gives, meets, order
-from .quantities import Family, kind_of, read_family, read_quantity
+from .quantities import Family, kind_of, read_family, read_quantity, stray_names
 from .relations import Approximately, Best, Bounded, Compared, Exactly, Holds, Relation
 
 MOST_CLAIMS = 10_000
@@ -169,7 +168,12 @@ class _Reader:
             subjects = [*subjects * (not isinstance(layer.data[key], str)), self.subject(layer, key)]
         if sum("where" in subject for subject in subjects) > 1:
             subjects[-1].fail("the table has constraints too: list them all in each row instead", "where")
-        return _merged(*subjects) if subjects else claim.table(key)
+        whole = _merged(*subjects) if subjects else claim.table(key)
+        for holder, name in stray_names(
+            subjects[-1], whole
+        ):  # earlier layers may define names for other rows
+            subjects[-1].fail(f"no formula of the quantity uses {quote(name)}", holder, name)
+        return whole
 
     def relation(self, layers: list[Table], claim: Table, kind: str) -> Relation:
         subject = self.inherited(layers, claim, "of")
@@ -233,21 +237,6 @@ class _Reader:
         for row in table.tables("rows"):
             yield self.claim([_without(table, "rows"), row], f"{table.text('id')}/{_identifier(row)}")
 
-    def holder(self, curve: Table) -> str:
-        """The key of the curve's quantity under which x is set. The quantity must depend on x."""
-        subject, vary = self.subject(curve, "of"), plain(curve.text("vary"))
-        if any(vary in map(plain, subject.table(key, optional=True)) for key in ("free", "vars")):
-            curve.fail(f"{quote(vary)} has a range, so a curve cannot set it", "vary")
-        holder = "params" if "rule" in subject else "let"
-        if _shown(subject, "rule").strip() in NAMED:  # it refuses a parameter that it does not have
-            return holder
-        others = {name: text for name, text in subject.mapping(holder).items() if plain(name) != vary}
-        try:
-            read_quantity(replace(subject, data=subject.data | {holder: others}), self.folder)
-        except InputError:  # as it should, with that name missing; any other cause shows at each point
-            return holder
-        curve.fail(f"no formula of the quantity uses {quote(vary)}", "vary")
-
     def curve(self, table: Table) -> Iterator[Claim]:
         table.only("id", "where", "text", "of", "vary", "points", "expect", "rounds_to")
         curve = Curve(table.text("id"), table.text("where"), table.text("text", ""), table.text("vary"))
@@ -262,7 +251,12 @@ class _Reader:
             if len(pair) != 2 or pair[0] not in written:
                 table.fail("an entry is [x, right digits], with x as in 'points'", "rounds_to", index)
         digits = dict(right)
-        holder = self.holder(table)
+        subject = self.subject(table, "of")
+        if any(
+            plain(curve.vary) in map(plain, subject.table(key, optional=True)) for key in ("free", "vars")
+        ):
+            table.fail(f"{quote(curve.vary)} has a range, so a curve cannot set it", "vary")
+        holder = "params" if "rule" in subject else "let"
         for index, point in enumerate(points):
             if len(point) != 2:
                 table.fail("a point is [x, printed value]", "points", index)

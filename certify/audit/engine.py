@@ -129,7 +129,7 @@ class _Auditor:
         evidence = tuple(entry.result for entry in view.used if entry.result)
         verdict, message, digits, _, witnessed = judgement
         if verdict != "refuted":
-            witnessed = next((result for result in evidence if result.witness), None)
+            witnessed = view.witness(relation.quantity, False) or view.witness(relation.quantity, True)
         return Finding(claim, verdict, message, lower, upper, digits, evidence, witnessed)
 
 

@@ -1,12 +1,13 @@
 """What a claim is about, and where bounds on it come from."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from .. import api, instances, mixtures, problems
-from ..rules import NAMED, Rule, plain_names, regret_topic
+from ..rules import NAMED, Rule, plain_names, regret_topic, unused
 from ..tomlfile import Table
 from ..trusted import mixture, setting
 from ..trusted.certificate import canonical, read_statement
@@ -260,6 +261,15 @@ def _value(table: Table) -> Quantity:
     value = number(table.text("value"), Scope(let=let))
     point = ", ".join(f"{name} = {text}" for name, text in let.items())
     return Quantity(f"{value.text} at {point}" if point else value.text, constant=value)
+
+
+def stray_names(part: Table, whole: Table) -> Iterator[tuple[str, str]]:
+    """Each name that a part of a quantity defines and no formula uses, after the key that it stands under."""
+    kind, box = kind_of(whole), problems.read_domain(whole)
+    formulas = [whole.text("rule" if kind == "mixture" else kind, ""), *box["where"]]
+    formulas += [end for ends in box["variables"].values() for end in ends]
+    for key in ("let", "vars"):
+        yield from ((key, name) for name in unused(part.table(key, optional=True), formulas, box["let"]))
 
 
 def kind_of(table: Table) -> str:

@@ -68,6 +68,7 @@ class _Claim(Job):
                         )
                     witnesses = [inside]
                 forest = Forest(self.subject.data, self.subject.proof | {"witnesses": witnesses})
+            forest.statement = self.subject.data  # a checkpoint may list the same names in another order
             self.grow(forest)
             return self.harvest(forest)
         except Above as found:

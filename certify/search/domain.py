@@ -35,9 +35,14 @@ def as_extremum(statement: Inequality, link: int) -> dict[str, Any]:
     left, relation, right = _parts(statement.text)[2 * link : 2 * link + 3]
     small, large = (left, right) if relation[0] == "<" else (right, left)
     if statement.sides[2 * link].fixed:
-        return _domain(statement.data) | {"kind": "minimum", "formula": large}
-    formula = small if statement.sides[2 * link + 1].fixed else f"{small} - ({large})"
-    return _domain(statement.data) | {"kind": "maximum", "formula": formula}
+        kind, formula = "minimum", large
+    else:
+        kind, formula = "maximum", small if statement.sides[2 * link + 1].fixed else f"{small} - ({large})"
+    if statement.where_defined:  # the chain's other sides cut the domain too
+        formula += "".join(
+            f" + 0*({side})" for side in _parts(statement.text)[::2] if side not in (left, right)
+        )
+    return _domain(statement.data) | {"kind": kind, "formula": formula}
 
 
 def _admissible(subject: Subject, peak: Peak) -> Witness | None:

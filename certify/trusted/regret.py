@@ -4,7 +4,7 @@ from fractions import Fraction
 from functools import cached_property, reduce
 from typing import Any
 
-from . import faces, graph, limits, mixture, shape
+from . import faces, graph, limits, mixture, point, shape
 from .algebra import CUBE
 from .graph import Node
 from .limits import InputError, Rejected
@@ -163,6 +163,8 @@ class Regret(Statement):
             own, asked = ({k: number(v).node for k, v in (s.instance or {}).items()} for s in (self, other))
             if own != asked or self.instance is None or other.instance is None:
                 return False
+            in_class = all(point.holds(fact) for fact, _ in other.at(other.instance)[1])
+            return in_class and all(map(self.tighter, other.bounds))
         classes = {True: self.setting.includes(other.setting), False: other.setting.includes(self.setting)}
         return all(classes[bound.upper] and self.tighter(bound) for bound in other.bounds)
 

@@ -85,7 +85,7 @@ def _witness(result: Result) -> list[Html]:
     values = ", ".join(f"{name} = {value}" for name, value in (result.witness or {}).items())
     parts = [tag("p", tag("b", "Witness: "), tag("code", values))]
     if instance := result.details.get("instance"):
-        pairs = ([str(pair[key]) for key in PAIR] for pair in instance["pairs"])
+        pairs = ([pair[key] or "undefined" for key in PAIR] for pair in instance["pairs"])
         summary = (
             f"There the prior mean is {instance['prior_mean']}, and the regret is at least {result.lower}."
         )
