@@ -1,6 +1,6 @@
 """Mutation testing of certify/trusted and certify/binary64 (docs/testing.md).
 
-    python tools/mutate.py [PATTERN ...] [--seconds 10] [--jobs 1] [--state FOLDER]
+    python tools/mutate.py [PATTERN ...] [--seconds 30] [--jobs 1] [--state FOLDER]
 
 It works on a temporary copy. Each mutant runs in a fork of one warm process, against the tests that
 reach its line, until one fails. The exit code is 1 if a survivor is not in tools/survivors/.
@@ -121,7 +121,8 @@ def function_key(path, name):
 
 
 class Campaign:
-    def __init__(self, copy, state, seconds, jobs):
+    def __init__(self, copy, state, seconds, jobs, harmless):
+        self.harmless = harmless
         self.state, self.seconds, self.jobs, self.tests = state, seconds, jobs, collect(copy)
         self.paths = [
             p for part in ("trusted", "binary64") for p in sorted(copy.glob(f"certify/{part}/*.py"))
@@ -183,7 +184,7 @@ class Campaign:
         passed, function = [], self.live[str(path), mutant.function]
         function.__code__ = mutants.mutated_code(path, mutant)
         for name in self.order(path, mutant):
-            if time.process_time() > self.seconds:
+            if time.process_time() > (1 if mutant.name in self.harmless else self.seconds):
                 break
             signal.setitimer(signal.ITIMER_PROF, HANG_SECONDS + 3 * self.traces[name]["seconds"])
             if not passes(self.tests[name]):
@@ -204,7 +205,7 @@ def main():
         "patterns", nargs="*", default=[""], help="only mutants whose name matches one of these"
     )
     parser.add_argument(
-        "--seconds", type=float, default=10, help="CPU time after which a mutant has survived"
+        "--seconds", type=float, default=30, help="CPU time after which a mutant has survived"
     )
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument(
@@ -222,7 +223,7 @@ def main():
             shutil.copytree(ROOT / part, copy / part, ignore=shutil.ignore_patterns("__pycache__"))
         sys.path[:0] = [str(copy), str(copy / "tests")]
         uncompiled.install()
-        campaign = Campaign(copy, state, options.seconds, options.jobs)
+        campaign = Campaign(copy, state, options.seconds, options.jobs, harmless)
         tasks = [
             (path, m) for path in campaign.paths if path.stem not in LEFT_OUT for m in mutants.mutants(path)
         ]
