@@ -57,7 +57,7 @@ class Result:
             return ", ".join(f"{name} = {value}" for name, value in values.items())
 
         bounds = [f"at least {self.lower}"] * bool(self.lower) + [f"at most {self.upper}"] * bool(self.upper)
-        instance = self.details.get("instance", {})
+        instance, enclosed = self.details.get("instance", {}), self.details.get("enclosed", "")
         reports = [
             f"expert {i}: {' or '.join(dict.fromkeys(r))}"
             for i, r in enumerate(instance.get("reports", []), 1)
@@ -71,7 +71,7 @@ class Result:
         rows = [
             ("instead" if self.claim else "", self.statement if self.claim else ""),
             ("note", self.message),
-            ("enclosed", self.details.get("enclosed", "") if bounds else ""),
+            ("enclosed", enclosed if bounds and enclosed != "regret" else ""),
             (self.details.get("quantity", "value"), ", ".join(bounds)),
             ("witness", listing(self.witness or {})),
             ("prior mean", instance.get("prior_mean", "")),

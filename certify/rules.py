@@ -113,7 +113,7 @@ def unused(names: Iterable[str], formulas: Iterable[str], let: Mapping[str, str]
     """The names that occur in none of the formulas, nor in a sub-formula that those use."""
     meanings, waiting, seen = {plain(name): text for name, text in let.items()}, list(formulas), set[str]()
     while waiting:
-        found = set(map(plain, re.findall(r"[^\W\d]\w*", waiting.pop()))) - seen
+        found = set(map(plain, re.findall(r"[\d.]+(?:[eE][-+−]?\d+)?|\w+", waiting.pop()))) - seen
         waiting += [meanings[name] for name in found & meanings.keys()]
         seen |= found
     return [name for name in names if plain(name) not in seen]
@@ -186,6 +186,7 @@ def regret_topic(
         raise InputError(f"{name} is defined twice")
     let = params | own | let
     for name in unused(params, [formula] if isinstance(formula, str) else [], let):
+        Scope((*REPORTS, *free), let).formula(text)  # a mistake in it is the likelier cause
         raise InputError(f"the rule does not depend on {name}")
     if text in NAMED and "mu" in graph.symbols(Scope((*REPORTS, *free), let).formula(str(formula)).node):
         knows = knows or "prior-mean"

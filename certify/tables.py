@@ -190,9 +190,10 @@ def _matrix(rows: Sequence[Row], down: Sequence[Fraction], across: Sequence[Frac
     }
 
 
-def _headed(top: Row, rows: Sequence[Row], corner: str) -> Grid:
-    corner = re.sub(r"[/|]", r"\\", re.sub(r"[${}]", "", corner))
-    if re.search("x[12]", corner) and corner not in ("x1", r"x1\x2", r"x2\x1"):
+def _headed(top: Row, rows: Sequence[Row], text: str) -> Grid:
+    text = re.sub(r"[${}_'\"]", "", unicodedata.normalize("NFKC", text)).lower()
+    corner = re.sub(r"[/|]", r"\\", "".join(text.split()))
+    if re.search(r"\bx ?[12]", text) and corner not in ("x1", r"x1\x2", r"x2\x1"):
         raise _Fault(r"the corner may name the rows or the columns: write x1\x2, or x2\x1", top[0].line)
     turned = corner == r"x2\x1"
     rows = [_filled(row, 1 + len(top)) for row in rows]
@@ -275,7 +276,7 @@ def _grid(rows: list[Row]) -> Grid:
                 f"{quote(top[0].text) if top[0].text else 'an empty cell'} is no value; "
                 "nor is it a corner, since the reports beside and below it are not in order"
             )
-        return _headed(top[1:], body, _label(top[0]))
+        return _headed(top[1:], body, top[0].text)
     if body and all(len(row) == len(top) + 1 for row in body) and _like_reports(top):
         return _headed(top, body, "")  # the corner is left out, as by R, or by spaces as separators
     return _long(rows, heading) if len(top) == 3 < len(rows) else _bare(rows)

@@ -319,6 +319,7 @@ rows = [
 ]
 [quantity.square]
 value = "c^2"
+let = { c = 3 }
 """
 
 
@@ -370,8 +371,13 @@ def test_trailing_zeros_survive_any_editor(tmp_path, save):
         (claim("a", '{ rule = "x1", params = { gamma = 1 } }', "below", "1"), 4, "does not depend on gamma"),
         (ROWS.replace("ROW", '{ id = "r", than = { let = { C = 2 } } }'), 8, "uses 'C'"),
         (ROWS.replace("ROW", '{ id = "r", of = { vars = { X = [0, 4] } } }'), 8, "uses 'X'"),
+        (claim("a", '{ maximum = "x²", vars = { x = [0, 1] } }', "below", "2"), 4, "write a power with ^"),
+        (claim("a", '{ rule = "2a", params = { a = 1 } }', "below", "2"), 4, "write a product with *"),
+        (claim("a", FRACTION[:-1] + ", params = { c = 1 } }", "above", "0"), 4, "uses 'c'"),
+        (POINT.replace('"x^2"', '"x^2", let = { minus = 1 }'), 4, "uses 'minus'"),
+        (POINT.replace('"x^2"', '"1e-9"').replace('"x"', '"e"'), 6, "uses 'e'"),
         (POINT.replace('"x^2"', '"X^2", let = { X = 1 }'), 6, "no formula of the quantity uses 'x'"),
-        (POINT.replace('"x^2"', '"2", let = { x = 1, g = "x" }'), 6, "no formula of the quantity uses 'x'"),
+        (POINT.replace('"x^2"', '"2", let = { x = 1, g = "x" }'), 4, "no formula of the quantity uses 'x'"),
         (POINT.replace('value = "x^2"', 'rule = "x1"'), 4, "does not depend on x"),
         (CURVE.replace('value = "x^2"', 'rule = "x", free = { x = [0, 1] }'), 5, "has a range"),
         (ROWS.replace("ROW", '{ id = "r", of = { where = ["x > 1"] } }'), 8, "has constraints too"),
@@ -386,6 +392,18 @@ def test_a_bad_claim_names_its_line_and_hides_no_other(tmp_path, bad, line, caus
     assert [finding.verdict for finding in found.claims] == ["error", "proved"]
     assert f"line {line}:" in found.claims[0].message and cause in found.claims[0].message
     assert found.exit_code() == found.exit_code(expected=True) == 2
+
+
+def test_a_table_may_define_names_that_only_some_rows_use(tmp_path):
+    table = """[[table]]
+        id = "t"
+        where = "T"
+        of = { value = "a", let = { a = 1, b = 2 } }
+        is = "exactly"
+        rows = [{ id = "a", printed = "1" }, { id = "b", of = { value = "b" }, printed = "2" }]
+    """
+    assert verdicts(written(tmp_path, table)) == ["proved", "proved"]
+    assert verdicts(written(tmp_path, table.replace('value = "b"', 'value = "2"'))) == ["error", "error"]
 
 
 def test_a_row_adds_to_both_of_the_tables_quantities(tmp_path):

@@ -38,6 +38,7 @@ def saved(tmp_path):
 SAME = {
     "plain": PLAIN,
     "blank corner": BLANK_CORNER,
+    "words in the corner": "Matrix 1" + BLANK_CORNER,
     "no corner": BLANK_CORNER[1:],
     "semicolons and decimal commas": GERMAN,
     "tabs and decimal commas": GERMAN.replace(";", "\t"),

@@ -3,6 +3,7 @@
 claims       reads the file
 quantities   what a claim is about
 relations    what is claimed of it, and which bounds settle that
+best         the rivals of a parameter that is claimed to be the best
 evidence     the stored certificates, each checked when a verdict comes to rest on it
 planner      the search for missing bounds; the only module here that loads `certify.search`
 engine       joins these into findings

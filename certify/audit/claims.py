@@ -7,15 +7,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from .. import numbers
 from ..tomlfile import Place, Table, read_toml
 from ..trusted import limits
 from ..trusted.limits import InputError, quote
 from ..trusted.statement import Bound, number
-from ..trusted.syntax import identifier, plain
-from .exact import Digits, gives, meets, order
-from .quantities import Family, kind_of, read_family, read_quantity, stray_names
-from .relations import Approximately, Best, Bounded, Compared, Exactly, Holds, Relation
+from ..trusted.syntax import plain
+from .best import read_best
+from .exact import Digits
+from .quantities import HOLDERS, kind_of, read_family, read_quantity, used_names
+from .relations import Approximately, Bounded, Compared, Exactly, Holds, Relation
 
 MOST_CLAIMS = 10_000
 BOUNDS = {"at most": "<=", "below": "<", "at least": ">=", "above": ">"}
@@ -106,52 +106,12 @@ def _made(data: dict[str, Any], table: Table, *keys: str | int) -> Table:
     return replace(table, data=data, place=(*table.place, *keys))
 
 
-def _best(claim: Table, family: Family) -> Best:
-    with claim.blame("vary"):
-        vary, printed = identifier(claim.text("vary")), claim.text("printed")
-    if "among" in claim:
-        if family.free:
-            claim.fail("'among' compares rules whose other parameters are fixed: leave out 'free'", "among")
-        with claim.blame("among"):
-            chosen, values = number(printed).node, claim.texts("among")
-            rivals = [family.at(**{vary: v}) for v in values if order(number(v).node, chosen) != 0]
-            if not 0 < len(rivals) < len(values):
-                raise InputError(f"'among' must hold the printed value {printed}, and at least one other")
-            own = family.at(**{vary: printed})
-        return Best(
-            own, rivals, f"{own.label} is the least for {vary} in {{{', '.join(values)}}}", finite=True
-        )
-
-    if vary not in family.free:
-        claim.fail(f"give {quote(vary)} a range under 'free', or list its values under 'among'", "vary")
-    family = replace(
-        family, name=None, rule=replace(family.rule, params={vary: printed, **family.rule.params})
-    )
-    (lo, hi), digits, whole = family.free[vary], Digits.read(printed), family.least()
-    start, stop, known = (numbers.approximate(str(text)) for text in (lo, hi, family.rule.params[vary]))
-    if not (start <= known <= stop and start <= numbers.approximate(printed) <= stop):
-        claim.fail(f"the values of {vary} must lie in its range, [{lo}, {hi}]", "printed")
-    own, words = replace(whole, low=whole.high), f"{whole.label} is reached only at {vary} ≈ {digits}"
-    own = replace(own, label=own.high.label if own.high else "")
-    for edges, note in ((digits.rounded, ""), (digits.tolerated, "rounded or truncated")):
-        before, after = _beyond(edges[0], lo), _beyond(edges[1], hi)
-        if all(meets(known, edge) for edge in edges):
-            rivals = [family.least(**{vary: span}) for span in (before, after) if span]
-            return Best(own, rivals, words, note=note)
-    inner = (before[1] if before else lo, after[0] if after else hi)
-    return Best(own, [family.least(**{vary: inner})], words, upholds=False)
-
-
-def _beyond(edge: Bound, end: str) -> tuple[str, str] | None:
-    """The closed span from an edge out to that end of a range; None if even the end keeps to the edge."""
-    if gives(Bound("<=" if edge.upper else ">=", number(end)), edge):
-        return None
-    return (edge.value.text, end) if edge.upper else (end, edge.value.text)
-
-
 class _Reader:
     def __init__(self, file: Table, folder: Path) -> None:
         self.named, self.folder = file.table("quantity", optional=True), folder
+        self.used = set[Place]()  # of the names that some claim's formulas use
+        self.defined = list[tuple[Table, str]]()  # the names of the claim that is being read
+        self.names = dict[str, list[tuple[Table, str]]]()  # those of each claim, by its id
 
     def subject(self, table: Table, key: str) -> Table:
         """A quantity's table, given in place or by name."""
@@ -169,10 +129,9 @@ class _Reader:
         if sum("where" in subject for subject in subjects) > 1:
             subjects[-1].fail("the table has constraints too: list them all in each row instead", "where")
         whole = _merged(*subjects) if subjects else claim.table(key)
-        for holder, name in stray_names(
-            subjects[-1], whole
-        ):  # earlier layers may define names for other rows
-            subjects[-1].fail(f"no formula of the quantity uses {quote(name)}", holder, name)
+        for names in (subject.table(holder, optional=True) for subject in subjects for holder in HOLDERS):
+            self.defined += [(names, name) for name in names]
+            self.used |= {(*names.place, name) for name in used_names(names, whole)}
         return whole
 
     def relation(self, layers: list[Table], claim: Table, kind: str) -> Relation:
@@ -187,7 +146,7 @@ class _Reader:
             if kind_of(subject) != "rule" or "instance" in subject or "minus" in subject:
                 claim.fail('is = "best" is about the worst-case regret of a rule', "is")
             with claim.blame("printed"):
-                return _best(claim, read_family(subject, self.folder))
+                return read_best(claim, read_family(subject, self.folder))
         quantity = read_quantity(subject, self.folder)
         if kind == "true":
             return Holds(quantity)
@@ -209,6 +168,7 @@ class _Reader:
         table = _merged(*(_without(layer, "of") for layer in layers))
         where, text, printed = (_shown(table, key) for key in ("where", "text", "printed"))
         claim = Claim(name, where, text, printed or None, "proved", table.line())
+        self.defined = self.names.setdefault(name, [])
         try:
             for layer in layers:
                 layer.only(*KEYS)
@@ -231,6 +191,16 @@ class _Reader:
             return replace(claim, expect=expect, relation=relation, sign=sign)
         except InputError as error:
             return replace(claim, reason=str(error), faulty=True)
+
+    def vetted(self, claim: Claim) -> Claim:
+        """Once all are read: a name that no claim uses is likely a slip, which would change this one."""
+        try:
+            for names, name in self.names[claim.id] if claim.relation else ():
+                if (*names.place, name) not in self.used:
+                    names.fail(f"no formula of the quantity uses {quote(name)}", name)
+        except InputError as error:
+            return replace(claim, relation=None, reason=str(error), faulty=True)
+        return claim
 
     def table(self, table: Table) -> Iterator[Claim]:
         table.text("id")
@@ -297,7 +267,8 @@ def _identifier(table: Table) -> str:
 
 def read_claim(table: Table) -> Claim:
     """One that stands in no file. A mistake in it is raised."""
-    claim = _Reader(table, Path()).claim([table], _identifier(table))
+    reader = _Reader(table, Path())
+    claim = reader.vetted(reader.claim([table], _identifier(table)))
     if claim.relation is None:
         raise InputError(claim.reason.replace(", line 1:", ":", 1))
     return claim
@@ -325,7 +296,7 @@ def read_claims(path: Path) -> ClaimsFile:
     if any("\0" in place for place in places):
         file.fail("a folder's name holds a null character", "certificates")
     own, *others = (_tidy(folder / place) for place in places)
-    return ClaimsFile(path, file.text("title", path.name), own, others, claims)
+    return ClaimsFile(path, file.text("title", path.name), own, others, list(map(reader.vetted, claims)))
 
 
 def _tidy(path: Path) -> Path:

@@ -1,6 +1,6 @@
 """What a claim is about, and where bounds on it come from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -19,6 +19,7 @@ from .exact import order
 
 SETTING = {"states": setting.STATES, "signals": setting.SIGNALS, "knows": setting.KNOWS}
 RULE_KEYS = ("rule", "params", "let", "lookup", *SETTING)
+HOLDERS = ("let", "params", "vars")  # the keys under which a quantity defines names
 ENTRIES = {  # of a mixture's table, with the keys that pick one
     "regret": (),
     "prior-mean": ("instance",),
@@ -263,13 +264,14 @@ def _value(table: Table) -> Quantity:
     return Quantity(f"{value.text} at {point}" if point else value.text, constant=value)
 
 
-def stray_names(part: Table, whole: Table) -> Iterator[tuple[str, str]]:
-    """Each name that a part of a quantity defines and no formula uses, after the key that it stands under."""
-    kind, box = kind_of(whole), problems.read_domain(whole)
-    formulas = [whole.text("rule" if kind == "mixture" else kind, ""), *box["where"]]
-    formulas += [end for ends in box["variables"].values() for end in ends]
-    for key in ("let", "vars"):
-        yield from ((key, name) for name in unused(part.table(key, optional=True), formulas, box["let"]))
+def used_names(names: Iterable[str], quantity: Table) -> set[str]:
+    """Those of the names that the quantity's formulas use."""
+    kind, box = kind_of(quantity), problems.read_domain(quantity)
+    formula = quantity.text("rule" if kind == "mixture" else kind, "")
+    if formula.strip() in NAMED:  # it refuses any name that it does not know
+        return {*names}
+    formulas = [formula, *box["where"], *(end for ends in box["variables"].values() for end in ends)]
+    return {*names}.difference(unused(names, formulas, box["let"]))
 
 
 def kind_of(table: Table) -> str:

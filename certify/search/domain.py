@@ -39,8 +39,9 @@ def as_extremum(statement: Inequality, link: int) -> dict[str, Any]:
     else:
         kind, formula = "maximum", small if statement.sides[2 * link + 1].fixed else f"{small} - ({large})"
     if statement.where_defined:  # the chain's other sides cut the domain too
+        others = [side for side in _parts(statement.text)[::2] if side not in (left, right)]
         formula += "".join(
-            f" + 0*({side})" for side in _parts(statement.text)[::2] if side not in (left, right)
+            f" + 0*({side})" for side in others if not statement.scope.formula(side).node.total
         )
     return _domain(statement.data) | {"kind": kind, "formula": formula}
 
