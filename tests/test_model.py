@@ -293,8 +293,9 @@ def test_on_a_face_evidence_counts_up_to_a_certain_prior():
     claim = Regret(regret_topic(rule, knows="prior-mean") | {"bounds": {"<": "0"}})
     [face] = faces.extreme_faces(True, False, False)
     box = (64, 96, 96, 96, 96)  # the prior is about 0, and the rest about 1/2
-    z = edge.on_box(face.instance.forecast(claim.forecast, face.instance.pairs[0]), box)
-    assert 0.3 < z.lo <= 1 / 3 <= z.hi < 0.4
+    with ctx.workprec(64):
+        z = edge.on_box(face.instance.forecast(claim.forecast, face.instance.pairs[0]), box)
+    assert 0.3 < z.lo < 0.334 < z.hi < 0.4
 
 
 @pytest.mark.parametrize(

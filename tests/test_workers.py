@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import threading
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -10,9 +11,10 @@ from pathlib import Path
 import psutil
 import pytest
 from distributed import Client, LocalCluster
+from flint import ctx
 
 import certify
-from certify.running.workers import Processes, WorkerLost
+from certify.running.workers import Processes, Threads, WorkerLost
 
 TARGET = "0.08"
 
@@ -140,3 +142,20 @@ def test_some_shard_rejects_a_false_certificate(cli, local):
         cli("check", "false.json", "--shard", f"{i}/3", "--arithmetic", "binary64").code for i in (1, 2, 3)
     ]
     assert 4 in codes and cli("check", "false.json", "--receipts", ".").code == 4
+
+
+def test_a_thread_that_outlasts_a_failure_leaves_the_callers_precision():
+    entered, failed = threading.Event(), threading.Event()
+
+    def slow(_):
+        with ctx.workprec(128):
+            entered.set()
+            failed.wait(60)
+
+    with ctx.workprec(10):
+        with Threads(2) as workers:
+            with ctx.workprec(64):
+                workers.submit(slow, None)
+                entered.wait(60)
+            failed.set()
+        assert ctx.prec == 10

@@ -12,6 +12,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, Self, TypeVar
 
+from flint import ctx
+
 from ..trusted.limits import InputError, quote
 
 A = TypeVar("A")
@@ -68,12 +70,14 @@ class Threads(_Pool):
 
     def __init__(self, size: int) -> None:
         self.size, self.pool = size, ThreadPoolExecutor(size)
+        self.precision = ctx.prec
 
     def submit(self, function: Callable[[A], B], item: A) -> Any:
         return self.pool.submit(function, item)
 
     def close(self) -> None:
         self.pool.shutdown(cancel_futures=True)
+        ctx.prec = self.precision  # a thread that outlasts a failure puts back the precision that it found
 
 
 class Processes(Threads):
