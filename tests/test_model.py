@@ -15,6 +15,7 @@ from certify.binary64.program import Program, corners
 from certify.rules import Rule, regret_topic
 from certify.trusted import edge, faces, graph, model, point
 from certify.trusted.bound import Bounder
+from certify.trusted.interval import exact
 from certify.trusted.regret import Regret
 from certify.trusted.statement import Hints
 from certify.trusted.syntax import Scope
@@ -79,11 +80,11 @@ def test_bounds_are_above_the_regret(name, params, rule, states, signals, encodi
                     truth, whole = oracle.regret(rule, law), box + (1,) * region.switches
                     boxes = np.array([whole, *(box + half for half in halves)])
                     fast = compiled.bounds(*corners(boxes))[0][:, layout.UPPER]
-                    exact = [float(bound) * (1 + 1e-15) for bound in bounder.bounds(whole)]
-                    assert exact, "the regret is defined everywhere"
-                    for bound in (*exact, fast[0], fast[1:].max()):
+                    in_arb = [float(bound) * (1 + 1e-15) for bound in bounder.bounds(whole)]
+                    assert in_arb, "the regret is defined everywhere"
+                    for bound in (*in_arb, fast[0], fast[1:].max()):
                         assert float(bound) >= truth - SLACK, (box, law)
-                    tight += max(min(exact), fast[0]) < truth + 0.01
+                    tight += max(min(in_arb), fast[0]) < truth + 0.01
     assert tight, "every bound was too loose to fail"
 
 
@@ -295,7 +296,7 @@ def test_on_a_face_evidence_counts_up_to_a_certain_prior():
     box = (64, 96, 96, 96, 96)  # the prior is about 0, and the rest about 1/2
     with ctx.workprec(64):
         z = edge.on_box(face.instance.forecast(claim.forecast, face.instance.pairs[0]), box)
-    assert 0.3 < z.lo < 0.334 < z.hi < 0.4
+    assert 0.3 < exact(z.lo) <= F(1, 3) < exact(z.hi) < 0.4 and z.hi > 0.334
 
 
 @pytest.mark.parametrize(
