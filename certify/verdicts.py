@@ -59,8 +59,9 @@ def instance_details(statement: Regret, witness: dict[str, str]) -> dict[str, An
         }
         | {"forecast": shown(instance.forecast(statement.forecast, p))}
         for p in instance.pairs
-        if p.weight is not graph.lift(0) and all(map(shown, (p.first.x, p.second.x, p.bayes)))
+        if p.weight is not graph.lift(0)
     ]
+    pairs = [pair for pair in pairs if pair["x1"] and pair["x2"] and pair["bayes"]]
     reports = [sorted({str(pair[x]) for pair in pairs}, key=Fraction) for x in ("x1", "x2")]
     return {"instance": {"prior_mean": shown(instance.mean.x), "reports": reports, "pairs": pairs}}
 

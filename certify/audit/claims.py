@@ -129,9 +129,11 @@ class _Reader:
         if sum("where" in subject for subject in subjects) > 1:
             subjects[-1].fail("the table has constraints too: list them all in each row instead", "where")
         whole = _merged(*subjects) if subjects else claim.table(key)
-        for names in (subject.table(holder, optional=True) for subject in subjects for holder in HOLDERS):
-            self.defined += [(names, name) for name in names]
-            self.used |= {(*names.place, name) for name in used_names(names, whole)}
+        tables = [subject.table(holder, optional=True) for subject in subjects for holder in HOLDERS]
+        defined = [(names, name) for names in tables for name in names]
+        used = used_names([name for _, name in defined], whole)
+        self.defined += defined
+        self.used |= {(*names.place, name) for names, name in defined if name in used}
         return whole
 
     def relation(self, layers: list[Table], claim: Table, kind: str) -> Relation:
