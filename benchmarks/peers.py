@@ -14,7 +14,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from certify import numbers
+from certify.base import numbers
 from certify.search.climb import Terrain
 from certify.search.subject import Subject
 from certify.trusted import graph

@@ -11,8 +11,8 @@ from flint import ctx
 from tampering import Draft, draft, tampered
 
 from certify.trusted import graph, point, tree
-from certify.trusted.bound import Bounder
 from certify.trusted.certificate import read_certificate
+from certify.trusted.leaves.bound import Bounder
 from certify.trusted.limits import InputError, Rejected
 from certify.trusted.region import Condition, Region, restrict
 from certify.trusted.replay import Prover

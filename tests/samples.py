@@ -9,9 +9,9 @@ from flint import fmpq
 
 from certify.binary64 import program
 from certify.trusted import graph
+from certify.trusted.forecast.table import Table
 from certify.trusted.graph import apply, coordinate, lift, make
 from certify.trusted.region import Condition, Region
-from certify.trusted.table import Table
 
 FUNCTIONS = ["abs", "exp", "log", "log0", "xlogx", "sigmoid", "asin", "acos", "atan", "erf", "sin", "cos"]
 EXPONENTS = {

@@ -15,9 +15,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from .. import numbers
+from ..base import numbers
+from ..base.tomlfile import Table
 from ..running.run import Progress, Run
-from ..tomlfile import Table
 from ..trusted.limits import InputError
 from . import engine
 from .claims import read_claim

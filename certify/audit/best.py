@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from .. import numbers
-from ..tomlfile import Table
+from ..base import numbers
+from ..base.tomlfile import Table
 from ..trusted.limits import InputError, quote
 from ..trusted.statement import Bound, number
 from ..trusted.syntax import identifier

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ..tomlfile import Place, Table, read_toml
+from ..base.tomlfile import Place, Table, read_toml
 from ..trusted import limits
 from ..trusted.limits import InputError, quote
 from ..trusted.statement import Bound, number

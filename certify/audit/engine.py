@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from ..result import Result
+from ..base.result import Result
 from ..running.run import OutOfTime, Run
 from ..trusted.limits import InputError, quote
 from .claims import Claim, read_claims

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .. import numbers, verdicts
-from ..result import Result
-from ..running import files
+from ..base import files, numbers
+from ..base.result import Result
+from ..judge import verdicts
 from ..running.run import OutOfTime, Run
 from ..trusted.certificate import Certificate, read_statement
 from ..trusted.limits import InputError, Rejected

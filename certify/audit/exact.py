@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from .. import numbers
+from ..base import numbers
+from ..judge.verdicts import NEGATED
 from ..trusted import point
+from ..trusted.forecast.surd import Tower
 from ..trusted.graph import Node
 from ..trusted.limits import InputError, quote
 from ..trusted.region import Condition
 from ..trusted.statement import Bound, number
-from ..trusted.surd import Tower
-from ..verdicts import NEGATED
 
 
 def order(a: Node, b: Node) -> int | None:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from ..numbers import decimal
-from ..result import Result, printable
+from ..base.numbers import decimal
+from ..base.result import Result, printable
 from .claims import Claim
 
 VERDICTS = ("error", "rejected", "refuted", "undecided", "unsupported", "consistent", "unchecked", "proved")

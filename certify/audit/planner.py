@@ -6,15 +6,16 @@ from fractions import Fraction
 from itertools import count
 from pathlib import Path
 
-from .. import direct, numbers
-from ..result import Result
-from ..running import files, output
+from ..base import files, numbers
+from ..base.result import Result
+from ..forecast import direct
+from ..running import output
 from ..running.run import Run
 from ..search.climb import summit
 from ..search.decide import decide
 from ..search.subject import Subject
+from ..trusted.forecast.regret import Regret
 from ..trusted.limits import InputError
-from ..trusted.regret import Regret
 from ..trusted.statement import Bound
 from .evidence import Store
 from .exact import bound, gives, meets
@@ -114,7 +115,7 @@ class Planner:
         if topic["kind"] == "inequality":
             return decide(topic | {"holds": True}, self._run(source, topic))
         if "for_all" in topic:
-            from ..search.cover import cover
+            from ..search.forecast.cover import cover
 
             return cover(data := source.data(sides[False]), self._run(source, data))
         if (value := self._estimate(source)) is not None and not self._witnessed(source):

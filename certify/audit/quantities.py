@@ -6,14 +6,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from .. import api, instances, mixtures, problems
-from ..rules import NAMED, Rule, plain_names, regret_topic, unused
-from ..tomlfile import Table
-from ..trusted import mixture, setting
+from .. import api
+from ..base.tomlfile import Table
+from ..forecast import instances, mixtures
+from ..forecast.rules import NAMED, Rule, plain_names, regret_topic, unused
+from ..formats import problems
 from ..trusted.certificate import canonical, read_statement
+from ..trusted.forecast import mixture, setting
+from ..trusted.forecast.surd import Surd
 from ..trusted.limits import InputError, quote
 from ..trusted.statement import Bound, Number, Ranges, Statement, number, variable_names
-from ..trusted.surd import Surd
 from ..trusted.syntax import Scope
 from .exact import order
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from .. import numbers
-from ..result import Result
+from ..base import numbers
+from ..base.result import Result
 from ..trusted import graph, point
 from ..trusted.statement import Bound, Number
 from .evidence import View

@@ -11,10 +11,10 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from ..trusted.forecast.table import Table
 from ..trusted.graph import End, Node, coordinate
 from ..trusted.region import Region
 from ..trusted.replay import regions
-from ..trusted.table import Table
 from . import layout
 from .bound import bounds
 from .compiler import entry_point

@@ -6,9 +6,10 @@ from typing import Any
 
 import click
 
-from .. import api, citation
-from ..result import Result
-from ..running import files
+from .. import api
+from ..base import files
+from ..base.result import Result
+from ..formats import citation
 from ..trusted.limits import InputError
 from .display import print_json, report
 from .options import command, run_options, watched

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import click
 
-from ..result import Result, printable
+from ..base.result import Result, printable
 from ..running.run import Progress
 
 QUIET_SECONDS = 10  # between lines of progress, away from a terminal

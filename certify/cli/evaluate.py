@@ -3,8 +3,8 @@ from typing import Any
 
 import click
 
-from .. import api
-from ..rules import Rule
+from ..forecast import api
+from ..forecast.rules import Rule
 from .display import print_table, report
 from .options import assignments, command, job_options, rule_options, setting_options
 

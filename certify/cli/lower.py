@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from .. import api
+from ..forecast import api
 from .display import print_table, report
 from .options import command, job_options, setting_options
 

@@ -13,7 +13,7 @@ from contextlib import suppress
 
 import click
 
-from ..result import Result, printable
+from ..base.result import Result, printable
 from ..running.worker import GC_THRESHOLD
 from ..running.workers import WorkerLost
 from ..trusted import __version__

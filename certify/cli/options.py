@@ -9,9 +9,9 @@ from typing import Any
 
 import click
 
-from .. import numbers
-from ..rules import Rule
-from ..trusted import setting
+from ..base import numbers
+from ..forecast.rules import Rule
+from ..trusted.forecast import setting
 from ..trusted.limits import InputError, quote
 from . import display
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .. import plots
-from ..result import Result
+from ..base.result import Result
+from ..forecast import plots
 from ..trusted.limits import InputError
 
 if TYPE_CHECKING:

@@ -3,7 +3,8 @@ from typing import Any
 
 import click
 
-from .. import api, problems
+from .. import api
+from ..formats import problems
 from .display import report
 from .options import box_options, command, job_options, tolerance_option, watched
 

@@ -1,7 +1,7 @@
 from typing import Any
 
-from .. import api, plots
-from ..rules import Rule
+from ..forecast import api, plots
+from ..forecast.rules import Rule
 from .display import report
 from .options import command, job_options, rule_options, setting_options, tolerance_option, watched
 from .plotting import plot_option, plotter

@@ -1,4 +1,4 @@
-from ..rules import NAMED
+from ..forecast.rules import NAMED
 from .display import print_json
 from .options import command, json_option
 

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import click
 
-from ..result import Result, printable
-from ..running import files
+from ..base import files
+from ..base.result import Result, printable
 from ..trusted import tree
 from ..trusted.limits import InputError, Rejected
 from .display import print_json, report

@@ -3,8 +3,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .. import plots, tuning
-from ..rules import Rule
+from ..forecast import plots, tuning
+from ..forecast.rules import Rule
 from ..trusted.limits import InputError
 from .display import report
 from .options import command, job_options, ranges, rule_options, setting_options, tolerance_option, watched

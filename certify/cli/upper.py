@@ -2,8 +2,8 @@ from typing import Any
 
 import click
 
-from .. import api, plots
-from ..rules import Rule
+from ..forecast import api, plots
+from ..forecast.rules import Rule
 from .display import report
 from .options import command, job_options, rule_options, setting_options, watched
 from .plotting import plot_option, plotter

@@ -5,10 +5,10 @@ import os
 import re
 from typing import Any
 
+from ..base import files
 from ..trusted.certificate import canonical
 from ..trusted.limits import InputError, Rejected
 from ..trusted.statement import Statement
-from . import files
 from .run import Run
 
 

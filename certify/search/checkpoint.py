@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..running import files
+from ..base import files
 from ..trusted import shape
 from ..trusted.certificate import canonical, read_json, read_statement, unpack
 from ..trusted.limits import InputError

@@ -6,13 +6,14 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from .. import numbers, verdicts
-from ..result import Result
+from ..base import numbers
+from ..base.result import Result
+from ..judge import verdicts
+from ..judge.verdicts import negation
 from ..running import output
 from ..running.run import OutOfTime, Run
 from ..trusted.certificate import read_statement
-from ..trusted.inequality import Inequality, OnDomain
-from ..verdicts import negation
+from ..trusted.kinds.inequality import Inequality, OnDomain
 from .climb import Peak, summit
 from .domain import as_extremum, inhabitant
 from .enclosure import enclose

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..running.run import Run
-from ..trusted.inequality import Extremum, Inequality
+from ..trusted.kinds.inequality import Extremum, Inequality
 from ..trusted.limits import InputError
 from .climb import Peak, summit
 from .forest import Forest

@@ -5,11 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from .. import numbers, verdicts
-from ..result import Result
+from ..base import numbers
+from ..base.result import Result
+from ..judge import verdicts
 from ..running import output
 from ..running.run import OutOfTime, Run
-from ..trusted.inequality import OnDomain
+from ..trusted.kinds.inequality import OnDomain
 from .climb import Peak, summit
 from .domain import inhabitant
 from .explain import explain

@@ -3,11 +3,12 @@
 import numpy as np
 from flint import ctx
 
-from ..trusted import edge, graph
+from ..trusted import graph
 from ..trusted.certificate import read_hints
+from ..trusted.forecast.regret import Regret
 from ..trusted.forms import TOTAL, VOID
-from ..trusted.inequality import OnDomain
-from ..trusted.regret import Regret
+from ..trusted.kinds.inequality import OnDomain
+from ..trusted.leaves import edge
 from .floats import Evaluator
 from .precise import Obstacle
 from .subject import Subject

@@ -8,10 +8,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..numbers import as_float
+from ..base.numbers import as_float
 from ..trusted import graph
+from ..trusted.forecast.table import Table
 from ..trusted.graph import Node
-from ..trusted.table import Table
 
 Floats: TypeAlias = NDArray[np.float64]
 

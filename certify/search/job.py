@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import verdicts
-from ..result import Result
+from ..base.result import Result
+from ..judge import verdicts
 from ..running.run import OutOfTime, Run
 from ..running.workers import WorkerLost
 from ..trusted.limits import InputError, Rejected

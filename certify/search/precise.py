@@ -8,10 +8,11 @@ from itertools import product
 
 from flint import arb, ctx
 
-from ..trusted import edge, graph, limits, tree
-from ..trusted.bound import Bounder
+from ..trusted import graph, limits, tree
 from ..trusted.forms import TOTAL, VOID
 from ..trusted.interval import INF, ZERO, exact
+from ..trusted.leaves import edge
+from ..trusted.leaves.bound import Bounder
 from ..trusted.limits import InputError
 from ..trusted.region import Box, Region, halves
 from .climb import Point

@@ -6,14 +6,15 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from .. import numbers
-from ..trusted import faces, graph, model, point
+from ..base import numbers
+from ..trusted import graph, point
 from ..trusted.certificate import canonical, read_hints, read_statement
+from ..trusted.forecast import faces, model
+from ..trusted.forecast.regret import Regret
 from ..trusted.graph import Node
-from ..trusted.inequality import Extremum, Inequality, OnDomain
+from ..trusted.kinds.inequality import Extremum, Inequality, OnDomain
 from ..trusted.limits import InputError
 from ..trusted.region import Condition
-from ..trusted.regret import Regret
 from .climb import Peak, Terrain, inland
 
 Witness = dict[str, str]

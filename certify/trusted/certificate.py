@@ -10,9 +10,9 @@ from functools import cached_property
 from typing import Any
 
 from . import limits, shape
-from .inequality import Extremum, Inequality
+from .forecast.regret import Minimax, Regret
+from .kinds.inequality import Extremum, Inequality
 from .limits import InputError, quote
-from .regret import Minimax, Regret
 from .statement import Hints, Statement
 
 FORMAT, VERSION = "certify-certificate", 1

@@ -1,53 +1,18 @@
 """Enclose every node of a graph on a box, in Arb at the working precision."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from flint import arb
 
-from . import operations
+from .dispatch import Operation, operation
 from .forms import Enclosure, coordinate, opaque
-from .functions import function
 from .graph import Node
-from .interval import HALF, ONE, ZERO, ball, down, up
-from .lookup import Lookup
+from .interval import HALF, ONE, ZERO
 from .region import Box
 
 REMEMBERED = 8_000  # enclosures; more would fall out of the processor's cache
-Operation = Callable[..., Enclosure]
-_PLAIN: dict[str, Operation] = {
-    "mul": operations.multiply,
-    "div": operations.divide,
-    "share": operations.share,
-    "lerp": operations.lerp,
-    "max": operations.maximum,
-    "pick": operations.pick,
-    "settle": operations.settle,
-    "restrict": operations.restrict,
-}
-
-
-def number(value: arb) -> Enclosure:
-    return opaque(down(value), up(value))
-
-
-def operation(node: Node) -> Operation:
-    """From the enclosures of the node's arguments to its own."""
-    known = down(ball(node.lo)), up(ball(node.hi))
-    match node.op:
-        case "const" | "big" | "pi":
-            return partial(number, arb.pi() if node.op == "pi" else ball(node.data))
-        case "sum":
-            constant, *weights = (ONE if k == 1 else ball(k) for k in node.data)
-            return partial(operations.combine, known, constant, weights)
-        case "pow" if node.data == 2:
-            return operations.square
-        case "test":
-            return partial(operations.test, node.data)
-        case "table":
-            return Lookup(node.data)
-    return _PLAIN.get(node.op) or partial(operations.unary, node.op, function(node.op, node.data), known)
 
 
 def ends(k: int) -> tuple[arb, arb]:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from flint import ctx
 
-from . import edge
-from .bound import Bounder
 from .certificate import read_hints, read_statement
+from .leaves import edge
+from .leaves.bound import Bounder
 from .limits import Rejected
 from .region import Box, Region, halves
 from .tree import Hint, Leaf, read_hint

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from ...running import files
+from ...base import files
 from ...trusted.certificate import FORMAT
 from ...trusted.limits import InputError
 from ..findings import Audit

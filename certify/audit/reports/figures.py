@@ -9,7 +9,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ... import numbers
+from ...base import numbers
 from ..exact import Digits
 from ..findings import Finding
 from .rows import plain

@@ -1,6 +1,6 @@
 """A table to include in a referee's report."""
 
-from ...citation import escape
+from ...formats.citation import escape
 from ..findings import Audit
 from . import rows
 

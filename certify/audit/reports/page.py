@@ -5,7 +5,7 @@ import html
 from collections.abc import Iterable, Sequence
 from importlib.util import find_spec
 
-from ...result import Result
+from ...base.result import Result
 from ...trusted import __version__
 from ..claims import Curve
 from ..findings import Audit, Finding

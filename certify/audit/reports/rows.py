@@ -1,6 +1,6 @@
 """What the tabular reports share."""
 
-from ...result import printable
+from ...base.result import printable
 from ..findings import VERDICTS, Audit, Finding
 
 HEADINGS = ("verdict", "claim", "where", "printed", "certified", "note")

@@ -1,0 +1,99 @@
+"""Between constants, fractions and decimal text, always rounding the way that is asked for."""
+
+import math
+from decimal import Decimal
+from fractions import Fraction
+
+from flint import arb
+
+from ..trusted import point
+from ..trusted.forms import TOTAL
+from ..trusted.graph import Node
+from ..trusted.interval import exact
+from ..trusted.limits import InputError, quote
+from ..trusted.statement import number
+
+Number = str | int | float | Fraction | Decimal
+_HUGE = 2**12_000
+
+
+def text(value: Number) -> str:
+    """A float means the shortest decimal that Python prints for it, so 0.585 is 117/200."""
+    if isinstance(value, bool) or not isinstance(value, Number):
+        raise InputError(f"{quote(value)} is not a number or a formula")
+    return repr(float(value)) if isinstance(value, float) else str(value).strip()
+
+
+def as_float(q: Fraction | float) -> float:
+    """Without overflow."""
+    return float(q) if -1e308 < q < 1e308 else 1e308 if q > 0 else -1e308
+
+
+def _end(end: arb, upward: bool) -> Fraction | None:
+    if not abs(end) < _HUGE:
+        return None
+    if abs(end) * _HUGE < 1:
+        return Fraction((end > 0) if upward else -(end < 0), _HUGE // 2)
+    return exact(end)
+
+
+def enclosure(node: Node, bits: int = 70) -> tuple[Fraction, Fraction] | None:
+    """Of a constant, to that relative accuracy if it can be had. None unless it is certainly defined."""
+    if node.op == "const":
+        return node.data, node.data
+    best = None
+    for z in point.enclosures(node):
+        lo, hi = _end(z.lo, False), _end(z.hi, True)
+        if z.gaps == TOTAL and lo is not None and hi is not None:
+            stalled, best = best and 2 * (hi - lo) > best[1] - best[0], (lo, hi)
+            if stalled or (hi - lo) * 2**bits <= abs(lo):
+                break
+    return best
+
+
+def approximate(formula: str) -> Fraction:
+    """A constant formula's value: exact if rational, and else a little below."""
+    ends = enclosure(number(formula).node, 200)
+    if ends is None:
+        raise InputError(f"{quote(formula)} is too large")
+    return ends[0]
+
+
+def magnitude(q: Fraction) -> int:
+    """The power of ten of the leading digit."""
+    guess = math.floor(math.log10(abs(q.numerator)) - math.log10(q.denominator)) + 1
+    while Fraction(10) ** guess > abs(q):
+        guess -= 1
+    return guess
+
+
+def to_place(q: Fraction, place: int, upward: bool) -> Fraction:
+    """Round to a multiple of 10^place."""
+    unit = Fraction(10) ** place
+    return (math.ceil if upward else math.floor)(q / unit) * unit
+
+
+def decimal(q: Fraction, upward: bool = False, digits: int = 15) -> str:
+    """With at most that many significant digits."""
+    if q == 0:
+        return "0"
+    place = magnitude(q) - digits + 1
+    whole = int(to_place(q, place, upward) / Fraction(10) ** place)
+    while whole % 10 == 0:
+        whole, place = whole // 10, place + 1
+    value = Decimal((whole < 0, tuple(map(int, str(abs(whole)))), place))
+    return f"{value:f}" if -20 < magnitude(q) < 20 else f"{value:e}"
+
+
+def literal(q: Fraction) -> str:
+    """Exactly: as a decimal if it has one of moderate length, and else as a fraction."""
+    short = decimal(q, digits=400)
+    return short if Fraction(short) == q else str(q)
+
+
+def outward(node: Node, upward: bool, digits: int = 15) -> str | None:
+    """A decimal on the safe side of a constant; the constant itself if it is a decimal."""
+    if node.op == "const" and "/" not in (short := literal(node.data)):
+        return short
+    ends = enclosure(node, 4 * digits + 10)
+    return ends and decimal(ends[upward], upward, digits)

@@ -1,0 +1,1 @@
+"""Forecast aggregation: rules, instances, mixtures, tables, tuning and plots. This package is internal."""

@@ -1,0 +1,1 @@
+"""The forecasting model. It is loaded only for statements about regret."""

@@ -1,0 +1,96 @@
+"""The boxes of instances on which a rule's worst case lies, and the instance that a witness names."""
+
+from collections.abc import Mapping, Sequence
+from itertools import count, product
+from typing import NamedTuple
+
+from ..graph import Node, coordinate
+from ..region import Condition
+from . import model
+from .model import ONE, ZERO, Instance, Signal
+from .setting import Setting
+
+PARAMETERS = {
+    "independent": "theta1 theta2 prior a1 a2 b1 b2",
+    "blackwell": "informed weight y1 z1 p1 y2 z2 p2",
+    "general": "p00 p01 p10 p11 q00 q01 q10 q11",
+}
+
+
+class Face(NamedTuple):
+    """A family of instances. `values` gives a witness's parameters in the coordinates of a unit box."""
+
+    dimension: int
+    values: dict[str, Node]
+    instance: Instance
+    constraints: list[Condition]
+
+
+def _expert(a: Node, r: Node) -> list[Signal]:
+    """Signal 0 has probability a in the state θ1, and a·r in the state θ2 (proofs/binary-signals.md)."""
+    return [(a, ONE, r), (1 - r, ZERO, ONE) if a is ONE else (ONE, 1 - a, 1 - a * r)]
+
+
+def independent_face(zero: str, one: str, halve_prior: bool, order_experts: bool) -> Face:
+    """The box of instances with one parameter held at 0 and one at 1, or with none for empty names."""
+    index = count()
+    theta1, theta2, prior, a, ra, b, rb = (
+        ZERO if name == zero else ONE if name == one else coordinate(next(index))
+        for name in ("theta1", "theta2", "prior", "a", "ra", "b", "rb")
+    )
+    prior = prior / 2 if halve_prior else prior
+    constraints = [Condition(theta1 - theta2)] * (theta1.op == theta2.op == "var")
+    values = dict(
+        zip(PARAMETERS["independent"].split(), (theta1, theta2, prior, a, a * ra, b, b * rb), strict=True)
+    )
+    instance = model.independent(theta1, theta2, prior, _expert(a, ra), _expert(b, rb))
+    return Face(next(index), values, instance, constraints + [Condition(ra - rb)] * order_experts)
+
+
+def extreme_faces(known_states: bool, swap: bool, mirror: bool) -> list[Face]:
+    """proofs/extreme-states.md gives nine faces (i, j). The low state is 0 (i = 0) or expert i's lowest
+    report, and the high state is 1 (j = 0) or expert j's highest. proofs/symmetries.md leaves one face
+    of each orbit, and half of a face that a symmetry maps to itself."""
+    faces, other = [], (0, 2, 1)
+    for i, j in [(0, 0)] if known_states else product(range(3), repeat=2):
+        swapped = [(other[i], other[j])] * swap
+        mirrored = [(b, a) for a, b in [(i, j), *swapped]] * mirror
+        if all((j, i) <= (b, a) for a, b in swapped + mirrored):
+            zero, one = ("theta1", "ra", "rb")[i], ("theta2", "a", "b")[j]
+            faces.append(independent_face(zero, one, (i, j) in mirrored, (i, j) in swapped))
+    return faces
+
+
+def blackwell_faces(uses_mean: bool, swap: bool, mirror: bool) -> list[Face]:
+    """proofs/blackwell.md: one split suffices, or two for a rule of the prior mean."""
+    t = [coordinate(i) for i in range(7)]
+    splits = [(t[0], t[1], t[2] / 2 if mirror else t[2]), (t[3], t[4], t[5])][: 1 + uses_mean]
+    weight, faces = t[6] if uses_mean else ZERO, []
+    for informed in (1,) if swap else (1, 2):
+        values = (ONE * informed, weight, *splits[0], *splits[-1])
+        named = dict(zip(PARAMETERS["blackwell"].split(), values, strict=True))
+        constraints = [Condition(y - z) for y, z, _ in splits]
+        faces.append(
+            Face(7 if uses_mean else 3, named, model.blackwell(informed, weight, splits), constraints)
+        )
+    return faces
+
+
+def witnessed(setting: Setting, v: Mapping[str, Node]) -> tuple[Instance, Sequence[Node]]:
+    """The instance with these parameters. It is in the class if each number listed lies in [0, 1]."""
+    numbers = [v[name] for name in PARAMETERS[setting.signals].split()]
+    if setting.signals == "blackwell":
+        informed = 1 if v["informed"] is ONE else 2
+        instance = model.blackwell(informed, numbers[1], [numbers[2:5], numbers[5:]])
+        return instance, [*numbers[1:], *_equal(numbers[0], ONE * informed)]
+    if setting.signals == "general":
+        cells = list(zip(numbers[:4], numbers[4:], strict=True))
+        return model.general(cells), [*numbers, *_equal(sum(numbers[:4], ZERO), ONE)]
+    theta1, theta2, prior, a1, a2, b1, b2 = numbers
+    experts = [[(ONE, p1, p2), (ONE, 1 - p1, 1 - p2)] for p1, p2 in ((a1, a2), (b1, b2))]
+    states = [*_equal(theta1, ZERO), *_equal(theta2, ONE)] if setting.states == "known" else [theta2 - theta1]
+    return model.independent(theta1, theta2, prior, *experts), numbers + states
+
+
+def _equal(a: Node, b: Node) -> list[Node]:
+    return [a - b, b - a]

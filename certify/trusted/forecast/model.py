@@ -1,0 +1,142 @@
+"""Regret on one instance, as a formula (proofs/regret-identity.md, proofs/rule-limits.md)."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from .. import graph
+from ..graph import Node, apply, lerp, lift, share
+from .algebra import MU, X1, X2
+from .rule import EVIDENCE, LOGIT, Forecast
+
+ZERO, ONE = lift(0), lift(1)
+
+# A signal, or a pair of them, has probability scale·l1 in the state θ1 and scale·l2 in the state θ2.
+Signal = tuple[Node, Node, Node]
+
+
+class Belief(NamedTuple):
+    """A probability x that the outcome is 1, with logit x, and with logit x − logit μ."""
+
+    x: Node
+    logit: Node
+    evidence: Node
+
+
+class Pair(NamedTuple):
+    """A pair of signals: its probability, the two reports, and the Bayes forecast."""
+
+    weight: Node
+    first: Belief
+    second: Belief
+    bayes: Node
+    likelihoods: Signal | None = None
+
+
+class Instance(NamedTuple):
+    mean: Belief
+    pairs: list[Pair]
+    states: tuple[Node, Node] = (ZERO, ONE)
+    prior: Node = ZERO  # of θ2, for the pairs that have likelihoods
+
+    def forecast(self, rule: Forecast, pair: Pair, parameters: Mapping[Node, Node] = {}) -> Node:
+        mu, told = self.mean.x, {X1: pair.first, X2: pair.second, MU: self.mean}
+        # At μ = 0 or 1, evidence gives a limit along instances, which may all be in another branch.
+        inside = 0 * apply("log", mu * (1 - mu)) if mu.fixed and rule.switches else ZERO
+        image = {x: told[x].x for x in told} | {LOGIT[x]: told[x].logit for x in LOGIT}
+        image |= {EVIDENCE[x]: told[x].evidence + inside for x in EVIDENCE} | dict(parameters)
+        for node in graph.walk(rule.formula):
+            if node not in image:
+                args = [image[a] for a in node.args]
+                image[node] = _sum(node, args) if node.op == "sum" else graph.rebuild(node, args)
+        f = image[rule.formula]
+        return graph.settle(f.args[0], (pair.first.x, pair.second.x, mu)) if f.op == "settle" else f
+
+    def loss(self, pair: Pair, f: Node) -> Node:
+        """weight·(f − bayes)². The second form has the quotient `bayes` only once, so it is tighter."""
+        if pair.likelihoods is None:
+            return pair.weight * (f - pair.bayes) ** 2
+        (scale, l1, l2), (theta1, theta2) = pair.likelihoods, self.states
+        return scale * (lerp(self.prior, l1 * (f - theta1), l2 * (f - theta2)) * (f - pair.bayes))
+
+    def regret(self, rule: Forecast, parameters: Mapping[Node, Node] = {}) -> Node:
+        return graph.linear(
+            (1, self.loss(p, self.forecast(rule, p, parameters))) for p in self.pairs if p.weight is not ZERO
+        )
+
+
+def _sum(node: Node, args: list[Node]) -> Node:
+    """Two reports need not tend to 0 alike, so 2·t − t becomes t + 0·sin(t): undefined if t is infinite."""
+    parts = (graph.terms(k * a)[1].items() for k, a in zip(node.data[1:], args, strict=True))
+    signs = dict.fromkeys((t, (k > 0) - (k < 0)) for part in parts for t, k in part if not t.total)
+    mixed = [t for t, count in Counter(t for t, _ in signs).items() if count > 1]
+    return graph.linear([(1, graph.rebuild(node, args)), *((0, apply("sin", t)) for t in mixed)])
+
+
+def _log(p: Node) -> Node:
+    """The logarithm of a probability, factor by factor."""
+    split = p.op == "mul" and min(a.lo for a in p.args) >= 0
+    return _log(p.args[0]) + _log(p.args[1]) if split else apply("log0", p)
+
+
+def _belief(x: Node, evidence: Node = ZERO) -> Belief:
+    return Belief(x, _log(x) - _log(1 - x), evidence)
+
+
+def independent(theta1: Node, theta2: Node, prior: Node, *experts: Sequence[Signal]) -> Instance:
+    def posterior(l1: Node, l2: Node) -> Node:
+        return lerp(prior if l1 is l2 else share(prior * l2, (1 - prior) * l1), theta1, theta2)
+
+    def belief(l1: Node, l2: Node) -> Belief:
+        outcomes = ((theta1, theta2), (1 - theta1, 1 - theta2))  # P(outcome | state), for 1 and for 0
+        joint = [_log(lerp(prior, p1 * l1, p2 * l2)) for p1, p2 in outcomes]
+        given = [_log(lerp(share(prior * p2, (1 - prior) * p1), l1, l2)) for p1, p2 in outcomes]
+        if l1 is ZERO or l2 is ZERO:  # the signal reveals the state
+            return _belief(theta2 if l1 is ZERO else theta1, given[0] - given[1])
+        return Belief(posterior(l1, l2), joint[0] - joint[1], given[0] - given[1])
+
+    pairs = []
+    for (a, a1, a2), (b, b1, b2) in product(*experts):
+        scale, l1, l2 = a * b, a1 * b1, a2 * b2
+        likelihoods = None if ZERO in (l1, l2) else (scale, l1, l2)
+        pairs.append(
+            Pair(scale * lerp(prior, l1, l2), belief(a1, a2), belief(b1, b2), posterior(l1, l2), likelihoods)
+        )
+    return Instance(belief(ONE, ONE), pairs, (theta1, theta2), prior)
+
+
+Cell = tuple[Node, Node]  # a pair of signals: its probability, and the Bayes forecast
+
+
+def _told(x: Node, cells: Sequence[Cell], signal: Sequence[int]) -> Belief:
+    """The report x of an expert who learns that one of the cells numbered in `signal` occurred."""
+    logs = []
+    for masses in ([w * q for w, q in cells], [w * (1 - q) for w, q in cells]):
+        inside = sum((m for i, m in enumerate(masses) if i in signal), ZERO)
+        logs.append(_log(share(inside, sum((m for i, m in enumerate(masses) if i not in signal), ZERO))))
+    return _belief(x, logs[0] - logs[1])
+
+
+def blackwell(informed: int, weight: Node, splits: Sequence[Sequence[Node]]) -> Instance:
+    """The last split applies with probability `weight`, else the first. In a split (y, z, p), the
+    informed expert reports z with probability p and else y, and the other reports the mean of that."""
+    means = [lerp(p, y, z) for y, z, p in splits]
+    chances = zip((1 - weight, weight), splits, strict=False)
+    cells = [cell for chance, (y, z, p) in chances for cell in ((chance * (1 - p), y), (chance * p, z))]
+    pairs = []
+    for i, (w, q) in enumerate(cells):
+        sharp, vague = _told(q, cells, [i]), _told(means[i // 2], cells, [i, i ^ 1])
+        pairs.append(Pair(w, sharp, vague, q) if informed == 1 else Pair(w, vague, sharp, q))
+    return Instance(_belief(lerp(weight, means[0], means[-1])), pairs)
+
+
+def general(cells: Sequence[Cell]) -> Instance:
+    """The cells of the signal pairs 00, 01, 10 and 11."""
+
+    def told(*signal: int) -> Belief:
+        (v, p), (w, q) = (cells[i] for i in signal)
+        return _told(lerp(share(w, v), p, q), cells, signal)
+
+    pairs = [Pair(w, told(i & 2, i | 1), told(i & 1, i | 2), q) for i, (w, q) in enumerate(cells)]
+    return Instance(_belief(sum((w * q for w, q in cells), ZERO)), pairs)

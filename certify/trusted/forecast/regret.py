@@ -1,0 +1,201 @@
+"""Statements about forecasting: the worst-case regret of one rule, and of every rule."""
+
+from fractions import Fraction
+from functools import cached_property, reduce
+from typing import Any
+
+from .. import graph, limits, point, shape
+from ..graph import Node
+from ..limits import InputError, Rejected
+from ..region import Condition, Region
+from ..statement import (
+    Hints,
+    Obligations,
+    Ranges,
+    Statement,
+    between,
+    definitions,
+    number,
+    one_witness,
+    read_bounds,
+    read_witness,
+    variable_names,
+)
+from ..syntax import Scope
+from . import faces, mixture
+from .algebra import CUBE
+from .rule import Forecast
+from .setting import Setting
+from .table import Axis, Table
+
+REPORTS = ("x1", "x2", "mu")
+
+
+def _table(value: object) -> Table:
+    def axis(entries: object) -> Axis:
+        nodes = [
+            Scope().constant(text) for text in shape.listed(entries, str, "a table's row", limits.TABLE_SIDE)
+        ]
+        if any(node.op != "const" for node in nodes):
+            raise InputError("a table's entries must be rational")
+        return tuple(Fraction(node.data) for node in nodes)
+
+    fields = shape.record(value, "a table", "x1 x2 values lookup")
+    rows = shape.listed(fields["values"], list, "a table's rows", limits.TABLE_SIDE)
+    nearest = shape.choice(fields["lookup"], "lookup", "bilinear", "nearest") == "nearest"
+    return Table(axis(fields["x1"]), axis(fields["x2"]), tuple(map(axis, rows)), nearest)
+
+
+class Regret(Statement):
+    """Bounds on a rule's worst-case regret. With `for_all`, a lower bound for each choice of its
+    parameters. With `instance`, bounds on its regret there."""
+
+    def __init__(self, data: dict[str, Any]) -> None:
+        self.data = shape.record(
+            data, "the statement", "kind rule states signals knows bounds", "let for_all instance"
+        )
+        self.setting = Setting(data["states"], data["signals"], data["knows"])
+        self.bounds = read_bounds(data["bounds"])
+        free = variable_names(data.get("for_all", {}))
+        if free.keys() & REPORTS or (free and self.bounds[-1].upper):
+            raise InputError("for_all ranges over parameters of the rule, and takes only a lower bound")
+        self.scope = Scope((*REPORTS, *free), shape.texts(data.get("let", {}), "let"))
+        self.free = Ranges(free, self.scope)
+        self.instance: dict[str, str] | None = None
+        if "instance" in data:
+            given = shape.record(
+                data["instance"], "the instance", "" if free else faces.PARAMETERS[self.setting.signals]
+            )
+            self.instance = {
+                name: number(text).text for name, text in shape.texts(given, "the instance").items()
+            }
+        self.rule: Node | Table
+        if isinstance(data["rule"], str):
+            formula, self.text = self.scope.formula(data["rule"])
+            self.uses_mean = "mu" in graph.symbols(formula)
+            self.rule = graph.substitute(formula, dict(zip(map(graph.symbol, REPORTS), CUBE, strict=True)))
+        else:
+            self.rule, self.uses_mean = _table(data["rule"]), False
+            self.text = (
+                f"a {len(self.rule.x1)} by {len(self.rule.x2)} table with {data['rule']['lookup']} lookup"
+            )
+        if self.uses_mean and self.setting.knows == "reports":
+            raise InputError("the rule uses mu, so the aggregator must be told it: add --knows prior-mean")
+
+    @cached_property
+    def forecast(self) -> Forecast:
+        return Forecast(self.rule)
+
+    def __str__(self) -> str:
+        each = f"for all {self.free}: " if self.free.ends else ""
+        rule = f"{between('Reg(f)', self.bounds)}, for the rule f = {self.text}{definitions(self.scope)}"
+        meaning = f"the worst case for {self.setting}"
+        if self.instance is not None:
+            meaning = "the regret on the instance " + ", ".join(
+                f"{k} = {v}" for k, v in self.instance.items()
+            )
+        return f"{each}{rule}, clipped to [0, 1]. Reg is {meaning}"
+
+    def faces(self, hints: Hints) -> tuple[list[faces.Face], list[str]]:
+        """Families of instances that between them reach the worst case, and the lemmas that say so."""
+        swap, mirror = (name in hints.symmetries for name in ("swap", "mirror"))
+        if (swap and not self.forecast.swaps) or (mirror and not self.forecast.mirrors):
+            raise Rejected("the proof uses a symmetry that the rule is not shown to have")
+        lemmas, known = ["symmetries"] * (swap or mirror), self.setting.states == "known"
+        match self.setting.signals, hints.encoding:
+            case "independent", "extreme-states/1" | "whole-box/1" if known:
+                return faces.extreme_faces(True, swap, mirror), ["binary-signals", *lemmas]
+            case "independent", "extreme-states/1":
+                return faces.extreme_faces(False, swap, mirror), ["binary-signals", "extreme-states", *lemmas]
+            case "independent", "whole-box/1":
+                return [faces.independent_face("", "", mirror, swap)], ["binary-signals", *lemmas]
+            case "blackwell", "blackwell/1":
+                return faces.blackwell_faces(self.uses_mean, swap, mirror), ["blackwell", *lemmas]
+        raise Rejected(f"the encoding {limits.quote(hints.encoding)} does not fit the statement")
+
+    def at(self, witness: dict[str, str]) -> tuple[Node, list[tuple[Condition, str]]]:
+        """The regret on one instance, and the facts that put that instance in the class."""
+        values = read_witness(witness, faces.PARAMETERS[self.setting.signals])
+        instance, chances = faces.witnessed(self.setting, values)
+        facts = [
+            (Condition(x), "the instance is not in the stated class") for p in chances for x in (-p, p - 1)
+        ]
+        if self.instance is not None and self.uses_mean:  # else a limit may depend on the way there
+            facts.append(
+                (Condition(instance.mean.x * (instance.mean.x - 1), True), "the prior mean is 0 or 1")
+            )
+        return instance.regret(self.forecast, self.free.values), facts
+
+    def obligations(self, hints: Hints) -> Obligations:
+        todo = Obligations(lemmas=["regret-identity", "rule-limits"])
+        for bound in self.bounds:
+            if self.instance is not None:
+                regret, facts = self.at(self.instance)
+                todo.facts += [
+                    *facts,
+                    (bound.condition(regret), "the instance's regret is not within the bounds"),
+                ]
+            elif bound.upper and hints.encoding == "constant/1" and self.forecast.formula.fixed:
+                todo.regions.append(Region(1, bound.condition((self.forecast.formula - CUBE[0]) ** 2)))
+                todo.lemmas.append("constant-rule")
+            elif bound.upper:
+                found, lemmas = self.faces(hints)
+                for face in found:
+                    objective = bound.condition(face.instance.regret(self.forecast))
+                    todo.regions.append(Region(face.dimension, objective, face.constraints))
+                todo.lemmas += lemmas
+            elif not self.free.ends:
+                regret, facts = self.at(one_witness(hints))
+                todo.facts += [*facts, (bound.condition(regret), "the witness's regret is too small")]
+            elif hints.encoding == "cover/1" and hints.witnesses:
+                regrets, classes = zip(*map(self.at, hints.witnesses), strict=True)
+                todo.facts += [fact for facts in classes for fact in facts]
+                todo.regions.append(
+                    Region(self.free.dimension, bound.condition(reduce(graph.maximum, regrets)))
+                )
+            else:
+                raise Rejected("a bound for all parameters needs the encoding cover/1, and witnesses")
+        return todo
+
+    def implies(self, other: Statement) -> bool:
+        if not (isinstance(other, Regret) and self.rule == other.rule and self.free.includes(other.free)):
+            return False
+        if self.instance is not None or other.instance is not None:
+            own, asked = ({k: number(v).node for k, v in (s.instance or {}).items()} for s in (self, other))
+            if own != asked or self.instance is None or other.instance is None:
+                return False
+            in_class = all(point.holds(fact) for fact, _ in other.at(other.instance)[1])
+            return in_class and all(map(self.tighter, other.bounds))
+        classes = {True: self.setting.includes(other.setting), False: other.setting.includes(self.setting)}
+        return all(classes[bound.upper] and self.tighter(bound) for bound in other.bounds)
+
+
+class Minimax(Statement):
+    """A lower bound on the worst-case regret of every rule."""
+
+    def __init__(self, data: dict[str, Any]) -> None:
+        self.data = shape.record(data, "the statement", "kind states signals knows bounds")
+        self.setting = Setting(data["states"], data["signals"], data["knows"])
+        self.bounds = read_bounds(data["bounds"])
+        if self.bounds[-1].upper:
+            raise InputError("a statement about every rule takes only a lower bound")
+
+    def __str__(self) -> str:
+        return f"every rule f has {between('Reg(f)', self.bounds)}. Reg is the worst case for {self.setting}"
+
+    def obligations(self, hints: Hints) -> Obligations:
+        bound, reply = self.bounds[0], mixture.best_reply(hints.mixture, self.setting)
+        gap, strict = bound.condition(number(str(reply.regret)).node)
+        if (sign := reply.compare(bound.value.node)) is not None:
+            gap = graph.lift(-sign)
+        fact = (Condition(gap, strict), "the mixture's regret is too small")
+        return Obligations([fact], lemmas=["regret-identity", mixture.LEMMA])
+
+    def implies(self, other: Statement) -> bool:
+        told = ["reports", "prior-mean", "marginals"].index
+        return (
+            isinstance(other, Minimax)
+            and other.setting.includes(self.setting)
+            and told(self.setting.knows) >= told(other.setting.knows)
+            and self.tighter(other.bounds[0])
+        )

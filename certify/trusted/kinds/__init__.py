@@ -1,0 +1,1 @@
+"""The general kinds of statement, one in each file."""

@@ -1,0 +1,1 @@
+"""The ways to close a leaf, one in each file."""

@@ -1,0 +1,153 @@
+import re
+from fractions import Fraction
+from unittest import mock
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import certify
+from certify import InputError
+from certify.base import numbers
+from certify.trusted import graph, limits
+from certify.trusted.syntax import Scope
+
+
+def read(text):
+    return Scope(("x", "x1", "alpha", "lambda")).formula(text)
+
+
+@pytest.mark.parametrize(
+    ("pasted", "plain"),
+    [
+        ("x ** 2", "x^2"),
+        ("ln( x )", "log(x)"),
+        ("arctan(x)", "atan(x)"),
+        ("−x·π", "-x*pi"),
+        ("α×x_1+λ", "alpha*x1 + lambda"),
+        ("x₁\u00a0÷ 2", "x1/2"),
+        ("where(x≤1,1,2)", "where(x <= 1, 1, 2)"),
+    ],
+)
+def test_pasted_text_is_echoed_as_parsed(pasted, plain):
+    assert read(pasted) == read(plain)
+    assert read(pasted).text == plain
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("0.585", Fraction(117, 200)),
+        ("1e-4", Fraction(1, 10_000)),
+        ("2^-33", Fraction(1, 2**33)),
+        ("-2^2", -4),
+        ("2^3^2", 512),
+        ("1/2*4", 2),
+        ("1 - 2 - 3", -4),
+        ("0.1 + 0.2", Fraction(3, 10)),
+        ("sqrt(9/4)", Fraction(3, 2)),
+        ("(9/4)^(3/2)", Fraction(27, 8)),
+        ("where(1 < 2 < 2, 5, max(1, 7, 3))", 7),
+    ],
+)
+def test_numbers_are_exact(text, value):
+    assert Scope().constant(text) is graph.lift(value)
+
+
+def test_the_root_of_a_square_too_long_to_fold_keeps_its_exponent():
+    lo, hi = numbers.enclosure(Scope().constant("1.0201^(9999/2)"))
+    assert lo <= Fraction(101, 100) ** 9999 <= hi < 10**44
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "fix"),
+    [
+        ("2x", 2, "2*x"),
+        ("sin^2 x", 4, "sin(x)^2"),
+        (r"\frac{1}{2}", 1, "(a)/(b)"),
+        ("0,5", 2, "decimal point"),
+        ("|x|", 1, "abs(x)"),
+        ("x = 1", 3, "equality"),
+        ("1 + inf", 5, "infinite"),
+        ("e^x", 1, "exp(1)"),
+        ("(x + 1", 7, "')'"),
+        ("sinh(x)", 1, "unknown name"),
+        ("__import__('os')", 1, "unknown name"),
+    ],
+)
+def test_a_mistake_is_placed_and_its_fix_shown(text, column, fix):
+    with pytest.raises(InputError, match=f"column {column} .*{re.escape(fix)}"):
+        read(text)
+
+
+def test_definitions_come_in_any_order_but_not_in_a_circle():
+    assert Scope((), {"a": "b + 1", "b": "2"}).constant("a") is graph.lift(3)
+    with pytest.raises(InputError, match="in terms of itself"):
+        certify.prove("a < 1", {}, let={"a": "b", "b": "a"})
+
+
+@given(st.fractions(), st.integers(1, 20))
+def test_decimals_round_the_way_that_is_asked(q, digits):
+    low, high = (Fraction(numbers.decimal(q, upward, digits)) for upward in (False, True))
+    assert low <= q <= high
+    assert high - low <= abs(q) / 10 ** (digits - 1)
+    assert Scope().constant(numbers.literal(q)) is graph.lift(q)
+
+
+@pytest.mark.parametrize(
+    ("text", "usage"),
+    [
+        ("sin(x, 1)", "sin(x)"),
+        ("max(x)", "max(a, b, ...)"),
+        ("min(x)", "min(a, b, ...)"),
+        ("where(x < 1, 2)", "where(a < b, then, otherwise)"),
+        ("where(x < 1, 2, 3, 4)", "where(a < b, then, otherwise)"),
+    ],
+)
+def test_no_argument_is_ignored_or_made_up(text, usage):
+    with pytest.raises(InputError, match=re.escape(f"write {usage}")):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("sinh(x)", "known here: abs, acos"),
+        ("y + 1", "known here: x, x1"),
+        ("1 + " * 20 + "$", "'" + ("1 + " * 20)[-30:] + "▸$'"),
+    ],
+    ids=["functions", "variables", "place"],
+)
+def test_a_message_shows_what_is_near(text, words):
+    with pytest.raises(InputError, match=re.escape(words)):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("limit", "size", "within", "past"),
+    [
+        ("FORMULA_LENGTH", 20, "a", "a + a + a"),
+        ("NESTING", 3, "((x))", "(((x)))"),
+        ("WORK", 20, "sin(a)", "sin(a)*cos(a)*exp(a)"),
+        ("EXPONENT", 5, "1e5", "1e6"),
+        ("EXPONENT", 5, "1E-5", "1E-6"),
+    ],
+)
+def test_each_limit_of_the_parser_is_kept(limit, size, within, past):
+    def parse(text):
+        return Scope(("x", "y", "z"), {"a": "x + y + z + 1"}).formula(text)
+
+    with mock.patch.object(limits, limit, size):
+        parse(within)
+        with pytest.raises(InputError, match="over the limit"):
+            parse(past)
+
+
+def test_a_negative_power_of_zero_is_read_and_undefined():
+    assert numbers.enclosure(Scope().constant("0^-1")) is None
+
+
+def test_operations_are_kept_innermost_first_with_their_text():
+    scope = Scope(("x",))
+    scope.formula("log(1/x)^2 + 1")
+    assert [operation.text for operation in scope.operations] == ["1/x", "log(1/x)", "log(1/x)^2"]

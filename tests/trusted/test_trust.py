@@ -1,0 +1,101 @@
+"""The boundary of the trusted package."""
+
+import ast
+import sys
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from flint import ctx
+
+import certify
+from certify.base import files
+from certify.trusted import check, replay
+from certify.trusted.certificate import read_certificate
+
+TRUSTED = Path(check.__file__).parent
+
+
+@pytest.mark.parametrize("path", sorted(TRUSTED.rglob("*.py")), ids=lambda path: path.name)
+def test_the_trusted_package_imports_only_flint_and_the_standard_library(path):
+    allowed = {"flint", *sys.stdlib_module_names} - {"importlib", "pickle", "subprocess"}
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            assert {alias.name.split(".")[0] for alias in node.names} <= allowed
+        elif isinstance(node, ast.ImportFrom):
+            assert 0 < node.level <= len(path.relative_to(TRUSTED).parts) or (
+                node.level == 0 and node.module.split(".")[0] in allowed
+            )
+        elif isinstance(node, ast.Name):
+            assert node.id not in ("eval", "exec", "compile", "__import__")
+
+
+def test_checking_in_arb_loads_neither_numba_nor_the_search(spawn, root):
+    script = (
+        "import sys; from certify.cli.main import run; code = run(sys.argv[1:]); "
+        "print([m for m in sys.modules if m.startswith(('numba', 'certify.search', 'certify.binary64'))]); "
+        "sys.exit(code)"
+    )
+    corpus = root / "tests" / "corpus" / "v1"
+    by_statement = (
+        "upper",
+        "--rule=average",
+        "--target=0.2",
+        "--certificate",
+        corpus / "regret-upper.cert.json",
+    )
+    for arguments in (("check", corpus), by_statement):
+        process = spawn(*arguments, python=("-c", script))
+        assert process.communicate()[0].splitlines()[-1] == "[]"
+        assert process.returncode == 0
+
+
+def test_only_the_checker_makes_a_theorem():
+    with pytest.raises(TypeError, match="only the checker"):
+        check.Theorem(None, (), "arb", 0, "", object())
+
+
+@pytest.mark.parametrize("lazy", [lambda prove, batches: [], lambda prove, batches: [0 for _ in batches]])
+def test_workers_that_skip_leaves_give_no_theorem(lazy):
+    statement = {"kind": "inequality", "claim": "x < 0", "holds": True, "vars": {"x": ["0", "1"]}}
+    certificate = read_certificate(files.certificate_bytes(statement, {"encoding": "box/1"}, [b"\0"]))
+    with pytest.raises(RuntimeError, match="every leaf"):
+        check.check(certificate, replay.ARB, lazy)
+
+
+@pytest.mark.parametrize("precision", [10, 200])
+@pytest.mark.parametrize("arithmetic", ["arb", "binary64"])
+def test_a_call_neither_needs_nor_changes_the_callers_precision(precision, arithmetic):
+    with ctx.workprec(precision):
+        result = certify.prove(
+            "sin(x)/x < 1.000001", {"x": (0, "pi/2")}, where_defined=True, arithmetic=arithmetic
+        )
+        assert (result.verdict, ctx.prec) == ("proved", precision)
+        assert certify.upper(certify.Rule("log-odds", {"alpha": 0.585}), 0.025511).verdict == "refuted"
+        with pytest.raises(certify.InputError):
+            certify.prove("x < 1", {"x": ("pi", 3)})
+        assert ctx.prec == precision
+
+
+@pytest.mark.parametrize(("claim", "verdict"), [("x < 3", "proved"), ("x < 2", "refuted")])
+def test_the_search_cannot_answer_another_question(monkeypatch, claim, verdict):
+    other = replace(certify.prove(claim, {"x": (0, 1)}), verdict=verdict)
+    monkeypatch.setattr("certify.search.decide.decide", lambda *_: other)
+    with pytest.raises(RuntimeError, match="another question"):
+        certify.prove("x < 2", {"x": (0, 1)})
+
+
+def test_a_stronger_certificate_lends_no_bound_or_witness_from_a_larger_box(tmp_path):
+    certify.maximum("x", {"x": (0, 10)}, output=(path := tmp_path / "x.cert.json"))
+    result = certify.prove("x + 1 <= 12", {"x": (0, 1)}, certificate=path)
+    assert result and (result.lower, result.upper, result.witness) == (None, "12", None)
+
+
+def test_a_stronger_certificate_lends_no_bound_or_witness_from_another_class(tmp_path):
+    """This rule has no regret at all for known states."""
+    stored = certify.regret("bayes", "0.5", output=(path := tmp_path / "bayes.cert.json"), jobs=1)
+    same, known = (certify.upper("bayes", "0.9", states=s, certificate=path) for s in ("unknown", "known"))
+    assert Fraction(stored.lower) > 0 and (same.lower, same.witness) == (stored.lower, stored.witness)
+    assert known and (known.lower, known.upper, known.witness) == (None, stored.upper, None)
+    assert "instance" not in known.details
