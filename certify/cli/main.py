@@ -10,6 +10,7 @@ import sys
 import traceback
 from collections.abc import Sequence
 from contextlib import suppress
+from importlib.util import find_spec
 
 import click
 
@@ -30,6 +31,11 @@ COMMANDS = {
     "prove": "prove",
     "maximum": "prove",
     "minimum": "prove",
+    "value": "value",
+    "solve": "solve",
+    "mixture": "mixture",
+    "export": "export",
+    "init": "init",
     "check": "check",
     "show": "show",
     "audit": "audit",
@@ -39,7 +45,7 @@ COMMANDS = {
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
+        return [name for name in COMMANDS if find_spec(f"{__package__}.{COMMANDS[name]}")]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:

@@ -141,6 +141,7 @@ class Statement(ABC):
 
     data: dict[str, Any]
     bounds: Sequence[Bound] = ()
+    version = 1  # the first version of the certificate format that can hold it
 
     @abstractmethod
     def __str__(self) -> str: ...

@@ -95,6 +95,7 @@ class Scope:
         self.pending: dict[str, str] = {}
         self.operations: list[Formula] = []  # innermost first, to name the one that is undefined
         self.length = self.depth = self.work = 0
+        self.version = 1  # the first version of the certificate format whose language has all that was read
         for name, text in (let or {}).items():
             if identifier(name) in self.known or identifier(name) in self.pending:
                 raise InputError(f"{quote(name)} is defined twice")
