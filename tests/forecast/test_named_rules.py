@@ -110,3 +110,15 @@ def test_an_instance_gives_each_number_once():
         certify.evaluate(
             "half", {"mu": 0.3, "prior_mean": 0.5, "reports1": 0.5, "reports2": 0.5}, states="known"
         )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("rule", "target", "verdict"),
+    [
+        ("2*x1*x2/(x1 + x2 + 1.01^100)", "0.3", "refuted"),
+        ("1/2 - x1*x2/(x1 + x2 + 2^600)", "0.26", "proved"),
+    ],
+)
+def test_a_long_constant_in_a_denominator_is_not_lost(rule, target, verdict):
+    assert certify.upper(rule, target, jobs=1).verdict == verdict

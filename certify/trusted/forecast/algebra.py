@@ -85,7 +85,7 @@ ONE = number(1)
 class Algebra:
     def __init__(self) -> None:
         self.generators: list[Node] = list(CUBE)  # what each unknown of RING stands for
-        self.kernels: dict[str, int] = {}
+        self.kernels: dict[tuple[str, object, str], int] = {}
         self.forms: dict[Node, Ratio | None] = {}
         self.positive: set[Node] = set()  # on the open cube
 
@@ -104,7 +104,8 @@ class Algebra:
         return form
 
     def _is_positive(self, node: Node) -> bool:
-        if node.lo > 0 or (node.lo == 0 and _is_linear(node)) or node.op in ("exp", "sigmoid"):
+        """True only if it is, on the open cube. A linear function that is never negative is 0 only on faces."""
+        if node.lo > 0 or (node.lo >= 0 and _is_linear(node)) or node.op in ("exp", "sigmoid"):
             return True
         if node.op == "sum" and (node.data[0] < 0 or min(node.data[1:]) <= 0):
             return False
@@ -146,7 +147,7 @@ class Algebra:
 
     def kernel(self, node: Node, *args: Ratio) -> Ratio:
         """The unknown that stands for the node's function of these arguments."""
-        key = f"{node.op} {node.data} {args}"
+        key = (node.op, node.data, str(args))
         if key not in self.kernels:
             if len(self.generators) == RING.nvars():
                 raise Untame

@@ -1,7 +1,7 @@
 """The boxes of instances on which a rule's worst case lies, and the instance that a witness names."""
 
 from collections.abc import Mapping, Sequence
-from itertools import count, product
+from itertools import count
 from typing import NamedTuple
 
 from ..graph import Node, coordinate
@@ -14,6 +14,19 @@ PARAMETERS = {
     "independent": "theta1 theta2 prior a1 a2 b1 b2",
     "blackwell": "informed weight y1 z1 p1 y2 z2 p2",
     "general": "p00 p01 p10 p11 q00 q01 q10 q11",
+}
+
+# proofs/extreme-states.md: the face ij holds one parameter at 0, by i, and one at 1, by j.
+HELD_AT_0 = {"0": "theta1", "1": "ra", "2": "rb"}
+HELD_AT_1 = {"0": "theta2", "1": "a", "2": "b"}
+
+# proofs/symmetries.md: the faces that are enough. ½ marks a halved prior, and ≤ ordered experts.
+EXTREME_FACES = {
+    # (swap, mirror)
+    (False, False): "00 01 02 10 11 12 20 21 22",
+    (True, False): "00≤ 01 10 11 21",
+    (False, True): "00½ 10 11½ 20 21 22½",
+    (True, True): "00½≤ 10 11½ 21½",
 }
 
 
@@ -39,26 +52,26 @@ def independent_face(zero: str, one: str, halve_prior: bool, order_experts: bool
         for name in ("theta1", "theta2", "prior", "a", "ra", "b", "rb")
     )
     prior = prior / 2 if halve_prior else prior
-    constraints = [Condition(theta1 - theta2)] * (theta1.op == theta2.op == "var")
+    constraints = []
+    if zero != "theta1" and one != "theta2":
+        constraints.append(Condition(theta1 - theta2))
+    if order_experts:
+        constraints.append(Condition(ra - rb))
     values = dict(
         zip(PARAMETERS["independent"].split(), (theta1, theta2, prior, a, a * ra, b, b * rb), strict=True)
     )
     instance = model.independent(theta1, theta2, prior, _expert(a, ra), _expert(b, rb))
-    return Face(next(index), values, instance, constraints + [Condition(ra - rb)] * order_experts)
+    return Face(next(index), values, instance, constraints)
 
 
 def extreme_faces(known_states: bool, swap: bool, mirror: bool) -> list[Face]:
-    """proofs/extreme-states.md gives nine faces (i, j). The low state is 0 (i = 0) or expert i's lowest
-    report, and the high state is 1 (j = 0) or expert j's highest. proofs/symmetries.md leaves one face
-    of each orbit, and half of a face that a symmetry maps to itself."""
-    faces, other = [], (0, 2, 1)
-    for i, j in [(0, 0)] if known_states else product(range(3), repeat=2):
-        swapped = [(other[i], other[j])] * swap
-        mirrored = [(b, a) for a, b in [(i, j), *swapped]] * mirror
-        if all((j, i) <= (b, a) for a, b in swapped + mirrored):
-            zero, one = ("theta1", "ra", "rb")[i], ("theta2", "a", "b")[j]
-            faces.append(independent_face(zero, one, (i, j) in mirrored, (i, j) in swapped))
-    return faces
+    """The faces of `EXTREME_FACES` for a rule with these symmetries. Known states are the face 00."""
+    names = EXTREME_FACES[swap, mirror].split()
+    return [
+        independent_face(HELD_AT_0[name[0]], HELD_AT_1[name[1]], "½" in name, "≤" in name)
+        for name in names
+        if name.startswith("00") or not known_states
+    ]
 
 
 def blackwell_faces(uses_mean: bool, swap: bool, mirror: bool) -> list[Face]:
@@ -93,4 +106,5 @@ def witnessed(setting: Setting, v: Mapping[str, Node]) -> tuple[Instance, Sequen
 
 
 def _equal(a: Node, b: Node) -> list[Node]:
+    """Two numbers that both lie in [0, 1] exactly if a = b."""
     return [a - b, b - a]

@@ -93,10 +93,11 @@ def best_reply(instances: object, setting: Setting) -> BestReply:
     pools: dict[tuple[int, Surd, Surd], list[Pair]] = {}
     seen: dict[Hashable, int] = {}
     for instance in mixture.values():
-        told, (first, second) = seen.setdefault(_told(instance, setting), len(seen)), instance.experts
+        knowledge = seen.setdefault(_knowledge(instance, setting), len(seen))  # a number is quicker to hash
+        first, second = instance.experts
         for pair in instance.pairs if instance.weight else ():
             i, j = pair.signals
-            pools.setdefault((told, first[i].report, second[j].report), []).append(pair)
+            pools.setdefault((knowledge, first[i].report, second[j].report), []).append(pair)
 
     profiles = []
     for (_, x1, x2), pairs in pools.items():
@@ -110,7 +111,7 @@ def best_reply(instances: object, setting: Setting) -> BestReply:
     )
 
 
-def _told(instance: Instance, setting: Setting) -> Hashable:
+def _knowledge(instance: Instance, setting: Setting) -> Hashable:
     """What the aggregator knows besides the reports."""
     marginals = tuple(map(_marginal, instance.experts))
     return {"reports": None, "prior-mean": instance.prior_mean, "marginals": marginals}[setting.knows]

@@ -1,6 +1,6 @@
 """Regret on one instance, as a formula (proofs/regret-identity.md, proofs/rule-limits.md)."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
@@ -41,11 +41,13 @@ class Instance(NamedTuple):
     prior: Node = ZERO  # of θ2, for the pairs that have likelihoods
 
     def forecast(self, rule: Forecast, pair: Pair, parameters: Mapping[Node, Node] = {}) -> Node:
-        mu, told = self.mean.x, {X1: pair.first, X2: pair.second, MU: self.mean}
+        """The rule's forecast on that pair, or all of [0, 1] where its formula gives no value."""
+        mu = self.mean.x
+        beliefs = {X1: pair.first, X2: pair.second, MU: self.mean}
         # At μ = 0 or 1, evidence gives a limit along instances, which may all be in another branch.
-        inside = 0 * apply("log", mu * (1 - mu)) if mu.fixed and rule.switches else ZERO
-        image = {x: told[x].x for x in told} | {LOGIT[x]: told[x].logit for x in LOGIT}
-        image |= {EVIDENCE[x]: told[x].evidence + inside for x in EVIDENCE} | dict(parameters)
+        inside = _zero_if_defined(apply("log", mu * (1 - mu))) if mu.fixed and rule.switches else ZERO
+        image = {x: beliefs[x].x for x in beliefs} | {LOGIT[x]: beliefs[x].logit for x in LOGIT}
+        image |= {EVIDENCE[x]: beliefs[x].evidence + inside for x in EVIDENCE} | dict(parameters)
         for node in graph.walk(rule.formula):
             if node not in image:
                 args = [image[a] for a in node.args]
@@ -66,12 +68,22 @@ class Instance(NamedTuple):
         )
 
 
+def _zero_if_defined(node: Node) -> Node:
+    """Adding this to a formula keeps its value, and makes it undefined wherever the node is."""
+    return 0 * node
+
+
 def _sum(node: Node, args: list[Node]) -> Node:
-    """Two reports need not tend to 0 alike, so 2·t − t becomes t + 0·sin(t): undefined if t is infinite."""
-    parts = (graph.terms(k * a)[1].items() for k, a in zip(node.data[1:], args, strict=True))
-    signs = dict.fromkeys((t, (k > 0) - (k < 0)) for part in parts for t, k in part if not t.total)
-    mixed = [t for t, count in Counter(t for t, _ in signs).items() if count > 1]
-    return graph.linear([(1, graph.rebuild(node, args)), *((0, apply("sin", t)) for t in mixed)])
+    """The sum on other arguments, undefined where a term that comes in with different signs is infinite.
+
+    Two reports need not tend to 0 alike, so 2·t − t may be collected into t only where t is finite.
+    """
+    signs = defaultdict[Node, set[int]](set)
+    for weight, argument in zip(node.data[1:], args, strict=True):
+        for term, k in graph.terms(graph.linear([(weight, argument)]))[1].items():
+            signs[term].add((k > 0) - (k < 0))
+    mixed = [term for term in signs if len(signs[term]) > 1 and not term.total]
+    return sum((_zero_if_defined(apply("sin", term)) for term in mixed), graph.rebuild(node, args))
 
 
 def _log(p: Node) -> Node:
@@ -109,7 +121,7 @@ def independent(theta1: Node, theta2: Node, prior: Node, *experts: Sequence[Sign
 Cell = tuple[Node, Node]  # a pair of signals: its probability, and the Bayes forecast
 
 
-def _told(x: Node, cells: Sequence[Cell], signal: Sequence[int]) -> Belief:
+def _report(x: Node, cells: Sequence[Cell], signal: Sequence[int]) -> Belief:
     """The report x of an expert who learns that one of the cells numbered in `signal` occurred."""
     logs = []
     for masses in ([w * q for w, q in cells], [w * (1 - q) for w, q in cells]):
@@ -126,7 +138,7 @@ def blackwell(informed: int, weight: Node, splits: Sequence[Sequence[Node]]) -> 
     cells = [cell for chance, (y, z, p) in chances for cell in ((chance * (1 - p), y), (chance * p, z))]
     pairs = []
     for i, (w, q) in enumerate(cells):
-        sharp, vague = _told(q, cells, [i]), _told(means[i // 2], cells, [i, i ^ 1])
+        sharp, vague = _report(q, cells, [i]), _report(means[i // 2], cells, [i, i ^ 1])
         pairs.append(Pair(w, sharp, vague, q) if informed == 1 else Pair(w, vague, sharp, q))
     return Instance(_belief(lerp(weight, means[0], means[-1])), pairs)
 
@@ -134,9 +146,9 @@ def blackwell(informed: int, weight: Node, splits: Sequence[Sequence[Node]]) -> 
 def general(cells: Sequence[Cell]) -> Instance:
     """The cells of the signal pairs 00, 01, 10 and 11."""
 
-    def told(*signal: int) -> Belief:
+    def report(*signal: int) -> Belief:
         (v, p), (w, q) = (cells[i] for i in signal)
-        return _told(lerp(share(w, v), p, q), cells, signal)
+        return _report(lerp(share(w, v), p, q), cells, signal)
 
-    pairs = [Pair(w, told(i & 2, i | 1), told(i & 1, i | 2), q) for i, (w, q) in enumerate(cells)]
+    pairs = [Pair(w, report(i & 2, i | 1), report(i & 1, i | 2), q) for i, (w, q) in enumerate(cells)]
     return Instance(_belief(sum((w * q for w, q in cells), ZERO)), pairs)

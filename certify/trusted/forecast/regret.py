@@ -192,10 +192,9 @@ class Minimax(Statement):
         return Obligations([fact], lemmas=["regret-identity", mixture.LEMMA])
 
     def implies(self, other: Statement) -> bool:
-        told = ["reports", "prior-mean", "marginals"].index
         return (
             isinstance(other, Minimax)
             and other.setting.includes(self.setting)
-            and told(self.setting.knows) >= told(other.setting.knows)
+            and self.setting.knows_as_much_as(other.setting)
             and self.tighter(other.bounds[0])
         )

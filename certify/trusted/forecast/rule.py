@@ -5,7 +5,6 @@ formula's normal form, and uses log0, the logarithm that is −∞ at 0, only on
 Evaluation marks ∞ − ∞, 0·∞ and ∞/∞ as undefined, so a value that it does give is the limit.
 """
 
-from collections import defaultdict
 from contextlib import suppress
 from fractions import Fraction
 
@@ -17,7 +16,10 @@ from .table import Table
 # The model has better formulas for these than the rule could write.
 LOGIT = {x: graph.symbol(f"logit {x.data}") for x in CUBE}
 EVIDENCE = {x: graph.symbol(f"evidence {x.data}") for x in (X1, X2)}  # logit x − logit μ
-LIFTED_TESTS, LARGEST = 3, 500
+LIFTED_TESTS = 3  # how many tests are moved to the front; each doubles the formula
+LARGEST = 500  # operations; a longer rule is evaluated as it is written
+
+Logs = list[tuple[Fraction, Node]]  # Σ k·term
 
 
 class Forecast:
@@ -69,6 +71,10 @@ def _piecewise(algebra: Algebra, rule: Node, depth: int = 8) -> Ratio:
 
 
 def _rewrite(algebra: Algebra, node: Node, image: dict[Node, Node]) -> Node | None:
+    """A formula with the node's normal form that is undefined less often, if one is known.
+
+    `image` holds the rewritten forms of the nodes below it.
+    """
     if node.total:
         return None
     if node.op == "sum":  # gather the logarithms, so that their infinities cancel
@@ -96,27 +102,54 @@ def _rewrite(algebra: Algebra, node: Node, image: dict[Node, Node]) -> Node | No
 
 
 def _log(product: Product) -> Node:
-    """The logarithm of a product of powers, with what cancels at the cube's corners cancelled."""
-    powers = defaultdict(Fraction, product)
-    parts: list[tuple[Fraction, Node]] = []
+    """The logarithm of a product of powers, as a sum in which infinities cancel less often.
+
+    Each step below moves some of the powers into `Logs` by one identity, so that at every stage
+    Σ k·term + Σ e·log(base) is the product's logarithm on the open cube.
+    """
+    corners, rest = _take_corners(product)
+    logits, rest = _take_logits(rest)
+    parts = [*corners, *logits, *((e, apply("log0", base)) for base, e in rest.items())]
+    return graph.linear((k, term) for k, term in parts if k)
+
+
+def _take_corners(product: Product) -> tuple[Logs, Product]:
+    """Where the product has u·v/(a·u + b·v), which is 0/0 at a corner, write h for that.
+
+    h = u·share(b·v/a, u)/b equals it on the open cube, and is continuous and 0 at the corner.
+    """
+    logs: Logs = []
+    rest = dict(product)
     for base, e in product.items():
-        edges = {x if k > 0 else 1 - x: abs(k) for x, k in graph.terms(base)[1].items()}
-        if len(edges) == 2 and base.lo == 0 and all(powers[edge] * e < 0 for edge in edges):
-            # base = a·u + b·v = u·v/h, where h = u·share(b·v, a·u)/b is continuous and 0 at the corner.
-            (u, a), (v, b) = sorted(edges.items(), key=lambda edge: graph.walk(edge[0])[0].data)
-            parts.append((-e, apply("log0", u * graph.share(b / a * v, u) / b)))
-            powers[u], powers[v], powers[base] = powers[u] + e, powers[v] + e, Fraction(0)
-    logits = dict.fromkeys(CUBE, Fraction(0))
+        match _distances(base):
+            case [(a, u), (b, v)] if rest.get(u, 0) * e < 0 and rest.get(v, 0) * e < 0:
+                h = u * graph.share(b / a * v, u) / b
+                logs.append((-e, apply("log0", h)))  # base^e = h^−e·u^e·v^e
+                rest[u] += e
+                rest[v] += e
+                del rest[base]
+    return logs, rest
+
+
+def _distances(base: Node) -> list[tuple[Fraction, Node]] | None:
+    """The base as exactly Σ a·u, with each a > 0 and each u of the form x or 1 − x. None if it is not."""
+    weights = graph.terms(base)[1]
+    parts = [(abs(weights[x]), x if weights[x] > 0 else 1 - x) for x in CUBE if x in weights]
+    return parts if graph.linear([*parts, (-1, base)]) is lift(0) else None
+
+
+def _take_logits(product: Product) -> tuple[Logs, Product]:
+    """Write (x/(1 − x))^k as k·logit x, for the k that uses up one of the two powers.
+
+    If logit μ occurs, each logit x is written logit μ + evidence(x), so that those of μ cancel.
+    """
+    k = dict.fromkeys(CUBE, Fraction(0))
+    rest = dict(product)
     for x in CUBE:
-        if powers[x] * powers[1 - x] < 0:
-            logits[x] = min(powers[x], -powers[1 - x], key=abs)
-            powers[x], powers[1 - x] = powers[x] - logits[x], powers[1 - x] + logits[x]
-    if logits[MU]:
-        parts += [
-            (sum(logits.values(), Fraction(0)), LOGIT[MU]),
-            *((logits[x], EVIDENCE[x]) for x in (X1, X2)),
-        ]
-    else:
-        parts += [(logits[x], LOGIT[x]) for x in (X1, X2)]
-    parts += [(e, apply("log0", base)) for base, e in powers.items()]
-    return graph.linear((k, node) for k, node in parts if k)
+        if rest.get(x, 0) * rest.get(1 - x, 0) < 0:
+            k[x] = min(rest[x], -rest[1 - x], key=abs)
+            rest[x] -= k[x]
+            rest[1 - x] += k[x]
+    if k[MU]:
+        return [(k[X1] + k[X2] + k[MU], LOGIT[MU]), (k[X1], EVIDENCE[X1]), (k[X2], EVIDENCE[X2])], rest
+    return [(k[X1], LOGIT[X1]), (k[X2], LOGIT[X2])], rest

@@ -13,7 +13,10 @@ Axis = tuple[Fraction, ...]
 
 @dataclass(frozen=True)
 class Table:
-    """values[i][j] is the forecast at (x1[i], x2[j]). Midway between two nodes, either is nearest."""
+    """values[i][j] is the forecast at (x1[i], x2[j]).
+
+    Midway between two nodes the lower one is nearest, though bounds on a box cover both.
+    """
 
     x1: Axis
     x2: Axis
