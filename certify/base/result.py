@@ -71,6 +71,7 @@ class Result:
         rows = [
             ("instead" if self.claim else "", self.statement if self.claim else ""),
             ("note", self.message),
+            ("table", self.details.get("layout", "")),
             ("enclosed", enclosed if bounds and enclosed != "regret" else ""),
             (self.details.get("quantity", "value"), ", ".join(bounds)),
             ("witness", listing(self.witness or {})),

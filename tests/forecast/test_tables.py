@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 import certify
-from certify.forecast.tables import read_table
+from certify.forecast.tables import layout, read_table
 
 PLAIN = "x1\\x2,0,0.5,1\n0,0,0.1,0.5\n0.25,0.2,0.4,0.7\n1,0.5,0.9,1\n"
 TABLE = {
@@ -59,6 +59,12 @@ SAME = {
     "falling": ",1,0.5,0\n1,1,0.9,0.5\n0.25,0.7,0.4,0.2\n0,0.5,0.1,0\n",
     "turned, in LaTeX": "$x_2$/$x_{1}$,0,0.25,1\n0,0,0.2,0.5\n0.5,0.1,0.4,0.9\n1,0.5,0.7,1\n",
     "turned": "x2\\x1,0,0.25,1\n0,0,0.2,0.5\n0.5,0.1,0.4,0.9\n1,0.5,0.7,1\n",
+    "turned by a label above": ",x1\n,0,0.25,1\n0,0,0.2,0.5\n0.5,0.1,0.4,0.9\n1,0.5,0.7,1\n",
+    "a title that agrees": "# f(x1, x2), rows first\n" + BLANK_CORNER,
+    "pandas": "x2,0,0.5,1\nx1,,,\n" + PLAIN.partition("\n")[2],
+    "pandas, turned": "x1,0,0.25,1\nx2\n0,0,0.2,0.5\n0.5,0.1,0.4,0.9\n1,0.5,0.7,1\n",
+    "numpy's headings": "# x2 x1 value\n" + "".join(f"{b} {a} {v}\n" for a, b, v in CELLS),
+    "dates": "x1,x2,value,at\n" + LONG.replace("\n", ",2021-03-04 05:06:07\n"),
     "long": "x1,x2,value\n" + LONG,
     "long, bare": LONG,
     "long, other names": "first,second,forecast\n" + LONG,
@@ -117,12 +123,30 @@ def test_cell_centres_are_held_out_to_the_edges_with_a_note(saved, caplog):
         ("0,0,0,0\n1,1,1,1\n", "must be square"),
         (LONG + "0,0,0\n", "line 10: x1 = 0, x2 = 0 is given again, after line 1"),
         (LONG.replace("0.25,1,0.7\n", ""), "no value for x1 = 0.25, x2 = 1"),
+        ("# columns: x2, then x1\n" + LONG, "line 1: .* another order"),
+        ("p2,p1,out\n" + LONG, "another order"),
+        ("value,a,b\n" + LONG, "another order"),
+        ("# columns are x1, rows are x2\n" + BLANK_CORNER, "line 1: .* unclear"),
+        ("# f(x2, x1)\n0,1\n0,1\n", "unclear"),
+        ("p=0,p=0.2,p=1\n0.5,0,0\n0,0.5,0\n0,0,0\n", "line 1: .* not evenly spaced"),
+        ("# 0 0.2 1\n0.5,0,0\n0,0.5,0\n0,0,0\n", "not evenly spaced"),
+        pytest.param(("0.5," * 1002 + "\n") * 3, "at most 1,001", id="wide"),
         ("x1,x2,a,b\n0,0,0,0\n", "line 1: there must be one column"),
     ],
 )
 def test_a_fault_is_named(content, cause, saved):
     with pytest.raises(certify.InputError, match=f"rule.csv.*{cause}"):
         read_table(saved(content))
+
+
+def test_cell_centres_may_be_off_by_rounding(saved):
+    table = read_table(saved(",0,1\n0.25,0.1,0.2\n0.7499999999999999,0.3,0.4\n"))
+    assert table["x1"] == ["0", "0.25", "0.7499999999999999", "1"]
+
+
+def test_the_layout_is_given(saved):
+    assert layout(saved(SAME["turned"])).endswith("rows are x2 and columns are x1")
+    assert layout(saved(SAME["numpy's headings"])).endswith("columns 2, 1 and 3")
 
 
 def test_a_missing_file(tmp_path):
