@@ -2,10 +2,11 @@
 
 import base64
 import json
+import logging
 import os
 import stat
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -77,7 +78,8 @@ def certificate_bytes(statement: dict[str, Any], proof: dict[str, Any], trees: S
 
 
 def _draft(path: Path) -> Path:
-    return path.with_name(f".{path.name[:100]}.{os.getpid()}.part")
+    stem = os.fsencode(path.name)[:100].decode(errors="ignore")  # file systems count bytes
+    return path.with_name(f".{stem}.{os.getpid()}.part")
 
 
 def ensure_writable(path: Path) -> None:
@@ -132,20 +134,57 @@ def ensure_folder(path: Path) -> None:
         raise InputError(f"cannot make the folder {name(path)}: {error.strerror}") from None
 
 
-def certificates_in(path: Path) -> list[Path]:
-    """The file; or below a folder, each JSON file and each other file that begins like a certificate."""
+def files_below(folder: Path) -> Iterator[Path]:
+    """In order of name, through links, and each folder once. What cannot be listed is given as if it were a
+    file, so that its reader reports it."""
+    waiting, seen = [folder], set[str]()
+    while waiting:
+        path = waiting.pop()
+        if not os.path.isdir(path):
+            yield path
+        elif (real := os.path.realpath(path)) not in seen:
+            seen.add(real)
+            try:
+                waiting += sorted(path.iterdir(), reverse=True)
+            except OSError:
+                yield path
 
-    def wanted(file: Path) -> bool:
-        if file.suffix == ".json" or file.suffix == ".part" or not file.is_file():
-            return file.suffix == ".json" and not file.is_dir()
-        with suppress(OSError), file.open("rb") as stream:
+
+def _is_other_json(raw: bytes) -> bool:
+    try:
+        content = json.loads(raw)
+    except (ValueError, RecursionError):
+        return False
+    return not (isinstance(content, dict) and content.keys() & {"format", "proof"})
+
+
+def _may_be_certificate(path: Path) -> bool:
+    """False only for what is plainly something else: a damaged or unreadable file must be reported."""
+    if path.suffix == ".part":
+        return False
+    try:
+        if not stat.S_ISREG(mode := path.stat().st_mode):
+            return stat.S_ISDIR(mode) or path.suffix == ".json"
+        with path.open("rb") as stream:
             head = stream.read(100)
-            return head.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"{") and FORMAT.encode() in head
-        return True  # unreadable: it must be reported, not passed over
+    except OSError:
+        return True
+    if head.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"{") and FORMAT.encode() in head:
+        return True
+    if path.suffix != ".json":
+        return False
+    forked = path.name.startswith("._")  # macOS keeps a file's attributes there
+    if forked or (not path.name.endswith(".cert.json") and _is_other_json(read_bytes(path))):
+        logging.getLogger("certify").warning(f"{name(path)} is not a certificate, and is passed over")
+        return False
+    return True
 
+
+def certificates_in(path: Path) -> list[Path]:
+    """The file; or below a folder, all that is or may be a certificate."""
     if not os.path.isdir(path):
         return [path]
-    found = [file for file in sorted(path.rglob("*")) if wanted(file)]
+    found = list(filter(_may_be_certificate, files_below(path)))
     if not found:
         raise InputError(f"there is no certificate in {name(path)}")
     return found
