@@ -13,13 +13,22 @@ from . import jobs
 from .base import files, numbers
 from .base.numbers import Number
 from .base.result import Result
-from .forecast.rules import plain_names
+from .formats.notation import Notation, plain
 from .judge import shards, verdicts
 from .running.run import Options, Run
 from .trusted.limits import InputError
+from .trusted.syntax import identifier
 
 Variables = Mapping[str, tuple[Number, Number]]
 File = str | os.PathLike[str]
+
+
+def definitions(let: Mapping[str, Number], names: Notation) -> dict[str, str]:
+    """A statement's `let`."""
+    texts = {identifier(name): numbers.written(value) for name, value in let.items()}
+    if len(texts) < len(let):
+        raise InputError("a name is given twice in let")
+    return names.definitions(texts)
 
 
 def domain(
@@ -29,11 +38,12 @@ def domain(
     where_defined: bool = False,
 ) -> dict[str, Any]:
     """The keys of a statement that say over what it ranges."""
-    ranges = {name: [numbers.text(end) for end in ends] for name, ends in variables.items()}
-    constraints = [where] if isinstance(where, str) else list(where)
+    names = Notation(variables, let or ())
+    ranges = {name: [numbers.text(end, names) for end in ends] for name, ends in variables.items()}
+    constraints = [names.plain(text) for text in ([where] if isinstance(where, str) else where)]
     optional = {
         "where": constraints,
-        "let": plain_names(let or {}, "let"),
+        "let": definitions(let or {}, names),
         "where_defined": bool(where_defined),
     }
     return {"vars": ranges} | {key: value for key, value in optional.items() if value}
@@ -49,6 +59,7 @@ def prove(
     **options: Unpack[Options],
 ) -> Result:
     """Prove a comparison, or a chain of them, at every point of a box that meets the constraints; or refute it."""
+    claim = plain(claim, variables, let or ())
     data = {"kind": "inequality", "claim": claim, "holds": True} | domain(
         variables, where, let, where_defined
     )
@@ -66,6 +77,7 @@ def maximum(
     **options: Unpack[Options],
 ) -> Result:
     """Enclose the formula's supremum from both sides."""
+    formula = plain(formula, variables, let or ())
     topic = {"kind": "maximum", "formula": formula} | domain(variables, where, let, where_defined)
     return jobs.enclose(topic, tolerance, f"maximum {formula[:40]}", options)
 
@@ -81,6 +93,7 @@ def minimum(
     **options: Unpack[Options],
 ) -> Result:
     """Enclose the formula's infimum from both sides."""
+    formula = plain(formula, variables, let or ())
     topic = {"kind": "minimum", "formula": formula} | domain(variables, where, let, where_defined)
     return jobs.enclose(topic, tolerance, f"minimum {formula[:40]}", options)
 

@@ -77,5 +77,5 @@ def _as_written(value: Any) -> Any:
         if isinstance(value, bool)
         else os.fspath(value)
         if isinstance(value, Path)
-        else numbers.text(value)
+        else numbers.written(value)
     )

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from flint import arb
 
+from ..formats.notation import Notation
 from ..trusted import point
 from ..trusted.forms import TOTAL
 from ..trusted.graph import Node
@@ -17,11 +18,16 @@ Number = str | int | float | Fraction | Decimal
 _HUGE = 2**12_000
 
 
-def text(value: Number) -> str:
+def written(value: Number) -> str:
     """A float means the shortest decimal that Python prints for it, so 0.585 is 117/200."""
     if isinstance(value, bool) or not isinstance(value, Number):
         raise InputError(f"{quote(value)} is not a number or a formula")
     return repr(float(value)) if isinstance(value, float) else str(value).strip()
+
+
+def text(value: Number, names: Notation | None = None) -> str:
+    """A user's number or formula, in the plain language. Give the `names` that it may use, if there are any."""
+    return (names or Notation()).plain(written(value))
 
 
 def as_float(q: Fraction | float) -> float:
@@ -87,6 +93,11 @@ def decimal(q: Fraction, upward: bool = False, digits: int = 15) -> str:
 
 def literal(q: Fraction) -> str:
     """Exactly: as a decimal if it has one of moderate length, and else as a fraction."""
+    if (
+        10**18 % q.denominator == 0 and abs(q.numerator) < 10**18
+    ):  # the usual case, which tables have by the million
+        whole, rest = divmod(abs(q.numerator) * (10**18 // q.denominator), 10**18)
+        return f"{'-' if q.numerator < 0 else ''}{whole}.{rest:018}".rstrip("0").rstrip(".")
     short = decimal(q, digits=400)
     return short if Fraction(short) == q else str(q)
 

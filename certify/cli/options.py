@@ -159,7 +159,9 @@ def run_options(function: Callback) -> Callback:
         options = {key: rest.pop(key) for key in ("arithmetic", "jobs", "scheduler")}
         try:
             options["time_limit"] = (
-                None if time_limit is None else numbers.as_float(numbers.approximate(time_limit))
+                None
+                if time_limit is None
+                else numbers.as_float(numbers.approximate(numbers.text(time_limit)))
             )
         except InputError as error:
             raise InputError(f"--time-limit: {error}") from None

@@ -11,6 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ..api import Variables
 from ..base import files, numbers
 from ..base.result import Result, printable
 from ..judge import verdicts
@@ -157,7 +158,7 @@ def _enclosed(value: str, result: Result) -> Enclosed:
 
 def profiles(
     rule: Rule | str,
-    free: api.Variables,
+    free: Variables,
     setting: dict[str, Any],
     centre: Mapping[str, str],
     jobs: int | None = None,

@@ -7,6 +7,7 @@ from ..base.tomlfile import Table, read_toml
 from ..trusted.limits import InputError
 from ..trusted.statement import Ranges, variable_names
 from ..trusted.syntax import Scope
+from .notation import Notation
 
 DOMAIN_KEYS = ("vars", "let", "where", "where_defined")
 
@@ -44,13 +45,14 @@ def read_problem(path: Path, command: str, extra: dict[str, Any]) -> tuple[str, 
 
     # Each part is read here once, so that a mistake in it is reported with its line.
     names = variable_names({name: list(ends) for name, ends in box["variables"].items()})
+    notation = Notation(names, box["let"])
     with table.blame("let"):
-        scope = Scope(tuple(names), box["let"])
+        scope = Scope(tuple(names), notation.definitions(box["let"]))
     with table.blame("vars"):
-        Ranges(names, scope)
+        Ranges({name: (notation.plain(lo), notation.plain(hi)) for name, (lo, hi) in names.items()}, scope)
     with table.blame("where"):
         for constraint in box["where"]:
-            scope.claim(constraint)
+            scope.claim(notation.plain(constraint))
     with table.blame(key):
-        scope.claim(text) if command == "prove" else scope.formula(text)
+        (scope.claim if command == "prove" else scope.formula)(notation.plain(text))
     return text, box, table.text("tolerance") if "tolerance" in table else None
