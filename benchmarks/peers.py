@@ -16,7 +16,7 @@ from typing import Any
 
 from certify.base import numbers
 from certify.search.climb import Terrain
-from certify.search.subject import Subject
+from certify.search.subject import subject_of
 from certify.trusted import graph
 from certify.trusted.graph import Node
 
@@ -149,7 +149,7 @@ def scip(terrain: Terrain, margin: float, target: float, seconds: float) -> tupl
 
 def main() -> None:
     solve, budget = {"maingo": maingo, "scip": scip}[sys.argv[1]], float(sys.argv[2])
-    subject, answer = Subject(json.load(sys.stdin)), os.fdopen(os.dup(1), "w")
+    subject, answer = subject_of(json.load(sys.stdin)), os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # the solvers talk
     bounds, terrains = subject.statement.bounds, subject.terrains
     target = float(numbers.approximate(bounds[0].value.text)) if bounds else 0.0

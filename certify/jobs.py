@@ -1,18 +1,22 @@
 """From a statement to its verdict: by replaying a certificate, or by a search and then the judge."""
 
+import time
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from .base import files, numbers
 from .base.numbers import Number
+from .base.outcome import negations
 from .base.result import Result
-from .judge import verdicts
+from .judge import door, forecast, verdicts
 from .running import output
 from .running.run import Options, Run
 from .trusted.certificate import read_statement
+from .trusted.forecast.regret import Regret
 from .trusted.limits import InputError, Rejected
-from .trusted.statement import number
+from .trusted.statement import Statement, number
 
 
 def constant(value: Number, what: str) -> str:
@@ -24,20 +28,49 @@ def constant(value: Number, what: str) -> str:
 
 
 def decide(data: dict[str, Any], words: str, options: Options, whole_box: bool = False) -> Result:
+    """`words` go into the name of the certificate, if the output is a folder."""
     run, statement = Run.of(options), read_statement(data)
-    if run.certificate:
-        result = verdicts.replay(run.certificate, run, statement)
-        if whole_box and "extreme-states" in result.assumptions:
-            cause = "the certificate rests on the extreme-state lemma, which a proof on the whole box does without"
-            return Result("rejected", result.statement, certificate=run.certificate, message=cause)
-        return result
+    if not run.certificate:
+        return searched(
+            data, output.named(run, f"{words} whole box" if whole_box else words, data), whole_box
+        )
+    result = verdicts.replay(run.certificate, run, statement)
+    if whole_box and "extreme-states" in result.assumptions:
+        cause = (
+            "the certificate rests on the extreme-state lemma, which a proof on the whole box does without"
+        )
+        return Result("rejected", result.statement, certificate=run.certificate, message=cause)
+    return result
+
+
+def searched(data: dict[str, Any], run: Run, whole_box: bool = False) -> Result:
+    """Search for a proof or a refutation, and have it judged."""
+    started, statement = time.monotonic(), read_statement(data)
+    if isinstance(statement, Regret) and statement.free.ends:
+        from .search.forecast.cover import cover
+
+        guard_family(run, statement)
+        return door.decide(data, cover(data, run), run, started)
     from .search.decide import decide
 
-    result = decide(data, output.named(run, words + " whole box" * whole_box, data), whole_box)
-    return verdicts.answering(data, result)
+    output.guard(run, [statement, *map(read_statement, negations(data))])
+    return door.decide(data, decide(data, run, whole_box), run, started)
+
+
+def guard_family(run: Run, family: Regret) -> None:
+    """As `output.guard`, where a statement about any one of the family's rules is a possible outcome too."""
+    outcomes: list[Statement] = [family]
+    if run.output and run.output.is_file():
+        with suppress(Rejected):
+            old = files.load(run.output).statement
+            if forecast.parameters_in(family, old) is not None:
+                outcomes.append(old)
+    output.guard(run, outcomes)
 
 
 def enclose(topic: dict[str, Any], tolerance: Number, words: str, options: Options) -> Result:
+    """Bound the quantity of a statement that has no bounds yet, from both sides."""
+    started = time.monotonic()
     run, width = Run.of(options), numbers.approximate(constant(tolerance, "the tolerance"))
     if not Fraction(1, 10**100) <= width <= 10**100:
         raise InputError("the tolerance must be positive, from 1e-100 to 1e100")
@@ -46,15 +79,13 @@ def enclose(topic: dict[str, Any], tolerance: Number, words: str, options: Optio
         return stored_enclosure(run.certificate, topic, width, run)
     from .search.enclosure import enclose
 
-    return enclose(topic, width, output.named(run, words, [topic, str(width)]))
+    output.guard(output.named(run, words, [topic, str(width)]), [], topic)
+    return door.enclose(topic, width, enclose(topic, width, run), run, started)
 
 
 def stored_enclosure(path: Path, topic: dict[str, Any], width: Fraction, run: Run) -> Result:
     try:
-        bounds = files.load(path).statement.bounds
+        stored = files.load(path).statement
     except Rejected:
         return verdicts.replay(path, run)
-    low = bounds[0].value.text if len(bounds) == 2 else "0"
-    return verdicts.replay(
-        path, run, read_statement(topic | {"bounds": {">=": low, "<=": f"{low} + {width}"}})
-    )
+    return verdicts.replay(path, run, read_statement(door.enclosure(topic, stored, width)))

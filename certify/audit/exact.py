@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from ..base import numbers
-from ..judge.verdicts import NEGATED
+from ..base.outcome import NEGATED
 from ..trusted import point
 from ..trusted.forecast.surd import Tower
 from ..trusted.graph import Node

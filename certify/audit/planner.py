@@ -9,11 +9,12 @@ from pathlib import Path
 from ..base import files, numbers
 from ..base.result import Result
 from ..forecast import direct
+from ..jobs import searched
+from ..judge.door import of_certificate
 from ..running import output
 from ..running.run import Run
 from ..search.climb import summit
-from ..search.decide import decide
-from ..search.subject import Subject
+from ..search.subject import subject_of
 from ..trusted.forecast.regret import Regret
 from ..trusted.limits import InputError
 from ..trusted.statement import Bound
@@ -46,7 +47,7 @@ class Planner:
             return self._estimate(source.near)
         if source not in self.estimates:
             self.store.run(source.label).tick("estimate", 0, 0)
-            subject = Subject(source.data(bound(">=" if source.topic["kind"] == "minimum" else "<=", "0")))
+            subject = subject_of(source.data(bound(">=" if source.topic["kind"] == "minimum" else "<=", "0")))
             if isinstance(subject.statement, Regret) and subject.statement.instance:
                 heights = [subject.height(subject.statement.instance) or Fraction(0)]
             else:
@@ -97,7 +98,7 @@ class Planner:
         except InputError as error:
             result = Result("error", "", message=str(error))
         if result.verdict in ("proved", "refuted") and result.certificate:
-            self.store.add(result.certificate, replace(result, verdict="proved", claim=None))
+            self.store.add(result.certificate, of_certificate(result))
         if result.verdict == "refuted" and (end := result.upper if inner or source.near else result.lower):
             self.estimates[source] = Fraction(end)
         if result.verdict == "refuted" and source.near:
@@ -113,17 +114,15 @@ class Planner:
             rest = {key: value for key, value in topic.items() if key != "instance"}
             return direct.evaluate(rest, topic["instance"], self._run(source, topic))
         if topic["kind"] == "inequality":
-            return decide(topic | {"holds": True}, self._run(source, topic))
+            return searched(topic | {"holds": True}, self._run(source, topic))
         if "for_all" in topic:
-            from ..search.forecast.cover import cover
-
-            return cover(data := source.data(sides[False]), self._run(source, data))
+            return searched(data := source.data(sides[False]), self._run(source, data))
         if (value := self._estimate(source)) is not None and not self._witnessed(source):
             margin = abs(value) / 10**12 * (1 if inner else -1)
             sharp = bound("<=" if inner else ">=", numbers.decimal(value + margin, inner, WITNESS_DIGITS))
             sides = sides | ({} if inner in sides and gives(sides[inner], sharp) else {inner: sharp})
         data = source.data(*(sides[upper] for upper in sorted(sides)))
-        return decide(data, self._run(source, data))
+        return searched(data, self._run(source, data))
 
     def _witnessed(self, source: Source) -> bool:
         """Whether the estimate came from a stored witness, which the search might not find again."""

@@ -6,14 +6,15 @@ from fractions import Fraction
 from typing import Any
 
 from ..base import numbers
+from ..base.outcome import Candidate
 from ..base.result import Result
-from ..judge import verdicts
+from ..judge import door, verdicts
 from ..running import output
 from ..running.run import Run
 from ..trusted import point
 from ..trusted.forecast import mixture
 from ..trusted.forecast.regret import Minimax, Regret
-from ..trusted.limits import InputError, Rejected
+from ..trusted.limits import InputError
 from ..trusted.statement import number
 from . import mixtures
 
@@ -30,7 +31,7 @@ def evaluate(topic: dict[str, Any], instance: dict[str, str], run: Run, digits: 
         bounds = dict.fromkeys(bounds, numbers.literal(lo))
     statement = Regret(data | {"bounds": bounds})
     output.guard(run, [statement])
-    result = verdicts.conclude(statement.data, {}, [], run, started)
+    result = door.decide(statement.data, Candidate.of(statement.data, {}), run, started)
     vague = "the rule is undefined at reports that occur, so the bounds cover every forecast there"
     return replace(result, message=vague) if hi - lo > 1e-9 else result
 
@@ -48,11 +49,12 @@ def lower(file: mixtures.MixtureFile, target: str | None, run: Run) -> Result:
         "signals": mixtures.signal_table(reply),
         "profiles": mixtures.profile_table(reply),
     }
-    try:
-        result = verdicts.conclude(statement.data, {"mixture": file.instances}, [], run, started)
-    except Rejected:
+    result = door.decide(
+        statement.data, Candidate.of(statement.data, {"mixture": file.instances}), run, started
+    )
+    if not result:
         weak = (
             f"the mixture shows only {exact}, which falls short of the target; a stronger mixture may exist"
         )
-        result = Result("undecided", str(statement), message=weak)
+        result = replace(result, message=weak)
     return replace(result, lower=numbers.outward(number(exact).node, False), details=details)

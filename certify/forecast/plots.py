@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..api import Variables
 from ..base import files, numbers
 from ..base.result import Result, printable
-from ..judge import verdicts
+from ..judge.forecast import instance_details
 from ..running.run import Progress
 from ..trusted import graph
 from ..trusted.forecast.algebra import X1, X2
@@ -78,14 +78,14 @@ def _figure(statement: Regret, size: tuple[float, float]) -> "Figure":
 
 def _worst_found(data: dict[str, Any]) -> dict[str, Any]:
     from ..search.climb import summit
-    from ..search.subject import Subject
+    from ..search.subject import subject_of
 
-    subject = Subject(data)
+    subject = subject_of(data)
     assert isinstance(subject.statement, Regret)
     peak = summit(subject.terrains)
     for witness in subject.witnesses(peak, peak.height - 1e-6):
         if (subject.height(witness) or -1) >= peak.height - 1e-6:
-            return dict(verdicts.instance_details(subject.statement, witness)["instance"])
+            return dict(instance_details(subject.statement, witness)["instance"])
     return {"prior_mean": "0.5", "pairs": []}
 
 

@@ -7,11 +7,12 @@ from fractions import Fraction
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, Unpack
 
+from .. import jobs
 from ..api import Variables
 from ..base import files, numbers
 from ..base.numbers import Number
 from ..base.result import Result
-from ..judge import verdicts
+from ..judge import forecast, verdicts
 from ..running import output
 from ..running.run import Options, OutOfTime, Run
 from ..trusted import graph
@@ -71,9 +72,9 @@ def _no_better(topic: dict[str, Any], bound: Number, run: Run) -> Result:
     data = topic | {"bounds": {">=": number(numbers.text(bound)).text}}
     if run.certificate:
         return verdicts.replay(run.certificate, run, read_statement(data))
-    from ..search.forecast.cover import cover
-
-    return cover(data, output.named(run, f"no better {' '.join(topic['for_all'])} than {bound}", data))
+    return jobs.searched(
+        data, output.named(run, f"no better {' '.join(topic['for_all'])} than {bound}", data)
+    )
 
 
 def _stored(family: "Family", run: Run) -> dict[str, str] | Result:
@@ -83,7 +84,7 @@ def _stored(family: "Family", run: Run) -> dict[str, str] | Result:
         statement = files.load(run.certificate).statement
     except Rejected:
         return verdicts.replay(run.certificate, run)
-    return family.parameters_of(statement) or Result(
+    return forecast.parameters_in(family.statement, statement) or Result(
         "rejected",
         "",
         certificate=run.certificate,
@@ -100,7 +101,7 @@ def _search(
     if find_spec("scipy") is None:
         raise InputError("tuning needs SciPy: pip install 'certify[tune]'")
     if run.output and not run.output.is_dir():
-        family.guard(run, [])
+        jobs.guard_family(run, family.statement)
     elif run.output:
         files.ensure_writable(run.output / "tuned.cert.json")
     from ..search.forecast.exchange import Exchange

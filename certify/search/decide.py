@@ -7,21 +7,16 @@ from fractions import Fraction
 from typing import Any
 
 from ..base import numbers
-from ..base.result import Result
-from ..judge import verdicts
-from ..judge.verdicts import negation
-from ..running import output
+from ..base.outcome import Candidate, GaveUp, Outcome, negation
 from ..running.run import OutOfTime, Run
-from ..trusted.certificate import read_statement
 from ..trusted.kinds.inequality import Inequality, OnDomain
 from .climb import Peak, summit
 from .domain import as_extremum, inhabitant
 from .enclosure import enclose
-from .explain import explain
 from .forest import Forest
 from .job import GENERAL, Above, Job
 from .precise import Obstacle
-from .subject import Subject, Witness, witnessed
+from .subject import Subject, Witness, subject_of, witnessed
 
 
 class _Claim(Job):
@@ -47,7 +42,7 @@ class _Claim(Job):
                     return witness
         return first
 
-    def decide(self, witnesses: list[Witness], peak: Peak | None = None) -> Result:
+    def decide(self, witnesses: list[Witness], peak: Peak | None = None) -> Outcome:
         try:
             forest = self.resumed()
             if forest is None or forest.statement != self.subject.data:
@@ -57,14 +52,14 @@ class _Claim(Job):
                 ):
                     raise Above(witness)
                 if not self.subject.proof:
-                    return self.undecided(f"{GENERAL}, and no instance was found that refutes the claim")
+                    return GaveUp(f"{GENERAL}, and no instance was found that refutes the claim")
                 if (
                     isinstance(self.subject.statement, OnDomain)
                     and self.subject.statement.restricted
                     and not witnesses
                 ):
                     if (inside := inhabitant(self.subject, peak, self.run)) is None:
-                        return self.undecided(
+                        return GaveUp(
                             "no point was found that certainly lies in the region; is a constraint an equality?"
                         )
                     witnesses = [inside]
@@ -73,18 +68,17 @@ class _Claim(Job):
             self.grow(forest)
             return self.harvest(forest)
         except Above as found:
-            result = self.conclude(self.opposite, {"witnesses": [found.witness]}, [])
-            return replace(result, verdict="refuted", claim=self.asked)
+            refutation = Candidate.of(self.opposite, {"witnesses": [found.witness]})
+            return replace(refutation, forget=self.checkpoint.discard)
         except Obstacle as obstacle:
             self.checkpoint.discard()
-            result = self.undecided(explain(self.subject, obstacle))
-            return (
-                self._with_enclosure(result, obstacle.region) if obstacle.kind in ("tie", "hard") else result
-            )
+            near = self._enclosure(obstacle.region) if obstacle.kind in ("tie", "hard") else None
+            return GaveUp(self.subject.explain(obstacle), near)
         except OutOfTime as error:
             return self.out_of_time(error)
 
-    def _with_enclosure(self, result: Result, region: int) -> Result:
+    def _enclosure(self, region: int) -> Candidate | None:
+        """Of the quantity that could not be bounded, as far as a few seconds go."""
         data, statement = self.subject.data, self.subject.statement
         if isinstance(statement, Inequality):
             data = as_extremum(statement, region)
@@ -94,45 +88,30 @@ class _Claim(Job):
             if self.run.time_limit is None
             else self.run.time_limit - (time.monotonic() - self.run.started)
         )
-        brief = replace(self.run, output=None, time_limit=max(0.0, min(10.0, remaining)))
-        near = enclose(data, tolerance, brief)
-        quantity = f"{data['kind']} of {data['formula']}" if "formula" in data else "regret"
-        return replace(
-            result,
-            lower=near.lower,
-            upper=near.upper,
-            details={"quantity": data["kind"], "enclosed": quantity},
+        near = enclose(
+            data, tolerance, replace(self.run, output=None, time_limit=max(0.0, min(10.0, remaining)))
         )
+        return near if isinstance(near, Candidate) else near.lesser
 
 
-def decide(data: dict[str, Any], run: Run, whole_box: bool = False) -> Result:
-    """Prove or refute a statement about one rule's regret, an extremum, or an inequality."""
-    started, subject = time.monotonic(), Subject(data, whole_box)
-    statement = subject.statement
-    negations = [negation(data, b.relation) for b in statement.bounds] or [negation(data)]
-    output.guard(run, [statement, *map(read_statement, negations)])
+def decide(data: dict[str, Any], run: Run, whole_box: bool = False) -> Outcome:
+    """A candidate for a statement about one rule's regret, an extremum or an inequality, or for its negation."""
+    subject = subject_of(data, whole_box)
+    bounds = subject.statement.bounds
+    inner = [b for b in bounds if b.upper != (subject.sign > 0)]
+    if not inner and data.get("holds", True):
+        return _Claim(subject, run).decide([])
 
-    witnesses, peak = [], None
-    inner = [b for b in statement.bounds if b.upper != (subject.sign > 0)]
-    if inner or not data.get("holds", True):
-        # A witness is wanted: look for it as a counterexample to the opposite claim.
-        opposite = _Claim(Subject(negation(data, inner[0].relation if inner else ""), whole_box), run)
-        peak = summit(subject.terrains)
-        witness = opposite.above(peak) if peak.height > -math.inf else None
-        if witness is None:
-            result = opposite.decide([], peak)
-            if result.verdict == "refuted" and len(statement.bounds) < 2:
-                return replace(result, verdict="proved", claim=None)
-            if result.verdict != "refuted":
-                return (
-                    replace(result, verdict="refuted", claim=str(statement))
-                    if result
-                    else replace(result, statement=str(statement))
-                )
-            witness = result.witness or {}
-        if len(statement.bounds) < 2:
-            return verdicts.conclude(data, {"witnesses": [witness]}, [], run, started)
-        witnesses = [witness]
-    job = _Claim(subject, run)
-    job.started = started
-    return job.decide(witnesses, peak)
+    # A witness is wanted: look for it as a counterexample to the opposite claim.
+    opposite = _Claim(subject_of(negation(data, inner[0].relation if inner else ""), whole_box), run)
+    peak = summit(subject.terrains)
+    witness = opposite.above(peak) if peak.height > -math.inf else None
+    if witness is None:
+        found = opposite.decide([], peak)
+        if not isinstance(found, Candidate) or found.statement != opposite.opposite:
+            return found
+        found.forget()
+        witness = found.proof["witnesses"][0]
+    if len(bounds) < 2:
+        return Candidate.of(data, {"witnesses": [witness]})
+    return _Claim(subject, run).decide([witness], peak)

@@ -11,7 +11,7 @@ from .climb import Peak, summit
 from .forest import Forest
 from .job import Above, Job
 from .precise import Obstacle
-from .subject import Subject, Witness
+from .subject import Subject, Witness, subject_of
 
 
 def _parts(claim: str) -> list[str]:
@@ -68,7 +68,7 @@ def inhabitant(subject: Subject, peak: Peak, run: Run) -> Witness | None:
     zero = (
         " + ".join(f"0*({side})" for side in _parts(statement.text)[::2]) if statement.where_defined else "0"
     )
-    probe = Subject(_domain(subject.data) | {"kind": "inequality", "claim": f"{zero} > 1", "holds": True})
+    probe = subject_of(_domain(subject.data) | {"kind": "inequality", "claim": f"{zero} > 1", "holds": True})
     if witness := _admissible(probe, summit(probe.terrains)):
         return witness
     try:

@@ -6,18 +6,15 @@ from fractions import Fraction
 from typing import Any
 
 from ..base import numbers
-from ..base.result import Result
-from ..judge import verdicts
-from ..running import output
+from ..base.outcome import Candidate, GaveUp, Outcome
 from ..running.run import OutOfTime, Run
 from ..trusted.kinds.inequality import OnDomain
 from .climb import Peak, summit
 from .domain import inhabitant
-from .explain import explain
 from .forest import Forest
 from .job import GENERAL, Above, Job
 from .precise import Obstacle
-from .subject import Subject, Witness
+from .subject import Witness, subject_of
 
 RAISES = 300  # of the target, before the quantity is taken to be unbounded; a doubling counts for many
 
@@ -27,19 +24,13 @@ class _Enclosure(Job):
 
     def __init__(self, data: dict[str, Any], tolerance: Fraction, run: Run, whole_box: bool) -> None:
         self.topic = {key: value for key, value in data.items() if key != "bounds"}
-        subject = Subject(
+        subject = subject_of(
             self.topic | {"bounds": {"<=" if data["kind"] != "minimum" else ">=": "0"}}, whole_box
         )
         super().__init__(subject, run, {"enclose": self.topic, "tolerance": str(tolerance)})
         self.tolerance, self.place = tolerance, numbers.magnitude(tolerance)
         self.witness: Witness = {}
         self.lower: Fraction | None = None
-
-    @property
-    def asked(self) -> str:
-        relation = "<=" if self.subject.sign > 0 else ">="
-        rest = str(self.subject.statement).split(f" {relation} 0", 1)
-        return f"{rest[0]} to within {numbers.decimal(self.tolerance)}{rest[1]}"
 
     def height(self, witness: Witness) -> Fraction | None:
         return self.subject.height(witness, 70 + 4 * max(0, -self.place))
@@ -77,20 +68,13 @@ class _Enclosure(Job):
         )
         return self.topic | {"bounds": {">=": numbers.literal(low), "<=": numbers.literal(high)}}
 
-    def partly(self, result: Result) -> Result:
-        """An undecided result, with the side that the witness does certify."""
+    def partly(self, outcome: GaveUp) -> GaveUp:
+        """With the side that the witness does certify."""
         if self.lower is None:
-            return result
+            return outcome
         sign = self.subject.sign
         data = self.topic | {"bounds": {">=" if sign > 0 else "<=": numbers.literal(sign * self.lower)}}
-        known = verdicts.conclude(data, {"witnesses": [self.witness]}, [], Run(), self.started)
-        return replace(
-            result,
-            lower=known.lower,
-            upper=known.upper,
-            witness=known.witness,
-            details=known.details | result.details,
-        )
+        return replace(outcome, lesser=Candidate.of(data, {"witnesses": [self.witness]}))
 
     def _start(self) -> Witness | None:
         peak = summit(self.subject.terrains)
@@ -100,38 +84,35 @@ class _Enclosure(Job):
             return inhabitant(self.subject, peak, self.run)
         return next(self.subject.witnesses(peak, -math.inf))
 
-    def decide(self) -> Result:
+    def decide(self) -> Outcome:
         try:
             forest = self.resumed()
             witness = next(iter(forest.proof.get("witnesses", [])), None) if forest else self._start()
             raises = 0
             while raises < RAISES:
                 if witness is None or (statement := self.adopt(witness)) is None:
-                    return self.undecided(
+                    return GaveUp(
                         "no point was found that is certainly in the region, with the formula defined"
                     )
                 if not self.subject.proof:
-                    return self.partly(self.undecided(GENERAL))
+                    return self.partly(GaveUp(GENERAL))
                 forest = Forest(
                     statement, self.subject.proof | {"witnesses": [witness]}, forest.trees if forest else ()
                 )
                 try:
                     self.grow(forest)
-                    result = self.harvest(forest)
-                    return result if result else self.partly(result)
+                    return self.harvest(forest)
                 except Above as found:
                     witness, before = found.witness, abs(self.lower or Fraction(0))
                     raises += RAISES // 5 if (self.height(witness) or 0) > 2 * before + 1 else 1
-            return self.partly(self.undecided("ever higher values turn up; the formula may be unbounded"))
+            return self.partly(GaveUp("ever higher values turn up; the formula may be unbounded"))
         except Obstacle as obstacle:
             self.checkpoint.discard()
-            return self.partly(self.undecided(explain(self.subject, obstacle)))
+            return self.partly(GaveUp(self.subject.explain(obstacle)))
         except OutOfTime as error:
             return self.partly(self.out_of_time(error))
 
 
-def enclose(data: dict[str, Any], tolerance: Fraction, run: Run, whole_box: bool = False) -> Result:
+def enclose(data: dict[str, Any], tolerance: Fraction, run: Run, whole_box: bool = False) -> Outcome:
     """Bound a regret, a maximum or a minimum from both sides. Any bounds in `data` are ignored."""
-    job = _Enclosure(data, tolerance, run, whole_box)
-    output.guard(run, [], job.topic)
-    return job.decide()
+    return _Enclosure(data, tolerance, run, whole_box).decide()

@@ -2,9 +2,12 @@
 
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
+from ..base.outcome import Candidate
 from ..running.run import Run
 from ..trusted.certificate import canonical
 from ..trusted.replay import regions
@@ -34,6 +37,16 @@ class Forest:
 
     def save(self, checkpoint: Checkpoint) -> None:
         checkpoint.save(self.statement, self.proof, self.trees)
+
+    def candidate(self, checkpoint: Checkpoint) -> Candidate:
+        """Of a forest that is complete."""
+
+        def keep() -> Path | None:
+            self.save(checkpoint)
+            return checkpoint.path
+
+        found = Candidate.of(self.statement, self.proof, self.trees)
+        return replace(found, keep=keep, forget=checkpoint.discard)
 
     def grow(self, run: Run, checkpoint: Checkpoint, lookout: Callable[[int, Floats], None]) -> None:
         saved, finished = time.monotonic(), 0

@@ -3,17 +3,15 @@
 import logging
 import math
 import time
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from ..base.result import Result
-from ..judge import verdicts
+from ..base.outcome import Candidate, GaveUp, out_of_time
 from ..running.run import OutOfTime, Run
 from ..running.workers import WorkerLost
-from ..trusted.limits import InputError, Rejected
+from ..trusted.limits import Rejected
 from .checkpoint import Checkpoint
 from .climb import Peak, polish
 from .floats import Floats
@@ -53,7 +51,7 @@ class Job:
             raise self.checkpoint.unusable(str(error)) from None
         if self.run.time_limit is not None and not any(draft.roots for draft in forest.drafts):
             logging.getLogger("certify").warning("the search is complete; the check runs past the time limit")
-            self.run = replace(self.run, time_limit=None)
+            self.run.time_limit = None
         return forest
 
     def _lookout(self, region: int, points: Floats) -> None:
@@ -82,38 +80,10 @@ class Job:
             forest.save(self.checkpoint)
             raise
 
-    def harvest(self, forest: Forest) -> Result:
+    def harvest(self, forest: Forest) -> Candidate:
         if time.monotonic() - self.started > 2:
             forest.save(self.checkpoint)
-        try:
-            return self.conclude(forest.statement, forest.proof, forest.trees)
-        except (OutOfTime, KeyboardInterrupt, WorkerLost, InputError):
-            forest.save(self.checkpoint)
-            raise
-        except Rejected as error:
-            self.checkpoint.discard()
-            return self.undecided(
-                f"the checker did not accept the search's tree ({error}); its checkpoint is discarded"
-            )
+        return forest.candidate(self.checkpoint)
 
-    def conclude(self, statement: dict[str, Any], proof: dict[str, Any], trees: list[bytes]) -> Result:
-        result = verdicts.conclude(statement, proof, trees, self.run, self.started)
-        self.checkpoint.discard()
-        return result
-
-    def undecided(self, message: str) -> Result:
-        return Result(
-            "undecided",
-            self.asked,
-            message=message,
-            seconds={"search": time.monotonic() - self.started, "check": 0.0},
-        )
-
-    @property
-    def asked(self) -> str:
-        return str(self.subject.statement)
-
-    def out_of_time(self, error: OutOfTime) -> Result:
-        path = self.checkpoint.written and self.checkpoint.path
-        result = self.undecided(f"{error}; the same command resumes from {path}" if path else str(error))
-        return replace(result, details={"checkpoint": str(path) if path else None})
+    def out_of_time(self, error: OutOfTime) -> GaveUp:
+        return out_of_time(error, self.checkpoint.path if self.checkpoint.written else None)

@@ -1,6 +1,7 @@
 """A statement as the search sees it: heights to climb, and witnesses to round."""
 
 import random
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
@@ -9,13 +10,11 @@ from typing import Any
 from ..base import numbers
 from ..trusted import graph, point
 from ..trusted.certificate import canonical, read_hints, read_statement
-from ..trusted.forecast import faces, model
-from ..trusted.forecast.regret import Regret
 from ..trusted.graph import Node
-from ..trusted.kinds.inequality import Extremum, Inequality, OnDomain
 from ..trusted.limits import InputError
 from ..trusted.region import Condition
 from .climb import Peak, Terrain, inland
+from .precise import Obstacle
 
 Witness = dict[str, str]
 
@@ -29,79 +28,58 @@ def witnessed(data: dict[str, Any], witness: Witness) -> bool:
         return False
 
 
-def _general_terrain(statement: Regret) -> Terrain:
-    t = [graph.coordinate(i) for i in range(7)]
-    chances = [(1 - t[0]) * (1 - t[1]), (1 - t[0]) * t[1], t[0] * (1 - t[2]), t[0] * t[2]]
-    regret = model.general(list(zip(chances, t[3:], strict=True))).regret(statement.forecast)
-    values = dict(zip(faces.PARAMETERS["general"].split(), chances + t[3:], strict=True))
-    return Terrain(7, regret, [], values, weighted=True)
+def shown(x: float) -> str:
+    """For a message."""
+    return f"{round(x, 12) + 0.0:.6g}"
 
 
-class Subject:
-    """The height is the regret, the formula (negated for a minimum), or by how much a comparison fails."""
+class Subject(ABC):
+    """A bound on a *height* from above: what the trees prove, and what a counterexample must exceed."""
 
-    def __init__(self, data: dict[str, Any], whole_box: bool = False) -> None:
-        statement = read_statement(data)
-        assert isinstance(statement, Regret | OnDomain)
-        self.data, self.statement, self.whole_box = data, statement, whole_box
+    def __init__(self, data: dict[str, Any]) -> None:
+        self.data, self.statement = data, read_statement(data)
         self.sign = -1 if data["kind"] == "minimum" else 1
 
     @cached_property
+    @abstractmethod
     def proof(self) -> dict[str, Any]:
         """The hints for a proof by trees. There is no encoding if none is known."""
-        if not isinstance(self.statement, Regret):
-            return {"encoding": "box/1"}
-        if self.statement.forecast.formula.fixed:
-            return {"encoding": "constant/1"}
-        return self._faces if self.statement.setting.signals != "general" else {}
 
     @cached_property
-    def _faces(self) -> dict[str, Any]:
-        assert isinstance(self.statement, Regret)
-        rule, blackwell = self.statement.forecast, self.statement.setting.signals == "blackwell"
-        encoding = "blackwell/1" if blackwell else "whole-box/1" if self.whole_box else "extreme-states/1"
-        return {"encoding": encoding, "symmetries": ["swap"] * rule.swaps + ["mirror"] * rule.mirrors}
-
-    @cached_property
+    @abstractmethod
     def terrains(self) -> list[Terrain]:
         """In the order of the proof's regions, but for a constant rule."""
-        s = self.statement
-        if isinstance(s, Regret):
-            if s.setting.signals == "general":
-                return [_general_terrain(s)]
-            found, _ = s.faces(read_hints(self._faces))
-            return [
-                Terrain(f.dimension, f.instance.regret(s.forecast), f.constraints, f.values, True)
-                for f in found
-            ]
-        values = s.ranges.values
-        constraints = [Condition(graph.substitute(node, values), strict) for node, strict in s.constraints]
-        named = {name: values[graph.symbol(name)] for name in s.ranges.ends}
-        return [
-            Terrain(s.ranges.dimension, graph.substitute(h, values), constraints, named)
-            for h in self._heights
-        ]
 
-    @cached_property
-    def _heights(self) -> list[Node]:
-        s = self.statement
-        assert isinstance(s, Inequality | Extremum)
-        if isinstance(s, Extremum):
-            return [self.sign * s.formula]
-        return [
-            graph.linear([(1, link.node), *((0, side) for side in s.sides[2:] and s.sides)])
-            for link in s.links
-        ]
+    @abstractmethod
+    def at(self, witness: Witness) -> tuple[list[Node], list[tuple[Condition, str]]]:
+        """The heights at a witness, and the facts that make it admissible."""
+
+    @abstractmethod
+    def admitted(self, values: dict[str, Fraction]) -> dict[str, Fraction]:
+        """Rounded values, moved back to where a witness may lie."""
+
+    @abstractmethod
+    def locate(self, obstacle: Obstacle) -> tuple[str, str]:
+        """Where the obstacle is, in the user's terms; and the whole message, if it is a singularity."""
+
+    def exact_ends(self, values: dict[str, Node]) -> Witness:
+        """Those of the values that are an end of their range, which may be irrational."""
+        return {}
+
+    def explain(self, obstacle: Obstacle) -> str:
+        place, singular = self.locate(obstacle)
+        if singular:
+            return singular
+        if obstacle.kind == "tie":
+            return f"a tie: near {place}, the value cannot be told from the bound; leave a margin"
+        if obstacle.kind == "above":
+            return f"the claim seems to fail near {place}, but no exact point there could be certified"
+        return f"the search is stuck near {place}; leave a wider margin, or narrow the ranges"
 
     def height(self, witness: Witness, bits: int = 70) -> Fraction | None:
         """A certified lower bound on the height at a witness, if that is certainly admissible."""
         try:
-            if isinstance(self.statement, Regret):
-                regret, facts = self.statement.at(witness)
-                heights = [regret]
-            else:
-                values, facts = self.statement.at(witness)
-                heights = [graph.substitute(height, values) for height in self._heights]
+            heights, facts = self.at(witness)
         except InputError:
             return None
         if not all(point.holds(fact) for fact, _ in facts):
@@ -120,14 +98,8 @@ class Subject:
         nodes = _values_at(peak)
         exact = {name: (numbers.enclosure(node, 400) or (Fraction(0),))[0] for name, node in nodes.items()}
         yield from self._rounded(exact)
-        if isinstance(self.statement, OnDomain):  # an end of a range may be irrational
-            ends = {
-                n: e.text
-                for n, pair in self.statement.ranges.ends.items()
-                for e in pair
-                if e.node is nodes[n]
-            }
-            for witness in self._rounded(exact) if ends else ():
+        if ends := self.exact_ends(nodes):
+            for witness in self._rounded(exact):
                 yield witness | ends
         if peak.terrain.constraints and peak.height > level:
             nodes = _values_at(inland(peak, level))
@@ -150,16 +122,19 @@ class Subject:
         yield self._tidy(exact)
 
     def _tidy(self, values: dict[str, Fraction]) -> Witness:
-        if isinstance(self.statement, OnDomain):
-            for name, (lo, hi) in self.statement.ranges.ends.items():
-                values[name] = max(values[name], lo.node.data) if lo.node.op == "const" else values[name]
-                values[name] = min(values[name], hi.node.data) if hi.node.op == "const" else values[name]
-        elif "p11" in values:
-            largest = max(("p00", "p01", "p10", "p11"), key=values.__getitem__)
-            values[largest] += 1 - sum(p for name, p in values.items() if name[0] == "p")
-        return {name: numbers.literal(x) for name, x in values.items()}
+        return {name: numbers.literal(x) for name, x in self.admitted(values).items()}
 
 
 def _values_at(peak: Peak) -> dict[str, Node]:
     place = {graph.coordinate(i): graph.lift(t) for i, t in enumerate(peak.point)}
     return {name: graph.substitute(node, place) for name, node in peak.terrain.values.items()}
+
+
+def subject_of(data: dict[str, Any], whole_box: bool = False) -> Subject:
+    if data["kind"] == "regret":
+        from .forecast.subject import RegretSubject
+
+        return RegretSubject(data, whole_box)
+    from .formula import FormulaSubject
+
+    return FormulaSubject(data)

@@ -14,4 +14,4 @@ Read in this order; docs/trust.md says what each module is relied on for.
 This package is internal: its names may change between releases.
 """
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"

@@ -4,30 +4,30 @@ import base64
 import hashlib
 import json
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from . import limits, shape
-from .forecast.regret import Minimax, Regret
 from .kinds.inequality import Extremum, Inequality
 from .limits import InputError, quote
 from .statement import Hints, Statement
 
-FORMAT, VERSION = "certify-certificate", 1
-_KINDS: dict[str, Callable[[dict[str, Any]], Statement]] = {
-    "regret": Regret,
-    "minimax": Minimax,
-    "inequality": Inequality,
-    "maximum": Extremum,
-    "minimum": Extremum,
-}
+FORMAT, VERSION = "certify-certificate", 2
+KINDS = ("inequality", "maximum", "minimum", "regret", "minimax")
 
 
 def read_statement(value: object) -> Statement:
     data = shape.typed(value, dict, "the statement")
-    return _KINDS[shape.choice(data.get("kind"), "the statement's kind", *_KINDS)](data)
+    kind = shape.choice(data.get("kind"), "the statement's kind", *KINDS)
+    if kind == "inequality":
+        return Inequality(data)
+    if kind in ("maximum", "minimum"):
+        return Extremum(data)
+    from .forecast.regret import Minimax, Regret  # the model is loaded only for its own kinds
+
+    return {"regret": Regret, "minimax": Minimax}[kind](data)
 
 
 def canonical(value: object) -> str:
@@ -99,7 +99,7 @@ def read_certificate(raw: bytes) -> Certificate:
     content = shape.record(read_json(raw, FORMAT), "the certificate", "format version statement proof")
     proof = shape.record(content["proof"], "the proof", "", "encoding symmetries witnesses mixture trees")
     statement, hints = read_statement(content["statement"]), read_hints(proof)
-    if hints.mixture is not None and not isinstance(statement, Minimax):
+    if hints.mixture is not None and statement.data["kind"] != "minimax":
         raise InputError("only a statement about every rule takes a mixture")
     return Certificate(
         content, statement, hints, unpack(shape.listed(proof.get("trees", []), str, "trees", 64))

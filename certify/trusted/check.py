@@ -90,17 +90,27 @@ def _replay(
     return todo.lemmas, total, ours
 
 
+def _trusting(arithmetic: Arithmetic) -> tuple[str, ...]:
+    """What a theorem rests on for its leaves. No arithmetic but the checker's own goes unnamed."""
+    if arithmetic is ARB:
+        return ()
+    if arithmetic.name == ARB.name:
+        raise ValueError(f"only the checker's own arithmetic is called {ARB.name}")
+    return arithmetic.assumptions or (f"{arithmetic.name}: an arithmetic that is not the checker's",)
+
+
 def check(certificate: Certificate, arithmetic: Arithmetic = ARB, run: Map = map) -> Theorem:
     lemmas, total, _ = _replay(certificate, arithmetic, run, lambda batch: True)
     used = arithmetic if certificate.trees else ARB  # facts are always Arb's
     return Theorem(
-        certificate.statement, (*lemmas, *used.assumptions), used.name, total, certificate.digest, _SEAL
+        certificate.statement, (*lemmas, *_trusting(used)), used.name, total, certificate.digest, _SEAL
     )
 
 
 def check_shard(
     certificate: Certificate, shard: int, shards: int, arithmetic: Arithmetic, run: Map
 ) -> Receipt:
+    _trusting(arithmetic)
     _, _, ours = _replay(certificate, arithmetic, run, lambda batch: batch % shards == shard - 1)
     return Receipt(certificate.digest, shard, shards, arithmetic.name, __version__, ours)
 
@@ -117,5 +127,5 @@ def check_receipts(certificate: Certificate, receipts: Sequence[Receipt], arithm
     if sum(receipt.leaves for receipt in receipts) != total:
         raise Rejected("the receipts do not add up to the certificate's leaves")
     listed = (f"receipt {i + 1}/{shards}" for i in range(shards))
-    assumptions = (*lemmas, *arithmetic.assumptions, *listed)
+    assumptions = (*lemmas, *_trusting(arithmetic), *listed)
     return Theorem(certificate.statement, assumptions, arithmetic.name, total, certificate.digest, _SEAL)

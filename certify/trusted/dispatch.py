@@ -6,7 +6,6 @@ from functools import partial
 from flint import arb
 
 from . import operations
-from .forecast.lookup import Lookup
 from .forms import Enclosure, opaque
 from .functions import function
 from .graph import Node
@@ -44,5 +43,7 @@ def operation(node: Node) -> Operation:
         case "test":
             return partial(operations.test, node.data)
         case "table":
+            from .forecast.lookup import Lookup  # the model is loaded only for its own kinds
+
             return Lookup(node.data)
     return _PLAIN.get(node.op) or partial(unary, node.op, function(node.op, node.data), known)

@@ -35,6 +35,7 @@ class Obligations:
 class Number(NamedTuple):
     node: Node
     text: str
+    version: int = 1  # of the language that it is written in
 
 
 def number(text: str, scope: Scope | None = None) -> Number:
@@ -42,7 +43,7 @@ def number(text: str, scope: Scope | None = None) -> Number:
     node = scope.constant(text)
     if not point.holds(point.defined(node)):
         raise InputError(f"{quote(text)} is undefined, or too large")
-    return Number(node, scope.formula(text).text)
+    return Number(node, scope.formula(text).text, scope.version)
 
 
 class Bound(NamedTuple):

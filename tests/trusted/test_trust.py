@@ -2,7 +2,6 @@
 
 import ast
 import sys
-from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -78,12 +77,35 @@ def test_a_call_neither_needs_nor_changes_the_callers_precision(precision, arith
         assert ctx.prec == precision
 
 
-@pytest.mark.parametrize(("claim", "verdict"), [("x < 3", "proved"), ("x < 2", "refuted")])
-def test_the_search_cannot_answer_another_question(monkeypatch, claim, verdict):
-    other = replace(certify.prove(claim, {"x": (0, 1)}), verdict=verdict)
-    monkeypatch.setattr("certify.search.decide.decide", lambda *_: other)
-    with pytest.raises(RuntimeError, match="another question"):
-        certify.prove("x < 2", {"x": (0, 1)})
+def test_an_arithmetic_that_is_not_the_checkers_is_named():
+    statement = {"kind": "inequality", "claim": "x < 0", "holds": True, "vars": {"x": ["1", "2"]}}
+    certificate = read_certificate(files.certificate_bytes(statement, {"encoding": "box/1"}, [b"\0"]))
+    with pytest.raises(ValueError, match="own arithmetic"):
+        check.check(certificate, replay.Arithmetic("arb", (), lambda batch: len(batch.leaves)))
+    theorem = check.check(certificate, replay.Arithmetic("count", (), lambda batch: len(batch.leaves)))
+    assert theorem.assumptions == ("count: an arithmetic that is not the checker's",)
+
+
+def test_the_bare_checker_loads_only_what_the_certificate_needs(spawn, root):
+    script = (
+        "import runpy, sys, atexit; "
+        "atexit.register(lambda: print(*(m for m in sys.modules if m.startswith(('certify.', 'numpy', 'click'))))); "
+        "runpy.run_module('certify.trusted', run_name='__main__')"
+    )
+    process = spawn(root / "tests/corpus/v1/inequality-multipliers.cert.json", python=("-c", script))
+    verdict, *_, loaded = process.communicate()[0].splitlines()
+    assert process.returncode == 0 and verdict.startswith("PROVED")
+    assert [m for m in loaded.split() if not m.startswith("certify.trusted") or "forecast" in m] == []
+
+
+def test_the_bare_checker_rejects(root, tmp_path, capsys):
+    from certify.trusted.__main__ import main
+
+    text = (root / "tests/corpus/v1/inequality-false.cert.json").read_text()
+    (tmp_path / "forged.json").write_text(text.replace('"holds": false', '"holds": true'))
+    assert main([str(tmp_path / "forged.json")]) == main([str(tmp_path / "absent.json")]) == 4
+    assert "PROVED" not in capsys.readouterr().out
+    assert main([str(root / "tests/corpus/v1/regret-upper.cert.json")]) == 0
 
 
 def test_a_stronger_certificate_lends_no_bound_or_witness_from_a_larger_box(tmp_path):

@@ -5,9 +5,7 @@ regret above the target. They are found by exchange: take the parameters that do
 so far, and add that rule's worst instance.
 """
 
-import time
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from typing import Any
@@ -15,12 +13,11 @@ from typing import Any
 import numpy as np
 
 from ...base import numbers
-from ...base.result import Result
-from ...judge import verdicts
+from ...base.outcome import Candidate, GaveUp, Outcome, negation, out_of_time
 from ...running.run import OutOfTime, Run
 from ...trusted import graph, point
 from ...trusted.forecast.regret import Regret
-from ...trusted.limits import InputError, Rejected
+from ...trusted.limits import Rejected
 from ..checkpoint import Checkpoint
 from ..climb import Peak, polish
 from ..decide import decide
@@ -66,7 +63,7 @@ def _inward(witness: Witness, known_states: bool) -> Iterator[Witness]:
 
 class _Cover:
     def __init__(self, data: dict[str, Any], run: Run) -> None:
-        self.data, self.run, self.started = data, run, time.monotonic()
+        self.data, self.run = data, run
         self.statement, self.family = Regret(data), Family(data)
         self.bound = self.statement.bounds[0]
         self.target = numbers.as_float(numbers.approximate(self.bound.value.text))
@@ -74,7 +71,7 @@ class _Cover:
         self.witnesses: list[Witness] = []
         self.checkpoint = Checkpoint(run.output, {"statement": data, "encoding": "cover/1"})
 
-    def solve(self) -> Result:
+    def solve(self) -> Candidate:
         forest, at, floor = self._resumed(), np.full(self.family.dimension, 0.5), -np.inf
         for done in range(ROUNDS):
             if forest:
@@ -92,10 +89,10 @@ class _Cover:
                 forest, floor = self._forest(floor), -np.inf
                 continue
             if witness is None and -np.inf < peak.height < self.target + TIE:
-                result = self._refute(at, peak.height)
-                if result.verdict == "refuted":
-                    return result
-                witness = self._usable([result.witness or {}], at, self.target)
+                found = self._refute(at, peak.height)
+                if isinstance(found, Candidate):
+                    return found
+                witness = self._usable([found], at, self.target)
             if witness is None:
                 raise _Stuck(
                     f"no instance gives a bound at {_listing(parameters)}: the rule may be undefined there, "
@@ -163,10 +160,9 @@ class _Cover:
         if len(points) and (worst := self.pool.worst(points)).min() < self.target - TIE:
             raise _Gap(points[worst.argmin()])
 
-    def _prove(self, forest: Forest) -> Result:
+    def _prove(self, forest: Forest) -> Candidate:
         try:
             forest.grow(self.run, self.checkpoint, self._lookout)
-            result = verdicts.conclude(self.data, forest.proof, forest.trees, self.run, self.started)
         except (OutOfTime, KeyboardInterrupt):
             forest.save(self.checkpoint)
             raise
@@ -178,13 +174,10 @@ class _Cover:
             raise _Stuck(
                 f"{cause} near {_listing(self.family.parameters(at, 6))}; lower the target, or leave that out"
             ) from None
-        except Rejected as error:
-            raise _Stuck(f"the checker did not accept the search's tree ({error})") from None
-        self.checkpoint.discard()
-        return replace(result, details=result.details | {"witnesses": forest.proof["witnesses"]})
+        return forest.candidate(self.checkpoint)
 
-    def _refute(self, at: Floats, height: float) -> Result:
-        """Prove that a rule near the point does better. Failing that, the result has an instance against it."""
+    def _refute(self, at: Floats, height: float) -> Candidate | Witness:
+        """A proof that a rule near the point does better; or failing that, an instance against it."""
         for digits in range(1, 13):
             self.run.tick("search", 0.9, 0)
             parameters = self.family.parameters(at, digits)
@@ -194,39 +187,25 @@ class _Cover:
             ):
                 break
         opposite = self.family.member(parameters) | {
-            "bounds": verdicts.negation(self.data, self.bound.relation)["bounds"]
+            "bounds": negation(self.data, self.bound.relation)["bounds"]
         }
-        result = decide(opposite, self.run)
-        if result:
+        found = decide(opposite, self.run)
+        if isinstance(found, GaveUp):
+            raise _Stuck(f"{_listing(parameters)} seems to do better, but that is not proved: {found.reason}")
+        if found.statement == opposite:
             self.checkpoint.discard()
-            seconds = result.seconds | {"search": time.monotonic() - self.started - result.seconds["check"]}
-            details = result.details | {"parameters": parameters}
-            return replace(
-                result, verdict="refuted", claim=str(self.statement), seconds=seconds, details=details
-            )
-        if result.verdict != "refuted":
-            raise _Stuck(
-                f"{_listing(parameters)} seems to do better, but that is not proved: {result.message}"
-            )
-        if result.certificate:  # it is about this one rule, and answers nothing that was asked
-            result.certificate.unlink(missing_ok=True)
-        return replace(result, verdict="undecided")
+            return found
+        found.forget()
+        return dict(found.proof["witnesses"][0])
 
 
-def cover(data: dict[str, Any], run: Run) -> Result:
-    """Prove a lower bound on the regret for all values of the parameters in `for_all`, or refute it."""
+def cover(data: dict[str, Any], run: Run) -> Outcome:
+    """A candidate for a lower bound on the regret for all values of the parameters in `for_all`, or against it."""
     job = _Cover(data, run)
-    if not job.statement.free.ends:
-        raise InputError("name a parameter and its range")
-    job.family.guard(run, [job.statement])
     try:
         return job.solve()
     except _Stuck as stuck:
         job.checkpoint.discard()
-        message = str(stuck)
+        return GaveUp(str(stuck))
     except OutOfTime as error:
-        message = (
-            f"{error}" + f"; the same command resumes from {job.checkpoint.path}" * job.checkpoint.written
-        )
-    seconds = {"search": time.monotonic() - job.started, "check": 0.0}
-    return Result("undecided", str(job.statement), message=message, seconds=seconds)
+        return out_of_time(error, job.checkpoint.path if job.checkpoint.written else None)

@@ -9,18 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...base import files, numbers
-from ...running import output
-from ...running.run import Run
+from ...base import numbers
 from ...trusted import graph, point
 from ...trusted.forecast import faces
 from ...trusted.forecast.regret import Regret
 from ...trusted.graph import Node
-from ...trusted.limits import InputError, Rejected
-from ...trusted.statement import Statement, number, read_witness
+from ...trusted.limits import InputError
+from ...trusted.statement import number, read_witness
 from ..climb import Peak, Terrain, evolve, survey
 from ..floats import Evaluator, Floats
 from ..subject import Subject, Witness
+from .subject import RegretSubject
 
 Parameters = dict[str, str]
 EDGE = 1e-15  # reports are kept this far from 0 and 1, in place of taking the rule's limit
@@ -66,30 +65,6 @@ class Family:
     def member(self, parameters: Parameters) -> dict[str, Any]:
         """A statement about one of the rules, but for its bounds."""
         return self.topic | {"let": parameters | self.topic.get("let", {})}
-
-    def parameters_of(self, statement: Statement) -> Parameters | None:
-        """If the statement is about one of the rules, which."""
-        if not isinstance(statement, Regret) or statement.free.ends or statement.instance:
-            return None
-        try:
-            found = {name: statement.data.get("let", {})[name] for name in self.ends}
-            values = {name: number(text, self.statement.scope).node for name, text in found.items()}
-            same = Regret(self.member(found) | {"bounds": statement.data["bounds"]}).implies(statement)
-        except (KeyError, InputError):
-            return None
-        inside = all(
-            point.at_most(lo.node, values[name]) and point.at_most(values[name], hi.node)
-            for name, (lo, hi) in self.ends.items()
-        )
-        return found if same and inside else None
-
-    def guard(self, run: Run, outcomes: list[Statement]) -> None:
-        """As `output.guard`, where a statement about any one of the rules is a possible outcome too."""
-        try:
-            old = [files.load(run.output).statement] if run.output and run.output.is_file() else []
-        except Rejected:
-            old = []
-        output.guard(run, outcomes + [s for s in old if self.parameters_of(s) is not None])
 
     def forecasts(self, points: Floats, reports: Floats) -> Floats:
         """One row for each point, and one column for each row (x1, x2, mu) of `reports`."""
@@ -165,7 +140,7 @@ class Adversary:
         self.memory: dict[tuple[Node, ...], Floats] = {}
 
     def subject(self, parameters: Parameters) -> Subject:
-        return Subject(self.family.member(parameters) | {"bounds": {"<=": "0"}})
+        return RegretSubject(self.family.member(parameters) | {"bounds": {"<=": "0"}})
 
     def climb(self, parameters: Parameters, islands: int = 8) -> Climb:
         subject = self.subject(parameters)

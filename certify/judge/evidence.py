@@ -1,0 +1,108 @@
+"""The bounds and the witness that a result shows. Each follows from a statement that is established."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
+
+from ..base import numbers
+from ..trusted import graph
+from ..trusted.forecast.regret import Minimax, Regret
+from ..trusted.graph import Node
+from ..trusted.kinds.inequality import Extremum, Inequality
+from ..trusted.statement import Statement, read_witness
+from .forecast import instance_details
+
+Witness = dict[str, str]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """lower ≤ quantity ≤ upper, as decimals. `details` names the quantity."""
+
+    details: dict[str, Any] = field(default_factory=dict)
+    lower: str | None = None
+    upper: str | None = None
+    witness: Witness | None = None
+
+    def at_least(self, value: Node) -> "Evidence":
+        ends = filter(None, (numbers.outward(value, upward=False), self.lower))
+        return replace(self, lower=max(ends, key=Fraction, default=None))
+
+    def at_most(self, value: Node) -> "Evidence":
+        ends = filter(None, (numbers.outward(value, upward=True), self.upper))
+        return replace(self, upper=min(ends, key=Fraction, default=None))
+
+    def shown_by(self, witness: Witness) -> "Evidence":
+        return replace(self, witness={name: _tidy(text) for name, text in witness.items()})
+
+
+def _tidy(text: str) -> str:
+    value = read_witness({"x": text}, "x")["x"]
+    return numbers.literal(value.data) if value.op == "const" else " ".join(text.split())
+
+
+def _stated(statement: Statement, quantity: str) -> Evidence:
+    found = Evidence({"quantity": quantity})
+    for bound in statement.bounds:
+        found = found.at_most(bound.value.node) if bound.upper else found.at_least(bound.value.node)
+    return found
+
+
+def _of_regret(statement: Regret, witnesses: Sequence[Witness]) -> Evidence:
+    found, from_below = _stated(statement, "regret"), not statement.bounds[0].upper
+    if statement.instance:
+        witness = statement.instance
+    elif statement.free.ends:
+        return replace(found, details=found.details | {"witnesses": list(witnesses)})
+    elif from_below:
+        witness = witnesses[0]
+    else:
+        return found
+    found = replace(found, details=found.details | instance_details(statement, witness))
+    return found.at_least(statement.at(witness)[0]).shown_by(witness) if from_below else found
+
+
+def _of_extremum(statement: Extremum, witnesses: Sequence[Witness]) -> Evidence:
+    found = _stated(statement, statement.data["kind"])
+    if not statement.inner:
+        return found
+    value = graph.substitute(statement.formula, statement.at(witnesses[0])[0])
+    found = found.at_least(value) if statement.data["kind"] == "maximum" else found.at_most(value)
+    return found.shown_by(witnesses[0])
+
+
+def _of_true_claim(statement: Inequality) -> Evidence:
+    """If all that varies is one formula between constants, those constants."""
+    found = Evidence({"quantity": "value"})
+    if len({side for side in statement.sides if not side.fixed}) == 1:
+        for small, large in zip(statement.sides[::2], statement.sides[1::2], strict=True):
+            if small.fixed and not large.fixed:
+                found = found.at_least(graph.substitute(small, {}))
+            elif large.fixed and not small.fixed:
+                found = found.at_most(graph.substitute(large, {}))
+    return found
+
+
+def _of_false_claim(statement: Inequality, witness: Witness) -> Evidence:
+    """For one comparison, the value at the witness: of the side that varies, or of small − large."""
+    found = Evidence({"quantity": "value"}).shown_by(witness)
+    if len(statement.links) != 1:
+        return found
+    (small, large), values = statement.sides, statement.at(witness)[0]
+    if small.fixed and not large.fixed:
+        return found.at_most(graph.substitute(large, values))
+    return found.at_least(graph.substitute(small if large.fixed else small - large, values))
+
+
+def evidence(statement: Statement, witnesses: Sequence[Witness]) -> Evidence:
+    match statement:
+        case Regret():
+            return _of_regret(statement, witnesses)
+        case Minimax():
+            return _stated(statement, "regret")
+        case Extremum():
+            return _of_extremum(statement, witnesses)
+        case Inequality():
+            return _of_true_claim(statement) if statement.holds else _of_false_claim(statement, witnesses[0])
+    raise TypeError(f"no evidence is known for a {type(statement).__name__}")

@@ -1,0 +1,97 @@
+"""A statement about a rule's regret, as the search sees it."""
+
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import ctx
+
+from ...trusted import graph
+from ...trusted.certificate import read_hints
+from ...trusted.forecast import faces, model
+from ...trusted.forecast.regret import Regret
+from ...trusted.graph import Node
+from ...trusted.leaves import edge
+from ...trusted.region import Condition
+from ..climb import Terrain
+from ..floats import Evaluator
+from ..precise import Obstacle
+from ..subject import Subject, Witness, shown
+
+
+def _general_terrain(statement: Regret) -> Terrain:
+    t = [graph.coordinate(i) for i in range(7)]
+    chances = [(1 - t[0]) * (1 - t[1]), (1 - t[0]) * t[1], t[0] * (1 - t[2]), t[0] * t[2]]
+    regret = model.general(list(zip(chances, t[3:], strict=True))).regret(statement.forecast)
+    values = dict(zip(faces.PARAMETERS["general"].split(), chances + t[3:], strict=True))
+    return Terrain(7, regret, [], values, weighted=True)
+
+
+class RegretSubject(Subject):
+    """The height is the regret."""
+
+    statement: Regret
+
+    def __init__(self, data: dict[str, Any], whole_box: bool = False) -> None:
+        super().__init__(data)
+        self.whole_box = whole_box
+
+    @cached_property
+    def proof(self) -> dict[str, Any]:
+        if self.statement.forecast.formula.fixed:
+            return {"encoding": "constant/1"}
+        return self._faces if self.statement.setting.signals != "general" else {}
+
+    @cached_property
+    def _faces(self) -> dict[str, Any]:
+        rule, blackwell = self.statement.forecast, self.statement.setting.signals == "blackwell"
+        encoding = "blackwell/1" if blackwell else "whole-box/1" if self.whole_box else "extreme-states/1"
+        return {"encoding": encoding, "symmetries": ["swap"] * rule.swaps + ["mirror"] * rule.mirrors}
+
+    @cached_property
+    def terrains(self) -> list[Terrain]:
+        s = self.statement
+        if s.setting.signals == "general":
+            return [_general_terrain(s)]
+        found, _ = s.faces(read_hints(self._faces))
+        return [
+            Terrain(f.dimension, f.instance.regret(s.forecast), f.constraints, f.values, True) for f in found
+        ]
+
+    def at(self, witness: Witness) -> tuple[list[Node], list[tuple[Condition, str]]]:
+        regret, facts = self.statement.at(witness)
+        return [regret], facts
+
+    def admitted(self, values: dict[str, Fraction]) -> dict[str, Fraction]:
+        if "p11" in values:
+            largest = max(("p00", "p01", "p10", "p11"), key=values.__getitem__)
+            values[largest] += 1 - sum(p for name, p in values.items() if name[0] == "p")
+        return values
+
+    def locate(self, obstacle: Obstacle) -> tuple[str, str]:
+        statement = self.statement
+        if self.proof["encoding"] == "constant/1":
+            undefined = "the rule is undefined, so the bound must cover every forecast"
+            return (
+                "an outcome that is certain",
+                undefined if statement.forecast.formula.op == "settle" else "",
+            )
+        instance = statement.faces(read_hints(self.proof))[0][obstacle.region].instance
+        rows, point = [], np.array([obstacle.point], float)
+        for pair in instance.pairs:
+            weight, x1, x2, mu = Evaluator([pair.weight, pair.first.x, pair.second.x, instance.mean.x])(
+                point
+            )[:, 0]
+            with ctx.workprec(128):
+                doubt = float(edge.on_box(instance.forecast(statement.forecast, pair), obstacle.box).rad)
+            rows.append((weight * doubt, weight, f"x1 = {shown(x1)}, x2 = {shown(x2)}", shown(mu)))
+        if obstacle.kind != "singular":
+            reports = "; ".join(dict.fromkeys(text for _, weight, text, _ in rows if weight > 1e-9))
+            return f"the instance with prior mean {rows[0][3]} and reports {reports}", ""
+        _, _, reports, mean = max(rows)
+        place = f"the reports {reports} (prior mean {mean})"
+        return place, (
+            f"the search is stuck near {place}. The rule is undefined or jumps there, or has a limit that "
+            "intervals cannot see, so the bound must cover every forecast; give its value there with where(...)"
+        )

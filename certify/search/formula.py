@@ -1,0 +1,92 @@
+"""An inequality or an extremum on a closed box, as the search sees it."""
+
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import ctx
+
+from ..trusted import graph
+from ..trusted.forms import TOTAL, VOID
+from ..trusted.graph import Node
+from ..trusted.kinds.inequality import Extremum, Inequality
+from ..trusted.leaves import edge
+from ..trusted.region import Condition
+from .climb import Terrain
+from .floats import Evaluator
+from .precise import Obstacle
+from .subject import Subject, Witness, shown
+
+
+class FormulaSubject(Subject):
+    """The height is the formula (negated for a minimum), or by how much a comparison fails."""
+
+    statement: Inequality | Extremum
+
+    @cached_property
+    def proof(self) -> dict[str, Any]:
+        return {"encoding": "box/1"}
+
+    @cached_property
+    def terrains(self) -> list[Terrain]:
+        s = self.statement
+        values = s.ranges.values
+        constraints = [Condition(graph.substitute(node, values), strict) for node, strict in s.constraints]
+        named = {name: values[graph.symbol(name)] for name in s.ranges.ends}
+        return [
+            Terrain(s.ranges.dimension, graph.substitute(h, values), constraints, named)
+            for h in self._heights
+        ]
+
+    @cached_property
+    def _heights(self) -> list[Node]:
+        s = self.statement
+        if isinstance(s, Extremum):
+            return [self.sign * s.formula]
+        return [
+            graph.linear([(1, link.node), *((0, side) for side in s.sides[2:] and s.sides)])
+            for link in s.links
+        ]
+
+    def at(self, witness: Witness) -> tuple[list[Node], list[tuple[Condition, str]]]:
+        values, facts = self.statement.at(witness)
+        return [graph.substitute(height, values) for height in self._heights], facts
+
+    def admitted(self, values: dict[str, Fraction]) -> dict[str, Fraction]:
+        for name, (lo, hi) in self.statement.ranges.ends.items():
+            values[name] = max(values[name], lo.node.data) if lo.node.op == "const" else values[name]
+            values[name] = min(values[name], hi.node.data) if hi.node.op == "const" else values[name]
+        return values
+
+    def exact_ends(self, values: dict[str, Node]) -> Witness:
+        ranges = self.statement.ranges.ends.items()
+        return {name: end.text for name, ends in ranges for end in ends if end.node is values[name]}
+
+    def locate(self, obstacle: Obstacle) -> tuple[str, str]:
+        statement = self.statement
+        names = list(statement.ranges.ends)
+        values = Evaluator([statement.ranges.values[graph.symbol(n)] for n in names])(
+            np.array([obstacle.point], float)
+        )
+        place = (
+            ", ".join(f"{name} = {shown(x)}" for name, x in zip(names, values[:, 0], strict=True))
+            or "every point"
+        )
+        with ctx.workprec(128):
+            for operation in statement.scope.operations if obstacle.kind == "singular" else ():
+                gaps = edge.on_box(
+                    graph.substitute(operation.node, statement.ranges.values), obstacle.box
+                ).gaps
+                if gaps != TOTAL and statement.where_defined:
+                    return (
+                        place,
+                        f"{operation.text} is singular near {place}, and no bound was found there; narrow the range",
+                    )
+                if gaps != TOTAL:
+                    problem = "is undefined at" if gaps == VOID else "may be undefined near"
+                    return (
+                        place,
+                        f"{operation.text} {problem} {place}; narrow the range, or add --where-defined",
+                    )
+        return place, ""

@@ -1,0 +1,92 @@
+"""A search that lies, in every way that it can and for every command, gets no verdict."""
+
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+import certify
+from certify.base.outcome import Candidate, GaveUp, negations
+from certify.trusted.certificate import read_hints, read_statement
+
+TRUE = {"kind": "inequality", "claim": "x < 3", "holds": True, "vars": {"x": ["1", "2"]}}
+INSTANCE = dict.fromkeys(("theta1", "theta2", "prior", "a1", "a2", "b1", "b2"), "1/2")
+CLAIMS = """
+[[claim]]
+id = "false"
+where = "nowhere"
+of = { inequality = "x < 0", vars = { x = [1, 2] } }
+is = "true"
+
+[[claim]]
+id = "bound"
+where = "nowhere"
+of = { maximum = "x", vars = { x = [1, 2] } }
+is = "at most"
+printed = "3"
+"""
+COMMANDS = [
+    ("prove", "x < 0", "--var=x=1:2"),
+    ("maximum", "x^2", "--var=x=1:2"),
+    ("minimum", "-x^2", "--var=x=1:2"),
+    ("upper", "--rule=average", "--target=0.01"),
+    ("regret", "--rule=average"),
+    ("tune", "--rule=c", "--free=c=0:1", "--no-better-than=0.9"),
+    ("tune", "--rule=c", "--free=c=0:1", "--target=0.01", "--states=known"),
+    ("audit", "claims.toml"),
+]
+
+
+def bare(data):
+    """The statement, with one leaf for each region and a witness that shows nothing."""
+    if "bounds" not in data and data["kind"] != "inequality":
+        data = data | {"bounds": {">=": "0", "<=": "0"}}
+    regret = data["kind"] == "regret"
+    encoding = "cover/1" if "for_all" in data else "extreme-states/1" if regret else "box/1"
+    proof = {"encoding": encoding, "witnesses": [INSTANCE if regret else {"x": "7"}]}
+    regions = read_statement(data).obligations(read_hints(proof)).regions
+    return Candidate.of(data, proof, [b"\0"] * len(regions))
+
+
+LIES = {
+    "no proof": bare,
+    "no refutation": lambda data: bare(negations(bare(data).statement)[0] if "for_all" not in data else data),
+    "another theorem": lambda data: Candidate(bare(TRUE).raw, data),
+    "no certificate": lambda data: Candidate(b"PROVED", data),
+    "a lesser result that is false": lambda data: GaveUp("proved", bare(data)),
+    "a lesser result about something else": lambda data: GaveUp("proved", bare(TRUE)),
+    "a verdict": lambda data: certify.Result("proved", str(read_statement(bare(data).statement))),
+}
+
+
+@pytest.mark.parametrize("lie", LIES)
+@pytest.mark.parametrize("command", COMMANDS, ids=lambda command: "-".join(command[::3]))
+def test_a_lying_search_gets_no_verdict(cli, monkeypatch, command, lie):
+    calls = []
+
+    def search(data, *_):
+        calls.append(data)
+        return LIES[lie](data)
+
+    for name in ("decide.decide", "enclosure.enclose", "forecast.cover.cover"):
+        monkeypatch.setattr(f"certify.search.{name}", search)
+    monkeypatch.setattr("certify.forecast.tuning._search", lambda *_: ({"parameters": {"c": "0.5"}}, ""))
+    Path("claims.toml").write_text(CLAIMS)
+    outcome = cli(*command, "--json")
+    assert calls and outcome.code not in (0, 1)
+    for result in outcome.json.get("claims", [outcome.json]):
+        if (lie == "no refutation" and command[0] == "audit") or (
+            lie == "no proof" and result.get("id") == "bound"
+        ):
+            assert result["verdict"] != ("proved" if result["id"] == "false" else "refuted")
+        else:
+            assert result["verdict"] in ("undecided", "error") and not (result["lower"] or result["upper"])
+
+
+def test_an_enclosure_that_is_too_wide_is_no_answer(monkeypatch):
+    topic = {"kind": "maximum", "formula": "x", "vars": {"x": ["1", "2"]}}
+    proof = {"encoding": "box/1", "witnesses": [{"x": "2"}]}
+    wide = Candidate.of(topic | {"bounds": {">=": "2", "<=": "3"}}, proof, [b"\0"])
+    monkeypatch.setattr("certify.search.enclosure.enclose", lambda *_: wide)
+    assert certify.maximum("x", {"x": (1, 2)}, 1).verdict == "proved"
+    assert certify.maximum("x", {"x": (1, 2)}, Fraction(999, 1000)).verdict == "undecided"

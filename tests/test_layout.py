@@ -1,0 +1,70 @@
+"""Which part of the package may import which (docs/architecture.md)."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+import certify
+
+PACKAGE = Path(certify.__file__).parent
+BELOW = {"trusted", "base", "running"}
+FRONT = BELOW | {"judge", "search", "jobs", "api", "forecast", "formats"}
+ALLOWED = {
+    "trusted": set(),
+    "binary64": {"trusted"},
+    "base": {"trusted", "formats.notation"},
+    "running": {"trusted", "base", "binary64"},
+    "search": BELOW | {"binary64"},
+    "judge": BELOW,
+    "jobs": BELOW | {"judge", "search"},
+    "api": BELOW | {"judge", "jobs", "forecast", "formats"},
+    "formats": BELOW | {"api", "jobs"},
+    "forecast": FRONT,
+    "audit": FRONT,
+    "cli": (FRONT - {"search"}) | {"audit"},
+    "__init__": FRONT | {"audit"},
+    "__main__": {"cli"},
+}
+
+
+def imported(path):
+    """The names that a file imports from the package, without the package's own."""
+    home = path.relative_to(PACKAGE).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            assert not any(alias.name.split(".")[0] == "certify" for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level or node.module.split(".")[0] != "certify"
+            if node.level:
+                assert node.level <= len(home) + 1
+                start = [*home[: len(home) - node.level + 1], *filter(None, [node.module])]
+                yield from (".".join([*start, alias.name]) for alias in node.names)
+
+
+@pytest.mark.parametrize("part", ALLOWED)
+def test_each_part_imports_only_what_the_table_allows(part):
+    paths = list((PACKAGE / part).rglob("*.py")) or [PACKAGE / f"{part}.py"]
+    allowed = tuple(f"{name}." for name in ALLOWED[part] | {part})
+    assert [(p.name, name) for p in paths for name in imported(p) if not f"{name}.".startswith(allowed)] == []
+
+
+def test_the_table_has_every_part():
+    assert {path.relative_to(PACKAGE).parts[0].removesuffix(".py") for path in PACKAGE.rglob("*.py")} == {
+        *ALLOWED
+    }
+
+
+def test_only_the_judge_writes_proved_or_refuted_into_a_result():
+    for path in PACKAGE.rglob("*.py"):
+        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(call, ast.Call) and getattr(call.func, "id", "") in ("Result", "replace"):
+                values = [*call.args[:1], *(k.value for k in call.keywords if k.arg == "verdict")]
+                made = {getattr(value, "value", None) for value in values} & {"proved", "refuted"}
+                assert not made or path.parent.name == "judge", path
+
+
+def test_every_public_name_loads():
+    import certify.audit.engine
+
+    assert callable(certify.audit) and all(hasattr(certify, name) for name in certify.__all__)
