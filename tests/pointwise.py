@@ -86,7 +86,60 @@ def power(a, e):
     return _exact(mp.power(_mpf(a), _mpf(e)))
 
 
-def function(name, x):
+def _off_poles(f):
+    return lambda x: None if x <= 0 and x == int(x) else f(x)
+
+
+def _erfcinv(x):
+    """By Newton's method on log erfc, which is concave. mpmath's erfinv loses the tail."""
+    if x > 1:
+        return -_erfcinv(2 - x)
+    if x > 0.01:
+        return mp.erfinv(1 - x)
+    y = mp.sqrt(-mp.log(x))
+    for _ in range(14):
+        y += mp.log(mp.erfc(y) / x) * mp.erfc(y) * mp.exp(y * y) * mp.sqrt(mp.pi) / 2
+    return y
+
+
+def _polygamma(order, x):
+    return (
+        mp.psi(order, x)
+        if x > 0
+        else mp.psi(order, x + (n := int(-x) + 1))
+        - sum((-1) ** order * mp.factorial(order) / (x + k) ** (order + 1) for k in range(n))
+    )
+
+
+# The functions of format version 2, on mpmath's finite numbers. None means undefined.
+LATER = {
+    **{name: getattr(mp, name) for name in ("expm1", "sinh", "cosh", "tanh", "asinh", "floor", "erfc")},
+    "xlogx0": lambda x: None if x < 0 else x and x * mp.log(x),
+    "log1p": lambda x: mp.log1p(x) if x > -1 else None,
+    "acosh": lambda x: mp.acosh(x) if x >= 1 else None,
+    "atanh": lambda x: mp.atanh(x) if abs(x) < 1 else None,
+    "cbrt": lambda x: mp.sign(x) * mp.cbrt(abs(x)),
+    "erfcx": lambda x: mp.exp(x * x) * mp.erfc(x),
+    "erfinv": lambda x: None if abs(x) >= 1 else mp.erfinv(x) if abs(x) < 0.9 else _erfcinv(1 - x),
+    "erfcinv": lambda x: _erfcinv(x) if 0 < x < 2 else None,
+    "gamma": _off_poles(mp.gamma),
+    "lgamma": _off_poles(lambda x: mp.loggamma(x).real),
+    "lambertw_e": lambda x: None if x < -1 else x if x == -1 else mp.lambertw(x / mp.e).real,
+}
+FAMILIES = {
+    "polygamma": lambda order: _off_poles(lambda x: _polygamma(order, x)),
+    "zeta": lambda order: lambda x: None if x == 1 else mp.zeta(x, derivative=order),
+    "rgamma": lambda order: lambda x: mp.diff(mp.rgamma, x, order) if order else mp.rgamma(x),
+}
+
+
+def function(name, x, data=None):
+    if name in LATER or name in FAMILIES:
+        if infinite(x):
+            raise NoAnswer
+        with mp.extraprec(3 * min(x.height_bits(), 400)):
+            y = (LATER[name] if name in LATER else FAMILIES[name](data))(_mpf(x))
+        return None if y is None else _exact(y)
     if name == "abs":
         return abs(x)
     if name in ("log", "xlogx") and x <= 0:
@@ -122,6 +175,10 @@ def tabulated(table, x, y, coin):
 def _operate(node, args, point, coin):
     if node.op == "pick":
         return None if args[0] is None else args[1] if args[0] else args[2]
+    if node.op == "extend":
+        usual, b, a = args
+        whole = a is not None and b is not None and not infinite(a, b) and a <= 0 and b.q == 1
+        return power(a, b) if whole else usual
     if node.op == "max":
         args = args[:2]
     if any(a is None for a in args):
@@ -160,7 +217,7 @@ def _operate(node, args, point, coin):
             return a
         case "table", [a, b]:
             return tabulated(node.data, a, b, coin)
-    return function(node.op, *args)
+    return function(node.op, *args, node.data)
 
 
 def values(steps, point, coin=0):

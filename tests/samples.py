@@ -10,10 +10,11 @@ from flint import fmpq
 from certify.binary64 import program
 from certify.trusted import graph
 from certify.trusted.forecast.table import Table
+from certify.trusted.functions import VERSION_1
 from certify.trusted.graph import apply, coordinate, lift, make
 from certify.trusted.region import Condition, Region
 
-FUNCTIONS = ["abs", "exp", "log", "log0", "xlogx", "sigmoid", "asin", "acos", "atan", "erf", "sin", "cos"]
+FUNCTIONS = list(VERSION_1)  # those that both arithmetics have
 EXPONENTS = {
     "square": ["2"],
     "odd": ["3", "5", "17", "101"],

@@ -44,9 +44,11 @@ def value(op: int, x: Lanes, e: float, parity: int) -> tuple[Lanes, Lanes]:
         y = lanes.atan(x)
     elif op == ERF:
         y = lanes.erf(x)
-    else:
+    elif op in (SIN, COS):
         y = lanes.sin(x) if op == SIN else lanes.cos(x)
         absolute = where(abs(x) > 1, 2 * REDUCTION_ERROR, absolute)
+    else:  # nothing is known of any other function
+        return spread(0.0), spread(inf)
     return y, where(exact, 0.0, smaller(abs(y), MAX) * relative + absolute)
 
 

@@ -5,7 +5,7 @@ from math import inf
 from .compiler import compiled, inlined
 from .forms import ball, bend, centre, describe, finish, interval
 from .functions import ROUGH, around, extremes, stray, third, value
-from .lanes import WIDTH, Lanes, Mask, get, larger, put, smaller, spread, where
+from .lanes import WIDTH, Lanes, Mask, floor, get, larger, put, smaller, spread, where
 from .layout import (
     ACOS,
     ASIN,
@@ -16,6 +16,7 @@ from .layout import (
     DATUM,
     DIV,
     ERROR,
+    EXTEND,
     FIRST,
     FLOOR,
     FORM,
@@ -225,6 +226,19 @@ def _unless(
 
 
 @compiled
+def _extend(work: Floats, slopes: Floats, n: int, edge: int, usual: int, b: int, a: int) -> None:
+    """a^b is `usual`, unless a ≤ 0 and b is a whole number. Of those points, only 0⁰ = 1 is bounded here."""
+    (lo, hi), (first, last), base = interval(work, usual), interval(work, b), get(work, a, LO)
+    alike = (base > 0) | (floor(last) < first) | ((base == 0) & ((first > 0) | (last < 0)))
+    lo = where(alike, lo, where(base == 0, smaller(lo, 1.0), -inf))
+    hi = where(alike, hi, where(base == 0, larger(hi, 1.0), inf))
+    gaps = larger(larger(get(work, a, GAPS), get(work, b, GAPS)), where((base == 0) & (first == 0), 0.0, 1.0))
+    put(work, n, GAPS, where(alike, get(work, usual, GAPS), gaps))
+    put(slopes, 0, edge, where(alike, 1.0, 0.0))
+    describe(work, n, lo, hi, get(work, usual, MID), where(alike, 0.0, inf))
+
+
+@compiled
 def _function(code: Code, work: Floats, slopes: Floats, n: int, edge: int, x: int) -> None:
     op, parity, e = code.steps[n, OP], code.steps[n, DATUM], code.numbers[n, LOW]
     (a, b), (m, r) = interval(work, x), ball(work, x)
@@ -354,6 +368,8 @@ def enclose(code: Code, work: Floats, slopes: Floats, box: Floats) -> None:
             _unless(work, slopes, n, edge, x, gaps > 1, -1.0, -1.0)
         elif op == TABLE:
             _table(code, work, slopes, n, edge, x, y)
+        elif op == EXTEND:
+            _extend(work, slopes, n, edge, x, y, z)
         else:
             _function(code, work, slopes, n, edge, x)
         finish(code, work, slopes, n)

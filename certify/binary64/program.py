@@ -74,7 +74,7 @@ def _room(*shape: int) -> Floats:
 
 
 class Program:
-    """`usable` is false if doubles cannot stand for a coefficient, an exponent or a table. Arb then does all."""
+    """`usable` is false if doubles cannot stand for a number or a table, or an operation is lacking. Arb then does all."""
 
     def __init__(self, region: Region) -> None:
         self.dimension, self.sides, self.constraints = (
@@ -125,6 +125,9 @@ class Program:
                 return "table", node.data.nearest, (0, 0)
             case "settle":
                 return "settle", 0, (0, 0)
+        if node.op not in layout.OPERATIONS:
+            self.usable = False
+            return "const", 0, (-math.inf, math.inf)
         return node.op, int(node.data or 0), (0, 0)
 
     def closed(self, results: Floats) -> NDArray[np.bool_]:

@@ -3,14 +3,17 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
+from flint import arb
 from numpy.typing import NDArray
 
 from ..base.numbers import as_float
 from ..trusted import graph
 from ..trusted.forecast.table import Table
+from ..trusted.functions import Function, function, is_function
 from ..trusted.graph import Node
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -35,6 +38,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "lerp": lambda p, a, b: _weighted(1 - p, a) + _weighted(p, b),
     "max": lambda a, b, _: np.maximum(a, b),
     "pick": lambda s, a, b: np.where(s > 0, a, b) + 0 * s,
+    "extend": lambda usual, b, a: np.where((a <= 0) & (b % 1 == 0) & ((a < 0) | (b == 0)), a**b, usual),
     "settle": lambda a: a,
     "restrict": lambda a: a,
     "log": _log,
@@ -42,7 +46,12 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "xlogx": lambda a: a * _log(a),
     "sigmoid": lambda a: 1 / (1 + np.exp(-a)),
     "erf": np.vectorize(math.erf, otypes=[float]),
-    **{name: getattr(np, name) for name in ("exp", "sin", "cos", "asin", "acos", "atan", "abs")},
+    "xlogx0": lambda a: np.where(a == 0, 0.0, a * _log(a)),
+    "erfc": np.vectorize(math.erfc, otypes=[float]),
+    "log1p": lambda a: np.where(a > -1, np.log1p(a), np.nan),
+    "atanh": lambda a: np.where(abs(a) < 1, np.atanh(a), np.nan),
+    **{name: getattr(np, name) for name in ("exp", "sin", "cos", "asin", "acos", "atan", "abs", "floor")},
+    **{name: getattr(np, name) for name in ("expm1", "sinh", "cosh", "tanh", "asinh", "acosh", "cbrt")},
 }
 
 
@@ -77,7 +86,14 @@ def _operation(node: Node, weighted: bool) -> Callable[..., Any]:
             return lambda a: np.where(np.isnan(a), np.nan, a < 0 if node.data else a <= 0)
         case "table":
             return _lookup(node.data)
+    if node.op not in _FUNCTIONS and is_function(node.op):
+        return np.vectorize(partial(_by_arb, function(node.op, node.data)), otypes=[float])
     return _weighted if weighted and node.op == "mul" else _FUNCTIONS[node.op]
+
+
+def _by_arb(f: Function, x: float) -> float:
+    """Any function that has a record, but slowly."""
+    return float(f.value(arb(float(x)))) if f.domain.lo <= x <= f.domain.hi else math.nan
 
 
 def _clip(x: Any, node: Node) -> Any:

@@ -5,7 +5,7 @@ from functools import partial
 
 from flint import arb
 
-from . import operations
+from . import operations, powers
 from .forms import Enclosure, opaque
 from .functions import function
 from .graph import Node
@@ -19,6 +19,7 @@ _PLAIN: dict[str, Operation] = {
     "share": operations.share,
     "lerp": operations.lerp,
     "max": operations.maximum,
+    "extend": powers.extend,
     "pick": operations.pick,
     "settle": operations.settle,
     "restrict": operations.restrict,
@@ -30,7 +31,7 @@ def number(value: arb) -> Enclosure:
 
 
 def operation(node: Node) -> Operation:
-    """From the enclosures of the node's arguments to its own."""
+    """From the enclosures of the node's arguments to its own. It raises for an unknown operation."""
     known = down(ball(node.lo)), up(ball(node.hi))
     match node.op:
         case "const" | "big" | "pi":
@@ -46,4 +47,4 @@ def operation(node: Node) -> Operation:
             from .forecast.lookup import Lookup  # the model is loaded only for its own kinds
 
             return Lookup(node.data)
-    return _PLAIN.get(node.op) or partial(unary, node.op, function(node.op, node.data), known)
+    return _PLAIN.get(node.op) or partial(unary, function(node.op, node.data), known)

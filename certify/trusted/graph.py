@@ -2,12 +2,16 @@
 
 The constructors simplify only where the value *and the set on which it is defined* stay the same.
 
+FROZEN: a stored tree's sides and hints follow from what its formulas simplify to. So for the operations
+of format version 1, the static ranges and the simplifications here may never change, even for the better.
+
     const, big, pi     a rational; one too long to fold further; π
     name, var          a symbol still to be replaced; a coordinate of the unit box
     sum                data[0] + Σ data[i+1]·args[i]
     mul, div           a·b, a/b
     pow                a^data, for a rational data > 0; a ≥ 0 unless data is an integer
     power              a^b, until `substitute` expands it
+    extend             c^b, which is a wherever c > 0 or c = 0 < b (powers.py)
     exp, log, ...      see functions.py
     max                max(a, b); its third argument is a − b
     test               1 if a < 0 (a ≤ 0 unless data), else 0
@@ -28,19 +32,19 @@ from math import inf, isqrt
 from typing import Any
 from weakref import WeakValueDictionary
 
-from . import limits
+from . import functions, limits
+from .interval import End as End
 
-End = Fraction | int | float  # exact; the only floats are ±inf
-
-# Bounds that hold for any argument.
+# Bounds that hold for any argument. Those of a function are in its record.
 RANGES: dict[str, tuple[End, End]] = {
-    **dict.fromkeys(("var", "sigmoid", "test", "case", "share", "settle", "table"), (0, 1)),
-    **dict.fromkeys(("sin", "cos", "erf"), (-1, 1)),
-    **dict.fromkeys(("atan", "asin"), (-2, 2)),
-    "acos": (0, 4),
-    "exp": (0, inf),
+    **dict.fromkeys(("var", "test", "case", "share", "settle", "table"), (0, 1)),
+    **dict.fromkeys(("name", "div", "power", "restrict"), (-inf, inf)),
     "pi": (3, 4),
 }
+
+# Operations that are defined wherever their arguments are.
+EVERYWHERE = {"const", "big", "pi", "var", "sum", "mul", "max", "test", "pick", "case"}
+EVERYWHERE |= {"share", "lerp", "settle", "restrict", "table"}
 
 
 class Node:
@@ -139,20 +143,21 @@ def _range(op: str, args: tuple[Node, ...], data: Any) -> tuple[End, End]:
             return max(a.lo, b.lo), max(a.hi, b.hi)
         case "pick" | "lerp", (_, a, b):
             return min(a.lo, b.lo), max(a.hi, b.hi)
-    return RANGES.get(op, (-inf, inf))
+        case "extend", (_, _, base):
+            return (0 if base.lo >= 0 else -inf), inf
+    return RANGES[op] if op in RANGES else functions.function(op, data).range
 
 
 def _in_domain(op: str, args: tuple[Node, ...], data: Any) -> bool:
+    """True only if the operation is defined at all values of its arguments. It raises for an unknown one."""
     match op:
+        case "name" | "extend":
+            return False
         case "div":
             return args[1].lo > 0 or args[1].hi < 0
-        case "log" | "log0" | "xlogx" | "power":
+        case "power":
             return args[0].lo > 0
-        case "pow":
-            return data.denominator == 1 or args[0].lo >= 0
-        case "asin" | "acos":
-            return args[0].lo >= -1 and args[0].hi <= 1
-    return op != "name"
+    return op in EVERYWHERE or functions.function(op, data).domain.covers(args[0].lo, args[0].hi)
 
 
 def lift(value: Operand) -> Node:
@@ -258,25 +263,32 @@ def _power(a: Node, e: Fraction) -> Node:
 
 
 def real_power(a: Node, b: Node) -> Node:
-    """a^b for an exponent that is no rational constant: defined where a > 0, or a = 0 < b."""
+    """a^b, defined where a > 0, where a = 0 ≤ b, and where a < 0 and b is a whole number.
+
+    That depends on the values alone, so it makes no difference whether b is seen to be a rational.
+    """
     usual = apply("exp", b * apply("log", a))
-    if a.lo > 0 or a is b:
+    if a.lo <= 0 and a is not b:
+        usual = pick(test(-b, True), apply("exp", 2 * b * apply("log0", a ** Fraction(1, 2))), usual)
+    return _extend(usual, b, a)
+
+
+def _extend(usual: Node, b: Node, a: Node) -> Node:
+    """a^b, from a formula for it that may lack the points where a ≤ 0 and b is a whole number."""
+    if a.lo > 0 or (a.lo == 0 and a is not b and (b.lo > 0 or b.hi < 0)):
         return usual
-    return pick(test(-b, True), apply("exp", 2 * b * apply("log0", a ** Fraction(1, 2))), usual)
+    if b.op == "const":
+        return _power(a, b.data) if b.data.denominator == 1 else usual
+    return make("extend", usual, b, a)
 
 
-_EXACT = {("exp", 0): 1, ("log", 1): 0, ("log0", 1): 0, ("xlogx", 1): 0, ("cos", 0): 1, ("acos", 1): 0}
-_EXACT |= {(odd, 0): 0 for odd in ("sin", "asin", "atan", "erf")}
-
-
-def apply(function: str, a: Node) -> Node:
+def apply(function: str, a: Node, data: Any = None) -> Node:
+    """A function of functions.py, with its parameter if it has one."""
     if function == "abs" and (a.lo >= 0 or a.hi <= 0):
         return a if a.lo >= 0 else -a
-    if function == "sigmoid" and a is lift(0):
-        return lift(Fraction(1, 2))
-    if a.op == "const" and (function, a.data) in _EXACT:
-        return lift(_EXACT[function, a.data])
-    return make(function, a)
+    if a.op == "const" and (value := functions.function(function, data).exact(a.data)) is not None:
+        return lift(value)
+    return make(function, a, data=data)
 
 
 def maximum(a: Node, b: Node) -> Node:
@@ -345,13 +357,14 @@ def rebuild(node: Node, args: list[Node]) -> Node:
             return make(node.op, *args, data=node.data)
         case op if op in _CONSTRUCTORS:
             return _CONSTRUCTORS[op](*args)
-    return apply(node.op, args[0]) if args else node
+    return apply(node.op, args[0], node.data) if args else node
 
 
 _CONSTRUCTORS: dict[str, Callable[..., Node]] = {
     "mul": _product,
     "div": _quotient,
     "power": real_power,
+    "extend": _extend,
     "pick": pick,
     "share": share,
     "lerp": lerp,

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from flint import arb, fmpq
 
-from .graph import End
+End = Fraction | int | float  # exact; the only floats are ±inf
 
 ZERO, HALF, ONE, INF = arb(0), arb(0.5), arb(1), arb("inf")
 NEG_INF = -INF
@@ -45,3 +45,18 @@ def over(a: arb, b: arb) -> arb:
     if a == ZERO or b == INF:
         return ZERO
     return a / b if b > ZERO else a * INF
+
+
+def near(lo: arb, hi: arb) -> arb:
+    """The least |x| on [lo, hi]."""
+    return lo if lo > ZERO else hi.neg(exact=True) if hi < ZERO else ZERO
+
+
+def far(lo: arb, hi: arb) -> arb:
+    """The greatest |x| on [lo, hi]."""
+    return max(lo.neg(exact=True), hi)
+
+
+def whole_number_in(lo: arb, hi: arb) -> bool:
+    """False only if [lo, hi] holds no whole number."""
+    return not (lo > hi or lo.ceil() > hi)

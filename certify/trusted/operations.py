@@ -8,8 +8,7 @@ from collections.abc import Sequence
 from flint import arb
 
 from .forms import PARTIAL, TOTAL, VOID, Enclosure, bent, linearised, opaque
-from .functions import far, near
-from .interval import HALF, INF, NEG_INF, ONE, UNIT, ZERO, down, over, times, up
+from .interval import HALF, INF, NEG_INF, ONE, UNIT, ZERO, down, far, near, over, times, up
 
 Range = tuple[arb, arb]  # ends that a node is known never to pass
 WHOLE = (NEG_INF, INF)

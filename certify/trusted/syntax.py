@@ -11,14 +11,15 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
-from functools import partial, reduce
+from functools import reduce
 from typing import NamedTuple, NoReturn
 
 from . import graph, limits
-from .graph import Node, apply, lift
+from .graph import Node, lift
 from .limits import InputError, quote
+from .macros import CALLS, CONSTANTS, Macro
 
 _GREEK = {
     chr(code): unicodedata.name(chr(code)).split()[-1].lower().replace("lamda", "lambda")
@@ -35,15 +36,8 @@ _TOKEN = re.compile(rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?|{_NAM
 _ALIASES = {"**": "^", "ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 _RELATIONS = ("<", "<=", ">", ">=")
 
-FUNCTIONS: dict[str, Callable[[Node], Node]] = {
-    **{f: partial(apply, f) for f in ("exp", "log", "sin", "cos", "asin", "acos", "atan", "erf", "abs")},
-    "sigmoid": partial(apply, "sigmoid"),
-    "sqrt": lambda x: x ** Fraction(1, 2),
-    "tan": lambda x: apply("sin", x) / apply("cos", x),
-    "log2": lambda x: apply("log", x) / apply("log", lift(2)),
-    "logit": lambda x: apply("log", x) - apply("log", 1 - x),
-}
-_CALLS = {*FUNCTIONS, "min", "max", "where"}
+FUNCTIONS = {*(name for name, _ in CALLS), "min", "max", "where"}
+_RESERVED_IN_VERSION_1 = {"pi", "min", "max", "where", *(n for (n, _), m in CALLS.items() if m.version == 1)}
 
 _EQUALITY = "equality is not supported: solve for one variable and name it with --let, or use <= and >="
 _ADVICE = {
@@ -57,7 +51,6 @@ _ADVICE = {
     **dict.fromkeys(_RELATIONS, "a comparison cannot stand here"),
     **dict.fromkeys(("∞", "inf", "oo", "infinity"), "infinite ranges are not supported: cut the range "
                     "at a finite number, or substitute x = t/(1-t) with --where-defined"),
-    "e": "write e as exp(1)",
 }  # fmt: skip
 
 
@@ -80,10 +73,13 @@ def plain(token: str) -> str:
 
 
 def identifier(text: str) -> str:
-    """The plain spelling of a name that a user gives to a variable, a parameter or a sub-formula."""
+    """The plain spelling of a name that a user gives to a variable, a parameter or a sub-formula.
+
+    It hides any built-in name that is spelled alike.
+    """
     name = plain(text.strip())
-    if not re.fullmatch(_NAME, text.strip()) or name in _CALLS or name == "pi":
-        raise InputError(f"{quote(text)} cannot be a name: use letters and digits, and no function's name")
+    if not re.fullmatch(_NAME, text.strip()):
+        raise InputError(f"{quote(text)} cannot be a name: use a letter, and then letters and digits")
     return name
 
 
@@ -101,6 +97,8 @@ class Scope:
                 raise InputError(f"{quote(name)} is defined twice")
             self.pending[identifier(name)] = text
         self.named = list(self.pending)
+        if _RESERVED_IN_VERSION_1 & {*variables, *self.named}:
+            self.version = 2
         for name in self.named:
             self.lookup(name)
 
@@ -199,7 +197,11 @@ class _Parser:
             start, node = self.at, self.atom()
             if self.next == "^":
                 self.take()
-                node = self.record(self.power(node, self.signed()), start)
+                natural = self.tokens[start] == "e" and "e" not in self.scope.known
+                exponent = self.signed()
+                node = self.record(
+                    graph.apply("exp", exponent) if natural else self.power(node, exponent), start
+                )
         self.scope.depth -= 1
         return node
 
@@ -241,15 +243,15 @@ class _Parser:
             if len(token) > limits.DIGITS or abs(int(exponent or 0)) > limits.EXPONENT:
                 self.fail(f"a number is over the limit of {limits.DIGITS:,} digits, or its exponent", start)
             return self.exact(lift(Fraction(digits) * Fraction(10) ** int(exponent or 0)))
-        if token in _CALLS:
-            return self.record(self.call(token), start)
-        if token == "pi":
-            return graph.make("pi")
         if found := self.scope.lookup(token):
             return found.node
         if token in self.scope.named:
             self.fail(f"{token} is defined in terms of itself", start)
-        choices = sorted(_CALLS) if self.next == "(" else [*self.scope.known, *self.scope.pending][:20]
+        if token in FUNCTIONS:
+            return self.record(self.call(token), start)
+        if token in CONSTANTS:
+            return self.expand(CONSTANTS[token], [])
+        choices = sorted(FUNCTIONS) if self.next == "(" else [*self.scope.known, *self.scope.pending][:20]
         hint = f"; known here: {', '.join(choices)}" if choices else "; expected a number"
         self.fail(_ADVICE.get(token, f"unknown name {quote(token)}{hint}"), start)
 
@@ -272,7 +274,12 @@ class _Parser:
             for small, large, strict in reversed(links):
                 node = graph.pick(graph.test(small - large, strict), node, args[1])
             return node
-        if name in FUNCTIONS and len(args) == 1:
-            return FUNCTIONS[name](args[0])
-        usage = "x" if name in FUNCTIONS else "a < b, then, otherwise" if links else "a, b, ..."
-        self.fail(f"write {name}({usage})", self.at - 1)
+        if (name, len(args)) in CALLS:
+            return self.expand(CALLS[name, len(args)], args)
+        usages = [macro.arguments for (other, _), macro in CALLS.items() if other == name]
+        usages = usages or ["a < b, then, otherwise" if links else "a, b, ..."]
+        self.fail("write " + " or ".join(f"{name}({usage})" for usage in usages), self.at - 1)
+
+    def expand(self, macro: Macro, args: list[Node]) -> Node:
+        self.scope.version = max(self.scope.version, macro.version)
+        return macro.build(*args)

@@ -244,7 +244,7 @@ def test_a_series_that_arb_cuts_short_is_not_used(short_at_the_centre):
 
     expansion, t = edge.Expansion(arb(1) / 8), term(1, 1, 1)
     assert expansion.taylor("exp", None, t)
-    with mock.patch.object(edge, "function", return_value=function("exp", None)._replace(value=cut_short)):
+    with mock.patch.object(edge, "function", return_value=function("exp", None)._replace(series=cut_short)):
         assert expansion.taylor("exp", None, t) is None
 
 
@@ -256,7 +256,7 @@ def test_a_series_that_arb_cuts_short_is_not_used(short_at_the_centre):
         ("log", None, term(0, 1, 1) | term(1, -9, -9)),
         ("log", None, {}),
         ("pow", Fraction(1, 2), term(0, 1, 1) | term(1, -9, -9)),
-        ("pow", Fraction(17), {}),
+        ("pow", Fraction(35, 2), {}),
     ],
 )
 def test_no_taylor_series_is_taken_where_the_function_may_be_singular(op, exponent, argument):

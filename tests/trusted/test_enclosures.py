@@ -13,14 +13,15 @@ import numpy as np
 import pointwise
 import pytest
 import samples
-from flint import arb, arb_series, ctx
+from flint import arb, ctx
 
 from certify.binary64 import layout as at
 from certify.trusted.forms import TOTAL, VOID
-from certify.trusted.functions import function
+from certify.trusted.functions import FUNCTIONS, function
 from certify.trusted.graph import coordinate
 from certify.trusted.leaves.bound import Bounder, peak
 from certify.trusted.region import Condition, Region
+from certify.trusted.series import coefficients
 
 ROUNDS = int(os.environ.get("CERTIFY_ROUNDS", "1"))
 FINE = 2400  # bits, enough to add any two doubles exactly
@@ -192,18 +193,19 @@ def test_constraints_and_switches(seed, arithmetic):
     assert seen["finite"] > 20
 
 
-@pytest.mark.parametrize("name", [*samples.FUNCTIONS[1:], "2.001", "1/3", "5", "4"])
+@pytest.mark.parametrize(
+    "name", [*(name for name, f in FUNCTIONS.items() if f.third), "2.001", "1/3", "5", "4"]
+)
 def test_third_derivative_bounds(name):
     rng, f = (
         random.Random(name),
         function(*((name, None) if name.isidentifier() else ("pow", Fraction(name)))),
     )
     for _ in range(60):
-        lo = arb(rng.uniform(max(float(f.start), -4), min(float(f.end), 4)))
-        hi = arb(rng.uniform(float(lo), min(float(f.end), float(lo) + rng.choice([0.01, 1, 4]))))
+        lo = arb(rng.uniform(max(float(f.domain.lo), -4), min(float(f.domain.hi), 4)))
+        hi = arb(rng.uniform(float(lo), min(float(f.domain.hi), float(lo) + rng.choice([0.01, 1, 4]))))
         for x in (lo, hi, (lo + hi) / 2):
-            series = arb_series([x, 1], prec=4)
-            third = 6 * (series * series.log() if name == "xlogx" else f.value(series))[3]
+            third = 6 * coefficients(f, x, x, 4)[3]
             within(-f.third(lo, hi), third, f.third(lo, hi))
 
 

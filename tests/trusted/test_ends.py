@@ -112,7 +112,7 @@ def test_a_share_is_linearised_only_away_from_zero_in_zero(x, y, linear):
 @pytest.mark.parametrize("precision", [8, 12, 20, 64])
 def test_the_bottom_of_a_function_is_rounded_down(precision):
     with ctx.workprec(precision):
-        z = unary("xlogx", function("xlogx", None), operations.WHOLE, between(0.125, 1))
+        z = unary(function("xlogx", None), operations.WHOLE, between(0.125, 1))
     with ctx.workprec(400):
         assert z.lo < -arb(-1).exp()
 
@@ -133,7 +133,7 @@ def test_an_outcome_is_the_whole_number_in_its_interval(outcome, taken):
 @pytest.mark.parametrize("op", ["asin", "acos"])
 def test_an_argument_that_leaves_the_domain_at_one_end(op, side):
     x = coordinate(0, *map(arb, side))
-    z = unary(op, function(op, None), operations.WHOLE, x)
+    z = unary(function(op, None), operations.WHOLE, x)
     for point in (arb(k) / 8 for k in range(-8, 9) if side[0] <= k / 8 <= side[1]):
         linear = sum(slope * (point - y.mid) for slope, y in z.links)
         assert (z.mid + linear + z.rest).overlaps(getattr(point, op)())
@@ -146,7 +146,7 @@ def test_the_second_order_allows_for_a_chord_that_is_not_known_exactly():
         return x * x + (x - 2) * arb(1 / 8, 1 / 8) if x == 1 or x == 3 else x * x
 
     x = coordinate(0, arb(1), arb(3))
-    z = unary("pow", function("pow", Fraction(2))._replace(value=blurred), operations.WHOLE, x)
+    z = unary(function("pow", Fraction(2))._replace(value=blurred), operations.WHOLE, x)
     [(slope, _)], (weight, _, _, core) = z.links, z.bend
     for t in (arb(k) / 4 for k in range(-4, 5)):
         assert (z.mid + slope * t + weight * t * t + core).overlaps((2 + t) ** 2)

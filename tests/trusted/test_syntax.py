@@ -69,9 +69,8 @@ def test_the_root_of_a_square_too_long_to_fold_keeps_its_exponent():
         ("|x|", 1, "abs(x)"),
         ("x = 1", 3, "equality"),
         ("1 + inf", 5, "infinite"),
-        ("e^x", 1, "exp(1)"),
         ("(x + 1", 7, "')'"),
-        ("sinh(x)", 1, "unknown name"),
+        ("sech(x)", 1, "unknown name"),
         ("__import__('os')", 1, "unknown name"),
     ],
 )
@@ -112,7 +111,7 @@ def test_no_argument_is_ignored_or_made_up(text, usage):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("sinh(x)", "known here: abs, acos"),
+        ("sech(x)", "known here: abs, acos"),
         ("y + 1", "known here: x, x1"),
         ("1 + " * 20 + "$", "'" + ("1 + " * 20)[-30:] + "▸$'"),
     ],

@@ -131,6 +131,8 @@ class Algebra:
             case "log" | "xlogx", _ if (base := self.product(args[0])) is not None:
                 logs = (number(e) * self.kernel(apply("log", b), self.normal(b)) for b, e in base.items())
                 return sum(logs, number(0)) * (args[0] if node.op == "xlogx" else ONE)
+            case "extend", _:  # the first argument is tame, so it is defined and is the whole power
+                return args[0]
             case "exp", (a,):
                 return self._exp(a)
             case "sigmoid", (a,):

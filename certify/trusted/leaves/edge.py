@@ -9,17 +9,18 @@ at the points where they are defined.
 from fractions import Fraction
 from functools import reduce
 
-from flint import arb, arb_series, ctx
+from flint import arb
 
 from .. import graph
 from ..dispatch import number, operation
 from ..enclose import Encloser
 from ..forms import VOID, Enclosure, opaque
-from ..functions import function
+from ..functions import function, is_function
 from ..graph import Node
 from ..interval import INF, ONE, ZERO, ball, down, up
 from ..operations import WHOLE, combine, divide, multiply
 from ..region import Box, Chart
+from ..series import NotSmooth, coefficients
 from ..unary import unary
 
 Order = tuple[Fraction, Fraction]  # (k, n). The larger of two orders is the smaller term, as t → 0.
@@ -71,20 +72,11 @@ class Expansion:
         if min(x, default=UNITY) < UNITY:
             return None
         c, u = x.get(UNITY, number(ZERO)), {order: a for order, a in x.items() if order != UNITY}
-        whole, f = self.range(x), function(op, data).value
-        start, hull = c.lo.union(c.hi), min(c.lo, whole.lo).union(max(c.hi, whole.hi))
-        if not (hull.is_finite() and (op not in ("log", "pow") or hull > ZERO)):
-            return None
-        if op in ("asin", "acos") and not abs(hull) < ONE:
-            return None
-        cap, ctx.cap = ctx.cap, LENGTH  # Arb cuts every series to this length
+        whole, f = self.range(x), function(op, data)
         try:
-            at, between = (f(arb_series([point, 1], prec=LENGTH)) for point in (start, hull))
-        except ValueError:  # the sigmoid divides, and on a wide ball its divisor holds 0
-            return None
-        finally:
-            ctx.cap = cap
-        if min(at.prec, between.prec) < LENGTH:
+            at = coefficients(f, c.lo, c.hi, LENGTH)
+            between = coefficients(f, min(c.lo, whole.lo), max(c.hi, whole.hi), LENGTH)
+        except NotSmooth:
             return None
         result = {UNITY: number(between[LENGTH - 1])}
         for j in reversed(range(LENGTH - 1)):
@@ -98,9 +90,10 @@ class Expansion:
             return None
         c, op = x[lead], "log" if e is None else "pow"
         u = {(j - k, m - n): divide(a, c) for (j, m), a in x.items() if (j, m) != lead}
-        if (rest := self.taylor(op, e, u | {UNITY: number(ONE)})) is None:
+        base = u | {UNITY: number(ONE)}
+        if not self.range(base).lo > ZERO or (rest := self.taylor(op, e, base)) is None:
             return None
-        first = divide(number(ONE), c) if e == -1 else unary(op, function(op, e), WHOLE, c)
+        first = divide(number(ONE), c) if e == -1 else unary(function(op, e), WHOLE, c)
         if e is None:
             return self.total(
                 [*rest.items(), (UNITY, first), ((Fraction(0), Fraction(-1)), number(ball(-k)))]
@@ -126,7 +119,7 @@ class Expansion:
                 return self.power(x, node.data)
             case "log" | "log0", [x]:
                 return self.power(x, None)
-            case "xlogx", [x]:
+            case "xlogx" | "xlogx0", [x]:
                 return (log := self.power(x, None)) and self.product(x, log)
             case "abs", [x] if not lead.holds_zero():
                 return x if lead.lo > ZERO else self.product(x, {UNITY: number(-ONE)})
@@ -136,8 +129,10 @@ class Expansion:
                 return {UNITY: operation(node)(lead)}
             case "pick", [outcome, yes, no] if self.range(outcome).lo > ZERO or self.range(outcome).hi < ONE:
                 return yes if self.range(outcome).lo > ZERO else no
-            case "exp" | "sigmoid" | "sin" | "cos" | "asin" | "acos" | "atan" | "erf", [x]:
-                return self.taylor(node.op, None, x)
+            case "extend", [usual, _, _] if lead.lo > ZERO:
+                return usual
+            case op, [x] if is_function(op):
+                return self.taylor(op, node.data, x)
         return None
 
     def evaluate(self, root: Node, box: Box) -> Enclosure:
