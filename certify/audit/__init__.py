@@ -1,12 +1,17 @@
 """Auditing a paper from a claims file (docs/audit.md).
 
 claims       reads the file
+subjects     a quantity's table, gathered from names, rows and shared definitions
 quantities   what a claim is about
-relations    what is claimed of it, and which bounds settle that
+assertions   reads what is claimed of it
+relations    which bounds settle that
+shapes       the same for monotonicity, convexity and where a maximum lies
+derived      bounds on a formula in other quantities
 best         the rivals of a parameter that is claimed to be the best
 evidence     the stored certificates, each checked when a verdict comes to rest on it
 planner      the search for missing bounds; the only module here that loads `certify.search`
 engine       joins these into findings
+grades       how far off a refuted claim is
 reports      the findings, written out
 """
 
@@ -57,7 +62,7 @@ def assert_proves(
     __tracebackhide__ = True
     if relation in ("approximately", "best") and isinstance(value, float):
         raise InputError(f"a float has no trailing zeros: write {value} as a string, with each printed digit")
-    fields: dict[str, Any] = {"id": "claim", "where": "", "is": relation, "of": quantity}
+    fields: dict[str, Any] = {"id": "claim", "is": relation, "of": quantity}
     fields |= {} if value is None else {"printed": value}
     claim = read_claim(Table("assert_proves", _as_written(fields)))
     finding = engine.replay_one(claim, Path(certificate), Run(arithmetic=arithmetic, jobs=jobs))

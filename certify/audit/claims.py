@@ -5,37 +5,25 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
-from ..base.tomlfile import Place, Table, read_toml
+from ..base.result import cause
+from ..base.tomlfile import Table, read_toml
 from ..trusted import limits
 from ..trusted.limits import InputError, quote
-from ..trusted.statement import Bound, number
 from ..trusted.syntax import plain
-from .best import read_best
+from . import assertions, quantities
 from .exact import Digits
-from .quantities import HOLDERS, kind_of, read_family, read_quantity, used_names
-from .relations import Approximately, Bounded, Compared, Exactly, Holds, Relation
+from .relations import Relation
+from .subjects import Subjects, made, merged, without
 
 MOST_CLAIMS = 10_000
-BOUNDS = {"at most": "<=", "below": "<", "at least": ">=", "above": ">"}
-SIGNS = {"approximately": "≈", "exactly": "=", "at most": "≤", "below": "<", "at least": "≥", "above": ">"}
-KINDS = ("approximately", "exactly", *BOUNDS, "best", "true", "unchecked")
 EXPECTED = ("proved", "refuted", "consistent", "unsupported", "undecided", "unchecked")
-KEYS = (
-    "id",
-    "where",
-    "text",
-    "of",
-    "is",
-    "printed",
-    "than",
-    "vary",
-    "among",
-    "reason",
-    "expect",
-    "rounds_to",
-)
+KEYS = ("id", "place", "where", "text", "main", "of", "is", *assertions.KEYS, "expect", "rounds_to")
+# The keys of a quantity that may stand in the claim itself, in place of `of`.
+DIRECT = {
+    *("argmax", "argmin", "constraints"),
+    *(key for kind, keys in quantities.KEYS.items() for key in (kind, *keys)),
+} - {"where"}
 
 
 @dataclass(frozen=True)
@@ -63,6 +51,7 @@ class Claim:
     x: str | None = None  # on the curve
     sign: str = ""  # to show before the printed number
     rounds_to: str | None = None  # the right digits, if the file expects some
+    main: bool = False  # whether it is one of the paper's main results
 
     @property
     def expectation(self) -> str:
@@ -76,110 +65,50 @@ class ClaimsFile:
     folder: Path  # where its certificates are kept
     others: list[Path] = field(default_factory=list)  # where certificates are also looked for
     claims: list[Claim] = field(default_factory=list)
+    authors: tuple[str, ...] = ()
+    address: str = ""  # where the paper is to be found
 
 
-def _merged(*tables: Table) -> Table:
-    """Later tables override earlier ones, key by key and at any depth. Each value keeps its line."""
-    place, lines = tables[-1].place, dict[Place, int]()
-
-    def put(into: dict[str, Any], table: Table, values: dict[str, Any], *keys: str) -> None:
-        for key, value in values.items():
-            lines[(*place, *keys, key)] = table.line(*keys, key)
-            if isinstance(value, dict):
-                into[key] = into[key] if isinstance(into.get(key), dict) else {}
-                put(into[key], table, value, *keys, key)
-            else:
-                into[key] = value
-
-    data: dict[str, Any] = {}
-    for table in tables:
-        put(data, table, table.data)
-    return Table(tables[-1].file, data, place, lines | {place: tables[-1].line()})
+def _with_subject(layer: Table) -> Table:
+    """With a quantity's keys moved under `of`, if they stand in the claim itself."""
+    own = {key: value for key, value in layer.data.items() if key in DIRECT}
+    if "of" in layer or not own:
+        return layer
+    lines = {(*layer.place, "of", key): layer.line(key) for key in own} | {layer.place: layer.line()}
+    lines |= {(*layer.place, key): layer.line(key) for key in layer}
+    return replace(layer, data=without(layer, *own).data | {"of": own}, lines=lines)
 
 
-def _without(table: Table, *keys: str) -> Table:
-    return replace(table, data={key: value for key, value in table.data.items() if key not in keys})
-
-
-def _made(data: dict[str, Any], table: Table, *keys: str | int) -> Table:
-    """A table that the file implies at that place."""
-    return replace(table, data=data, place=(*table.place, *keys))
+def _place(table: Table) -> str:
+    """Where a claim is in the paper. `where` is the older name of the key."""
+    if "place" in table and "where" in table:
+        table.fail(
+            "'place' and 'where' both give the place: put constraints under 'constraints', in 'of'", "where"
+        )
+    if isinstance(table.data.get("where"), list):
+        table.fail(assertions.MISPLACED, "where")
+    return table.text("place", table.text("where", ""))
 
 
 class _Reader:
     def __init__(self, file: Table, folder: Path) -> None:
-        self.named, self.folder = file.table("quantity", optional=True), folder
-        self.used = set[Place]()  # of the names that some claim's formulas use
-        self.defined = list[tuple[Table, str]]()  # the names of the claim that is being read
-        self.names = dict[str, list[tuple[Table, str]]]()  # those of each claim, by its id
-
-    def subject(self, table: Table, key: str) -> Table:
-        """A quantity's table, given in place or by name."""
-        if not isinstance(table.data.get(key), str):
-            return table.table(key)
-        if not self.named.data:
-            table.fail(f"no quantity is named {quote(table.text(key))}: name one under [quantity.NAME]", key)
-        return self.named.table(table.choice(key, self.named))
-
-    def inherited(self, layers: list[Table], claim: Table, key: str) -> Table:
-        """A quantity through the layers: a name replaces what came before, and a table adds to it."""
-        subjects: list[Table] = []
-        for layer in (layer for layer in layers if key in layer):
-            subjects = [*subjects * (not isinstance(layer.data[key], str)), self.subject(layer, key)]
-        if sum("where" in subject for subject in subjects) > 1:
-            subjects[-1].fail("the table has constraints too: list them all in each row instead", "where")
-        whole = _merged(*subjects) if subjects else claim.table(key)
-        tables = [subject.table(holder, optional=True) for subject in subjects for holder in HOLDERS]
-        defined = [(names, name) for names in tables for name in names]
-        used = used_names([name for _, name in defined], whole)
-        self.defined += defined
-        self.used |= {(*names.place, name) for names, name in defined if name in used}
-        return whole
-
-    def relation(self, layers: list[Table], claim: Table, kind: str) -> Relation:
-        subject = self.inherited(layers, claim, "of")
-        unused = {"best": [], "true": ["printed", "vary", "among"]}.get(kind, ["vary", "among"])
-        for key in [*unused, "reason", *["than"] * (kind not in BOUNDS)]:
-            if key in claim:
-                claim.fail(f'{quote(key)} does not go with is = "{kind}"', key)
-        if (kind == "true") != (kind_of(subject) == "inequality"):
-            claim.fail('is = "true" goes with an inequality, and an inequality with nothing else', "is")
-        if kind == "best":
-            if kind_of(subject) != "rule" or "instance" in subject or "minus" in subject:
-                claim.fail('is = "best" is about the worst-case regret of a rule', "is")
-            with claim.blame("printed"):
-                return read_best(claim, read_family(subject, self.folder))
-        quantity = read_quantity(subject, self.folder)
-        if kind == "true":
-            return Holds(quantity)
-        if "than" in claim:
-            if "printed" in claim:
-                claim.fail("'than' takes the place of 'printed': give one of them", "printed")
-            if kind_of(other := self.inherited(layers, claim, "than")) == "inequality":
-                claim.fail("an inequality has no value to compare with", "than")
-            return Compared(quantity, BOUNDS[kind], read_quantity(other, self.folder))
-        printed = claim.text("printed")
-        with claim.blame("printed"):
-            if kind == "approximately":
-                return Approximately(quantity, Digits.read(printed))
-            if kind == "exactly":
-                return Exactly(quantity, number(printed))
-            return Bounded(quantity, Bound(BOUNDS[kind], number(printed)))
+        self.subjects = Subjects(file, folder)
+        self.names = dict[str, list[tuple[Table, str]]]()  # those that each claim defines, by its id
 
     def claim(self, layers: list[Table], name: str) -> Claim:
-        table = _merged(*(_without(layer, "of") for layer in layers))
-        where, text, printed = (_shown(table, key) for key in ("where", "text", "printed"))
-        claim = Claim(name, where, text, printed or None, "proved", table.line())
-        self.defined = self.names.setdefault(name, [])
+        layers = list(map(_with_subject, layers))
+        table = merged(*(without(layer, "of") for layer in layers))
+        place, text = _shown(table, "place") or _shown(table, "where"), _shown(table, "text")
+        claim = Claim(name, place, text, _shown(table, "printed") or None, "proved", table.line())
+        self.subjects.defined = self.names.setdefault(name, [])
         try:
+            claim = replace(claim, main=table.flag("main", False))
             for layer in layers:
                 layer.only(*KEYS)
             if not layers[-1].text("id").strip():
                 table.fail("'id' is empty", "id")
-            table.text("where"), table.text("text", "")
-            if table.data.get("is") is True:
-                table.data["is"] = "true"
-            kind = table.choice("is", KINDS)
+            _place(table), table.text("text", "")
+            kind = assertions.kind_of(table, any("of" in layer for layer in layers))
             expect = table.choice("expect", EXPECTED, "unchecked" if kind == "unchecked" else "proved")
             if "rounds_to" in table:
                 if kind != "approximately":
@@ -188,17 +117,18 @@ class _Reader:
                     claim = replace(claim, rounds_to=str(Digits.read(table.text("rounds_to"))))
             if kind == "unchecked":
                 return replace(claim, expect=expect, reason=table.text("reason"))
-            relation = self.relation(layers, table, kind)
-            sign = f"best {table.text('vary')}" if kind == "best" else SIGNS.get(kind, "")
-            return replace(claim, expect=expect, relation=relation, sign=sign)
-        except InputError as error:
-            return replace(claim, reason=str(error), faulty=True)
+            relation = assertions.read(self.subjects, layers, table, kind)
+            sign = f"best {table.text('vary', '')}" if kind == "best" else assertions.SIGNS.get(kind, "")
+            printed = " and ".join(table.texts("printed")) if kind.endswith("between") else claim.printed
+            return replace(claim, expect=expect, relation=relation, sign=sign, printed=printed)
+        except Exception as error:  # one claim never ends the rest
+            return replace(claim, reason=cause(error), faulty=True)
 
     def vetted(self, claim: Claim) -> Claim:
         """Once all are read: a name that no claim uses is likely a slip, which would change this one."""
         try:
             for names, name in self.names[claim.id] if claim.relation else ():
-                if (*names.place, name) not in self.used:
+                if (*names.place, name) not in self.subjects.used:
                     names.fail(f"no formula of the quantity uses {quote(name)}", name)
         except InputError as error:
             return replace(claim, relation=None, reason=str(error), faulty=True)
@@ -207,11 +137,11 @@ class _Reader:
     def table(self, table: Table) -> Iterator[Claim]:
         table.text("id")
         for row in table.tables("rows"):
-            yield self.claim([_without(table, "rows"), row], f"{table.text('id')}/{_identifier(row)}")
+            yield self.claim([without(table, "rows"), row], f"{table.text('id')}/{_identifier(row)}")
 
     def curve(self, table: Table) -> Iterator[Claim]:
-        table.only("id", "where", "text", "of", "vary", "points", "expect", "rounds_to")
-        curve = Curve(table.text("id"), table.text("where"), table.text("text", ""), table.text("vary"))
+        table.only("id", "place", "where", "text", "main", "of", "vary", "points", "expect", "rounds_to")
+        curve = Curve(table.text("id"), _place(table), table.text("text", ""), table.text("vary"))
         points, expect = table.array("points", 2), table.table("expect", optional=True)
         expect.only(*EXPECTED)
         expected = {x: verdict for verdict in expect for x in expect.texts(verdict)}
@@ -223,9 +153,10 @@ class _Reader:
             if len(pair) != 2 or pair[0] not in written:
                 table.fail("an entry is [x, right digits], with x as in 'points'", "rounds_to", index)
         digits = dict(right)
-        subject = self.subject(table, "of")
+        subject = self.subjects.given(table, "of")
         if any(
-            plain(curve.vary) in map(plain, subject.table(key, optional=True)) for key in ("free", "vars")
+            plain(curve.vary) in map(plain, subject.table(key, optional=True))
+            for key in ("free", "vars", "ints")
         ):
             table.fail(f"{quote(curve.vary)} has a range, so a curve cannot set it", "vary")
         holder = "params" if "rule" in subject else "let"
@@ -236,8 +167,8 @@ class _Reader:
             row = {"id": x, "is": "approximately", "printed": printed, "expect": expected.get(x, "proved")}
             row |= {"rounds_to": digits[x]} if x in digits else {}
             layers = [
-                _without(table, "vary", "points", "expect", "rounds_to"),
-                _made(row | {"of": {holder: {curve.vary: x}}}, table, "points", index),
+                without(table, "vary", "points", "expect", "rounds_to"),
+                made(row | {"of": {holder: {curve.vary: x}}}, table, "points", index),
             ]
             yield replace(self.claim(layers, f"{curve.id}/{x}"), text="", curve=curve, x=x)
 
@@ -251,7 +182,7 @@ class _Reader:
                 )
             return list(self.table(table) if kind == "table" else self.curve(table))
         except InputError as error:
-            where = _shown(table, "where")
+            where = _shown(table, "place") or _shown(table, "where")
             return [
                 Claim(_identifier(table), where, "", None, "proved", table.line(), None, str(error), True)
             ]
@@ -278,7 +209,19 @@ def read_claim(table: Table) -> Claim:
 
 def read_claims(path: Path) -> ClaimsFile:
     file, folder = read_toml(path), path.parent
-    file.only("version", "title", "certificates", "also_in", "quantity", "claim", "table", "curve")
+    file.only(
+        "version",
+        "title",
+        "authors",
+        "address",
+        "certificates",
+        "also_in",
+        "let",
+        "quantity",
+        "claim",
+        "table",
+        "curve",
+    )
     reader, claims, lines = _Reader(file, folder), [], dict[str, int]()
     sections = [(kind, t) for kind in ("claim", "table", "curve") for t in file.tables(kind, optional=True)]
     for kind, table in sorted(sections, key=lambda section: section[1].line()):
@@ -298,7 +241,11 @@ def read_claims(path: Path) -> ClaimsFile:
     if any("\0" in place for place in places):
         file.fail("a folder's name holds a null character", "certificates")
     own, *others = (_tidy(folder / place) for place in places)
-    return ClaimsFile(path, file.text("title", path.name), own, others, list(map(reader.vetted, claims)))
+    authors = (
+        [file.text("authors")] if isinstance(file.data.get("authors"), str) else file.texts("authors", [])
+    )
+    claims, title = list(map(reader.vetted, claims)), file.text("title", path.name)
+    return ClaimsFile(path, title, own, others, claims, tuple(authors), file.text("address", ""))
 
 
 def _tidy(path: Path) -> Path:

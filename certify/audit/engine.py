@@ -5,15 +5,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
+from fractions import Fraction
 from pathlib import Path
 
-from ..base.result import Result
+from ..base import numbers
+from ..base.result import Result, cause
 from ..running.run import OutOfTime, Run
+from ..running.workers import WorkerLost
 from ..trusted.limits import InputError, quote
+from ..trusted.statement import Bound
+from . import grades
 from .claims import Claim, read_claims
 from .evidence import Store, Unusable, View
+from .exact import Digits
 from .findings import Audit, Finding
-from .relations import Judgement, Need, Relation
+from .relations import Judgement, Need, Relation, expanded
 
 ROUNDS = 12  # of planning; each after the first follows a better estimate, or a bound that failed
 
@@ -65,6 +71,10 @@ class _Auditor:
                     return Judgement(failure.result.verdict, failure.result.message), View(self.store)
                 logging.getLogger("certify").warning(f"{failure.result.message}; it is left out")
                 self.store.discard(failure.result.certificate)
+            except (OutOfTime, WorkerLost):
+                raise
+            except Exception as error:  # one claim never ends the rest
+                return Judgement("error", cause(error)), View(self.store)
 
     def unsettled(self, relations: list[Relation]) -> list[Relation]:
         still = []
@@ -93,9 +103,12 @@ class _Auditor:
                 for index, relation in enumerate(relations, 1):
                     self.position = f"claim {index} of {len(relations)},"
                     try:
-                        own = list(filter(self.lacks, relation.needs(planner.guess)))
-                    except InputError as error:
-                        own, self.obstacles[id(relation)] = [], Result("error", "", message=str(error))
+                        wanted = relation.needs(planner.guess)
+                        own = [n for need in wanted for n in expanded(need, planner.guess) if self.lacks(n)]
+                    except (OutOfTime, WorkerLost):
+                        raise
+                    except Exception as error:  # one claim never ends the rest
+                        own, self.obstacles[id(relation)] = [], Result("error", "", message=cause(error))
                     for failure in map(planner.failure, own):
                         self.obstacles |= {} if failure is None else {id(relation): failure}
                     needs += own
@@ -115,7 +128,9 @@ class _Auditor:
         if (relation := claim.relation) is None:
             return Finding(claim, "error" if claim.faulty else "unchecked", claim.reason)
         judgement, view = self.judge(relation)
-        if judgement is None and self.replay:
+        if judgement is None and self.replay and claim.expect == "undecided":
+            judgement = Judgement("undecided", "no stored certificate settles this")
+        elif judgement is None and self.replay:
             causes = ["no stored certificate settles this", *self.store.unreadable[:3]]
             judgement = Judgement("rejected", "; ".join(causes))
         elif judgement is None:
@@ -125,12 +140,28 @@ class _Auditor:
                 (obstacle is not None and obstacle.message)
                 or "by floating-point estimates, this is a tie or beyond the evidence that the claim names",
             )
+        verdict, message, digits, _, witnessed, miss = judgement
+        if verdict == "refuted":
+            miss = miss or _miss(claim, relation, view)
+        else:
+            witnessed = view.witness(relation.quantity, False) or view.witness(relation.quantity, True)
         lower, upper = (view.end(relation.quantity, side) for side in (False, True))
         evidence = tuple(entry.result for entry in view.used if entry.result)
-        verdict, message, digits, _, witnessed = judgement
-        if verdict != "refuted":
-            witnessed = view.witness(relation.quantity, False) or view.witness(relation.quantity, True)
-        return Finding(claim, verdict, message, lower, upper, digits, evidence, witnessed)
+        # A bound over the whole domain shows that the formula is defined on it, and a witness does not.
+        partial = any(q.partial and not view.end(q, not q.witnessed_above) for q in relation.quantities)
+        caveat = "where the formula is defined" if partial and verdict == "proved" else ""
+        return Finding(claim, verdict, message, lower, upper, digits, evidence, witnessed, miss, caveat)
+
+
+def _miss(claim: Claim, relation: Relation, view: View) -> grades.Miss:
+    if (target := relation.target(view)) is None:
+        return grades.COUNTEREXAMPLE
+    quantity, digits = relation.quantity, Digits.match(claim.printed or "")
+    low, high = (Fraction(end) if (end := view.end(quantity, side)) else None for side in (False, True))
+    if quantity.floor and low is None:
+        low = numbers.approximate(quantity.from_source(Bound(">=", quantity.floor)).value.text)
+    sharp = high if quantity.witnessed_above or quantity.floor else low
+    return grades.miss(target, low, high, sharp, digits.unit if digits else None)
 
 
 def audit(path: Path, run: Run, replay: bool = False, only: Sequence[str] = ()) -> Audit:
@@ -142,7 +173,7 @@ def audit(path: Path, run: Run, replay: bool = False, only: Sequence[str] = ()) 
     for index, claim in enumerate(claims, 1):
         auditor.position = f"claim {index} of {len(claims)},"
         findings.append(auditor.finding(claim))
-    return Audit(file.title, str(path), tuple(findings))
+    return Audit(file.title, str(path), tuple(findings), file.authors, file.address)
 
 
 def replay_one(claim: Claim, certificate: Path, run: Run) -> Finding:

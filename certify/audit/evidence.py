@@ -12,6 +12,7 @@ from ..running.run import OutOfTime, Run
 from ..trusted.certificate import Certificate, read_statement
 from ..trusted.limits import InputError, Rejected
 from ..trusted.statement import Bound, Statement
+from . import derived
 from .exact import gives
 from .quantities import Quantity, Source
 
@@ -39,7 +40,9 @@ class Store:
         found = {
             path.resolve(): (path, place == folder)
             for place in (*others, folder)
-            for path in ([place] if place.is_file() else sorted(place.rglob("*.json")))
+            if place.exists()
+            for path in files.files_below(place)
+            if path == place or (path.suffix == ".json" and not path.name.startswith("._"))
         }
         for path, own in found.values():
             try:
@@ -114,13 +117,30 @@ class View:
         """The tightest bound on that side that any certificate states, unchecked."""
         if quantity.constant:
             return Bound("<=" if upper else ">=", quantity.constant)
+        if quantity.formula:
+            spans = self._spans(quantity)
+            ends = derived.enclosure(quantity.formula, spans) if spans else None
+            return ends and ends[upper]
         best = self._tightest(quantity.side(upper), upper)
         return best and quantity.from_source(best[0])
+
+    def _spans(self, quantity: Quantity) -> dict[str, tuple[Bound, Bound]] | None:
+        """What is promised of each part, if each has both bounds."""
+        spans = {}
+        for name, part in quantity.parts.items():
+            low, high = self.promised(part, False), self.promised(part, True)
+            if not (low and high):
+                return None
+            spans[name] = low, high
+        return spans
 
     def holds(self, quantity: Quantity, *bounds: Bound) -> bool:
         """Whether all these bounds are established. Nothing is checked unless all are promised."""
         if not all((own := self.promised(quantity, b.upper)) and gives(own, b) for b in bounds):
             return False
+        if quantity.formula:
+            spans = self._spans(quantity)
+            return spans is not None and all(self.holds(quantity.parts[n], *spans[n]) for n in spans)
         for bound in () if quantity.constant else bounds:
             source = quantity.side(bound.upper)
             best = self._tightest(source, bound.upper)
@@ -149,6 +169,7 @@ class View:
     def end(self, quantity: Quantity, upper: bool) -> str | None:
         """One end of the quantity's enclosure, if a certificate in use gives it."""
         best, own = self._tightest(quantity.side(upper), upper), self.promised(quantity, upper)
-        if own and (quantity.constant or (best and best[1] in self.used)):
+        parts = [self.end(part, side) for part in quantity.parts.values() for side in (False, True)]
+        if own and (quantity.constant or (best and best[1] in self.used) or (parts and all(parts))):
             return numbers.outward(own.value.node, upper)
         return None

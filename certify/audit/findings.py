@@ -8,6 +8,7 @@ from typing import Any
 from ..base.numbers import decimal
 from ..base.result import Result, printable
 from .claims import Claim
+from .grades import Miss
 
 VERDICTS = ("error", "rejected", "refuted", "undecided", "unsupported", "consistent", "unchecked", "proved")
 EXIT_CODES = {"error": 2, "rejected": 4, "refuted": 1, "undecided": 3}
@@ -25,6 +26,8 @@ class Finding:
     digits: str | None = None
     evidence: tuple[Result, ...] = ()
     witnessed: Result | None = None  # the one with the witness; after "refuted", only a counterexample
+    miss: Miss | None = None  # after "refuted", how far off the claim is
+    caveat: str = ""  # on which points the verdict speaks of, if not on all
 
     @property
     def id(self) -> str:
@@ -32,7 +35,11 @@ class Finding:
 
     @property
     def statement(self) -> str:
-        return str(self.claim.relation or self.claim.text)
+        return ", ".join(filter(None, [str(self.claim.relation or self.claim.text), self.caveat]))
+
+    @property
+    def grade(self) -> str | None:
+        return self.miss.grade if self.miss else None
 
     @property
     def printed(self) -> str:
@@ -71,6 +78,9 @@ class Finding:
             "verdict": self.verdict,
             "expected": claim.expect,
             "message": self.message,
+            "main": claim.main,
+            "grade": self.grade,
+            "off_by": self.miss.words if self.miss else None,
             "digits": self.digits,
             "lower": self.lower,
             "upper": self.upper,
@@ -93,6 +103,8 @@ class Audit:
     title: str
     file: str
     claims: tuple[Finding, ...]
+    authors: tuple[str, ...] = ()
+    address: str = ""
 
     def __bool__(self) -> bool:
         return not any(finding.surprising for finding in self.claims)
@@ -126,6 +138,8 @@ class Audit:
         """What `--json` prints."""
         head = {
             "title": self.title,
+            "authors": list(self.authors),
+            "address": self.address or None,
             "verdict": self.verdict,
             "as_expected": bool(self),
             "counts": self.counts,

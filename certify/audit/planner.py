@@ -7,17 +7,18 @@ from itertools import count
 from pathlib import Path
 
 from ..base import files, numbers
-from ..base.result import Result
+from ..base.result import Result, cause
 from ..forecast import direct
 from ..jobs import searched
 from ..judge.door import of_certificate
 from ..running import output
-from ..running.run import Run
+from ..running.run import OutOfTime, Run
+from ..running.workers import WorkerLost
 from ..search.climb import summit
 from ..search.subject import subject_of
 from ..trusted.forecast.regret import Regret
-from ..trusted.limits import InputError
 from ..trusted.statement import Bound
+from . import derived
 from .evidence import Store
 from .exact import bound, gives, meets
 from .quantities import Quantity, Source
@@ -34,6 +35,11 @@ class Planner:
 
     def guess(self, quantity: Quantity, upper: bool) -> Fraction | None:
         source, exact = quantity.side(upper), quantity.constant or (None if upper else quantity.floor)
+        if quantity.formula:
+            values = {name: self.guess(part, False) for name, part in quantity.parts.items()}
+            spans = {name: derived.around(value, 30) for name, value in values.items() if value is not None}
+            bounds = derived.enclosure(quantity.formula, spans) if len(spans) == len(values) else None
+            return bounds and numbers.approximate(bounds[0].value.text)
         if exact:
             ends = numbers.enclosure(exact.node, 200)
             value = ends and ends[not upper]  # so that a bound equal to it seems true
@@ -95,8 +101,10 @@ class Planner:
         hardest = sides.get(not inner) or sides.get(inner)
         try:
             result = self._attempt(source, sides, inner)
-        except InputError as error:
-            result = Result("error", "", message=str(error))
+        except (OutOfTime, WorkerLost):
+            raise
+        except Exception as error:  # one claim never ends the rest
+            result = Result("error", "", message=cause(error))
         if result.verdict in ("proved", "refuted") and result.certificate:
             self.store.add(result.certificate, of_certificate(result))
         if result.verdict == "refuted" and (end := result.upper if inner or source.near else result.lower):

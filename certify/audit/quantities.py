@@ -1,27 +1,34 @@
 """What a claim is about, and where bounds on it come from."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from .. import api
+from ..base import numbers
 from ..base.tomlfile import Table
-from ..forecast import instances, mixtures
-from ..forecast.rules import NAMED, Rule, plain_names, regret_topic, unused
+from ..forecast import instances, mixtures, tables
+from ..forecast.rules import NAMED, Rule, plain_names, regret_topic
 from ..formats import problems
+from ..formats.notation import Notation, plain
 from ..trusted.certificate import canonical, read_statement
 from ..trusted.forecast import mixture, setting
 from ..trusted.forecast.surd import Surd
+from ..trusted.graph import Node
+from ..trusted.kinds.inequality import Extremum, Inequality
 from ..trusted.limits import InputError, quote
-from ..trusted.statement import Bound, Number, Ranges, Statement, number, variable_names
+from ..trusted.statement import Bound, Number, Ranges, Statement, definitions, number, variable_names
 from ..trusted.syntax import Scope
+from . import names, wording
 from .exact import order
+from .wording import Math, Words
 
 SETTING = {"states": setting.STATES, "signals": setting.SIGNALS, "knows": setting.KNOWS}
 RULE_KEYS = ("rule", "params", "let", "lookup", *SETTING)
-HOLDERS = ("let", "params", "vars")  # the keys under which a quantity defines names
+HOLDERS = ("let", "params", *names.RANGES)  # the keys under which a quantity defines names
 ENTRIES = {  # of a mixture's table, with the keys that pick one
     "regret": (),
     "prior-mean": ("instance",),
@@ -38,6 +45,7 @@ KEYS = {  # the first key that is present decides the kind
     "maximum": (*problems.DOMAIN_KEYS, "certificate"),
     "minimum": (*problems.DOMAIN_KEYS, "certificate"),
     "inequality": (*problems.DOMAIN_KEYS, "certificate"),
+    "formula": problems.DOMAIN_KEYS,
     "value": ("let",),
 }
 
@@ -77,7 +85,11 @@ def _source(topic: dict[str, Any], label: str, **more: Any) -> Source:
 
 @dataclass(frozen=True)
 class Quantity:
-    """Lower bounds come from `low` and upper bounds from `high`, less `minus`. A constant has neither."""
+    """Lower bounds come from `low` and upper bounds from `high`, less `minus`.
+
+    A constant has neither, and nor has a `formula` in other quantities, which are its `parts`.
+    `label` names it in one line, with no loose end for a bound to run into. `noun` names it in a sentence.
+    """
 
     label: str
     low: Source | None = None
@@ -85,6 +97,20 @@ class Quantity:
     constant: Number | None = None
     minus: str | None = None
     floor: Number | None = None  # all that a mixture can show
+    phrase: Words = ()
+    definitions: Words = ()
+    formula: Node | None = None
+    parts: Mapping[str, "Quantity"] = field(default_factory=dict, hash=False)
+    partial: bool = False  # whether it is an extremum of a formula that may be undefined somewhere
+
+    @property
+    def noun(self) -> Words:
+        return self.phrase or (self.label,)
+
+    @property
+    def witnessed_above(self) -> bool:
+        """Which bound a witness gives. That one is as sharp as the search could make it."""
+        return bool(self.low and (self.low.topic["kind"] == "minimum" or self.low.near))
 
     def side(self, upper: bool) -> Source | None:
         return self.high if upper else self.low
@@ -115,7 +141,9 @@ class Family:
         return regret_topic(rule, states, signals, self.setting.get("knows"), free)
 
     def _words(self, rule: Rule, topic: dict[str, Any], *more: str) -> str:
-        name = rule.rule if rule.rule in NAMED or isinstance(topic["rule"], str) else Path(rule.rule).name
+        name = rule.rule if rule.rule in NAMED else topic["rule"]
+        if not isinstance(name, str):
+            name = f"{Path(rule.rule).name}, read as {tables.layout(rule.rule)}"
         values = [f"{key} = {value}" for key, value in {**rule.params, **rule.let}.items()]
         values += ["nearest node"] * (rule.lookup == "nearest" and not isinstance(topic["rule"], str))
         return f"{', '.join([name, *values, *more])}; {setting_words(topic)}"
@@ -124,7 +152,8 @@ class Family:
         rule = replace(self.rule, params={**self.rule.params, **params})
         topic = self._topic(rule)
         source = _source(topic, f"Reg({self._words(rule, topic)})", name=None if params else self.name)
-        return Quantity(source.label, source, source)
+        phrase = f"the worst-case regret ({self._words(rule, topic)})"
+        return Quantity(source.label, source, source, phrase=(phrase,))
 
     def least(self, **ranges: tuple[str, str]) -> Quantity:
         """The infimum over the free parameters. It is at most the regret at any point of their box."""
@@ -139,8 +168,9 @@ class Family:
         rule = replace(self.rule, params={k: v for k, v in self.rule.params.items() if k not in free})
         topic, high = self._topic(rule, free), self.at(**inside).high
         spans = [f"{key} in [{lo}, {hi}]" for key, (lo, hi) in free.items()]
-        low = _source(topic, f"least Reg({self._words(rule, topic, *spans)})", near=high, name=self.name)
-        return Quantity(low.label, low, high)
+        words = self._words(rule, topic, *spans)
+        low = _source(topic, f"inf Reg({words})", near=high, name=self.name)
+        return Quantity(low.label, low, high, phrase=(f"the infimum of the worst-case regret ({words})",))
 
 
 def setting_words(topic: dict[str, Any]) -> str:
@@ -173,7 +203,7 @@ def read_family(table: Table, folder: Path, stated: dict[str, str] | None = None
         text, params, table.mapping("let"), table.choice("lookup", ("bilinear", "nearest"), "bilinear")
     )
     with table.blame("free"):
-        free = variable_names({name: spans.texts(name) for name in spans})
+        free = variable_names({name: list(map(plain, spans.texts(name))) for name in spans})
     return Family(rule, stated or _setting(table), free, _certificate_name(table))
 
 
@@ -192,8 +222,10 @@ def _regret(table: Table, folder: Path) -> Quantity:
     values = {k: given.texts(k) if isinstance(given.data[k], list) else given.text(k) for k in given}
     with table.blame("instance"):
         topic = topic | {"instance": instances.parameters(values, topic["signals"], topic["states"])}
-        source = _source(topic, f"{whole.label} on the stated instance", name=family.name)
-    return Quantity(source.label, source, source)
+        stated = ", ".join(f"{k} = {v if isinstance(v, str) else ' or '.join(v)}" for k, v in values.items())
+        words = f"{whole.label.removeprefix('Reg')} on the instance ({stated})"
+        source = _source(topic, f"Reg{words}", name=family.name)
+    return Quantity(source.label, source, source, phrase=(f"the regret {words}",))
 
 
 def _reply(table: Table, folder: Path) -> tuple[mixtures.MixtureFile, mixture.BestReply]:
@@ -212,7 +244,7 @@ def _minimax(table: Table, folder: Path) -> Quantity:
     if not read_statement(own | {"bounds": {">=": "0"}}).implies(low.probes[False]):
         table.fail(f"a mixture for {setting_words(own)} shows nothing for {setting_words(stated)}", "mixture")
     high = replace(read_family(table, folder, stated), name=None).at().high if "rule" in table else None
-    return Quantity(label, low, high, floor=number(str(reply.regret)))
+    return Quantity(label, low, high, floor=number(str(reply.regret)), phrase=(f"the {label}",))
 
 
 def _entry(table: Table, folder: Path) -> Quantity:
@@ -245,59 +277,92 @@ def _entry(table: Table, folder: Path) -> Quantity:
             f"the mixture has no such entry{place}: signals are numbered from 1, and must occur", "entry"
         )
     label = f"{entry.replace('-', ' ')} ({Path(table.text('mixture')).stem} mixture{place})"
-    return Quantity(label, constant=number(str(value)))
+    phrase = label if entry == "bayes" else f"the {label}"
+    return Quantity(label, constant=number(str(value)), phrase=(phrase,))
 
 
-def _formula(table: Table, kind: str) -> Quantity:
-    text, box = table.text(kind), problems.read_domain(table)
-    topic = {"kind": kind, "claim" if kind == "inequality" else "formula": text} | api.domain(**box)
-    spans = [f"{name} in [{lo}, {hi}]" for name, (lo, hi) in box["variables"].items()] + box["where"]
-    spans += [f"{name} = {value}" for name, value in box["let"].items()]
-    spans += ["where defined"] * box["where_defined"]
-    words = f"{text} for all" if kind == "inequality" else f"{kind} of {text} for"
-    source = _source(topic, f"{words} {', '.join(spans)}" if spans else text, name=_certificate_name(table))
-    return Quantity(source.label, source, source)
+def read_formula(table: Table, kind: str) -> Quantity:
+    """A maximum, a minimum or an inequality. It is shown as its statement was read."""
+    with table.blame(kind):
+        box = problems.read_domain(table)
+        text = plain(table.text(kind), names.variables(table), table.mapping("let"))
+        topic = {"kind": kind, "claim" if kind == "inequality" else "formula": text} | api.domain(**box)
+        source = _source(topic, f"{kind} of {text}", name=_certificate_name(table))
+    statement = source.probes[True]
+    assert isinstance(statement, Extremum | Inequality)
+    defined, domain = definitions(statement.scope), statement.domain if names.variables(table) else ""
+    quantity = Quantity("", source, source, definitions=wording.definitions(defined))
+    if isinstance(statement, Inequality):
+        phrase = (Math(statement.text), *((" for all ", *wording.domain(domain)) if domain else ()))
+        return replace(quantity, label="".join(phrase) + defined, phrase=phrase)
+    short, word = ("sup", "supremum") if kind == "maximum" else ("inf", "infimum")
+    return replace(
+        quantity,
+        label=f"{short}{{{statement.text}{domain and ' : '}{domain}{defined}}}",
+        phrase=(
+            f"the {word} of ",
+            Math(statement.text),
+            *((" over ", *wording.domain(domain)) if domain else ()),
+        ),
+        partial=not (statement.formula.total or table.flag("where_defined", False)),
+    )
 
 
-def _value(table: Table) -> Quantity:
-    let = plain_names(table.mapping("let"), "let")
-    value = number(table.text("value"), Scope(let=let))
-    point = ", ".join(f"{name} = {text}" for name, text in let.items())
-    return Quantity(f"{value.text} at {point}" if point else value.text, constant=value)
+def _value(table: Table, parts: Mapping[str, Quantity]) -> Quantity:
+    notation = Notation(parts, table.mapping("let"))
+    text, scope = (
+        notation.plain(table.text("value")),
+        Scope(tuple(parts), notation.definitions(table.mapping("let"))),
+    )
+    defined, value = wording.definitions(definitions(scope)), scope.formula(text)
+    meanings = [*defined, *(f"{name} = {part.label}" for name, part in parts.items())]
+    label = f"({value.text}, with {', '.join(meanings)})" if meanings else value.text
+    if not parts:
+        return Quantity(label, constant=number(text, scope), phrase=(Math(value.text),), definitions=defined)
+    phrase: Words = (Math(value.text),)
+    for index, (name, part) in enumerate(parts.items()):
+        phrase += (" and " if index else ", where ", Math(name), " is ", *part.noun)
+        defined += tuple(text for text in part.definitions if text not in defined)
+    return Quantity(label, phrase=(*phrase, ","), definitions=defined, formula=value.node, parts=parts)
 
 
-def used_names(names: Iterable[str], quantity: Table) -> set[str]:
+def used_names(quantity: Table, defined: list[str]) -> set[str]:
     """Those of the names that the quantity's formulas use."""
-    kind, box = kind_of(quantity), problems.read_domain(quantity)
-    formula = quantity.text("rule" if kind == "mixture" else kind, "")
-    if formula.strip() in NAMED:  # it refuses any name that it does not know
-        return {*names}
-    formulas = [formula, *box["where"], *(end for ends in box["variables"].values() for end in ends)]
-    return {*names}.difference(unused(names, formulas, box["let"]))
+    if quantity.text("rule", "").strip() in NAMED:  # it refuses any name that it does not know
+        return {*defined}
+    used = names.used(quantity, quantity.mapping("let"), quantity.table("params", optional=True))
+    return {name for name in defined if names.head(name) in used}
 
 
 def kind_of(table: Table) -> str:
     """Refuses any key that does not belong to the kind."""
-    table.only("minus", *dict.fromkeys(key for kind, keys in KEYS.items() for key in (kind, *keys)))
     kind = next((kind for kind in KEYS if kind in table), None)
     if kind is None:
-        table.fail(f"a quantity needs one of the keys {', '.join(map(quote, KEYS))}")
-    table.only(kind, *KEYS[kind], *["minus"] * (kind not in ("value", "entry", "inequality")))
+        for key in table:
+            for near in get_close_matches(key, KEYS, 1, 0.7):
+                table.fail(f"unknown key {quote(key)}; did you mean {quote(near)}?", key)
+        table.fail(
+            "a quantity needs one of the keys 'value', 'maximum', 'minimum', 'argmax', 'argmin', 'inequality' and "
+            "'formula'; or about forecasts, 'rule' or 'mixture'"
+        )
+    table.only(kind, *KEYS[kind], *(["minus"] if kind in ("maximum", "minimum", "rule", "mixture") else []))
     return kind
 
 
-def read_quantity(table: Table, folder: Path) -> Quantity:
-    """`folder` is where the file's paths start."""
+def read_quantity(table: Table, folder: Path, parts: Mapping[str, Quantity]) -> Quantity:
+    """`folder` is where the file's paths start, and `parts` are the other quantities that a `value` names."""
     kind = kind_of(table)
     with table.blame(kind):
         if kind in ("maximum", "minimum", "inequality"):
-            quantity = _formula(table, kind)
+            quantity = read_formula(table, kind)
         elif kind == "value":
-            quantity = _value(table)
+            quantity = _value(table, parts)
         else:
             quantity = {"rule": _regret, "mixture": _minimax, "entry": _entry}[kind](table, folder)
     if "minus" not in table:
         return quantity
     with table.blame("minus"):
-        minus = number(table.text("minus")).text
-    return replace(quantity, label=f"{quantity.label} minus {minus}", minus=minus)
+        minus = number(numbers.text(table.text("minus"))).text
+    shown = f"({minus})" if " " in minus else minus
+    phrase = (*quantity.noun, ", less ", Math(minus), ",")
+    return replace(quantity, label=f"{quantity.label} - {shown}", minus=minus, phrase=phrase)

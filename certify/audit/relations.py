@@ -13,10 +13,13 @@ from typing import NamedTuple
 from ..base import numbers
 from ..base.result import Result
 from ..trusted import graph, point
-from ..trusted.statement import Bound, Number
+from ..trusted.statement import Bound, Number, between
+from . import derived, wording
 from .evidence import View
 from .exact import Digits, bound, gives, meets, negated
+from .grades import Miss
 from .quantities import Quantity
+from .wording import Math, Words
 
 CONSISTENT = Fraction(1, 10**9)  # the width to which an equality is enclosed
 
@@ -36,6 +39,24 @@ class Judgement(NamedTuple):
     digits: str | None = None  # the value, rounded to the printed place
     final: bool = True  # False if more bounds would say more
     counterexample: Result | None = None
+    miss: Miss | None = None  # of a refutation that is not about one printed number
+
+
+def expanded(need: Need, guess: Guess) -> Iterator[Need]:
+    """For a formula in other quantities, the loosest bounds on those that seem to give what is needed."""
+    quantity, asked = need.quantity, need.bound
+    if not (quantity.formula and asked):
+        yield need
+        return
+    values = {name: guess(part, False) for name, part in quantity.parts.items()}
+    for digits in range(2, 14):
+        spans = {name: derived.around(value, digits) for name, value in values.items() if value is not None}
+        ends = derived.enclosure(quantity.formula, spans) if len(spans) == len(values) else None
+        if ends and gives(ends[asked.upper], asked):
+            for name, span in spans.items():
+                for end in span:
+                    yield from expanded(Need(quantity.parts[name], end), guess)
+            return
 
 
 @dataclass(frozen=True)
@@ -44,6 +65,19 @@ class Relation(ABC):
 
     @abstractmethod
     def __str__(self) -> str: ...
+
+    @abstractmethod
+    def words(self) -> Words:
+        """The claim as a sentence."""
+
+    @property
+    def quantities(self) -> Sequence[Quantity]:
+        """Those that the claim names."""
+        return (self.quantity,)
+
+    def target(self, view: View) -> Fraction | None:
+        """The printed number that the quantity misses, if the claim is refuted."""
+        return None
 
     @abstractmethod
     def judge(self, view: View) -> Judgement | None: ...
@@ -64,6 +98,9 @@ class Holds(Relation):
 
     def __str__(self) -> str:
         return self.quantity.label
+
+    def words(self) -> Words:
+        return self.quantity.noun
 
     def judge(self, view: View) -> Judgement | None:
         assert self.quantity.low
@@ -86,6 +123,16 @@ class Bounded(Relation):
     def __str__(self) -> str:
         return f"{self.quantity.label} {self.claimed.relation} {self.claimed.value.text}"
 
+    def words(self) -> Words:
+        return (
+            *self.quantity.noun,
+            f" is {wording.BOUNDS[self.claimed.relation]} ",
+            Math(self.claimed.value.text),
+        )
+
+    def target(self, view: View) -> Fraction | None:
+        return numbers.approximate(self.claimed.value.text)
+
     @property
     def rule(self) -> Quantity:
         """For a minimax regret, the regret of the rule that bounds it from above."""
@@ -105,7 +152,7 @@ class Bounded(Relation):
             if opposite.upper and quantity.high and quantity.high != quantity.low and not quantity.minus:
                 return Judgement("refuted", f"{quantity.high.label} {own.relation} {own.value.text}")
             end = numbers.outward(own.value.node, own.upper, 10)
-            words = {"<": "below", "<=": "at most", ">": "above", ">=": "at least"}[own.relation]
+            words = wording.BOUNDS[own.relation]
             witness = view.witness(quantity, own.upper)
             return Judgement("refuted", f"the value is {words} {end}", counterexample=witness)
         if quantity.floor is None:
@@ -129,11 +176,57 @@ class Bounded(Relation):
 
 
 @dataclass(frozen=True)
+class Within(Relation):
+    """Two bounds at once. `rounding` says how they come from one printed number, if they do."""
+
+    span: tuple[Bound, Bound]
+    rounding: str = ""
+
+    def __str__(self) -> str:
+        return between(self.quantity.label, self.span)
+
+    def words(self) -> Words:
+        if self.rounding:
+            return (*self.quantity.noun, self.rounding)
+        low, high = self.span
+        strictly = " is strictly between " if low.relation == ">" else " is between "
+        return (*self.quantity.noun, strictly, Math(low.value.text), " and ", Math(high.value.text))
+
+    def target(self, view: View) -> Fraction | None:
+        broken = next(end for end in self.span if view.holds(self.quantity, negated(end)))
+        return numbers.approximate(broken.value.text)
+
+    def judge(self, view: View) -> Judgement | None:
+        if view.holds(self.quantity, *self.span):
+            return Judgement("proved")
+        for end in self.span:
+            if view.holds(self.quantity, negated(end)):
+                return Bounded(self.quantity, end).judge(view)
+        return None
+
+    def needs(self, guess: Guess) -> Iterator[Need]:
+        yield from list(self.likely(guess, *map(negated, self.span))) or self.likely(guess, *self.span)
+
+
+@dataclass(frozen=True)
 class Approximately(Relation):
     printed: Digits
 
     def __str__(self) -> str:
         return f"{self.quantity.label} ≈ {self.printed}"
+
+    def words(self) -> Words:
+        return (*self.quantity.noun, " is approximately ", Math(self.printed))
+
+    def target(self, view: View) -> Fraction | None:
+        return self.printed.value
+
+    def _hint(self, view: View) -> str:
+        """If the digits are right as a bound that was rounded in the safe direction."""
+        for upward, side, way in ((True, "an upper", "up"), (False, "a lower", "down")):
+            if view.holds(self.quantity, *self.printed.directed(upward)):
+                return f'; if {self.printed} is meant as {side} bound, write is = "rounded {way}"'
+        return ""
 
     def _digits(self, view: View) -> Digits | None:
         low, high = (view.promised(self.quantity, upper) for upper in (False, True))
@@ -148,6 +241,8 @@ class Approximately(Relation):
             return Judgement("proved", digits=str(self.printed))
         digits = self._digits(view)
         if view.holds(self.quantity, *self.printed.tolerated):
+            if self.printed.cut:
+                return Judgement("proved", digits=str(digits) if digits else None, final=digits is not None)
             if digits is None:
                 return Judgement("proved", "rounded or truncated", final=False)
             return Judgement("proved", f"truncated: it rounds to {digits}", str(digits))
@@ -158,7 +253,8 @@ class Approximately(Relation):
                     return Judgement(
                         "refuted", f"too {'low' if edge.upper else 'high'}", None, False, witness
                     )
-                return Judgement("refuted", f"the value rounds to {digits}", str(digits), True, witness)
+                message = f"the value rounds to {digits}{self._hint(view)}"
+                return Judgement("refuted", message, str(digits), True, witness)
         return None
 
     def needs(self, guess: Guess) -> Iterator[Need]:
@@ -168,6 +264,10 @@ class Approximately(Relation):
         low, high = (None if value is None else self.printed.nearest(value) for value in values)
         if low and low == high:
             yield from self.likely(guess, *low.rounded)
+        if len(list(self.likely(guess, *tolerated))) < 2:  # for the hint
+            for upward in (False, True):
+                directed = list(self.likely(guess, *self.printed.directed(upward)))
+                yield from directed if len(directed) == 2 else ()
 
 
 @dataclass(frozen=True)
@@ -176,6 +276,12 @@ class Exactly(Relation):
 
     def __str__(self) -> str:
         return f"{self.quantity.label} = {self.value.text}"
+
+    def words(self) -> Words:
+        return (*self.quantity.noun, " is exactly ", Math(self.value.text))
+
+    def target(self, view: View) -> Fraction | None:
+        return numbers.approximate(self.value.text)
 
     def judge(self, view: View) -> Judgement | None:
         if view.holds(self.quantity, Bound(">=", self.value), Bound("<=", self.value)):
@@ -203,7 +309,7 @@ class Exactly(Relation):
             yield from (Need(self.quantity, Bound(relation, self.value), True) for relation in (">=", "<="))
 
 
-def _below(view: View, small: Quantity, large: Quantity, strict: bool) -> bool:
+def below(view: View, small: Quantity, large: Quantity, strict: bool) -> bool:
     top = view.promised(small, True)
     if top is None:
         return False
@@ -211,7 +317,7 @@ def _below(view: View, small: Quantity, large: Quantity, strict: bool) -> bool:
     return view.holds(large, gap) and view.holds(small, top)
 
 
-def _separate(guess: Guess, small: Quantity, large: Quantity) -> list[Need]:
+def separate(guess: Guess, small: Quantity, large: Quantity) -> list[Need]:
     """Bounds that put one below the other. They meet near the larger, where a witness usually suffices;
     but near the smaller if the larger is an infimum, for which the guess may be too high."""
     low, high = guess(small, True), guess(large, False)
@@ -231,6 +337,18 @@ class Compared(Relation):
     def __str__(self) -> str:
         return f"{self.quantity.label} {self.relation} {self.other.label}"
 
+    def words(self) -> Words:
+        return (*self.quantity.noun, f" is {wording.BOUNDS[self.relation]} ", *self.other.noun)
+
+    @property
+    def quantities(self) -> Sequence[Quantity]:
+        return self.quantity, self.other
+
+    def target(self, view: View) -> Fraction | None:
+        side = self.other.witnessed_above
+        end = view.end(self.other, side) or view.end(self.other, not side)
+        return Fraction(end) if end else None
+
     @property
     def pair(self) -> tuple[Quantity, Quantity]:
         """With the one first that is claimed to be smaller."""
@@ -238,14 +356,14 @@ class Compared(Relation):
 
     def judge(self, view: View) -> Judgement | None:
         (small, large), strict = self.pair, "=" not in self.relation
-        if _below(view, small, large, strict):
+        if below(view, small, large, strict):
             return Judgement("proved")
-        if _below(view, large, small, not strict):
+        if below(view, large, small, not strict):
             return _outranked(view, large, small)
         return None
 
     def needs(self, guess: Guess) -> Iterator[Need]:
-        yield from _separate(guess, *self.pair) or _separate(guess, *reversed(self.pair))
+        yield from separate(guess, *self.pair) or separate(guess, *reversed(self.pair))
 
 
 def _outranked(view: View, small: Quantity, large: Quantity) -> Judgement:
@@ -264,30 +382,34 @@ class Best(Relation):
     """The quantity is below each of its rivals. That proves the claim if `upholds`, and else refutes it."""
 
     rivals: Sequence[Quantity]
-    words: str
+    claim: str
     upholds: bool = True
     finite: bool = False  # whether a better rival refutes the claim
     note: str = ""
+    misses: Sequence[Miss] = ()  # if each rival refutes the claim
 
     def __str__(self) -> str:
-        return self.words
+        return self.claim
+
+    def words(self) -> Words:
+        return (self.claim,)
 
     def judge(self, view: View) -> Judgement | None:
         trial = View(view.store, view.shared)
-        if all(_below(trial, self.quantity, rival, True) for rival in self.rivals):
+        if all(below(trial, self.quantity, rival, True) for rival in self.rivals):
             view.used |= trial.used
             if self.upholds:
                 return Judgement("proved", self.note)
-            return _outranked(view, self.quantity, self.rivals[0])
-        for rival in self.rivals if self.finite else ():
-            if _below(view, rival, self.quantity, True):
-                return _outranked(view, rival, self.quantity)
+            return _outranked(view, self.quantity, self.rivals[0])._replace(miss=self.misses[0])
+        for rival, miss in zip(self.rivals, self.misses, strict=True) if self.finite else ():
+            if below(view, rival, self.quantity, True):
+                return _outranked(view, rival, self.quantity)._replace(miss=miss)
         return None
 
     def needs(self, guess: Guess) -> Iterator[Need]:
-        plans = [_separate(guess, self.quantity, rival) for rival in self.rivals]
+        plans = [separate(guess, self.quantity, rival) for rival in self.rivals]
         if all(plans):
             yield from (need for plan in plans for need in plan)
         elif self.finite:
             winner = min(self.rivals, key=lambda rival: guess(rival, True) or 0)
-            yield from _separate(guess, winner, self.quantity)
+            yield from separate(guess, winner, self.quantity)

@@ -1,9 +1,13 @@
 """What a job returns."""
 
 import html
+import os
+import traceback
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+
+from ..trusted.limits import InputError
 
 EXIT_CODES = {"proved": 0, "partial": 0, "refuted": 1, "error": 2, "undecided": 3, "rejected": 4}
 
@@ -93,6 +97,15 @@ class Result:
             f'<th>{html.escape(a)}</th><td style="text-align:left">{html.escape(b)}</td>' for a, b in rows
         )
         return "<table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table>"
+
+
+def cause(error: Exception) -> str:
+    """What to tell the user of an exception."""
+    if isinstance(error, InputError):
+        return str(error)
+    if os.environ.get("CERTIFY_DEBUG"):
+        traceback.print_exception(error)
+    return f"a fault in certify ({type(error).__name__}: {error}); CERTIFY_DEBUG=1 shows where"
 
 
 def printable(text: str) -> str:

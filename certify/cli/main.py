@@ -7,14 +7,13 @@ import logging
 import os
 import signal
 import sys
-import traceback
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib.util import find_spec
 
 import click
 
-from ..base.result import Result, printable
+from ..base.result import Result, cause, printable
 from ..running.worker import GC_THRESHOLD
 from ..running.workers import WorkerLost
 from ..trusted import __version__
@@ -94,12 +93,7 @@ def run(arguments: Sequence[str]) -> int:
     except OSError as error:  # a broken pipe or a full disk, most likely under standard output
         code, message = 2, f"input or output failed: {error}"
     except Exception as error:
-        if os.environ.get("CERTIFY_DEBUG"):
-            traceback.print_exc()
-        code, message = (
-            FAULT,
-            f"a fault in certify ({type(error).__name__}: {error}); CERTIFY_DEBUG=1 shows where",
-        )
+        code, message = FAULT, cause(error)
     with suppress(OSError):
         print(f"certify: {printable(message)}", file=sys.stderr)
     with suppress(OSError):

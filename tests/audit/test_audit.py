@@ -372,8 +372,8 @@ def test_trailing_zeros_survive_any_editor(tmp_path, save):
         (claim("a", '{ rule = "x1", params = { gamma = 1 } }', "below", "1"), 4, "does not depend on gamma"),
         (ROWS.replace("ROW", '{ id = "r", than = { let = { C = 2 } } }'), 8, "uses 'C'"),
         (ROWS.replace("ROW", '{ id = "r", of = { vars = { X = [0, 4] } } }'), 8, "uses 'X'"),
-        (claim("a", '{ maximum = "x²", vars = { x = [0, 1] } }', "below", "2"), 4, "write a power with ^"),
-        (claim("a", '{ rule = "2a", params = { a = 1 } }', "below", "2"), 4, "write a product with *"),
+        (claim("a", '{ maximum = "1/2x", vars = { x = [0, 1] } }', "below", "2"), 4, "is ambiguous"),
+        (claim("a", '{ rule = "a +", params = { a = 1 } }', "below", "2"), 4, "expected a number"),
         (claim("a", FRACTION[:-1] + ", params = { c = 1 } }", "above", "0"), 4, "uses 'c'"),
         (POINT.replace('"x^2"', '"x^2", let = { minus = 1 }'), 4, "uses 'minus'"),
         (POINT.replace('"x^2"', '"1e-9"').replace('"x"', '"e"'), 6, "uses 'e'"),
@@ -415,7 +415,7 @@ def test_a_row_adds_to_both_of_the_tables_quantities(tmp_path):
 @pytest.mark.parametrize(
     ("of", "words"),
     [
-        ('{ maximum = "sqrt(x)", vars = { x = [-1, 1] }, where_defined = true }', "where defined"),
+        ('{ maximum = "sqrt(x)", vars = { x = [-1, 1] }, where_defined = true }', "are defined"),
         ('{ rule = "m", let = { m = "x1" } }', "m = x1"),
         ('{ rule = "t.csv", lookup = "nearest" }', "nearest"),
     ],

@@ -1,0 +1,168 @@
+"""Claims about the shape of a formula: that it is monotone or convex, and where its maximum lies."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ..base import numbers
+from ..base.tomlfile import Table
+from ..trusted.limits import quote
+from ..trusted.statement import Bound
+from ..trusted.syntax import plain
+from . import grades, names
+from .evidence import View
+from .quantities import Quantity, read_formula
+from .relations import Guess, Judgement, Need, Relation, below, separate
+from .wording import Math, Words
+
+# The order of the derivative, and its sign.
+SHAPES = {"increasing": (1, ">"), "decreasing": (1, "<"), "convex": (2, ">"), "concave": (2, "<")}
+KINDS = (*SHAPES, *(f"strictly {shape}" for shape in SHAPES))
+NOISE = Fraction(1, 10**12)  # of a floating-point estimate, relative to it
+
+
+def _changed(table: Table, data: dict[str, Any], *dropped: str) -> Table:
+    return replace(table, data={key: value for key, value in table.data.items() if key not in dropped} | data)
+
+
+def varied(claim: Table, subject: Table) -> str:
+    """The variable that `vary` names, as the quantity spells it; or its only one."""
+    known = {plain(name): name for name in names.variables(subject)}
+    if "vary" not in claim and len(known) == 1:
+        return next(iter(known.values()))
+    if plain(claim.text("vary")) not in known:
+        claim.fail(
+            f"'vary' must be one of the quantity's variables: {', '.join(known) or 'it has none'}", "vary"
+        )
+    return known[plain(claim.text("vary"))]
+
+
+@dataclass(frozen=True)
+class Shaped(Relation):
+    """The quantity is the inequality for a derivative that proves the shape. A point where the `weak`
+    inequality fails refutes it: x³ is strictly increasing, though its derivative is not always positive."""
+
+    weak: Quantity
+    sentence: Words
+
+    def __str__(self) -> str:
+        return f"{''.join(self.sentence)}, as {self.quantity.label}"
+
+    def words(self) -> Words:
+        return self.sentence
+
+    def judge(self, view: View) -> Judgement | None:
+        assert self.quantity.low and self.weak.low
+        if view.establishes(self.quantity.low, True):
+            return Judgement("proved")
+        if view.establishes(self.weak.low, False):
+            message = "the derivative has the other sign at the witness"
+            return Judgement("refuted", message, counterexample=next(iter(view.used)).result)
+        return None
+
+    def needs(self, guess: Guess) -> Iterator[Need]:
+        yield Need(self.quantity, None)
+        yield Need(self.weak, None)
+
+
+def read_shape(claim: Table, subject: Table, kind: str) -> Shaped:
+    """A derivative's sign gives a shape only along an interval, so the variable must range over a fixed one."""
+    vary, (order, sign) = varied(claim, subject), SHAPES[kind.removeprefix("strictly ")]
+    for key in ("where", "where_defined"):
+        if subject.data.get(key):
+            subject.fail(
+                f'is = "{kind}" needs plain ranges, with no {quote(key)}: a range may have open ends', key
+            )
+    if vary not in subject.table("vars", optional=True):
+        claim.fail(f"{quote(vary)} takes whole numbers, so there is no derivative in it", "vary")
+    let, own = subject.mapping("let"), set(map(plain, names.variables(subject)))
+    others = [subject.table(key, optional=True).data for key in names.RANGES]
+    in_any_range = names.used(replace(subject, data={"vars": others[0], "ints": others[1]}), let)
+    in_its_range = names.used(replace(subject, data={"vars": {vary: others[0][vary]}}), let)
+    if plain(vary) in in_any_range or own & in_its_range:
+        subject.fail(f"the range of {vary} must not depend on a variable, nor another range on it", "vars")
+
+    whole = read_formula(_changed(subject, {"maximum": subject.text("formula")}, "formula"), "maximum")
+    formula, *rest = whole.noun[1:]
+    derivative = f"diff({formula}, {plain(vary)}{', 2' if order == 2 else ''})"
+
+    def inequality(relation: str) -> Quantity:
+        data = {"inequality": f"{derivative} {relation} 0"}
+        return read_formula(_changed(subject, data, "formula"), "inequality")
+
+    weak = inequality(f"{sign}=")
+    sentence = (formula, f" is {kind} in ", Math(plain(vary)), *rest)
+    return Shaped(inequality(sign) if kind.startswith("strictly") else weak, weak, sentence)
+
+
+class Rival(NamedTuple):
+    """If the extremum over the whole domain beats that over this part, the verdict follows."""
+
+    part: Quantity
+    verdict: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Located(Relation):
+    """The quantity, a supremum or an infimum, is approached only where one variable lies in a span."""
+
+    rivals: Sequence[Rival]
+    vary: str
+    span: Words
+    printed: Fraction
+
+    def __str__(self) -> str:
+        return f"{self.quantity.label} is approached only where {''.join(self.span)}"
+
+    def words(self) -> Words:
+        return (*self.quantity.noun, " is approached only where ", *self.span)
+
+    @property
+    def is_minimum(self) -> bool:
+        assert self.quantity.low
+        return bool(self.quantity.low.topic["kind"] == "minimum")
+
+    def _pair(self, rival: Rival) -> tuple[Quantity, Quantity]:
+        return (self.quantity, rival.part) if self.is_minimum else (rival.part, self.quantity)
+
+    def judge(self, view: View) -> Judgement | None:
+        for rival in self.rivals:
+            if below(view, *self._pair(rival), True):
+                if rival.verdict == "proved":
+                    return Judgement("proved", rival.note)
+                found = view.witness(self.quantity, self.is_minimum)
+                better = found and found.witness and found.witness.get(self.vary)
+                miss = grades.of_parameter(self.printed, numbers.approximate(better)) if better else None
+                return Judgement(
+                    "refuted", "the witness does better than any such point", None, True, found, miss
+                )
+        return None
+
+    def needs(self, guess: Guess) -> Iterator[Need]:
+        for rival in self.rivals:
+            small, large = self._pair(rival)
+            low, high = guess(small, True), guess(large, False)
+            if low is not None and high is not None and high - low > NOISE * abs(high):
+                yield from separate(guess, small, large)
+                return
+
+
+def read_location(
+    claim: Table, subject: Table, kind: str, spans: Sequence[tuple[Bound, Bound]], shown: str
+) -> Located:
+    """`spans` are the ranges that count as right: the first plainly, and a second as cut short."""
+    vary, constraints = plain(varied(claim, subject)), subject.data.get("where", [])
+    constraints = [constraints] if isinstance(constraints, str) else constraints
+
+    def part(span: tuple[Bound, Bound], relation: str) -> Quantity:
+        lo, hi = (f"({end.value.text})" for end in span)
+        constraint = f"abs(2*{vary} - {lo} - {hi}) {relation} {hi} - {lo}"
+        return read_formula(_changed(subject, {"where": [*constraints, constraint]}, "certificate"), kind)
+
+    notes = ("", "rounded or truncated")
+    rivals = [Rival(part(span, ">="), "proved", note) for span, note in zip(spans, notes, strict=False)]
+    rivals.append(Rival(part(spans[-1], "<="), "refuted"))
+    middle = sum(numbers.approximate(end.value.text) for end in spans[0]) / Fraction(2)
+    return Located(read_formula(subject, kind), rivals, vary, (Math(vary), shown), middle)
