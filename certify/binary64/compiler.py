@@ -1,4 +1,4 @@
-"""Numba's settings, and a cache that cannot go stale."""
+"""Numba's settings, and a cache that cannot go stale and is checked before it is loaded."""
 
 import hashlib
 import logging
@@ -36,6 +36,22 @@ def _cache_folder() -> Path | None:
     return folder if os.access(folder, os.W_OK) else None
 
 
+def _seals(folder: str) -> dict[Path, Path]:
+    """Each of Numba's files, and the file that keeps its digest."""
+    return {path: path.with_name(f"{path.name}.sha256") for path in Path(folder).glob("*.nb[ic]")}
+
+
+def _digest(path: Path) -> bytes:
+    return hashlib.sha256(path.read_bytes()).digest()
+
+
+def _discard_damaged(folder: str) -> None:
+    """Numba would run damaged machine code as it is."""
+    for path, seal in _seals(folder).items():
+        if not (seal.exists() and seal.read_bytes() == _digest(path)):
+            path.unlink(missing_ok=True)
+
+
 def entry_point(function: Callable[..., None], signature: object) -> Callable[..., None]:
     """Load the function from the cache, or compile it now."""
     dispatcher = numba.njit(**_OPTIONS)(function)
@@ -54,8 +70,12 @@ def entry_point(function: Callable[..., None], signature: object) -> Callable[..
         if folder:
             numba.config.CACHE_DIR = str(folder)
             dispatcher.enable_caching()
+            _discard_damaged(dispatcher.stats.cache_path)
         dispatcher.compile(signature)
-    except Exception:  # a full disk or a damaged cache; a fault in the code comes back below
+        if folder and dispatcher.stats.cache_misses:
+            for path, seal in _seals(dispatcher.stats.cache_path).items():
+                seal.write_bytes(_digest(path))
+    except Exception:  # a full disk or a folder that went away; a fault in the code comes back below
         if not dispatcher.signatures:
             dispatcher = numba.njit(signature, **_OPTIONS)(function)
     finally:

@@ -9,7 +9,7 @@ from .lanes import Lanes, exp, floor, larger, log, power, smaller, some, spread,
 from .layout import ABS, ACOS, ASIN, ATAN, COS, ERF, EXP, LOG, LOG0, POW, SIGMOID, SIN, XLOGX
 from .rounding import EPS, MAX, TINY
 
-LIBRARY_ERROR = 2.0**-50  # assumed of the platform's functions, relative to the true value: four ulps
+LIBRARY_ERROR = 2.0**-49  # assumed of the platform's functions, relative to the true value: 8 ulps or more
 REDUCTION_ERROR = 2.0**-70  # and of sin and cos beyond ±1, absolutely, from reducing the argument
 ROUGH = 2.0**-36  # covers the relative error of a derivative, or of a bound on one
 ERF_SLOPE = 2 / pi**0.5

@@ -45,6 +45,7 @@ from .layout import (
     SIN,
     SIZE,
     SQUARE,
+    STAIRS,
     SUM,
     TABLE,
     TEST,
@@ -226,6 +227,14 @@ def _unless(
 
 
 @compiled
+def _floor(work: Floats, slopes: Floats, n: int, edge: int, x: int) -> None:
+    """Where it is not constant, it lies in x − [0, 1]."""
+    lo, hi = floor(get(work, x, LO)), floor(get(work, x, HI))
+    put(slopes, 0, edge, 1.0)
+    describe(work, n, lo, hi, get(work, x, MID) - 0.5, where(lo == hi, inf, 0.5))
+
+
+@compiled
 def _extend(work: Floats, slopes: Floats, n: int, edge: int, usual: int, b: int, a: int) -> None:
     """a^b is `usual`, unless a ≤ 0 and b is a whole number. Of those points, only 0⁰ = 1 is bounded here."""
     (lo, hi), (first, last), base = interval(work, usual), interval(work, b), get(work, a, LO)
@@ -248,7 +257,7 @@ def _function(code: Code, work: Floats, slopes: Floats, n: int, edge: int, x: in
     elif op in (ASIN, ACOS):
         start, end = -1.0, 1.0
     outside = (a < start) | (b > end)
-    if op in (LOG, XLOGX):
+    if op == LOG or (op == XLOGX and parity == 0):  # for x·log x, the flag says that it is 0 at 0
         _mark(work, n, a <= 0, b <= 0)
     elif op in (SIN, COS):
         _doubt(work, n, _unbounded(a, b))
@@ -368,6 +377,8 @@ def enclose(code: Code, work: Floats, slopes: Floats, box: Floats) -> None:
             _unless(work, slopes, n, edge, x, gaps > 1, -1.0, -1.0)
         elif op == TABLE:
             _table(code, work, slopes, n, edge, x, y)
+        elif op == STAIRS:
+            _floor(work, slopes, n, edge, x)
         elif op == EXTEND:
             _extend(work, slopes, n, edge, x, y, z)
         else:

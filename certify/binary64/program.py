@@ -1,6 +1,7 @@
 """A region, translated for the compiled kernel."""
 
 import math
+import sys
 import threading
 from collections.abc import Callable
 from fractions import Fraction
@@ -12,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..trusted.forecast.table import Table
-from ..trusted.graph import End, Node, coordinate
+from ..trusted.graph import End, Node, coordinate, walk
 from ..trusted.region import Region
 from ..trusted.replay import regions
 from . import layout
@@ -21,6 +22,7 @@ from .compiler import entry_point
 from .lanes import WIDTH
 from .layout import Code, Floats, Integers
 from .rounding import EPS, MAX
+from .standins import lowered
 
 DEEPEST = 52  # halvings of one side; a narrower box has no exact ends in binary64
 ARB_LOCK = threading.RLock()  # Arb has one precision for all threads
@@ -73,23 +75,32 @@ def _room(*shape: int) -> Floats:
     return raw[skip : skip + size].reshape(*shape, WIDTH)
 
 
+def rounds_as_assumed(one: float = 1.0, least: float = sys.float_info.min) -> bool:
+    """Whether this thread keeps subnormals and rounds to nearest. Any library that is loaded may change that."""
+    return (
+        least / 4 * 4 == least and one + EPS / 4 == one and one + 3 * EPS / 4 > one and -one - EPS / 4 == -one
+    )
+
+
 class Program:
-    """`usable` is false if doubles cannot stand for a number or a table, or an operation is lacking. Arb then does all."""
+    """`usable` is false if doubles cannot stand for a number or a table, or an operation is lacking. Arb then
+    does all. Otherwise the bounds can guide a search, but they are proofs only if `rigorous`."""
 
     def __init__(self, region: Region) -> None:
-        self.dimension, self.sides, self.constraints = (
-            region.dimension,
-            len(region.root),
-            len(region.constraints),
-        )
+        self.region, self.dimension = region, region.dimension
+        self.sides, self.constraints = len(region.root), len(region.constraints)
+        image, exact = lowered(region.steps)
+        self._exact = exact and rounds_as_assumed()
+        conditions = [(image[node], strict) for node, strict in (region.objective, *region.constraints)]
+        nodes = walk(*(node for node, _ in conditions))
         self.strict = region.objective.strict
         self.usable = len({node.data for node in region.steps if node.op == "table"}) <= 1
         self.used = np.array([coordinate(i) in region.steps for i in range(region.dimension)], np.bool_)
-        index = {node: i for i, node in enumerate(region.steps)}
+        index = {node: i for i, node in enumerate(nodes)}
         steps, numbers, weights = [], [], list[tuple[float, float]]()
         edges: list[int] = []
         grid = np.zeros((1, 1))
-        for node in region.steps:
+        for node in nodes:
             op, datum, number = self._translate(node)
             steps.append((layout.OPERATIONS.index(op), len(edges), len(edges) + len(node.args), datum))
             numbers.append((*number, outward(node.lo)[0], outward(node.hi)[1]))
@@ -98,11 +109,15 @@ class Program:
             if op == "table":
                 grid = _grid(node.data)
                 self.usable &= bool(grid[0, 0] < 1e-3)
-        roots = [(index[node], strict) for node, strict in (region.objective, *region.constraints)]
+        roots = [(index[node], strict) for node, strict in conditions]
         self.code = Code(
             np.array(steps, np.int64), np.array(numbers, np.float64), np.array([*edges, 0, 0, 0], np.int64),
             np.array([*weights, (0, 0)], np.float64), np.array(roots, np.int64), grid, region.dimension,
         )  # fmt: skip
+
+    @property
+    def rigorous(self) -> bool:
+        return self._exact and rounds_as_assumed()
 
     def _close(self, value: Fraction) -> tuple[float, float]:
         self.usable &= value == 0 or 2.0**-700 < abs(value) < 2.0**700
@@ -123,6 +138,8 @@ class Program:
                 return "square" if node.data == 2 else "pow", parity, (float(node.data),) * 2
             case "table":
                 return "table", node.data.nearest, (0, 0)
+            case "xlogx0":
+                return "xlogx", 1, (0, 0)
             case "settle":
                 return "settle", 0, (0, 0)
         if node.op not in layout.OPERATIONS:

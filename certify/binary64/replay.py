@@ -11,12 +11,15 @@ from .program import ARB_LOCK, DEEPEST, corners, program
 # See `functions.LIBRARY_ERROR`.
 ASSUMPTION = (
     "binary64: IEEE 754 arithmetic, and the platform's exp, log, pow, sin, cos, asin, acos, atan and erf "
-    "are within 4 ulps (sin and cos: plus 2^-70)"
+    "have a relative error of at most 2^-49, which allows 8 ulps (sin and cos: plus 2^-70)"
 )
 
 
 def prove(batch: Batch) -> int:
     compiled, count = program(batch.source, batch.region), len(batch.leaves)
+    if not compiled.rigorous:
+        with ARB_LOCK:
+            return prove_in_arb(batch)
     boxes, hints = zip(*batch.leaves, strict=True)
     try:
         sides = np.fromiter(chain.from_iterable(boxes), np.int64).reshape(count, compiled.sides)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
+from statistics import NormalDist
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -31,6 +32,22 @@ def _weighted(a: Floats, b: Floats) -> Any:
     return np.where((a == 0) | (b == 0), 0.0, a * b)
 
 
+def _binormcdf(a: Floats, b: Floats, r: Floats, *products: Floats) -> Any:
+    """By Gauss's rule over the angle from 0 to asin r, with its points drawn towards the far end."""
+    places, weights = (np.reshape(x, (-1, 1)) for x in _GAUSS)
+    angle, gap = np.asin(r), (1 - places) / 2
+    rho = np.sin(angle * (1 - gap**3))
+    exponent = (a + b) ** 2 / (4 + 4 * rho + 1e-300) + (a - b) ** 2 / (4 - 4 * rho + 1e-300)
+    integral = angle * (3 * gap**2 * weights * np.exp(-exponent)).sum(axis=0) / (4 * math.pi)
+    return _erfc(-a / 2**0.5) * _erfc(-b / 2**0.5) / 4 + integral
+
+
+def _erfcinv(x: float) -> float:
+    return -_NORMAL.inv_cdf(x / 2) / 2**0.5 if 0 < x / 2 < 1 else math.nan
+
+
+_GAUSS, _NORMAL = np.polynomial.legendre.leggauss(48), NormalDist()
+_erfc = np.vectorize(math.erfc, otypes=[float])
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "mul": np.multiply,
     "div": lambda a, b: np.where(b == 0, np.nan, a / b),
@@ -47,7 +64,9 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "sigmoid": lambda a: 1 / (1 + np.exp(-a)),
     "erf": np.vectorize(math.erf, otypes=[float]),
     "xlogx0": lambda a: np.where(a == 0, 0.0, a * _log(a)),
-    "erfc": np.vectorize(math.erfc, otypes=[float]),
+    "erfc": _erfc,
+    "erfcinv": np.vectorize(_erfcinv, otypes=[float]),
+    "binormcdf": _binormcdf,
     "log1p": lambda a: np.where(a > -1, np.log1p(a), np.nan),
     "atanh": lambda a: np.where(abs(a) < 1, np.atanh(a), np.nan),
     **{name: getattr(np, name) for name in ("exp", "sin", "cos", "asin", "acos", "atan", "abs", "floor")},

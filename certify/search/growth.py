@@ -9,6 +9,7 @@ from ..binary64.program import DEEPEST, corners, program
 from ..running.workers import Workers
 from ..trusted import limits, tree
 from ..trusted.replay import regions
+from .confirm import confirm
 from .draft import Draft
 from .precise import Obstacle, Precise, centre
 from .split import Boxes, assess, depths, exhausted, halve, halve_task, needed
@@ -74,7 +75,9 @@ class Growth:
         )
         sides = np.array([roots[i] for i in shallow], np.int64).reshape(len(shallow), self.compiled.sides)
         boxes, multipliers = assess(self.compiled, sides)
-        closed, hints = self.compiled.closed(boxes.results), _hints(needed(self.compiled, boxes, multipliers))
+        multipliers = needed(self.compiled, boxes, multipliers)
+        confirm(self.compiled, sides, boxes.results, multipliers)
+        closed, hints = self.compiled.closed(boxes.results), _hints(multipliers)
         self.draft.graft({shallow[i]: hints.get(int(i), bytes([tree.PLAIN])) for i in np.flatnonzero(closed)})
         self._push(np.array(shallow, np.int64)[~closed], boxes[~closed])
 

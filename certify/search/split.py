@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..binary64.layout import LOWER, SINGULAR, UNDECIDED, UPPER, Floats, Integers
 from ..binary64.program import DEEPEST, Program, corners, program
+from .confirm import confirm
 
 
 @dataclass(frozen=True)
@@ -97,9 +98,10 @@ def halve(compiled: Program, boxes: Boxes) -> Halved:
         stalled = ratio[trial[everyone, best]].mean(axis=1) > 0.9
         best = np.where(stalled & (best < d), free.argmin(axis=1), best)
     chosen = (2 * trial[everyone, best, None] + (0, 1)).ravel()
-    return Halved(
-        best.astype(np.uint8), halves[chosen], needed(compiled, halves[chosen], multipliers[chosen])
-    )
+    halves = halves[chosen]
+    multipliers = needed(compiled, halves, multipliers[chosen])
+    confirm(compiled, halves.sides, halves.results, multipliers)
+    return Halved(best.astype(np.uint8), halves, multipliers)
 
 
 def halve_task(task: tuple[str, int, Boxes]) -> Halved:

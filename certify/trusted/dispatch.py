@@ -5,7 +5,7 @@ from functools import partial
 
 from flint import arb
 
-from . import operations, powers
+from . import binormal, operations, powers
 from .forms import Enclosure, opaque
 from .functions import function
 from .graph import Node
@@ -20,6 +20,7 @@ _PLAIN: dict[str, Operation] = {
     "lerp": operations.lerp,
     "max": operations.maximum,
     "extend": powers.extend,
+    "binormcdf": binormal.enclose,
     "pick": operations.pick,
     "settle": operations.settle,
     "restrict": operations.restrict,

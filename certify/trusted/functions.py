@@ -84,6 +84,10 @@ def _over(x: graph.Node) -> graph.Node:
     return graph.lift(1) / x
 
 
+def _positive_part(x: graph.Node) -> graph.Node:
+    return graph.maximum(x, graph.lift(0))
+
+
 def _root_pi() -> graph.Node:
     return graph.make("pi") ** HALF
 
@@ -334,6 +338,7 @@ FUNCTIONS = VERSION_1 | {
         formula=lambda x: _of("log", x + (1 + x**2) ** HALF),
         bottom=_rises,
         touch=lambda slope: _both(_root(1 / (slope * slope) - 1)),
+        third=lambda lo, hi: (2 * (1 + near(lo, hi) ** 2).rsqrt() ** 3).min(ONE),
     ),
     "acosh": Function(
         arb.acosh,
@@ -344,6 +349,7 @@ FUNCTIONS = VERSION_1 | {
         formula=lambda x: _of("log", x + (x - 1) ** HALF * (x + 1) ** HALF),
         bottom=_rises,
         touch=lambda slope: [(1 + 1 / (slope * slope)).sqrt()],
+        third=lambda lo, hi: (2 * lo * lo + 1) * (lo * lo - 1).rsqrt() ** 5,
     ),
     "atanh": Function(
         arb.atanh,
@@ -353,11 +359,13 @@ FUNCTIONS = VERSION_1 | {
         formula=lambda x: (_of("log", 1 + x) - _of("log", 1 - x)) / 2,
         bottom=_rises,
         touch=lambda slope: _both(_root(1 - 1 / slope)),
+        third=lambda lo, hi: (2 + 6 * far(lo, hi) ** 2) / (1 - far(lo, hi) ** 2) ** 3,
     ),
     "cbrt": Function(
         special.cbrt,
         lambda x: _over(3 * _of("cbrt", x) ** 2),  # undefined at 0, where there is no derivative
         exact=_exact_cbrt,
+        formula=lambda x: _positive_part(x) ** Fraction(1, 3) - _positive_part(-x) ** Fraction(1, 3),
         bottom=_rises,
         touch=lambda slope: [ZERO, *_both((3 * slope).rsqrt() ** 3)],
         third=lambda lo, hi: INF if lo <= ZERO <= hi else 10 / (27 * special.cbrt(near(lo, hi)) ** 8),

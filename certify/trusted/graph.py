@@ -13,6 +13,7 @@ of format version 1, the static ranges and the simplifications here may never ch
     power              a^b, until `substitute` expands it
     extend             c^b, which is a wherever c > 0 or c = 0 < b (powers.py)
     exp, log, ...      see functions.py
+    binormcdf          see binormal.py
     max                max(a, b); its third argument is a − b
     test               1 if a < 0 (a ≤ 0 unless data), else 0
     pick               b if a is 1, c if a is 0; the other branch need not be defined
@@ -37,7 +38,7 @@ from .interval import End as End
 
 # Bounds that hold for any argument. Those of a function are in its record.
 RANGES: dict[str, tuple[End, End]] = {
-    **dict.fromkeys(("var", "test", "case", "share", "settle", "table"), (0, 1)),
+    **dict.fromkeys(("var", "test", "case", "share", "settle", "table", "binormcdf"), (0, 1)),
     **dict.fromkeys(("name", "div", "power", "restrict"), (-inf, inf)),
     "pi": (3, 4),
 }
@@ -157,6 +158,8 @@ def _in_domain(op: str, args: tuple[Node, ...], data: Any) -> bool:
             return args[1].lo > 0 or args[1].hi < 0
         case "power":
             return args[0].lo > 0
+        case "binormcdf":
+            return args[2].lo >= -1 and args[2].hi <= 1
     return op in EVERYWHERE or functions.function(op, data).domain.covers(args[0].lo, args[0].hi)
 
 
@@ -355,6 +358,10 @@ def rebuild(node: Node, args: list[Node]) -> Node:
             return lift(node.data.at(args[0].data, args[1].data))
         case "table" | "case" | "restrict":
             return make(node.op, *args, data=node.data)
+        case "binormcdf":
+            from .binormal import binormcdf  # it is built on this module
+
+            return binormcdf(*args[:3])
         case op if op in _CONSTRUCTORS:
             return _CONSTRUCTORS[op](*args)
     return apply(node.op, args[0], node.data) if args else node

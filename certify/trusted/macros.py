@@ -6,7 +6,7 @@ from functools import partial, reduce
 from math import factorial, log
 from typing import NamedTuple
 
-from . import graph
+from . import binormal, graph
 from .functions import FUNCTIONS
 from .graph import Node, apply, lift
 
@@ -38,6 +38,16 @@ def _sign(x: Node) -> Node:
     return graph.pick(graph.test(x, True), lift(-1), graph.pick(graph.test(x, False), lift(0), lift(1)))
 
 
+def _atan2(y: Node, x: Node) -> Node:
+    """The angle of the point (x, y), in (−π, π]. At distance d from 0, tan(angle/2) = y/(d + x)."""
+    is_root = x.op == "pow" and x.data == HALF
+    distance = ((x.args[0] if is_root else x**2) + y**2) ** HALF
+    right, left = (2 * apply("atan", y / (distance + side * x)) for side in (1, -1))
+    if x.lo >= 0:
+        return right
+    return graph.pick(graph.test(x, True), graph.pick(graph.test(y, True), -PI, PI) - left, right)
+
+
 def _binomial(n: Node, k: Node) -> Node:
     """Γ(n + 1)/(Γ(k + 1)·Γ(n − k + 1)), with 1/Γ = 0 at its poles. For a small whole k that is a polynomial."""
     top = apply("gamma", n + 1)
@@ -67,8 +77,10 @@ CALLS: dict[tuple[str, int], Macro] = {
     ("binomial", 2): Macro(_binomial, "n, k"),
     ("xlogx", 1): Macro(partial(apply, "xlogx0")),
     ("entropy", 1): Macro(lambda p: -apply("xlogx0", p) - apply("xlogx0", 1 - p), "p"),
-    ("normpdf", 1): Macro(lambda x: apply("exp", -(x**2) / 2) / (2 * PI) ** HALF),
-    ("normcdf", 1): Macro(lambda x: apply("erfc", -x / ROOT_2) / 2),
+    ("normpdf", 1): Macro(binormal.normpdf),
+    ("normcdf", 1): Macro(binormal.normcdf),
+    ("binormcdf", 3): Macro(binormal.binormcdf, "a, b, r"),
+    ("atan2", 2): Macro(_atan2, "y, x"),
     ("probit", 1): Macro(lambda p: -ROOT_2 * apply("erfcinv", 2 * p), "p"),
     ("digamma", 1): Macro(lambda x: apply("polygamma", x, 0)),
     ("zeta", 1): Macro(lambda x: apply("zeta", x, 0)),
