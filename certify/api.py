@@ -15,6 +15,7 @@ from .base.numbers import Number
 from .base.result import Result
 from .formats.notation import Notation, plain
 from .judge import shards, verdicts
+from .running.deadline import limited
 from .running.run import Options, Run
 from .trusted.limits import InputError
 from .trusted.syntax import identifier
@@ -49,6 +50,7 @@ def domain(
     return {"vars": ranges} | {key: value for key, value in optional.items() if value}
 
 
+@limited
 def prove(
     claim: str,
     variables: Variables,
@@ -66,6 +68,7 @@ def prove(
     return jobs.decide(data, f"inequality {claim[:40]}", options)
 
 
+@limited
 def maximum(
     formula: str,
     variables: Variables,
@@ -82,6 +85,7 @@ def maximum(
     return jobs.enclose(topic, tolerance, f"maximum {formula[:40]}", options)
 
 
+@limited
 def minimum(
     formula: str,
     variables: Variables,
@@ -98,6 +102,7 @@ def minimum(
     return jobs.enclose(topic, tolerance, f"minimum {formula[:40]}", options)
 
 
+@limited
 def check(
     path: File,
     *,

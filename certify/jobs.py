@@ -11,7 +11,7 @@ from .base.numbers import Number
 from .base.outcome import negations
 from .base.result import Result
 from .judge import door, forecast, verdicts
-from .running import output
+from .running import deadline, output
 from .running.run import Options, Run
 from .trusted.certificate import read_statement
 from .trusted.forecast.regret import Regret
@@ -30,6 +30,7 @@ def constant(value: Number, what: str) -> str:
 def decide(data: dict[str, Any], words: str, options: Options, whole_box: bool = False) -> Result:
     """`words` go into the name of the certificate, if the output is a folder."""
     run, statement = Run.of(options), read_statement(data)
+    deadline.current().statement = str(statement)
     if not run.certificate:
         return searched(
             data, output.named(run, f"{words} whole box" if whole_box else words, data), whole_box

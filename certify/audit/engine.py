@@ -10,18 +10,21 @@ from pathlib import Path
 
 from ..base import numbers
 from ..base.result import Result, cause
+from ..running import deadline
 from ..running.run import OutOfTime, Run
 from ..running.workers import WorkerLost
 from ..trusted.limits import InputError, quote
 from ..trusted.statement import Bound
 from . import grades
-from .claims import Claim, read_claims
+from .claims import Claim, ClaimsFile, read_claims
 from .evidence import Store, Unusable, View
 from .exact import Digits
 from .findings import Audit, Finding
 from .relations import Judgement, Need, Relation, expanded
 
 ROUNDS = 12  # of planning; each after the first follows a better estimate, or a bound that failed
+TIE = "by floating-point estimates, this is a tie or beyond the evidence that the claim names"
+LATE = "the time limit ran out; the same command resumes"
 
 
 def select(claims: list[Claim], only: Sequence[str]) -> list[Claim]:
@@ -44,6 +47,7 @@ class _Auditor:
         self.options, self.replay, self.folder, self.position = run, replay, folder, ""
         self.store = Store(folder, others, self.run)
         self.obstacles: dict[int, Result] = {}  # why the search left a relation open, by its `id`
+        self.findings: dict[int, Finding] = {}  # the latest on each claim, by its `id`
 
     def run(self, label: str) -> Run:
         """The options for one piece of work, on the clock of the whole audit."""
@@ -71,17 +75,19 @@ class _Auditor:
                     return Judgement(failure.result.verdict, failure.result.message), View(self.store)
                 logging.getLogger("certify").warning(f"{failure.result.message}; it is left out")
                 self.store.discard(failure.result.certificate)
-            except (OutOfTime, WorkerLost):
+            except WorkerLost:
                 raise
             except Exception as error:  # one claim never ends the rest
                 return Judgement("error", cause(error)), View(self.store)
 
-    def unsettled(self, relations: list[Relation]) -> list[Relation]:
+    def unsettled(self, claims: list[Claim]) -> list[Claim]:
+        """Judge each claim, and return those of which more bounds would say more."""
         still = []
-        for index, relation in enumerate(relations, 1):
-            self.position = f"claim {index} of {len(relations)},"
-            judgement = self.judge(relation)[0]
-            still += [relation] * (not (judgement and judgement.final))
+        for index, claim in enumerate(claims, 1):
+            self.position = f"claim {index} of {len(claims)},"
+            self.findings[id(claim)], final = self._finding(claim)
+            if not final:
+                still.append(claim)
         return still
 
     def lacks(self, need: Need) -> bool:
@@ -91,8 +97,8 @@ class _Auditor:
             self.store.discard(failure.result.certificate)
             return True
 
-    def search(self, relations: list[Relation]) -> None:
-        if not (relations := self.unsettled(relations)):
+    def search(self, claims: list[Claim]) -> None:
+        if not (claims := self.unsettled(claims)):
             return
         from .planner import Planner
 
@@ -100,12 +106,12 @@ class _Auditor:
         try:
             for _ in range(ROUNDS):
                 needs = []
-                for index, relation in enumerate(relations, 1):
-                    self.position = f"claim {index} of {len(relations)},"
+                for index, relation in enumerate(filter(None, (claim.relation for claim in claims)), 1):
+                    self.position = f"claim {index} of {len(claims)},"
                     try:
                         wanted = relation.needs(planner.guess)
                         own = [n for need in wanted for n in expanded(need, planner.guess) if self.lacks(n)]
-                    except (OutOfTime, WorkerLost):
+                    except WorkerLost:
                         raise
                     except Exception as error:  # one claim never ends the rest
                         own, self.obstacles[id(relation)] = [], Result("error", "", message=cause(error))
@@ -113,21 +119,28 @@ class _Auditor:
                         self.obstacles |= {} if failure is None else {id(relation): failure}
                     needs += own
                 if not (groups := planner.group(needs)):
-                    return
+                    break
                 for index, (source, own) in enumerate(groups, 1):
                     self.position = f"proof {index} of {len(groups)},"
                     self.run(source.label).tick("search", 0, 0)
                     if own := list(filter(self.lacks, own)):
                         planner.prove(source, own)
-                relations = self.unsettled(relations)
+                        deadline.current().resume()
+                claims = self.unsettled(claims)
         except OutOfTime:
-            late = Result("undecided", "", message="the time limit ran out; the same command resumes")
-            self.obstacles = dict.fromkeys(map(id, relations), late) | self.obstacles
+            late = Result("undecided", "", message=LATE)
+            self.obstacles = {id(claim.relation): late for claim in claims} | self.obstacles
+        self.unsettled(claims)
 
     def finding(self, claim: Claim) -> Finding:
+        return self._finding(claim)[0]
+
+    def _finding(self, claim: Claim) -> tuple[Finding, bool]:
+        """Also returns whether it is final."""
         if (relation := claim.relation) is None:
-            return Finding(claim, "error" if claim.faulty else "unchecked", claim.reason)
+            return _unjudged(claim), True
         judgement, view = self.judge(relation)
+        final = bool(judgement and judgement.final)
         if judgement is None and self.replay and claim.expect == "undecided":
             judgement = Judgement("undecided", "no stored certificate settles this")
         elif judgement is None and self.replay:
@@ -137,8 +150,7 @@ class _Auditor:
             obstacle = self.obstacles.get(id(relation))
             judgement = Judgement(
                 "error" if obstacle is not None and obstacle.verdict == "error" else "undecided",
-                (obstacle is not None and obstacle.message)
-                or "by floating-point estimates, this is a tie or beyond the evidence that the claim names",
+                (obstacle is not None and obstacle.message) or TIE,
             )
         verdict, message, digits, _, witnessed, miss = judgement
         if verdict == "refuted":
@@ -150,7 +162,15 @@ class _Auditor:
         # A bound over the whole domain shows that the formula is defined on it, and a witness does not.
         partial = any(q.partial and not view.end(q, not q.witnessed_above) for q in relation.quantities)
         caveat = "where the formula is defined" if partial and verdict == "proved" else ""
-        return Finding(claim, verdict, message, lower, upper, digits, evidence, witnessed, miss, caveat)
+        return Finding(
+            claim, verdict, message, lower, upper, digits, evidence, witnessed, miss, caveat
+        ), final
+
+
+def _unjudged(claim: Claim) -> Finding:
+    if claim.relation:
+        return Finding(claim, "undecided", LATE)
+    return Finding(claim, "error" if claim.faulty else "unchecked", claim.reason)
 
 
 def _miss(claim: Claim, relation: Relation, view: View) -> grades.Miss:
@@ -165,15 +185,32 @@ def _miss(claim: Claim, relation: Relation, view: View) -> grades.Miss:
 
 
 def audit(path: Path, run: Run, replay: bool = False, only: Sequence[str] = ()) -> Audit:
-    file = read_claims(path)
-    claims, findings = select(file.claims, only), []
-    auditor = _Auditor(file.folder, file.others, run, replay)
-    if not replay:
-        auditor.search([claim.relation for claim in claims if claim.relation])
-    for index, claim in enumerate(claims, 1):
-        auditor.position = f"claim {index} of {len(claims)},"
-        findings.append(auditor.finding(claim))
-    return Audit(file.title, str(path), tuple(findings), file.authors, file.address)
+    unread = Claim(path.name, "", "", None, "proved", 1)
+    file, findings = ClaimsFile(path, path.name, path, claims=[unread]), dict[int, Finding]()
+    findings[id(unread)] = Finding(
+        unread, "undecided", "the time limit ran out while the file was being read"
+    )
+
+    def so_far() -> Audit:
+        found = tuple(findings.get(id(claim)) or _unjudged(claim) for claim in file.claims)
+        return Audit(file.title, str(path), found, file.authors, file.address)
+
+    def work() -> Audit:
+        nonlocal file
+        whole = read_claims(path)
+        file = replace(whole, claims=select(whole.claims, only))
+        auditor = _Auditor(file.folder, file.others, run, replay)
+        auditor.findings = findings
+        (auditor.unsettled if replay else auditor.search)(file.claims)
+        return so_far()
+
+    def cut_short(_: deadline.Deadline) -> Audit:
+        for key, finding in list(findings.items()):
+            if finding.message == TIE:  # it was not yet searched for
+                findings[key] = _unjudged(finding.claim)
+        return so_far()
+
+    return deadline.within(run.time_limit, work, cut_short)
 
 
 def replay_one(claim: Claim, certificate: Path, run: Run) -> Finding:

@@ -8,6 +8,7 @@ from pathlib import Path
 from ..base import files, numbers
 from ..base.result import Result
 from ..judge import verdicts
+from ..running import deadline
 from ..running.run import OutOfTime, Run
 from ..trusted.certificate import Certificate, read_statement
 from ..trusted.limits import InputError, Rejected
@@ -81,6 +82,7 @@ class Store:
         """Returns only if the checker accepts the certificate, and its statement gives the one asked for."""
         if entry.result is None:
             try:
+                deadline.check()
                 entry.result = verdicts.establish(entry.certificate, self.run(entry.path.name), entry.path)
             except (Rejected, OutOfTime) as error:
                 verdict = "rejected" if isinstance(error, Rejected) else "undecided"

@@ -40,7 +40,7 @@ def order(a: Node, b: Node) -> int | None:
 
 
 def bound(relation: str, value: str | Fraction) -> Bound:
-    return Bound(relation, number(value if isinstance(value, str) else numbers.literal(value)))
+    return Bound(relation, number(value if isinstance(value, str) else numbers.formula(value)))
 
 
 def negated(claimed: Bound) -> Bound:
@@ -56,7 +56,7 @@ def gives(own: Bound, asked: Bound) -> bool:
 
 
 def meets(value: Fraction, asked: Bound) -> bool:
-    return point.holds(asked.condition(number(numbers.literal(value)).node))
+    return point.holds(asked.condition(number(numbers.formula(value)).node))
 
 
 def printed_number(text: str) -> Number:

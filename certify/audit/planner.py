@@ -12,7 +12,7 @@ from ..forecast import direct
 from ..jobs import searched
 from ..judge.door import of_certificate
 from ..running import output
-from ..running.run import OutOfTime, Run
+from ..running.run import Run
 from ..running.workers import WorkerLost
 from ..search.climb import summit
 from ..search.subject import subject_of
@@ -101,7 +101,7 @@ class Planner:
         hardest = sides.get(not inner) or sides.get(inner)
         try:
             result = self._attempt(source, sides, inner)
-        except (OutOfTime, WorkerLost):
+        except WorkerLost:
             raise
         except Exception as error:  # one claim never ends the rest
             result = Result("error", "", message=cause(error))

@@ -94,9 +94,16 @@ def certificate_bytes(statement: dict[str, Any], proof: dict[str, Any], trees: S
     )
 
 
+def shortened(file_name: str, size: int) -> str:
+    """To that many bytes, which is what file systems count."""
+    file_name = file_name[:size]
+    while len(os.fsencode(file_name)) > size:
+        file_name = file_name[:-1]
+    return file_name
+
+
 def _draft(path: Path) -> Path:
-    stem = os.fsencode(path.name)[:100].decode(errors="ignore")  # file systems count bytes
-    return path.with_name(f".{stem}.{os.getpid()}.part")
+    return path.with_name(f".{shortened(path.name, 100)}.{os.getpid()}.part")
 
 
 def ensure_writable(path: Path) -> None:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from flint import arb
 
 from ..formats.notation import Notation
-from ..trusted import point
+from ..trusted import limits, point
 from ..trusted.forms import TOTAL
 from ..trusted.graph import Node
 from ..trusted.interval import exact
@@ -16,6 +16,7 @@ from ..trusted.statement import number
 
 Number = str | int | float | Fraction | Decimal
 _HUGE = 2**12_000
+_PIECE = 900  # digits
 
 
 def written(value: Number) -> str:
@@ -102,9 +103,21 @@ def literal(q: Fraction) -> str:
     return short if Fraction(short) == q else str(q)
 
 
+def formula(q: Fraction) -> str:
+    """As `literal`, but with a number that is over the parser's limit of digits written in pieces."""
+
+    def pieces(whole: int) -> str:
+        high, low = divmod(whole, 10**_PIECE)
+        return f"({pieces(high)}*1e{_PIECE} + {low})" if high else str(low)
+
+    if len(short := literal(q)) <= limits.DIGITS:
+        return short
+    return f"{'-' if q < 0 else ''}{pieces(abs(q.numerator))}/{pieces(q.denominator)}".removesuffix("/1")
+
+
 def outward(node: Node, upward: bool, digits: int = 15) -> str | None:
     """A decimal on the safe side of a constant; the constant itself if it is a decimal."""
-    if node.op == "const" and "/" not in (short := literal(node.data)):
+    if node.op == "const" and "/" not in (short := literal(node.data)) and len(short) <= limits.DIGITS:
         return short
     ends = enclosure(node, 4 * digits + 10)
     return ends and decimal(ends[upward], upward, digits)

@@ -99,6 +99,10 @@ class Result:
         return "<table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table>"
 
 
+def needs_extra(what: str, package: str) -> InputError:
+    return InputError(f"{what}: python -m pip install '{package}'")
+
+
 def cause(error: Exception) -> str:
     """What to tell the user of an exception."""
     if isinstance(error, InputError):

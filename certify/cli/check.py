@@ -1,6 +1,7 @@
 import re
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -49,11 +50,16 @@ def check(
     found = [file for path in paths for file in files.certificates_in(Path(path))]
     for file in found:
         limit = options["time_limit"]
-        left = options | {
-            "time_limit": limit and max(0.0, limit - (time.monotonic() - started)) if results else limit
-        }
+        left = limit - (time.monotonic() - started) if results and limit is not None else limit
         try:
-            results.append(watched(api.check, file, shard=share, receipts=receipts, **left))
+            if results and left is not None and left <= 0:
+                result = Result(
+                    "undecided", "", message=f"the time limit of {limit:g} s ran out before this file"
+                )
+            else:
+                shortened = options | {"time_limit": left and round(left, 2)}
+                result = watched(api.check, file, shard=share, receipts=receipts, **shortened)
+            results.append(replace(result, certificate=file))
         except InputError as error:
             if len(found) == 1 and not as_json:
                 raise

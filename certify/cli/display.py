@@ -54,6 +54,12 @@ def report(result: Result, as_json: bool) -> int:
     return result.exit_code
 
 
+def _done(fraction: float, leaves: int) -> str:
+    """An estimate is never shown as 100%, and a stage that counts no leaves shows none."""
+    share = f"about {min(fraction, 0.99):.0%}"
+    return f"{share}, {leaves:,} leaves" if leaves else share if fraction else "under way"
+
+
 @contextmanager
 def progress() -> Iterator[Progress]:
     """A bar on a terminal, and elsewhere a line now and then."""
@@ -64,9 +70,7 @@ def progress() -> Iterator[Progress]:
             nonlocal last
             if time.monotonic() - last > QUIET_SECONDS:
                 last = time.monotonic()
-                print(
-                    f"certify: {printable(stage)}: about {fraction:.0%}, {leaves:,} leaves", file=sys.stderr
-                )
+                print(f"certify: {printable(stage)}: {_done(fraction, leaves)}", file=sys.stderr)
 
         yield line
         return
@@ -82,5 +86,5 @@ def progress() -> Iterator[Progress]:
     with bars.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("starting", total=1, leaves=0)
         yield lambda stage, done, leaves: bar.update(
-            task, description=printable(stage), completed=min(done, 0.999), leaves=leaves
+            task, description=printable(stage), completed=min(done, 0.99), leaves=leaves
         )

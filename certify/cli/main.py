@@ -14,8 +14,9 @@ from importlib.util import find_spec
 import click
 
 from ..base.result import Result, cause, printable
+from ..running import deadline
 from ..running.worker import GC_THRESHOLD
-from ..running.workers import WorkerLost
+from ..running.workers import WorkerLost, WorkerUnfit
 from ..trusted import __version__
 from ..trusted.limits import InputError
 from . import display
@@ -84,7 +85,7 @@ def run(arguments: Sequence[str]) -> int:
         return code
     except click.ClickException as error:
         code, message = 2, " ".join(error.format_message().split())
-    except InputError as error:
+    except (InputError, WorkerUnfit) as error:
         code, message = 2, str(error)
     except KeyboardInterrupt:
         verdict, code, message = "undecided", INTERRUPTED, "interrupted; the same command resumes a search"
@@ -103,12 +104,19 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # it was closed, so only the exit code can tell
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
+    sys.set_int_max_str_digits(deadline.DIGITS)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     logging.getLogger("certify").addHandler(display.Notes())
+    if not os.environ.get("CERTIFY_DEBUG"):  # Dask tells of a lost connection in pages of tracebacks
+        for name in ("distributed", "tornado", "asyncio"):
+            logging.getLogger(name).addHandler(logging.NullHandler())
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's idle threads cost memory and start-up time
     gc.set_threshold(GC_THRESHOLD)
     code = run(sys.argv[1:])
@@ -116,4 +124,6 @@ def main() -> None:
         sys.stdout.flush()
     except OSError:  # or Python would try again on its way out, and change the exit code
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if deadline.left_behind():
+        os._exit(code)
     sys.exit(code)

@@ -11,6 +11,7 @@ import click
 
 from ..base import numbers
 from ..forecast.rules import Rule
+from ..running.deadline import limited
 from ..trusted.forecast import setting
 from ..trusted.limits import InputError, quote
 from . import display
@@ -210,4 +211,4 @@ def job_options(function: Callback) -> Callback:
 def watched(job: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
     """Call a function of the API while its progress is shown."""
     with display.progress() as progress:
-        return job(*arguments, **keywords, progress=progress)
+        return limited(job)(*arguments, **keywords, progress=progress)

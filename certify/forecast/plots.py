@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..api import Variables
 from ..base import files, numbers
-from ..base.result import Result, printable
+from ..base.result import Result, needs_extra, printable
 from ..judge.forecast import instance_details
 from ..running.run import Progress
 from ..trusted import graph
@@ -40,7 +40,7 @@ def check_path(path: Path) -> None:
     if path.suffix.lower() not in FORMATS:
         raise InputError(f"cannot plot to {files.name(path)}: the name must end in .png, .svg or .pdf")
     if find_spec("matplotlib") is None:
-        raise InputError("plots need Matplotlib: pip install 'certify[plot]'")
+        raise needs_extra("plots need Matplotlib", "matplotlib")
     files.ensure_writable(path)
 
 

@@ -39,7 +39,7 @@ _SUSPECTS = [
     ),
     (
         rf"{_START}([0-9]+)(?:,|\{{,\}})(0[0-9]+){_END}",
-        "has a comma in a number: write {0}.{1} or {0}{1}; a comma only separates a function's arguments",
+        "has a comma in a number: write a decimal point, as in {0}.{1}, or else {0}{1}",
     ),
     (rf"{_START}([0-9]+)\{{,\}}([0-9]+)", "has a comma in a number: write {0}.{1} or {0}{1}"),
     (rf"{_START}({_NUMBER})['’_]([0-9]{{3}})", "has a separator in a number: write {0}{1}"),

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..base import files
 from ..base.result import Result
+from ..running import deadline
 from ..running.run import OutOfTime, Run
 from ..trusted.certificate import Certificate
 from ..trusted.check import Theorem, check
@@ -60,6 +61,7 @@ def judge(path: Path, verify: Callable[[Certificate], Result], asked: Statement 
     try:
         certificate = files.load(path)
         text = text or str(certificate.statement)
+        deadline.current().statement = text
         if asked and not certificate.statement.implies(asked):
             raise Rejected(
                 f"the certificate is for a statement that does not give this one: {certificate.statement}"

@@ -3,6 +3,9 @@
 import hashlib
 import os
 import re
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 from ..base import files
@@ -24,6 +27,26 @@ def _topic(data: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in data.items() if key not in ("bounds", "holds")}
 
 
+def _content(path: Path) -> bytes:
+    try:
+        return hashlib.sha256(files.read_bytes(path)).digest()
+    except InputError:
+        return b""
+
+
+@contextmanager
+def _alone_in(folder: Path) -> Iterator[None]:
+    """Keep other runs from storing a file there, where the system has locks."""
+    with ExitStack() as stack:
+        with suppress(ImportError, OSError):
+            import fcntl
+
+            handle = os.open(folder, os.O_RDONLY)
+            stack.callback(os.close, handle)
+            fcntl.flock(handle, fcntl.LOCK_EX)
+        yield
+
+
 def guard(run: Run, outcomes: list[Statement], enclosing: dict[str, Any] | None = None) -> None:
     """Refuse, before any work, an output that holds anything but one of the job's possible outcomes.
 
@@ -32,6 +55,7 @@ def guard(run: Run, outcomes: list[Statement], enclosing: dict[str, Any] | None 
     if run.output is None:
         return
     files.ensure_writable(run.output)
+    run.found = _content(run.output)
     if run.force or not run.output.exists() or run.output.stat().st_size == 0:
         return
     try:
@@ -51,9 +75,15 @@ def store(run: Run, statement: Statement, raw: bytes) -> str:
     """Write the certificate. Returns a note if it replaced one for another statement."""
     if run.output is None:
         return ""
-    try:
-        old = files.load(run.output).statement
-    except (InputError, Rejected):
-        old = statement
-    files.write(run.output, raw)
+    with _alone_in(run.output.resolve().parent):
+        try:
+            old = files.load(run.output).statement
+        except (InputError, Rejected):
+            old = statement
+        if old.data != statement.data and run.found not in (None, _content(run.output)) and not run.force:
+            raise InputError(
+                f"another run has meanwhile written {files.name(run.output)}, for another statement ({old}): "
+                "choose another --output, or add --force"
+            )
+        files.write(run.output, raw)
     return "" if old.data == statement.data else f"this replaced a certificate for: {old}"

@@ -4,7 +4,7 @@ import math
 import os
 import time
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypedDict
 
@@ -12,7 +12,9 @@ from ..trusted import shape
 from ..trusted.certificate import Certificate
 from ..trusted.limits import InputError
 from ..trusted.replay import ARB, Arithmetic, Batch, Map
-from .workers import Cluster, Processes, Threads, Workers, cores
+from . import deadline
+from .deadline import OutOfTime as OutOfTime
+from .workers import Processes, Threads, Workers, cores
 
 MOST_JOBS = 1024
 
@@ -33,10 +35,6 @@ class Options(TypedDict, total=False):
     progress: Progress | None
 
 
-class OutOfTime(Exception):
-    pass
-
-
 @dataclass
 class Run:
     output: Path | None = None
@@ -47,6 +45,7 @@ class Run:
     time_limit: float | None = None
     scheduler: str | None = None
     progress: Progress | None = None
+    found: bytes | None = None  # a digest of what the output held when the job began
     started: float = field(default_factory=time.monotonic, init=False)
 
     def __post_init__(self) -> None:
@@ -66,16 +65,23 @@ class Run:
         return Run(**{**options, "output": output, "certificate": certificate})  # type: ignore[arg-type]
 
     def tick(self, stage: str, fraction: float, leaves: int) -> None:
+        clock = deadline.current()
+        clock.stage, clock.fraction, clock.leaves = stage, fraction, leaves or clock.leaves
         if self.progress:
             self.progress(stage, fraction, leaves)
         if self.time_limit is not None and time.monotonic() - self.started > self.time_limit:
-            raise OutOfTime(
-                f"the time limit of {self.time_limit:g} s ran out, {fraction:.0%} into the {stage}"
-            )
+            raise OutOfTime(str(replace(clock, seconds=self.time_limit)))
+        deadline.check()
+
+    def lift_time_limit(self) -> None:
+        """For work that cannot be resumed, and that the same command could otherwise never finish."""
+        self.time_limit, deadline.current().lifted = None, True
 
     def workers(self, compiled: bool) -> Workers:
         jobs = self.jobs or cores()
         if self.scheduler:
+            from .cluster import Cluster
+
             return Cluster(self.scheduler)
         return Workers() if jobs == 1 else Threads(jobs) if compiled else Processes(jobs)
 
@@ -95,7 +101,10 @@ class Run:
         expected = max(1, sum(map(len, certificate.trees)) / 2 / shards)
 
         def run(prove: Callable[[Batch], int], batches: Iterable[Batch]) -> Iterator[int]:
-            done = 0
+            done, clock = 0, deadline.current()
+            clock.stage, clock.fraction = "check", 0.0
+            if self.progress:
+                self.progress("check", 0.0, 0)
             for count in workers.map(prove, batches):
                 if done:
                     self.tick("check", min(1.0, done / expected), done)

@@ -1,33 +1,49 @@
-"""One interface to threads, processes and a Dask cluster: an ordered, lazy map."""
+"""One interface to threads, processes and (in `cluster`) Dask: an ordered, lazy map."""
 
+import math
 import os
 import pickle
 import subprocess
 import sys
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from flint import ctx
 
-from ..trusted.limits import InputError, quote
+from . import deadline
 
 A = TypeVar("A")
 B = TypeVar("B")
 ATTEMPTS = 3
-PATIENCE = 60  # seconds that a cluster may have no worker
+CGROUP = Path("/sys/fs/cgroup")
 
 
 class WorkerLost(RuntimeError):
     """Workers kept dying, or the cluster went away."""
 
 
+class WorkerUnfit(WorkerLost):
+    """A worker lacks this release. It is no InputError, which in a check would reject the certificate."""
+
+
+def _quota() -> float:
+    """How many cores' worth of time a container may use, by either version of Linux's control groups."""
+    for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
+        with suppress(OSError, ValueError):
+            allowed, period = map(int, " ".join((CGROUP / name).read_text() for name in names).split())
+            if allowed > 0 and period > 0:
+                return allowed / period
+    return math.inf
+
+
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    present = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return math.ceil(min(present, _quota()))
 
 
 class Workers:
@@ -48,11 +64,13 @@ class Workers:
         self.close()
 
 
-class _Pool(Workers):
+class Pool(Workers):
     def submit(self, function: Callable[[A], B], item: A) -> Any:
         raise NotImplementedError
 
     def result(self, future: Any) -> Any:
+        while not wait([future], deadline.GRACE).done:
+            deadline.check()
         return future.result()
 
     def map(self, function: Callable[[A], B], items: Iterable[A]) -> Iterator[B]:
@@ -65,18 +83,25 @@ class _Pool(Workers):
             yield self.result(running.popleft())
 
 
-class Threads(_Pool):
+class Threads(Pool):
     """For compiled code, which releases the interpreter's lock."""
 
     def __init__(self, size: int) -> None:
-        self.size, self.pool = size, ThreadPoolExecutor(size)
+        self.size, self.threads = size, list[threading.Thread]()
+        self.pool = ThreadPoolExecutor(
+            size, "certify worker", lambda: self.threads.append(threading.current_thread())
+        )
         self.precision = ctx.prec
 
     def submit(self, function: Callable[[A], B], item: A) -> Any:
         return self.pool.submit(function, item)
 
     def close(self) -> None:
-        self.pool.shutdown(cancel_futures=True)
+        """After the time limit, a thread that is still in compiled code is left to end by itself."""
+        self.pool.shutdown(wait=False, cancel_futures=True)
+        for thread in self.threads:
+            while thread.is_alive() and deadline.current().overdue < 0:
+                thread.join(deadline.POLL)
         ctx.prec = self.precision  # a thread that outlasts a failure puts back the precision that it found
 
 
@@ -98,7 +123,7 @@ class Processes(Threads):
                 raise WorkerLost("the run has ended")
             if threading.get_ident() not in self.children:
                 self.children[threading.get_ident()] = subprocess.Popen(
-                    [sys.executable, "-P", "-m", "certify.running.worker", str(os.getpid())],
+                    [sys.executable, "-P", "-m", "certify.running.worker"],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
@@ -130,8 +155,11 @@ class Processes(Threads):
             self.closed = True
             for child in self.children.values():
                 child.kill()
+                with suppress(OSError):  # where a launcher was killed, this is what ends the worker
+                    assert child.stdin
+                    child.stdin.close()
         super().close()
-        for child in self.children.values():
+        for child in list(self.children.values()):
             _reap(child)
 
 
@@ -141,54 +169,3 @@ def _reap(child: "subprocess.Popen[bytes]") -> None:
     for pipe in filter(None, (child.stdin, child.stdout)):
         with suppress(OSError):
             pipe.close()
-
-
-class Cluster(_Pool):
-    """Dask runs a lost worker's tasks again elsewhere."""
-
-    def __init__(self, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError("--scheduler needs Dask: install certify with its 'dask' extra") from None
-        try:
-            self.client: Any = Client(address, timeout=10, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(
-                f"no Dask scheduler answers at {quote(address)}: {quote(str(error), 120)}"
-            ) from None
-        self.size = max(2, sum(self.client.nthreads().values()))
-
-    def submit(self, function: Callable[[A], B], item: A) -> Any:
-        # As bytes, Dask does not search the item for tasks of its own.
-        return self.client.submit(_unpickled, pickle.dumps((function, item)), pure=False)
-
-    def result(self, future: Any) -> Any:
-        from distributed import KilledWorker
-        from distributed.client import FutureCancelledError
-
-        staffed = time.monotonic()
-        try:
-            while time.monotonic() - staffed < PATIENCE:
-                with suppress(TimeoutError):
-                    succeeded, answer = future.result(timeout=2)
-                    break
-                staffed = time.monotonic() if self.client.nthreads() else staffed
-            else:
-                raise WorkerLost(f"the Dask cluster has had no worker for {PATIENCE} seconds")
-        except (KilledWorker, FutureCancelledError, OSError) as error:
-            raise WorkerLost(f"the Dask cluster lost a task: {quote(str(error), 120)}") from None
-        if succeeded:
-            return answer
-        raise answer
-
-    def close(self) -> None:
-        self.client.close()
-
-
-def _unpickled(call: bytes) -> tuple[bool, Any]:
-    function, item = pickle.loads(call)
-    try:
-        return True, function(item)
-    except Exception as error:
-        return False, error

@@ -37,7 +37,7 @@ class Checkpoint:
 
     def __init__(self, output: Path | None, request: dict[str, Any]) -> None:
         tag = hashlib.sha256(canonical(request).encode()).hexdigest()[:8]
-        self.path = output and output.with_name(f"{output.name[:200]}.{tag}.checkpoint")
+        self.path = output and output.with_name(f"{files.shortened(output.name, 200)}.{tag}.checkpoint")
         self.request, self.written = request, False
 
     def load(self) -> Saved | None:

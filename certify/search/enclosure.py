@@ -66,14 +66,14 @@ class _Enclosure(Job):
             numbers.as_float(upper),
             sorted(self.subject.sign * end for end in (self.lower, upper)),
         )
-        return self.topic | {"bounds": {">=": numbers.literal(low), "<=": numbers.literal(high)}}
+        return self.topic | {"bounds": {">=": numbers.formula(low), "<=": numbers.formula(high)}}
 
     def partly(self, outcome: GaveUp) -> GaveUp:
         """With the side that the witness does certify."""
         if self.lower is None:
             return outcome
         sign = self.subject.sign
-        data = self.topic | {"bounds": {">=" if sign > 0 else "<=": numbers.literal(sign * self.lower)}}
+        data = self.topic | {"bounds": {">=" if sign > 0 else "<=": numbers.formula(sign * self.lower)}}
         return replace(outcome, lesser=Candidate.of(data, {"witnesses": [self.witness]}))
 
     def _start(self) -> Witness | None:

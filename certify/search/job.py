@@ -51,7 +51,7 @@ class Job:
             raise self.checkpoint.unusable(str(error)) from None
         if self.run.time_limit is not None and not any(draft.roots for draft in forest.drafts):
             logging.getLogger("certify").warning("the search is complete; the check runs past the time limit")
-            self.run.time_limit = None
+            self.run.lift_time_limit()
         return forest
 
     def _lookout(self, region: int, points: Floats) -> None:

@@ -148,7 +148,7 @@ def test_a_problem_file(cli):
         'claim = "h < 0.70"\nwhere_defined = true\n[vars]\np = [0, 1]\n[let]\nh = "-p*log(p) - (1-p)*log(1-p)"\n'
     )
     assert cli("prove", "p.toml", "--json").json["statement"].startswith("h < 0.70 for all p in [0, 1]")
-    Path("p.toml").write_text('\n\nclaim = "2p < 3"\n[vars]\np = [0, 1]\n')
+    Path("p.toml").write_text('\n\nclaim = "1/2p < 3"\n[vars]\np = [0, 1]\n')
     assert "line 3" in cli("prove", "p.toml").err
 
 

@@ -49,7 +49,7 @@ def test_a_bad_path_is_refused_before_any_work(more, cause, tmp_path, capsys):
 def test_without_matplotlib_the_message_says_what_to_install(monkeypatch, capsys):
     monkeypatch.setattr(plots, "find_spec", lambda _: None)
     assert run(["regret", "--rule", "half", "--plot", "f.png"]) == 2
-    assert "certify[plot]" in capsys.readouterr().err
+    assert "pip install 'matplotlib'" in capsys.readouterr().err
 
 
 def test_a_rejected_certificate_is_not_drawn(tmp_path):

@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import sys
 import threading
 import time
 from contextlib import suppress
@@ -14,7 +15,7 @@ from distributed import Client, LocalCluster
 from flint import ctx
 
 import certify
-from certify.running.workers import Processes, Threads, WorkerLost
+from certify.running.workers import Processes, Threads, WorkerLost, cores
 
 TARGET = "0.08"
 
@@ -142,6 +143,65 @@ def test_some_shard_rejects_a_false_certificate(cli, local):
         cli("check", "false.json", "--shard", f"{i}/3", "--arithmetic", "binary64").code for i in (1, 2, 3)
     ]
     assert 4 in codes and cli("check", "false.json", "--receipts", ".").code == 4
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """With no worker yet."""
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path / "dask"}
+    with LocalCluster(n_workers=0, threads_per_worker=1, **options) as cluster:
+        yield cluster
+
+
+@pytest.mark.slow
+def test_a_cluster_with_no_worker_keeps_the_time_limit(cluster, local):
+    result = certify.check(local, scheduler=cluster.scheduler_address, time_limit=2)
+    assert result.verdict == "undecided" and "has no worker" in result.message
+
+
+@pytest.mark.slow
+def test_an_unfit_worker_is_refused(cli, cluster, local):
+    def misinstall(release):
+        import sys
+        from types import SimpleNamespace
+
+        sys.modules["certify"] = release and SimpleNamespace(__version__=release)
+
+    cluster.scale(1)
+    with Client(cluster) as client:
+        client.wait_for_workers(1)
+        for release, cause in (("0.9", "has certify 0.9"), (None, "cannot load certify")):
+            client.run(misinstall, release)
+            outcome = cli("check", local, "--scheduler", cluster.scheduler_address)
+            assert outcome.code == 2 and cause in outcome.err
+
+
+@pytest.mark.slow
+def test_a_lost_scheduler_is_one_line(cluster, local, spawn):
+    process = spawn("check", local, "--scheduler", cluster.scheduler_address)
+    while not cluster.scheduler.tasks and process.poll() is None:
+        time.sleep(0.05)
+    cluster.close()
+    (line,) = process.communicate(timeout=100)[1].splitlines()
+    assert process.returncode == 70 and "scheduler was lost" in line
+
+
+@pytest.mark.slow
+def test_workers_may_be_started_through_a_launcher(tmp_path, monkeypatch):
+    """As in a virtual environment on Windows, where the worker's parent is not the caller."""
+    (launcher := tmp_path / "python").write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit $?\n')
+    launcher.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(launcher))
+    with Processes(2) as workers:
+        assert list(workers.map(abs, [-1, -2])) == [1, 2]
+
+
+@pytest.mark.parametrize(("quota", "most"), [("50000 100000", 1), ("max 100000", 64), ("250000 100000", 3)])
+def test_a_containers_quota_bounds_the_cores(tmp_path, monkeypatch, quota, most):
+    (tmp_path / "cpu.max").write_text(quota)
+    monkeypatch.setattr("certify.running.workers.CGROUP", tmp_path)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    assert cores() == most
 
 
 def test_a_thread_that_outlasts_a_failure_leaves_the_callers_precision():
