@@ -1,6 +1,7 @@
 """The public functions about forecasting (docs/python.md)."""
 
 import os
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, Unpack
@@ -12,7 +13,7 @@ from ..base.result import Result
 from ..running import output
 from ..running.run import Options, Run
 from ..trusted.limits import InputError
-from . import direct, instances, mixtures
+from . import direct, instances, mixtures, tables
 from .rules import NAMED, Rule, regret_topic
 
 File = str | os.PathLike[str]
@@ -26,6 +27,14 @@ def _words(rule: Rule | str, topic: dict[str, Any]) -> str:
     return " ".join(
         [rule.rule if rule.rule in NAMED else "rule", *map(numbers.text, rule.params.values()), *setting]
     )
+
+
+def _with_layout(result: Result, rule: Rule | str, topic: dict[str, Any]) -> Result:
+    """The verdict on a table says how its file was read."""
+    if isinstance(topic["rule"], str):
+        return result
+    path = (rule if isinstance(rule, str) else rule.rule).strip()
+    return replace(result, details=result.details | {"layout": tables.layout(path)})
 
 
 def upper(
@@ -44,7 +53,9 @@ def upper(
     if whole_box and signals != "independent":
         raise InputError("the whole box is the box of independent signals")
     data = topic | {"bounds": {"<=" if at_most else "<": bound}}
-    return jobs.decide(data, f"{_words(rule, topic)} target {bound}", options, whole_box)
+    return _with_layout(
+        jobs.decide(data, f"{_words(rule, topic)} target {bound}", options, whole_box), rule, topic
+    )
 
 
 def regret(
@@ -58,7 +69,7 @@ def regret(
 ) -> Result:
     """Enclose the rule's worst-case regret from both sides, and give the worst instance found."""
     topic = regret_topic(rule, states, signals, knows)
-    return jobs.enclose(topic, tolerance, f"{_words(rule, topic)} regret", options)
+    return _with_layout(jobs.enclose(topic, tolerance, f"{_words(rule, topic)} regret", options), rule, topic)
 
 
 def evaluate(
@@ -74,10 +85,12 @@ def evaluate(
     topic = regret_topic(rule, states, signals, knows)
     values, run = instances.parameters(instance, signals, states), Run.of(options)
     if run.certificate:
-        return jobs.stored_enclosure(run.certificate, topic | {"instance": values}, Fraction(1, 10**9), run)
-    return direct.evaluate(
-        topic, values, output.named(run, f"{_words(rule, topic)} instance", [topic, values])
-    )
+        result = jobs.stored_enclosure(run.certificate, topic | {"instance": values}, Fraction(1, 10**9), run)
+    else:
+        result = direct.evaluate(
+            topic, values, output.named(run, f"{_words(rule, topic)} instance", [topic, values])
+        )
+    return _with_layout(result, rule, topic)
 
 
 def lower(

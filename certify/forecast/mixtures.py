@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..base.tomlfile import Key, Table, read_toml
+from ..formats.notation import Notation
 from ..trusted import limits
 from ..trusted.forecast.mixture import BestReply
 from ..trusted.forecast.setting import KNOWS, SIGNALS, STATES, Setting
@@ -65,7 +66,8 @@ class _Numbers:
     """Writes the named constants out, and tries each formula while its line is still known."""
 
     def __init__(self, let: dict[str, str]) -> None:
-        self.scope, self.tower, self.length = Scope(let=let), Tower(), 0
+        self.names = Notation(defined=let)
+        self.scope, self.tower, self.length = Scope(let=self.names.definitions(let)), Tower(), 0
         self.constants: dict[str, str] = {}
         self.done: dict[str, str] = {}
         for name, formula in self.scope.known.items():  # each comes after those that it uses
@@ -83,7 +85,7 @@ class _Numbers:
 
     def read(self, text: str) -> str:
         if text not in self.done:
-            self.done[text] = self.expand(self.scope.formula(text).text)
+            self.done[text] = self.expand(self.scope.formula(self.names.plain(text)).text)
             self.tower.number(Scope().constant(self.done[text]))
         return self.done[text]
 

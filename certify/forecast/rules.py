@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ..base import numbers
 from ..base.numbers import Number
+from ..formats.notation import Notation
 from ..trusted import graph, point
 from ..trusted.forecast.regret import REPORTS
 from ..trusted.forecast.setting import Setting
@@ -102,8 +103,8 @@ class Rule:
     lookup: str = "bilinear"
 
 
-def plain_names(values: Mapping[str, Number], what: str) -> dict[str, str]:
-    plain = {identifier(name): numbers.text(value) for name, value in values.items()}
+def plain_names(values: Mapping[str, Number], what: str, names: Notation | None = None) -> dict[str, str]:
+    plain = {identifier(name): numbers.text(value, names) for name, value in values.items()}
     if len(plain) < len(values):
         raise InputError(f"a name is given twice in {what}")
     return plain
@@ -148,12 +149,9 @@ def regret_topic(
 ) -> dict[str, Any]:
     """A statement about the rule's regret, but for its bounds. `free` parameters range over intervals."""
     rule = Rule(rule) if isinstance(rule, str) else rule
-    params, let, text, free = (
-        plain_names(rule.params, "params"),
-        plain_names(rule.let, "let"),
-        rule.rule.strip(),
-        free or {},
-    )
+    text, free = rule.rule.strip(), free or {}
+    names = Notation([*REPORTS, *free, *rule.params], rule.let)
+    params, let = plain_names(rule.params, "params"), plain_names(rule.let, "let", names)
     for name, value in params.items():
         try:
             number(value)
@@ -182,6 +180,8 @@ def regret_topic(
             f"no rule is named {quote(text)}; "
             + (f"did you mean {close[0]}?" if close else "see `certify rules`")
         )
+    else:
+        formula = text = names.plain(text)
     for name in sorted(params.keys() & let.keys()):
         raise InputError(f"{name} is defined twice")
     let = params | own | let
