@@ -13,7 +13,7 @@ from ..base.result import Result
 from ..running import output
 from ..running.run import Options, Run
 from ..trusted.limits import InputError
-from . import direct, instances, mixtures, tables
+from . import evaluation, instances, mixtures, tables
 from .rules import NAMED, Rule, regret_topic
 
 File = str | os.PathLike[str]
@@ -87,7 +87,7 @@ def evaluate(
     if run.certificate:
         result = jobs.stored_enclosure(run.certificate, topic | {"instance": values}, Fraction(1, 10**9), run)
     else:
-        result = direct.evaluate(
+        result = evaluation.evaluate(
             topic, values, output.named(run, f"{_words(rule, topic)} instance", [topic, values])
         )
     return _with_layout(result, rule, topic)
@@ -113,4 +113,4 @@ def lower(
     run = output.named(
         Run.of(options), f"lower {Path(mixture).stem}", [file.instances, vars(file.setting), bound]
     )
-    return direct.lower(file, bound, run)
+    return evaluation.lower(file, bound, run)

@@ -35,7 +35,7 @@ class Job:
 
     def __init__(self, subject: Subject, run: Run, request: dict[str, Any]) -> None:
         self.subject, self.run, self.started = subject, run, time.monotonic()
-        self.checkpoint = Checkpoint(run.output, request | {"encoding": subject.proof.get("encoding")})
+        self.checkpoint = Checkpoint(run.output, request | {"encoding": subject.method})
         self.alarms, self.target = 0, 0.0
 
     def above(self, peak: Peak) -> Witness | None:
@@ -47,6 +47,7 @@ class Job:
             return None
         try:
             forest = Forest(saved.statement, saved.proof, saved.trees)
+            self.subject.resume(saved.proof)
         except (ValueError, Rejected) as error:
             raise self.checkpoint.unusable(str(error)) from None
         if self.run.time_limit is not None and not any(draft.roots for draft in forest.drafts):

@@ -62,6 +62,14 @@ class Subject(ABC):
     def locate(self, obstacle: Obstacle) -> tuple[str, str]:
         """Where the obstacle is, in the user's terms; and the whole message, if it is a singularity."""
 
+    @property
+    def method(self) -> str | None:
+        """Names the checkpoint. Encodings that can resume one another's checkpoints have the same."""
+        return self.proof.get("encoding")
+
+    def resume(self, proof: dict[str, Any]) -> None:  # noqa: B027
+        """Go on with the hints of a checkpoint, which an earlier release may have chosen."""
+
     def exact_ends(self, values: dict[str, Node]) -> Witness:
         """Those of the values that are an end of their range, which may be irrational."""
         return {}

@@ -1,8 +1,10 @@
 """Enclose every node of a graph on a box, in Arb at the working precision."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
+from itertools import groupby
+from operator import itemgetter, or_
+from typing import NamedTuple
 
 from flint import arb
 
@@ -21,24 +23,46 @@ def ends(k: int) -> tuple[arb, arb]:
     return arb((k - 2**depth, -depth)), arb((k + 1 - 2**depth, -depth))
 
 
+class Group(NamedTuple):
+    """The nodes that depend on exactly the same sides. Their enclosures are `values[place]`."""
+
+    sides: int  # as a bit mask
+    key: Callable[[Box], object]  # those sides of a box
+    place: slice
+    steps: list[tuple[Operation, list[int]]]  # for each node, its operation and where its arguments are
+    memory: dict[object, list[Enclosure]]
+
+
 class Encloser:
-    """Nodes that depend on the same sides form a group. Boxes often agree on some sides, so a group's
-    enclosures are remembered by those. All are forgotten at once, so links always lead into `values`."""
+    """Boxes often agree on some sides, so each group's enclosures are remembered by its own sides.
+
+    All are forgotten at once, so the links of an enclosure in `values` always lead to earlier ones in it.
+    """
 
     def __init__(self, steps: Sequence[Node]) -> None:
-        self.index = {node: i for i, node in enumerate(steps)}
-        self.box: Box = ()
-        self.values: list[Enclosure] = [opaque(ZERO, ZERO)] * len(steps)
-        self.memory: dict[tuple[int, ...], list[Enclosure]] = {}
         readers: dict[str, Operation] = {"var": self._coordinate, "case": self._case}
-        sides: dict[Node, frozenset[int]] = {}
-        groups = defaultdict[frozenset[int], list[tuple[int, Operation, list[int]]]](list)
-        for i, node in enumerate(steps):
-            sides[node] = frozenset([node.data] * (node.op in readers)).union(*(sides[a] for a in node.args))
-            compute = partial(readers[node.op], node.data) if node.op in readers else operation(node)
-            groups[sides[node]].append((i, compute, [self.index[a] for a in node.args]))
-        self.groups = sorted(groups.items(), key=lambda group: len(group[0]))  # arguments come first
-        self.room = REMEMBERED
+        sides: dict[Node, int] = {}
+        for node in steps:
+            own = 1 << node.data if node.op in readers else 0
+            sides[node] = reduce(or_, (sides[a] for a in node.args), own)
+        ordered = sorted(steps, key=sides.__getitem__)  # an argument has no more sides, so it stays ahead
+        self.index = {node: i for i, node in enumerate(ordered)}
+        self.values: list[Enclosure] = [opaque(ZERO, ZERO)] * len(steps)
+        self.groups: list[Group] = []
+        for mask, members in groupby(ordered, key=sides.__getitem__):
+            nodes = list(members)
+            plan = [
+                (
+                    partial(readers[node.op], node.data) if node.op in readers else operation(node),
+                    [self.index[a] for a in node.args],
+                )
+                for node in nodes
+            ]
+            key = itemgetter(*(i for i in range(mask.bit_length()) if mask >> i & 1)) if mask else len
+            start = self.index[nodes[0]]
+            self.groups.append(Group(mask, key, slice(start, start + len(nodes)), plan, {}))
+        self.box: Box = ()
+        self.room = -1  # for more enclosures in the groups' memories; none are there yet
 
     def _coordinate(self, side: int) -> Enclosure:
         return coordinate(side, *ends(self.box[side]))
@@ -49,20 +73,26 @@ class Encloser:
         return opaque(*named, test.gaps)
 
     def move(self, box: Box) -> None:
-        if self.room < 0:
-            self.memory, self.room = {}, REMEMBERED
-        self.box, values = box, self.values
-        for number, (sides, members) in enumerate(self.groups):
-            key = (number, *[box[side] for side in sides])
-            if key in self.memory:
-                for (i, _, _), z in zip(members, self.memory[key], strict=True):
-                    values[i] = z
+        """Make `values` the enclosures on this box."""
+        afresh = self.room < 0
+        if afresh:
+            for group in self.groups:
+                group.memory.clear()
+        changed = sum(1 << i for i, (old, new) in enumerate(zip(self.box, box, strict=False)) if old != new)
+        room = REMEMBERED if afresh else self.room
+        self.box, self.room, values = box, -1, self.values  # start afresh if this call is interrupted
+        for sides, key, place, steps, memory in self.groups:
+            if not (sides & changed or afresh):
                 continue
-            for i, compute, arguments in members:
+            if (remembered := memory.get(part := key(box))) is not None:
+                values[place] = remembered
+                continue
+            for i, (compute, arguments) in enumerate(steps, place.start):
                 values[i] = compute(*[values[j] for j in arguments])
-            if len(sides) < len(box):
-                self.memory[key] = [values[i] for i, _, _ in members]
-                self.room -= len(members)
+            if sides.bit_count() < len(box):
+                memory[part] = values[place]
+                room -= len(steps)
+        self.room = room
 
     def __getitem__(self, node: Node) -> Enclosure:
         return self.values[self.index[node]]

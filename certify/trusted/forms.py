@@ -11,6 +11,10 @@ from flint import arb, arb_poly
 from .interval import HALF, INF, ONE, UNIT, ZERO
 
 TOTAL, PARTIAL, VOID = range(3)  # defined on all of the box; perhaps not; nowhere
+Bend = tuple[arb, arb_poly, arb_poly, arb]
+
+# Were the powers of t bounded together, t − t² would be kept below 1 and t − t³ within ±0.4.
+assert all(arb_poly([0, 1, *[0] * gap, -1])(UNIT).contains(end) for gap in range(64) for end in (2, -2))
 
 
 class Enclosure:
@@ -20,7 +24,8 @@ class Enclosure:
     second order    rest = weight·u·v + core, if there is a `bend` (weight, u, v, core), for forms u, v
     affine form     z̃ = form[0] + Σ form[i]·t_i, where t in [−1, 1]^d is the position in the box
 
-    A form is kept as a polynomial only so that Arb scales, adds and bounds it in one call each.
+    A form is kept as a polynomial only so that Arb scales, adds and bounds it in one call each. That
+    needs Arb to take each power of the ball [−1, 1] for all of [−1, 1], which is asserted below.
     """
 
     __slots__ = ("adjoint", "bend", "form", "gaps", "hi", "links", "lo", "mid", "rad", "rest")
@@ -31,7 +36,7 @@ class Enclosure:
     gaps: int
     links: Sequence[tuple[arb, "Enclosure"]]
     rest: arb
-    bend: tuple[arb, arb_poly, arb_poly, arb] | None
+    bend: Bend | None
     form: arb_poly
     adjoint: arb | None  # room for `bound` to work in
 
@@ -58,11 +63,13 @@ def coordinate(index: int, lo: arb, hi: arb) -> Enclosure:
 
 
 def linearised(lo: arb, hi: arb, gaps: int, value: arb, links: Sequence[tuple[arb, Enclosure]]) -> Enclosure:
-    """The node z = value + Σ slope·ỹ. Where that says nothing, it has no links."""
-    slope, y = links[0]
-    form = y.form if slope is ONE else y.form * slope
+    """The node z = value + Σ slope·ỹ, which is known to lie in [lo, hi]. Where that says nothing, it has no links."""
+    factor = arb_poly()  # a product of polynomials takes half the time of a polynomial times a ball
+    factor[0], y = links[0]
+    form = y.form * factor
     for slope, y in links[1:]:
-        form = form + (y.form if slope is ONE else y.form * slope)
+        factor[0] = slope
+        form += y.form if slope is ONE else y.form * factor
     span = form(UNIT) + value
     if not span.is_finite():
         return opaque(lo, hi, gaps)
@@ -71,8 +78,22 @@ def linearised(lo: arb, hi: arb, gaps: int, value: arb, links: Sequence[tuple[ar
     z.lo = lo = low if low > lo else lo
     z.hi = hi = high if high < hi else hi
     z.mid = mid = (lo + hi) * HALF
+    z.rad = hi - mid
     z.rest = rest = value - mid
-    z.rad, z.gaps, z.links, z.form, z.bend, z.adjoint = hi - mid, gaps, links, form + rest, None, None
+    form[0] += rest  # this polynomial is new, so no other enclosure changes
+    z.gaps, z.links, z.form = gaps, links, form
+    z.bend = z.adjoint = None
+    return z
+
+
+def same(x: Enclosure, gaps: int) -> Enclosure:
+    """A node that equals x wherever it is defined."""
+    if x.unbounded():
+        return opaque(x.lo, x.hi, gaps)
+    z = Enclosure()
+    z.lo, z.hi, z.mid, z.rad, z.form = x.lo, x.hi, x.mid, x.rad, x.form
+    z.gaps, z.links, z.rest = gaps, [(ONE, x)], ZERO
+    z.bend = z.adjoint = None
     return z
 
 

@@ -8,21 +8,19 @@ from collections.abc import Sequence
 from flint import arb
 
 from .forms import PARTIAL, TOTAL, VOID, Enclosure, bent, linearised, opaque
+from .forms import same as same
 from .interval import HALF, INF, NEG_INF, ONE, UNIT, ZERO, down, far, near, over, times, up
 
 Range = tuple[arb, arb]  # ends that a node is known never to pass
 WHOLE = (NEG_INF, INF)
 
 
-def same(x: Enclosure, gaps: int) -> Enclosure:
-    return linearised(x.lo, x.hi, gaps, x.mid, [(ONE, x)])
-
-
 def combine(known: Range, constant: arb, weights: Sequence[arb], *terms: Enclosure) -> Enclosure:
     """constant + Σ weight·term. Each weight is certainly positive, certainly negative, or zero."""
     lo = hi = value = constant
-    gaps, links = TOTAL, list(zip(weights, terms, strict=True))
-    for k, x in links:
+    gaps, links = TOTAL, []
+    for i, x in enumerate(terms):
+        k = weights[i]
         if k is ONE:
             lo, hi, value = lo + x.lo, hi + x.hi, value + x.mid
         elif k > ZERO:
@@ -31,13 +29,16 @@ def combine(known: Range, constant: arb, weights: Sequence[arb], *terms: Enclosu
             lo, hi, value = lo + k * x.hi, hi + k * x.lo, value + k * x.mid
         elif x.unbounded():
             gaps = max(gaps, PARTIAL)  # 0·∞
-        gaps = x.gaps if x.gaps > gaps else gaps
+        if x.gaps > gaps:
+            gaps = x.gaps
+        links.append((k, x))
     if not value.is_finite():
         falls = {i for i, (k, x) in enumerate(links) if not (k * x.lo > NEG_INF and k * x.hi > NEG_INF)}
         rises = {i for i, (k, x) in enumerate(links) if not (k * x.lo < INF and k * x.hi < INF)}
         if falls and rises and len(falls | rises) > 1:
             gaps = max(gaps, PARTIAL)  # ∞ − ∞
-    return linearised(max(down(lo), known[0]), min(up(hi), known[1]), gaps, value, links)
+    lo, hi, (least, most) = down(lo), up(hi), known
+    return linearised(lo if lo > least else least, hi if hi < most else most, gaps, value, links)
 
 
 def multiply(x: Enclosure, y: Enclosure) -> Enclosure:

@@ -45,9 +45,24 @@ class RegretSubject(Subject):
 
     @cached_property
     def _faces(self) -> dict[str, Any]:
-        rule, blackwell = self.statement.forecast, self.statement.setting.signals == "blackwell"
-        encoding = "blackwell/1" if blackwell else "whole-box/1" if self.whole_box else "extreme-states/1"
-        return {"encoding": encoding, "symmetries": ["swap"] * rule.swaps + ["mirror"] * rule.mirrors}
+        rule = self.statement.forecast
+        if self.statement.setting.signals == "blackwell":
+            encoding = "blackwell/1"
+        elif self.whole_box:
+            encoding = "whole-box/1"
+        else:
+            encoding = "informed/1" if rule.adds_logits else "pairs/1"
+        shown = {"swap": rule.swaps, "mirror": rule.mirrors}
+        return {"encoding": encoding, "symmetries": [name for name in shown if shown[name]]}
+
+    @property
+    def method(self) -> str | None:
+        return "extreme-states/1" if super().method in ("informed/1", "pairs/1") else super().method
+
+    def resume(self, proof: dict[str, Any]) -> None:
+        if self.method == "extreme-states/1":
+            self.proof = self._faces = {key: proof[key] for key in self._faces if key in proof}
+            vars(self).pop("terrains", None)
 
     @cached_property
     def terrains(self) -> list[Terrain]:

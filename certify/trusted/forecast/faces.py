@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from ..graph import Node, coordinate
+from ..graph import Node, coordinate, lerp, share
 from ..region import Condition
 from . import model
 from .model import ONE, ZERO, Instance, Signal
@@ -44,34 +44,106 @@ def _expert(a: Node, r: Node) -> list[Signal]:
     return [(a, ONE, r), (1 - r, ZERO, ONE) if a is ONE else (ONE, 1 - a, 1 - a * r)]
 
 
-def independent_face(zero: str, one: str, halve_prior: bool, order_experts: bool) -> Face:
-    """The box of instances with one parameter held at 0 and one at 1, or with none for empty names."""
+def _face(
+    zero: str, one: str, halve_prior: bool, order_experts: bool
+) -> tuple[int, list[Node], list[Condition]]:
+    """A box with one parameter held at 0 and one at 1: its dimension, the seven parameters, its constraints."""
     index = count()
     theta1, theta2, prior, a, ra, b, rb = (
         ZERO if name == zero else ONE if name == one else coordinate(next(index))
         for name in ("theta1", "theta2", "prior", "a", "ra", "b", "rb")
     )
-    prior = prior / 2 if halve_prior else prior
     constraints = []
     if zero != "theta1" and one != "theta2":
         constraints.append(Condition(theta1 - theta2))
     if order_experts:
         constraints.append(Condition(ra - rb))
-    values = dict(
-        zip(PARAMETERS["independent"].split(), (theta1, theta2, prior, a, a * ra, b, b * rb), strict=True)
+    return next(index), [theta1, theta2, prior / 2 if halve_prior else prior, a, ra, b, rb], constraints
+
+
+def _named(*values: Node) -> dict[str, Node]:
+    return dict(zip(PARAMETERS["independent"].split(), values, strict=True))
+
+
+def independent_face(zero: str, one: str, halve_prior: bool, order_experts: bool) -> Face:
+    """The box of proofs/binary-signals.md, with one parameter held at 0 and one at 1, or none for empty names."""
+    dimension, (theta1, theta2, prior, a, ra, b, rb), constraints = _face(
+        zero, one, halve_prior, order_experts
     )
     instance = model.independent(theta1, theta2, prior, _expert(a, ra), _expert(b, rb))
-    return Face(next(index), values, instance, constraints)
+    return Face(dimension, _named(theta1, theta2, prior, a, a * ra, b, b * rb), instance, constraints)
+
+
+def paired_face(zero: str, one: str, halve_prior: bool, order_experts: bool) -> Face:
+    """The same instances, in the coordinates of `model.paired`."""
+    dimension, (theta1, theta2, prior, a, ra, b, rb), constraints = _face(
+        zero, one, halve_prior, order_experts
+    )
+    instance = model.paired(theta1, theta2, prior, (ra, a), (rb, b))
+    u, v = (1 - chance for chance in instance.chances)
+    values = _named(theta1, theta2, prior, u * (2 - ra), u * ra, v * (2 - rb), v * rb)
+    return Face(dimension, values, instance, constraints)
+
+
+def _signals(y: Node, z: Node, p: Node) -> tuple[Node, Node]:
+    """For a posterior that is z with probability p and else y: the probability of y in each state."""
+    return share((1 - p) * (1 - y), p * (1 - z)), share((1 - p) * y, p * z)
+
+
+def split_face() -> Face:
+    """The face 10, in the coordinates of `model.split`. Expert 1's signal 1 has probability q in θ1."""
+    theta1, p, q, y, z = map(coordinate, range(5))
+    instance = model.split(theta1, ONE, _expert(1 - q, ZERO), y, z, p)
+    values = _named(theta1, ONE, lerp(p, y, z), 1 - q, ZERO, *_signals(y, z, p))
+    return Face(5, values, instance, [Condition(y - z)])
+
+
+def informed_face(informed: int, mirror: bool) -> Face:
+    """One expert reports z with probability p, and else y. The other knows nothing. The states are 0 and 1."""
+    y, z, p = coordinate(0), coordinate(1), coordinate(2) / 2 if mirror else coordinate(2)
+    experts = (*_signals(y, z, p), ONE, ONE) if informed == 1 else (ONE, ONE, *_signals(y, z, p))
+    instance = model.blackwell(informed, ZERO, [(y, z, p)])
+    return Face(3, _named(ZERO, ONE, lerp(p, y, z), *experts), instance, [Condition(y - z)])
+
+
+def _listed(known_states: bool, swap: bool, mirror: bool) -> list[str]:
+    """Known states are the face 00."""
+    return EXTREME_FACES[swap, mirror].split()[: 1 if known_states else None]
+
+
+def _read(name: str) -> tuple[str, str, bool, bool]:
+    return HELD_AT_0[name[0]], HELD_AT_1[name[1]], "½" in name, "≤" in name
 
 
 def extreme_faces(known_states: bool, swap: bool, mirror: bool) -> list[Face]:
-    """The faces of `EXTREME_FACES` for a rule with these symmetries. Known states are the face 00."""
-    names = EXTREME_FACES[swap, mirror].split()
-    return [
-        independent_face(HELD_AT_0[name[0]], HELD_AT_1[name[1]], "½" in name, "≤" in name)
-        for name in names
-        if name.startswith("00") or not known_states
-    ]
+    """The encoding extreme-states/1: every face in the coordinates of proofs/binary-signals.md."""
+    return [independent_face(*_read(name)) for name in _listed(known_states, swap, mirror)]
+
+
+def _compact(name: str, uses_mean: bool) -> Face:
+    """A face in the coordinates that take the fewest leaves (proofs/coordinates.md)."""
+    match name[:2]:
+        case "11" | "22" if not uses_mean:
+            return informed_face(int(name[0]), "½" in name)
+        case "12" | "21":
+            return independent_face(*_read(name))
+    return paired_face(*_read(name))
+
+
+def paired_faces(known_states: bool, uses_mean: bool, swap: bool, mirror: bool) -> list[Face]:
+    """The encoding pairs/1."""
+    return [_compact(name, uses_mean) for name in _listed(known_states, swap, mirror)]
+
+
+def informed_faces(known_states: bool, uses_mean: bool, swap: bool, mirror: bool) -> list[Face]:
+    """The encoding informed/1, for a rule that adds the logits (proofs/informed-expert.md).
+
+    One informed expert stands for the face 00. With unknown states, the face 11 holds those instances.
+    """
+    if known_states:
+        return [informed_face(1, mirror)]
+    _, *others = _listed(False, swap, mirror)
+    return [split_face() if name == "10" and not uses_mean else _compact(name, uses_mean) for name in others]
 
 
 def blackwell_faces(uses_mean: bool, swap: bool, mirror: bool) -> list[Face]:

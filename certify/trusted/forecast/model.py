@@ -32,13 +32,18 @@ class Pair(NamedTuple):
     second: Belief
     bayes: Node
     likelihoods: Signal | None = None
+    yes: Node | None = None  # weight·bayes, if it has a formula with no quotient
 
 
 class Instance(NamedTuple):
+    """With `chances`, the second half of the pairs has the first chance and the first half the rest, and
+    so on within each half. A pair's `weight` is then what its loss counts for within its own part."""
+
     mean: Belief
     pairs: list[Pair]
     states: tuple[Node, Node] = (ZERO, ONE)
     prior: Node = ZERO  # of θ2, for the pairs that have likelihoods
+    chances: Sequence[Node] = ()
 
     def forecast(self, rule: Forecast, pair: Pair, parameters: Mapping[Node, Node] = {}) -> Node:
         """The rule's forecast on that pair, or all of [0, 1] where its formula gives no value."""
@@ -56,16 +61,27 @@ class Instance(NamedTuple):
         return graph.settle(f.args[0], (pair.first.x, pair.second.x, mu)) if f.op == "settle" else f
 
     def loss(self, pair: Pair, f: Node) -> Node:
-        """weight·(f − bayes)². The second form has the quotient `bayes` only once, so it is tighter."""
-        if pair.likelihoods is None:
-            return pair.weight * (f - pair.bayes) ** 2
-        (scale, l1, l2), (theta1, theta2) = pair.likelihoods, self.states
-        return scale * (lerp(self.prior, l1 * (f - theta1), l2 * (f - theta2)) * (f - pair.bayes))
+        """weight·(f − bayes)². The first two forms have the quotient `bayes` only once, so they are tighter."""
+        if pair.yes is not None:
+            return (pair.weight * f - pair.yes) * (f - pair.bayes)
+        if pair.likelihoods is not None:
+            (scale, l1, l2), (theta1, theta2) = pair.likelihoods, self.states
+            return scale * (lerp(self.prior, l1 * (f - theta1), l2 * (f - theta2)) * (f - pair.bayes))
+        return pair.weight * (f - pair.bayes) ** 2
 
     def regret(self, rule: Forecast, parameters: Mapping[Node, Node] = {}) -> Node:
-        return graph.linear(
-            (1, self.loss(p, self.forecast(rule, p, parameters))) for p in self.pairs if p.weight is not ZERO
-        )
+        losses = [
+            ZERO if pair.weight is ZERO else self.loss(pair, self.forecast(rule, pair, parameters))
+            for pair in self.pairs
+        ]
+        return _expected(losses, self.chances)
+
+
+def _expected(losses: Sequence[Node], chances: Sequence[Node]) -> Node:
+    if not chances:
+        return graph.linear((1, loss) for loss in losses)
+    half = len(losses) // 2
+    return lerp(chances[0], _expected(losses[:half], chances[1:]), _expected(losses[half:], chances[1:]))
 
 
 def _zero_if_defined(node: Node) -> Node:
@@ -116,6 +132,40 @@ def independent(theta1: Node, theta2: Node, prior: Node, *experts: Sequence[Sign
             Pair(scale * lerp(prior, l1, l2), belief(a1, a2), belief(b1, b2), posterior(l1, l2), likelihoods)
         )
     return Instance(belief(ONE, ONE), pairs, (theta1, theta2), prior)
+
+
+def paired(theta1: Node, theta2: Node, prior: Node, *experts: tuple[Node, Node]) -> Instance:
+    """An expert (r, a) has signals with likelihoods in the ratios 2 − r : r and 1 − a : 1 + a, so that a
+    pair's loss depends on only one number of each expert (proofs/coordinates.md)."""
+    signals = [[(ONE, 2 - r, r), (ONE, 1 - a, 1 + a)] for r, a in experts]
+    instance = independent(theta1, theta2, prior, *signals)
+    return instance._replace(chances=[share(1 - r, a) for r, a in experts])
+
+
+def split(theta1: Node, theta2: Node, first: Sequence[Signal], y: Node, z: Node, p: Node) -> Instance:
+    """Expert 2's posterior for θ2 is z with probability p, and else y (proofs/coordinates.md)."""
+    prior = lerp(p, y, z)
+    mean = _belief(lerp(prior, theta1, theta2))
+
+    def belief(x: Node, yes: Node, no: Node) -> Belief:
+        """Of one who reports x, which is yes/(yes + no)."""
+        logit = _log(yes) - _log(no)
+        return Belief(x, logit, logit - mean.logit)
+
+    def after(q: Node, l1: Node, l2: Node) -> Belief:
+        """Of one who gives θ2 the probability q, and then sees a signal."""
+        if l1 is ZERO or l2 is ZERO:  # it reveals the state
+            x = theta2 if l1 is ZERO else theta1
+            return belief(x, x, 1 - x)
+        yes, no = (p1 * l1 * (1 - q) + p2 * l2 * q for p1, p2 in ((theta1, theta2), (1 - theta1, 1 - theta2)))
+        return belief(lerp(q if l1 is l2 else share(q * l2, (1 - q) * l1), theta1, theta2), yes, no)
+
+    pairs = []
+    for q, (scale, l1, l2) in product((y, z), first):
+        weight = scale * lerp(q, l1, l2)
+        yes = None if ZERO in (l1, l2) else scale * lerp(q, l1 * theta1, l2 * theta2)
+        pairs.append(Pair(weight, after(prior, l1, l2), after(q, ONE, ONE), after(q, l1, l2).x, yes=yes))
+    return Instance(mean, pairs, chances=[p])
 
 
 Cell = tuple[Node, Node]  # a pair of signals: its probability, and the Bayes forecast

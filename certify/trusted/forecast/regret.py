@@ -101,14 +101,26 @@ class Regret(Statement):
         swap, mirror = (name in hints.symmetries for name in ("swap", "mirror"))
         if (swap and not self.forecast.swaps) or (mirror and not self.forecast.mirrors):
             raise Rejected("the proof uses a symmetry that the rule is not shown to have")
-        lemmas, known = ["symmetries"] * (swap or mirror), self.setting.states == "known"
+        if hints.encoding == "informed/1" and not self.forecast.adds_logits:
+            raise Rejected("the proof needs a rule of logit(x1) + logit(x2), which this is not shown to be")
+        known = self.setting.states == "known"
+        lemmas = ["symmetries"] if swap or mirror else []
+        reduced = ["binary-signals"] if known else ["binary-signals", "extreme-states"]
+        rewritten = (
+            [*reduced, "coordinates"] if known or self.uses_mean else [*reduced, "coordinates", "blackwell"]
+        )
         match self.setting.signals, hints.encoding:
-            case "independent", "extreme-states/1" | "whole-box/1" if known:
-                return faces.extreme_faces(True, swap, mirror), ["binary-signals", *lemmas]
             case "independent", "extreme-states/1":
-                return faces.extreme_faces(False, swap, mirror), ["binary-signals", "extreme-states", *lemmas]
+                return faces.extreme_faces(known, swap, mirror), [*reduced, *lemmas]
             case "independent", "whole-box/1":
-                return [faces.independent_face("", "", mirror, swap)], ["binary-signals", *lemmas]
+                face = faces.independent_face(*(("theta1", "theta2") if known else ("", "")), mirror, swap)
+                return [face], ["binary-signals", *lemmas]
+            case "independent", "pairs/1":
+                found = faces.paired_faces(known, self.uses_mean, swap, mirror)
+                return found, [*rewritten, *lemmas]
+            case "independent", "informed/1":
+                found = faces.informed_faces(known, self.uses_mean, swap, mirror)
+                return found, [*([] if known else rewritten), "informed-expert", *lemmas]
             case "blackwell", "blackwell/1":
                 return faces.blackwell_faces(self.uses_mean, swap, mirror), ["blackwell", *lemmas]
         raise Rejected(f"the encoding {limits.quote(hints.encoding)} does not fit the statement")

@@ -49,6 +49,19 @@ class Forecast:
     def switches(self) -> bool:
         return any(node.op == "test" for node in graph.walk(self.formula))
 
+    @property
+    def adds_logits(self) -> bool:
+        """True only if the reports enter through logit x1 + logit x2 alone (proofs/informed-expert.md)."""
+        for node in graph.walk(self.formula):
+            weights = graph.terms(node)[1] if node.op == "sum" else {}
+            for first, second in ((LOGIT[X1], LOGIT[X2]), (EVIDENCE[X1], EVIDENCE[X2])):
+                alike = first in weights and second in weights and weights[first] == weights[second]
+                if not alike and any(part in (first, second) for part in node.args):
+                    return False
+            if node in (X1, X2):
+                return False
+        return True
+
 
 def _switches_first(rule: Node, depth: int) -> Node:
     """The same rule, with the choice between branches made before anything is computed."""

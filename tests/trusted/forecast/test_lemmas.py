@@ -222,6 +222,7 @@ def test_every_lemma_that_a_verdict_can_name_has_a_proof():
     for rule, signals, encoding in [
         ("average", "independent", "extreme-states/1"),
         ("average", "independent", "whole-box/1"),
+        ("bayes", "independent", "informed/1"),
         ("average", "blackwell", "blackwell/1"),
         ("half", "general", "constant/1"),
     ]:
@@ -230,7 +231,10 @@ def test_every_lemma_that_a_verdict_can_name_has_a_proof():
     encodings = set(
         re.findall(r'"([a-z-]+/\d+)"', (ROOT / "certify/trusted/forecast/regret.py").read_text("utf-8"))
     )
-    assert encodings == {"extreme-states/1", "whole-box/1", "blackwell/1", "constant/1", "cover/1"}
+    assert encodings == {
+        f"{name}/1"
+        for name in ("extreme-states", "whole-box", "pairs", "informed", "blackwell", "constant", "cover")
+    }
     listed = re.findall(r"^\| \[`(.+?)`\]\(\1\.md\)", (ROOT / "proofs/README.md").read_text("utf-8"), re.M)
     assert named == set(listed)
     for name in named:
