@@ -34,6 +34,8 @@ def test_a_proof_is_written_shown_and_replayed(cli):
         "rule-limits",
         "binary-signals",
         "extreme-states",
+        "coordinates",
+        "blackwell",
         "symmetries",
     ]
     path = Path(result["certificate"])
