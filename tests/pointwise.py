@@ -122,6 +122,7 @@ LATER = {
     "erfcx": lambda x: mp.exp(x * x) * mp.erfc(x),
     "erfinv": lambda x: None if abs(x) >= 1 else mp.erfinv(x) if abs(x) < 0.9 else _erfcinv(1 - x),
     "erfcinv": lambda x: _erfcinv(x) if 0 < x < 2 else None,
+    "erfcinv0": lambda x: mp.inf if x <= 0 else -mp.inf if x >= 2 else _erfcinv(x),
     "gamma": _off_poles(mp.gamma),
     "lgamma": _off_poles(lambda x: mp.loggamma(x).real),
     "lambertw_e": lambda x: None if x < -1 else x if x == -1 else mp.lambertw(x / mp.e).real,
@@ -135,6 +136,8 @@ FAMILIES = {
 
 def function(name, x, data=None):
     if name in LATER or name in FAMILIES:
+        if infinite(x) and name == "erfc":
+            return fmpq(1 - sign(x))
         if infinite(x):
             raise NoAnswer
         with mp.extraprec(3 * min(x.height_bits(), 400)):

@@ -1,7 +1,7 @@
 """Formulas in the kernel's operations, for the nodes that it lacks.
 
 A record's `formula` is the same function, so bounds on it are proofs. The others here only approximate,
-to about ten digits. They guide the search, which has Arb confirm each leaf, and never take part in a replay.
+to eight digits or more. They guide the search, which has Arb confirm each leaf, and never take part in a replay.
 """
 
 import math
@@ -55,6 +55,8 @@ def _approximation(node: Node, args: list[Node]) -> Node | None:
             return x * _erfinv_ratio(apply("log", 1 - x) + apply("log", 1 + x))
         case "erfcinv", [x]:
             return (1 - x) * _erfinv_ratio(apply("log", x) + apply("log", 2 - x))
+        case "erfcinv0", [x]:
+            return (1 - x) * _erfinv_ratio(apply("log0", x) + apply("log0", 2 - x))
         case "erfcx", [x] if x.lo >= -1 or x.hi > 3:
             return _erfcx(x)
         case "lambertw_e", [x]:
@@ -101,12 +103,13 @@ def _fitted(f: Callable[[arb], arb], t: Node, lo: float, hi: float, degree: int)
 
 def _log_erfinv_ratio(t: arb) -> arb:
     x = (-(4 - t.exp()).expm1()).sqrt()
-    return (x.erfinv() / x).log()
+    return (x.erfinv() / x).log() - t / 2
 
 
 def _erfinv_ratio(log_gap: Node) -> Node:
     """erfinv(x)/x, from log(1 − x²), in which it is smooth."""
-    return apply("exp", _fitted(_log_erfinv_ratio, apply("log", 4 - log_gap), math.log(4), 4, 22))
+    t = apply("log", 4 - log_gap)
+    return apply("exp", t / 2 + _fitted(_log_erfinv_ratio, t, math.log(4), 3.4, 15))
 
 
 def _scaled_erfcx(t: arb) -> arb:

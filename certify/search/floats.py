@@ -66,6 +66,9 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "xlogx0": lambda a: np.where(a == 0, 0.0, a * _log(a)),
     "erfc": _erfc,
     "erfcinv": np.vectorize(_erfcinv, otypes=[float]),
+    "erfcinv0": np.vectorize(
+        lambda x: math.inf if x <= 0 else -math.inf if x >= 2 else _erfcinv(x), otypes=[float]
+    ),
     "binormcdf": _binormcdf,
     "log1p": lambda a: np.where(a > -1, np.log1p(a), np.nan),
     "atanh": lambda a: np.where(abs(a) < 1, np.atanh(a), np.nan),

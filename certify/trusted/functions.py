@@ -179,6 +179,15 @@ _XLOGX = Function(
     third=lambda lo, hi: 1 / lo**2,
     series=lambda x: x * x.log(),
 )
+_ERFCINV = Function(
+    arb.erfcinv,
+    lambda x: -_root_pi() * _of("exp", _of("erfcinv", x) ** 2) / 2,
+    Domain(0, 2, has_lo=False, has_hi=False),
+    exact={1: 0}.get,
+    bottom=_falls,
+    touch=lambda slope: [y.erfc() for y in _erf_touch(1 / slope)],
+    third=lambda lo, hi: special.inverse_erf_third(lo.min(2 - hi).erfcinv()),
+)
 
 # FROZEN: the `domain`, `range` and `exact` of these decide what a formula of format version 1 simplifies
 # to, and so what a stored tree means. Even a true improvement, such as a sharper range for atan, would
@@ -400,15 +409,8 @@ FUNCTIONS = VERSION_1 | {
         touch=lambda slope: _both(_erf_touch(1 / slope)[0].erf()),
         third=lambda lo, hi: special.inverse_erf_third(far(lo, hi).erfinv()),
     ),
-    "erfcinv": Function(
-        arb.erfcinv,
-        lambda x: -_root_pi() * _of("exp", _of("erfcinv", x) ** 2) / 2,
-        Domain(0, 2, has_lo=False, has_hi=False),
-        exact={1: 0}.get,
-        bottom=_falls,
-        touch=lambda slope: [y.erfc() for y in _erf_touch(1 / slope)],
-        third=lambda lo, hi: special.inverse_erf_third(lo.min(2 - hi).erfcinv()),
-    ),
+    "erfcinv": _ERFCINV,
+    "erfcinv0": _ERFCINV._replace(written=None, clips=True),  # +∞ at 0, and −∞ at 2
     "gamma": Function(
         arb.gamma,
         lambda x: _of("gamma", x) * _of("polygamma", x, 0),

@@ -14,7 +14,7 @@ from .interval import HALF, INF, NEG_INF, ONE, UNIT, ZERO, ball, down, up
 from .operations import Range
 from .series import NotSmooth, coefficients, last_pole, meets_pole
 
-LOG_OF_ZERO = arb(-(2**32))  # an upper end for a value that is −∞
+HUGE = arb(2**32)  # the finite end of an interval for a value that is infinite
 CUBIC = ball(Fraction("0.0642"))  # above max |(t+1)·t·(t−1)|/3! on [−1, 1], which is 1/(9√3)
 ANY = arb(0, INF)
 
@@ -100,8 +100,11 @@ def _range(f: Function, a: arb, b: arb, fa: arb, fb: arb, taylor: list[arb]) -> 
         return -ONE if (turns - HALF).contains_integer() else least, ONE if turns.contains_integer() else most
     if f.bottom is not None and a >= last_pole(f.domain):
         bottom = f.bottom()
+        if f.clips and a == b and a in _ends(f.domain) and a.is_finite():  # f is infinite there
+            at_start, rises = a == _ends(f.domain)[0], a >= bottom
+            return (NEG_INF, -HUGE) if at_start == rises else (HUGE, INF)
         if a >= bottom:
-            return down(fa), LOG_OF_ZERO if f.clips and b == ZERO else up(fb)
+            return down(fa), up(fb)
         if b <= bottom:
             return down(fb), up(fa)
         return down(f.value(bottom)), most

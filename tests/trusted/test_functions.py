@@ -24,7 +24,7 @@ from certify.trusted.series import NotSmooth, coefficients
 from certify.trusted.syntax import Scope
 
 RECORDS = [
-    *((name, None) for name in FUNCTIONS if name != "log0"),
+    *((name, None) for name, f in FUNCTIONS.items() if not f.clips),
     *((name, order) for name in FAMILIES if name != "pow" for order in (0, 1, 2)),
 ]
 each = pytest.mark.parametrize(("name", "data"), RECORDS, ids=lambda part: str(part))
@@ -94,6 +94,14 @@ def test_the_range_the_chord_and_the_parabola_hold_the_function(name, data):
                     assert not z.links or holds(line + z.rest, y), (lo, hi)
                     assert not z.bend or holds(line + z.bend[0] * t * t + z.bend[3], y), (lo, hi)
     assert bends or function(name, data).derivative is None
+
+
+@pytest.mark.parametrize(("name", "at", "sign"), [("log0", 0, -1), ("erfcinv0", 0, 1), ("erfcinv0", 2, -1)])
+def test_a_function_that_clips_is_infinite_at_the_end_of_its_domain(name, at, sign):
+    for other in (at, 1):
+        z = operation(make(name, X))(forms.opaque(*sorted([arb(at), arb(other)])))
+        near, far = (z.lo, z.hi)[::sign]
+        assert z.gaps == forms.TOTAL and far == sign * inf and near == (sign * 2**32 if other == at else 0)
 
 
 @each
