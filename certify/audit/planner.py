@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..base import files, numbers
 from ..base.result import Result, cause
-from ..forecast import direct
+from ..forecast import evaluation
 from ..jobs import searched
 from ..judge.door import of_certificate
 from ..running import output
@@ -117,10 +117,10 @@ class Planner:
         topic = source.topic
         if source.file:
             words = f"mixture {source.file.title or ''}"
-            return direct.lower(source.file, None, self._run(source, source.file.instances, words))
+            return evaluation.lower(source.file, None, self._run(source, source.file.instances, words))
         if "instance" in topic:
             rest = {key: value for key, value in topic.items() if key != "instance"}
-            return direct.evaluate(rest, topic["instance"], self._run(source, topic))
+            return evaluation.evaluate(rest, topic["instance"], self._run(source, topic))
         if topic["kind"] == "inequality":
             return searched(topic | {"holds": True}, self._run(source, topic))
         if "for_all" in topic:
