@@ -10,96 +10,96 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from . import jobs
-from .base import files, numbers
+from .base import files
 from .base.numbers import Number
 from .base.result import Result
 from .formats.notation import Notation, plain
+from .formats.ranges import Range, read_ranges
+from .formats.ranges import definitions as definitions
 from .judge import shards, verdicts
 from .running.deadline import limited
 from .running.run import Options, Run
 from .trusted.limits import InputError
-from .trusted.syntax import identifier
 
 Variables = Mapping[str, tuple[Number, Number]]
+Ranges = Mapping[str, Range]
 File = str | os.PathLike[str]
 
 
-def definitions(let: Mapping[str, Number], names: Notation) -> dict[str, str]:
-    """A statement's `let`."""
-    texts = {identifier(name): numbers.written(value) for name, value in let.items()}
-    if len(texts) < len(let):
-        raise InputError("a name is given twice in let")
-    return names.definitions(texts)
-
-
 def domain(
-    variables: Variables,
+    variables: Ranges | None = None,
     where: Sequence[str] = (),
     let: Mapping[str, Number] | None = None,
     where_defined: bool = False,
+    ints: Ranges | None = None,
 ) -> dict[str, Any]:
     """The keys of a statement that say over what it ranges."""
-    names = Notation(variables, let or ())
-    ranges = {name: [numbers.text(end, names) for end in ends] for name, ends in variables.items()}
-    constraints = [names.plain(text) for text in ([where] if isinstance(where, str) else where)]
-    optional = {
-        "where": constraints,
-        "let": definitions(let or {}, names),
+    variables, ints = variables or {}, ints or {}
+    names = Notation([*variables, *ints], let or ())
+    named = definitions(let or {}, names)
+    keys: dict[str, Any] = read_ranges(variables, ints, named, names) | {
+        "where": [names.plain(text) for text in ([where] if isinstance(where, str) else where)],
+        "let": named,
         "where_defined": bool(where_defined),
     }
-    return {"vars": ranges} | {key: value for key, value in optional.items() if value}
+    return {key: value for key, value in keys.items() if value or key == "vars"}
+
+
+def _stated(kind: str, key: str, text: str, over: dict[str, Any]) -> dict[str, Any]:
+    return {"kind": kind, key: plain(text, [*over["vars"], *over.get("ints", ())], over.get("let", ()))}
 
 
 @limited
 def prove(
     claim: str,
-    variables: Variables,
+    variables: Ranges | None = None,
     *,
+    ints: Ranges | None = None,
     where: Sequence[str] = (),
     let: Mapping[str, Number] | None = None,
     where_defined: bool = False,
     **options: Unpack[Options],
 ) -> Result:
-    """Prove a comparison, or a chain of them, at every point of a box that meets the constraints; or refute it."""
-    claim = plain(claim, variables, let or ())
-    data = {"kind": "inequality", "claim": claim, "holds": True} | domain(
-        variables, where, let, where_defined
-    )
-    return jobs.decide(data, f"inequality {claim[:40]}", options)
+    """Prove a claim at every point of the ranges that meets the constraints, or refute it."""
+    over = domain(variables, where, let, where_defined, ints)
+    data: dict[str, Any] = _stated("inequality", "claim", claim, over) | {"holds": True} | over
+    return jobs.decide(data, f"inequality {data['claim'][:40]}", options)
 
 
 @limited
 def maximum(
     formula: str,
-    variables: Variables,
+    variables: Ranges | None = None,
     tolerance: Number = "1e-6",
     *,
+    ints: Ranges | None = None,
     where: Sequence[str] = (),
     let: Mapping[str, Number] | None = None,
     where_defined: bool = False,
     **options: Unpack[Options],
 ) -> Result:
     """Enclose the formula's supremum from both sides."""
-    formula = plain(formula, variables, let or ())
-    topic = {"kind": "maximum", "formula": formula} | domain(variables, where, let, where_defined)
-    return jobs.enclose(topic, tolerance, f"maximum {formula[:40]}", options)
+    over = domain(variables, where, let, where_defined, ints)
+    topic = _stated("maximum", "formula", formula, over) | over
+    return jobs.enclose(topic, tolerance, f"maximum {topic['formula'][:40]}", options)
 
 
 @limited
 def minimum(
     formula: str,
-    variables: Variables,
+    variables: Ranges | None = None,
     tolerance: Number = "1e-6",
     *,
+    ints: Ranges | None = None,
     where: Sequence[str] = (),
     let: Mapping[str, Number] | None = None,
     where_defined: bool = False,
     **options: Unpack[Options],
 ) -> Result:
     """Enclose the formula's infimum from both sides."""
-    formula = plain(formula, variables, let or ())
-    topic = {"kind": "minimum", "formula": formula} | domain(variables, where, let, where_defined)
-    return jobs.enclose(topic, tolerance, f"minimum {formula[:40]}", options)
+    over = domain(variables, where, let, where_defined, ints)
+    topic = _stated("minimum", "formula", formula, over) | over
+    return jobs.enclose(topic, tolerance, f"minimum {topic['formula'][:40]}", options)
 
 
 @limited

@@ -46,7 +46,9 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print one JS
 tolerance_option = click.option(
     "--tolerance", metavar="NUMBER", help="The enclosure's greatest width.  [default: 1e-6]"
 )
-_let = click.option("--let", multiple=True, metavar="NAME=EXPR", help="A named sub-formula.")
+_let = click.option(
+    "--let", multiple=True, metavar="NAME=EXPR", help='A named sub-formula, or a function: "h(p)=...".'
+)
 
 
 def _stacked(function: Callback, *options: Callable[[Callback], Callback]) -> Callback:
@@ -137,13 +139,23 @@ def box_options(function: Callback) -> Callback:
     """Passes `box`, the keyword arguments that say over what a formula ranges."""
 
     @functools.wraps(function)
-    def wrapper(*, var: list[str], where: list[str], where_defined: bool, let: list[str], **rest: Any) -> int:
-        box = {"variables": ranges("--var", var), "where": list(where), "let": assignments("--let", let)}
-        return function(box=box | {"where_defined": where_defined}, **rest)
+    def wrapper(
+        *, var: list[str], ints: list[str], where: list[str], where_defined: bool, let: list[str], **rest: Any
+    ) -> int:
+        box = {"variables": assignments("--var", var), "ints": assignments("--int", ints)}
+        named = assignments("--let", let)
+        return function(
+            box=box | {"where": list(where), "let": named, "where_defined": where_defined}, **rest
+        )
 
     return _stacked(
         wrapper,
-        click.option("--var", multiple=True, metavar="NAME=LO:HI", help="A variable and its closed range."),
+        click.option(
+            "--var", multiple=True, metavar="NAME=RANGE", help='A variable: x=0:1, "x=(0,1]" or "x=[0,inf)".'
+        ),
+        click.option(
+            "--int", "ints", multiple=True, metavar="NAME=RANGE", help="A variable that takes whole values."
+        ),
         click.option("--where", multiple=True, metavar="CONSTRAINT", help='Such as "x + y <= 1".'),
         click.option(
             "--where-defined", is_flag=True, help="Leave out the points where a formula is undefined."

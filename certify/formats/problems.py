@@ -4,30 +4,34 @@ from pathlib import Path
 from typing import Any
 
 from ..base.tomlfile import Table, read_toml
+from ..trusted.kinds.inequality import Extremum
 from ..trusted.limits import InputError
-from ..trusted.statement import Ranges, variable_names
-from ..trusted.syntax import Scope
+from ..trusted.syntax import Scope, identifier
 from .notation import Notation
+from .ranges import Range, definitions, read_ranges, split
 
-DOMAIN_KEYS = ("vars", "let", "where", "where_defined")
+DOMAIN_KEYS = ("vars", "ints", "let", "where", "where_defined")
+
+
+def _ranges(table: Table) -> dict[str, Range]:
+    found: dict[str, Range] = {}
+    for name in table:
+        given = table.text(name) if isinstance(table.data[name], str) else table.texts(name)
+        with table.blame(name):
+            identifier(name)
+            lo, hi, brackets = split(name, given)
+        found[name] = (lo, hi) if brackets == "[]" else given
+    return found
 
 
 def read_domain(table: Table) -> dict[str, Any]:
     """The keyword arguments of `certify.prove` that say over what a formula ranges."""
-    variables, ends = {}, table.table("vars", optional=True)
-    for name in ends:
-        pair = ends.text(name).split(":") if isinstance(ends.data[name], str) else ends.texts(name)
-        if len(pair) != 2:
-            ends.fail(f'a range has two ends, as in {name} = [0, "pi/2"]', name)
-        with ends.blame(name):
-            variable_names({name: list(pair)})
-        variables[name] = (pair[0], pair[1])
     where = [table.text("where")] if isinstance(table.data.get("where"), str) else table.texts("where", [])
-    let = table.mapping("let") if "let" in table else {}
     return {
-        "variables": variables,
+        "variables": _ranges(table.table("vars", optional=True)),
+        "ints": _ranges(table.table("ints", optional=True)),
         "where": list(where),
-        "let": let,
+        "let": table.mapping("let") if "let" in table else {},
         "where_defined": table.flag("where_defined", False),
     }
 
@@ -37,19 +41,18 @@ def read_problem(path: Path, command: str, extra: dict[str, Any]) -> tuple[str, 
     table, key = read_toml(path), "claim" if command == "prove" else "formula"
     table.only(key, "title", *DOMAIN_KEYS, *["tolerance"] * (command != "prove"))
     box, text = read_domain(table), table.text(key)
-    for name in sorted(
-        (box["variables"].keys() & extra["variables"].keys()) | (box["let"].keys() & extra["let"].keys())
-    ):
+    for name in [name for key in ("variables", "ints", "let") for name in box[key] if name in extra[key]]:
         raise InputError(f"{name} is given both in {path} and on the command line")
     box = {k: box[k] + extra[k] if k == "where" else box[k] | extra[k] for k in box}
 
     # Each part is read here once, so that a mistake in it is reported with its line.
-    names = variable_names({name: list(ends) for name, ends in box["variables"].items()})
+    names = [*box["variables"], *box["ints"]]
     notation = Notation(names, box["let"])
     with table.blame("let"):
-        scope = Scope(tuple(names), notation.definitions(box["let"]))
-    with table.blame("vars"):
-        Ranges({name: (notation.plain(lo), notation.plain(hi)) for name, (lo, hi) in names.items()}, scope)
+        scope = Scope(tuple(map(identifier, names)), let := definitions(box["let"], notation))
+    with table.blame("vars" if "vars" in table else "ints"):
+        ranges = read_ranges(box["variables"], box["ints"], let, notation)
+        Extremum({"kind": "maximum", "formula": "0", "bounds": {"<=": "0"}, "let": let} | ranges)
     with table.blame("where"):
         for constraint in box["where"]:
             scope.claim(notation.plain(constraint))

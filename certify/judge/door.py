@@ -67,13 +67,26 @@ def enclosure(topic: dict[str, Any], own: Statement, width: Fraction) -> dict[st
     return topic | {"bounds": {">=": low, "<=": f"{low} + {width}"}}
 
 
+def to_width(result: Result, own: Statement, width: Fraction) -> Result:
+    """An exact value is shown with as many digits as were asked for."""
+    if "exact" not in result.details or not (result.lower and result.upper):
+        return result
+    if Fraction(result.upper) - Fraction(result.lower) <= width:
+        return result
+    size = max(abs(Fraction(result.lower)), abs(Fraction(result.upper)))
+    digits, value = numbers.magnitude(size / width) + 4, own.bounds[0].value.node
+    return replace(
+        result, lower=numbers.outward(value, False, digits), upper=numbers.outward(value, True, digits)
+    )
+
+
 def enclose(topic: dict[str, Any], width: Fraction, outcome: Outcome, run: Run, started: float) -> Result:
     """The verdict on a request to enclose a quantity to that width."""
     before, after = str(read_statement(topic | {"bounds": {"<=": "0"}})).split(" <= 0", 1)
     asked = f"{before} to within {numbers.decimal(width)}{after}"
 
     def answer(own: Statement) -> Callable[[Result], Result] | None:
-        return (lambda result: result) if _gives(own, enclosure(topic, own, width)) else None
+        return partial(to_width, own=own, width=width) if _gives(own, enclosure(topic, own, width)) else None
 
     return _verdict(asked, topic, answer, outcome, run, started)
 

@@ -9,8 +9,8 @@ from ..base import numbers
 from ..trusted import graph
 from ..trusted.forecast.regret import Minimax, Regret
 from ..trusted.graph import Node
-from ..trusted.kinds.inequality import Extremum, Inequality
-from ..trusted.statement import Statement, read_witness
+from ..trusted.kinds.inequality import Extremum, Inequality, OnDomain
+from ..trusted.statement import Hints, Statement, read_witness
 from .forecast import instance_details
 
 Witness = dict[str, str]
@@ -38,6 +38,8 @@ class Evidence:
 
 
 def _tidy(text: str) -> str:
+    if text.startswith("["):
+        return text
     value = read_witness({"x": text}, "x")["x"]
     return numbers.literal(value.data) if value.op == "const" else " ".join(text.split())
 
@@ -63,19 +65,26 @@ def _of_regret(statement: Regret, witnesses: Sequence[Witness]) -> Evidence:
     return found.at_least(statement.at(witness)[0]).shown_by(witness) if from_below else found
 
 
+def _at(statement: OnDomain, node: Node, witness: Witness) -> Node:
+    """It is no constant if the witness gives a range."""
+    return graph.substitute(node, statement.located(witness, Hints()).values)
+
+
 def _of_extremum(statement: Extremum, witnesses: Sequence[Witness]) -> Evidence:
     found = _stated(statement, statement.data["kind"])
     if not statement.inner:
         return found
-    value = graph.substitute(statement.formula, statement.at(witnesses[0])[0])
-    found = found.at_least(value) if statement.data["kind"] == "maximum" else found.at_most(value)
+    if len(statement.bounds) == 2 and statement.bounds[0].value.node is statement.bounds[1].value.node:
+        found = replace(found, details=found.details | {"exact": statement.bounds[0].value.text})
+    if (value := _at(statement, statement.formula, witnesses[0])).fixed:
+        found = found.at_least(value) if statement.data["kind"] == "maximum" else found.at_most(value)
     return found.shown_by(witnesses[0])
 
 
 def _of_true_claim(statement: Inequality) -> Evidence:
     """If all that varies is one formula between constants, those constants."""
     found = Evidence({"quantity": "value"})
-    if len({side for side in statement.sides if not side.fixed}) == 1:
+    if statement.links and len({side for side in statement.sides if not side.fixed}) == 1:
         for small, large in zip(statement.sides[::2], statement.sides[1::2], strict=True):
             if small.fixed and not large.fixed:
                 found = found.at_least(graph.substitute(small, {}))
@@ -89,10 +98,12 @@ def _of_false_claim(statement: Inequality, witness: Witness) -> Evidence:
     found = Evidence({"quantity": "value"}).shown_by(witness)
     if len(statement.links) != 1:
         return found
-    (small, large), values = statement.sides, statement.at(witness)[0]
-    if small.fixed and not large.fixed:
-        return found.at_most(graph.substitute(large, values))
-    return found.at_least(graph.substitute(small if large.fixed else small - large, values))
+    small, large = statement.sides
+    from_above = small.fixed and not large.fixed
+    value = _at(statement, large if from_above else small if large.fixed else small - large, witness)
+    if not value.fixed:
+        return found
+    return found.at_most(value) if from_above else found.at_least(value)
 
 
 def evidence(statement: Statement, witnesses: Sequence[Witness]) -> Evidence:

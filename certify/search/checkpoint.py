@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..base import files
-from ..trusted import shape
+from ..trusted import limits, shape
 from ..trusted.certificate import canonical, read_json, read_statement, unpack
 from ..trusted.limits import InputError
 
@@ -28,7 +28,7 @@ def read_checkpoint(raw: bytes) -> Saved:
         read_json(raw, FORMAT, VERSION), "the checkpoint", "format version request statement proof"
     )
     proof = dict(shape.typed(content["proof"], dict, "the proof"))
-    trees = unpack(shape.listed(proof.pop("trees", None), str, "trees", 64))
+    trees = unpack(shape.listed(proof.pop("trees", None), str, "trees", limits.STEPS))
     return Saved(content["request"], read_statement(content["statement"]).data, proof, trees)
 
 

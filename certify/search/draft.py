@@ -48,6 +48,10 @@ class Draft:
         self.log: list[_Entry] = []
 
     @property
+    def is_blank(self) -> bool:
+        return self.written == bytes([HOLE]) and not self.log
+
+    @property
     def nodes(self) -> int:
         return self.log[-1].first + len(self.log[-1].closed) if self.log else len(self.roots)
 

@@ -1,6 +1,7 @@
 """Enclosing a regret, a maximum or a minimum from both sides."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -8,8 +9,12 @@ from typing import Any
 from ..base import numbers
 from ..base.outcome import Candidate, GaveUp, Outcome
 from ..running.run import OutOfTime, Run
-from ..trusted.kinds.inequality import OnDomain
+from ..trusted.certificate import read_statement
+from ..trusted.kinds.inequality import Extremum, OnDomain
+from ..trusted.region import Condition
+from .bisection import is_compiled
 from .climb import Peak, summit
+from .derive import claims
 from .domain import inhabitant
 from .forest import Forest
 from .job import GENERAL, Above, Job
@@ -22,11 +27,9 @@ RAISES = 300  # of the target, before the quantity is taken to be unbounded; a d
 class _Enclosure(Job):
     """The target is the best witness's height plus the tolerance. A leaf stays closed when it rises."""
 
-    def __init__(self, data: dict[str, Any], tolerance: Fraction, run: Run, whole_box: bool) -> None:
+    def __init__(self, data: dict[str, Any], tolerance: Fraction, run: Run) -> None:
         self.topic = {key: value for key, value in data.items() if key != "bounds"}
-        subject = subject_of(
-            self.topic | {"bounds": {"<=" if data["kind"] != "minimum" else ">=": "0"}}, whole_box
-        )
+        subject = subject_of(self.topic | {"bounds": {"<=" if data["kind"] != "minimum" else ">=": "0"}})
         super().__init__(subject, run, {"enclose": self.topic, "tolerance": str(tolerance)})
         self.tolerance, self.place = tolerance, numbers.magnitude(tolerance)
         self.witness: Witness = {}
@@ -105,7 +108,7 @@ class _Enclosure(Job):
                 except Above as found:
                     witness, before = found.witness, abs(self.lower or Fraction(0))
                     raises += RAISES // 5 if (self.height(witness) or 0) > 2 * before + 1 else 1
-            return self.partly(GaveUp("ever higher values turn up; the formula may be unbounded"))
+            return self.partly(GaveUp(claims.unbounded(self.subject.sign)))
         except Obstacle as obstacle:
             self.checkpoint.discard()
             return self.partly(GaveUp(self.subject.explain(obstacle)))
@@ -113,6 +116,24 @@ class _Enclosure(Job):
             return self.partly(self.out_of_time(error))
 
 
-def enclose(data: dict[str, Any], tolerance: Fraction, run: Run, whole_box: bool = False) -> Outcome:
-    """Bound a regret, a maximum or a minimum from both sides. Any bounds in `data` are ignored."""
-    return _Enclosure(data, tolerance, run, whole_box).decide()
+def enclose_by_trees(data: dict[str, Any], tolerance: Fraction, run: Run) -> Outcome:
+    return _Enclosure(data, tolerance, run).decide()
+
+
+def enclose(topic: dict[str, Any], tolerance: Fraction, run: Run) -> Outcome:
+    """Bound a regret, a maximum or a minimum from both sides."""
+    job = read_statement(topic | {"bounds": {"<=": "0"}})
+    if not isinstance(job, Extremum):
+        return enclose_by_trees(topic, tolerance, run)
+    if not (job.plain and all(map(is_compiled, job.region(Condition(job.formula)).steps))):
+        return claims.enclose(topic, tolerance, run)
+    found = enclose_by_trees(topic, tolerance, run)
+    if isinstance(found, Candidate):
+        with suppress(OutOfTime):
+            if exact := claims.exact_extremum(topic, found.proof["witnesses"][0], tolerance / 50, run):
+                return replace(exact, forget=found.forget)
+        return found
+    if found.timed_out or "unbounded" in found.reason:
+        return found
+    other = claims.enclose(topic, tolerance, run)
+    return other if isinstance(other, Candidate) or "unbounded" in other.reason else found

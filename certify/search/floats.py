@@ -56,6 +56,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "max": lambda a, b, _: np.maximum(a, b),
     "pick": lambda s, a, b: np.where(s > 0, a, b) + 0 * s,
     "extend": lambda usual, b, a: np.where((a <= 0) & (b % 1 == 0) & ((a < 0) | (b == 0)), a**b, usual),
+    "either": lambda p, q: np.where((p > 0) | (q > 0), 1.0, p + q),
     "settle": lambda a: a,
     "restrict": lambda a: a,
     "log": _log,

@@ -5,17 +5,20 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..base.outcome import Candidate
 from ..running.run import Run
 from ..trusted.certificate import canonical
 from ..trusted.replay import regions
+from . import small
 from .checkpoint import Checkpoint
 from .draft import Draft
 from .floats import Floats
-from .growth import Growth
 from .precise import Obstacle
+
+if TYPE_CHECKING:
+    from .growth import Growth
 
 SAVE_EVERY = 10.0  # seconds
 
@@ -51,12 +54,21 @@ class Forest:
     def grow(self, run: Run, checkpoint: Checkpoint, lookout: Callable[[int, Floats], None]) -> None:
         saved, finished = time.monotonic(), 0
 
-        def tick(growth: Growth) -> None:
+        def tick(growth: "Growth") -> None:
             nonlocal saved
             if time.monotonic() - saved > SAVE_EVERY:
                 self.save(checkpoint)
                 saved = time.monotonic()
             run.tick("search", (growth.index + growth.done) / len(self.drafts), finished + growth.leaves)
+
+        if self.statement["kind"] in ("maximum", "minimum") and all(draft.is_blank for draft in self.drafts):
+            found = [small.tree(region, run) for region in regions(self.source)]
+            if all(found):
+                self.drafts = [
+                    Draft(r, t) for r, t in zip(regions(self.source), filter(None, found), strict=True)
+                ]
+                return
+        from .growth import Growth
 
         with run.workers(compiled=True) as workers:
             for index, draft in enumerate(self.drafts):

@@ -44,10 +44,7 @@ class FormulaSubject(Subject):
         s = self.statement
         if isinstance(s, Extremum):
             return [self.sign * s.formula]
-        return [
-            graph.linear([(1, link.node), *((0, side) for side in s.sides[2:] and s.sides)])
-            for link in s.links
-        ]
+        return [s.guarded(link.node) for link in s.links]
 
     def at(self, witness: Witness) -> tuple[list[Node], list[tuple[Condition, str]]]:
         values, facts = self.statement.at(witness)

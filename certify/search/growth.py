@@ -1,14 +1,15 @@
 """Branch and bound on one region, in rounds. A round halves the newest open boxes, on all workers."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from ..binary64.layout import SINGULAR, UPPER, Floats, Integers
-from ..binary64.program import DEEPEST, corners, program
+from ..binary64.program import DEEPEST, Program, corners, program
 from ..running.workers import Workers
 from ..trusted import limits, tree
-from ..trusted.replay import regions
+from ..trusted.region import Region
 from .confirm import confirm
 from .draft import Draft
 from .precise import Obstacle, Precise, centre
@@ -27,10 +28,14 @@ def _hints(multipliers: Floats) -> dict[int, bytes]:
 class Growth:
     """`tick` is told of each advance, and may raise to stop. `done` estimates the fraction of the work."""
 
-    def __init__(self, source: str, index: int, draft: Draft, tick: Callable[["Growth"], None]) -> None:
+    def __init__(
+        self, source: str | Region, index: int, draft: Draft, tick: Callable[["Growth"], None]
+    ) -> None:
+        """The region is given itself, or is named as in `replay.Batch`, so that other processes can find it."""
         self.source, self.index, self.draft = source, index, draft
         self.tick: Callable[[], None] = lambda: tick(self)
-        self.region, self.compiled = regions(source)[index], program(source, index)
+        self.compiled = program(source, index) if isinstance(source, str) else Program(source)
+        self.region = self.compiled.region
         self.precise = Precise(self.region, self.tick)
         self.stack: list[tuple[Integers, Boxes]] = []
         self.lookout: Callable[[Floats], None] = lambda points: None
@@ -56,7 +61,10 @@ class Growth:
             size = min(TASK, max(128, -(-boxes.count // workers.size)))
             parts = [slice(i, i + size) for i in range(0, boxes.count, size)]
             spread = workers.map if len(parts) > 1 else map
-            answers = spread(halve_task, [(self.source, self.index, boxes[part]) for part in parts])
+            if isinstance(self.source, str):
+                answers = spread(halve_task, [(self.source, self.index, boxes[part]) for part in parts])
+            else:
+                answers = spread(partial(halve, self.compiled), [boxes[part] for part in parts])
             for part, (sides, halves, multipliers) in zip(parts, answers, strict=True):
                 closed = self.compiled.closed(halves.results)
                 first = self.draft.halved(numbers[part], sides, closed, _hints(multipliers))

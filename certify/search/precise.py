@@ -1,9 +1,7 @@
 """The search in Arb, for the few boxes that binary64 cannot settle: small margins, and singular edges."""
 
-import math
 import struct
 from collections.abc import Callable
-from fractions import Fraction
 from itertools import product
 
 from flint import arb, ctx
@@ -15,7 +13,9 @@ from ..trusted.leaves import edge
 from ..trusted.leaves.bound import Bounder
 from ..trusted.limits import InputError
 from ..trusted.region import Box, Region, halves
-from .climb import Point
+from .bisection import Point
+from .bisection import centre as middle
+from .derive.recognise import simplest
 
 DEEPEST = 400  # halvings of one side
 SINGULAR_DEPTH = 64  # of a box that still holds an undefined point, and is far from closing
@@ -31,20 +31,16 @@ class Obstacle(Exception):
 
 
 def centre(box: Box, dimension: int) -> Point:
-    return tuple(Fraction(2 * k + 1, 2 ** k.bit_length()) - 1 for k in box[:dimension])
-
-
-def simplest(lo: Fraction, hi: Fraction) -> Fraction:
-    """The fraction in [lo, hi] with the least denominator."""
-    if math.ceil(lo) <= hi:
-        return Fraction(min(max(0, math.ceil(lo)), math.floor(hi)))
-    return math.floor(lo) + 1 / simplest(1 / (hi % 1), 1 / (lo % 1))
+    return middle(box[:dimension])
 
 
 class Precise:
     def __init__(self, region: Region, tick: Callable[[], None]) -> None:
         self.region, self.tick, self.spent, self.failed_edges = region, tick, 0, 0
         self.bounders: dict[int, Bounder] = {}
+        self.inspect: Callable[[Box], None] = lambda box: (
+            None
+        )  # is shown each box that comes here, and may raise
         self.used = [i for i in range(region.dimension) if graph.coordinate(i) in region.steps]
 
     def _bound(self, box: Box, precision: int) -> arb:
@@ -63,6 +59,7 @@ class Precise:
 
     def subtree(self, box: Box, precision: int = 128) -> bytes:
         """A tree for the box, or an Obstacle. The worse half goes first, to meet a tie soon."""
+        self.inspect(box)
         grown: dict[Box, bytes | int] = {}
         pending = [(box, self._bound(box, precision), precision)]
         while pending:

@@ -35,4 +35,5 @@ def main(arguments: list[str]) -> int:
 
 
 if __name__ == "__main__":
+    sys.set_int_max_str_digits(100_000)  # an exact number may be longer than Python prints by default
     sys.exit(main(sys.argv[1:]))

@@ -92,15 +92,22 @@ def read_hints(proof: dict[str, Any]) -> Hints:
         [shape.choice(name, "a symmetry", "swap", "mirror") for name in symmetries],
         [shape.texts(witness, "a witness") for witness in witnesses],
         proof.get("mixture"),
+        shape.listed(proof.get("steps", []), list, "steps", limits.STEPS),
+        [
+            shape.listed(ns, int, "a relation", 64)
+            for ns in shape.listed(proof.get("logarithms", []), list, "relations", 1000)
+        ],
     )
 
 
 def read_certificate(raw: bytes) -> Certificate:
     content = shape.record(read_json(raw, FORMAT), "the certificate", "format version statement proof")
-    proof = shape.record(content["proof"], "the proof", "", "encoding symmetries witnesses mixture trees")
+    proof = shape.record(
+        content["proof"], "the proof", "", "encoding symmetries witnesses mixture steps logarithms trees"
+    )
     statement, hints = read_statement(content["statement"]), read_hints(proof)
     if hints.mixture is not None and statement.data["kind"] != "minimax":
         raise InputError("only a statement about every rule takes a mixture")
     return Certificate(
-        content, statement, hints, unpack(shape.listed(proof.get("trees", []), str, "trees", 64))
+        content, statement, hints, unpack(shape.listed(proof.get("trees", []), str, "trees", limits.STEPS))
     )

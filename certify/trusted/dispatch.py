@@ -22,6 +22,7 @@ _PLAIN: dict[str, Operation] = {
     "extend": powers.extend,
     "binormcdf": binormal.enclose,
     "pick": operations.pick,
+    "either": operations.either,
     "settle": operations.settle,
     "restrict": operations.restrict,
 }

@@ -48,6 +48,7 @@ class Function(NamedTuple):
     derivative: Callable[[graph.Node], graph.Node] | None  # inside the domain; None if f has kinks or jumps
     domain: Domain = Domain()
     continuous: bool = True  # on the domain
+    analytic: bool = True  # inside the domain
     range: tuple[End, End] = (-inf, inf)
     exact: Callable[[Any], Fraction | int | None] = _unknown  # the value at a rational, if known to be one
     written: int | None = 2  # the first format version whose formulas may name it; None if none may
@@ -193,7 +194,9 @@ _ERFCINV = Function(
 # to, and so what a stored tree means. Even a true improvement, such as a sharper range for atan, would
 # make the checker reject valid certificates.
 VERSION_1 = {
-    "abs": Function(abs, None, range=(0, inf), written=1, bottom=lambda: ZERO, touch=lambda slope: [ZERO]),
+    "abs": Function(
+        abs, None, analytic=False, range=(0, inf), written=1, bottom=lambda: ZERO, touch=lambda slope: [ZERO]
+    ),
     "exp": Function(
         arb.exp,
         lambda x: _of("exp", x),
@@ -373,13 +376,14 @@ FUNCTIONS = VERSION_1 | {
     "cbrt": Function(
         special.cbrt,
         lambda x: _over(3 * _of("cbrt", x) ** 2),  # undefined at 0, where there is no derivative
+        analytic=False,
         exact=_exact_cbrt,
         formula=lambda x: _positive_part(x) ** Fraction(1, 3) - _positive_part(-x) ** Fraction(1, 3),
         bottom=_rises,
         touch=lambda slope: [ZERO, *_both((3 * slope).rsqrt() ** 3)],
         third=lambda lo, hi: INF if lo <= ZERO <= hi else 10 / (27 * special.cbrt(near(lo, hi)) ** 8),
     ),
-    "floor": Function(arb.floor, None, continuous=False, exact=floor, bottom=_rises),
+    "floor": Function(arb.floor, None, continuous=False, analytic=False, exact=floor, bottom=_rises),
     "erfc": Function(
         arb.erfc,
         lambda x: -2 * _of("exp", -(x**2)) / _root_pi(),

@@ -7,6 +7,7 @@ of format version 1, the static ranges and the simplifications here may never ch
 
     const, big, pi     a rational; one too long to fold further; π
     name, var          a symbol still to be replaced; a coordinate of the unit box
+    real               a variable of a derivation, which may be any real number
     sum                data[0] + Σ data[i+1]·args[i]
     mul, div           a·b, a/b
     pow                a^data, for a rational data > 0; a ≥ 0 unless data is an integer
@@ -17,6 +18,7 @@ of format version 1, the static ranges and the simplifications here may never ch
     max                max(a, b); its third argument is a − b
     test               1 if a < 0 (a ≤ 0 unless data), else 0
     pick               b if a is 1, c if a is 0; the other branch need not be defined
+    either             1 if a or b is 1, though the other be undefined; 0 if both are 0
     case               the test a, whose outcome the coordinate b names (region.py)
     share              a/(a+b) for a, b ≥ 0; some number in [0, 1] at 0/0
     lerp               (1−a)·b + a·c, for a in [0, 1]
@@ -27,7 +29,7 @@ of format version 1, the static ranges and the simplifications here may never ch
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from math import inf, isqrt
 from typing import Any
@@ -38,13 +40,13 @@ from .interval import End as End
 
 # Bounds that hold for any argument. Those of a function are in its record.
 RANGES: dict[str, tuple[End, End]] = {
-    **dict.fromkeys(("var", "test", "case", "share", "settle", "table", "binormcdf"), (0, 1)),
-    **dict.fromkeys(("name", "div", "power", "restrict"), (-inf, inf)),
+    **dict.fromkeys(("var", "test", "either", "case", "share", "settle", "table", "binormcdf"), (0, 1)),
+    **dict.fromkeys(("name", "real", "div", "power", "restrict"), (-inf, inf)),
     "pi": (3, 4),
 }
 
 # Operations that are defined wherever their arguments are.
-EVERYWHERE = {"const", "big", "pi", "var", "sum", "mul", "max", "test", "pick", "case"}
+EVERYWHERE = {"const", "big", "pi", "var", "real", "sum", "mul", "max", "test", "pick", "either", "case"}
 EVERYWHERE |= {"share", "lerp", "settle", "restrict", "table"}
 
 
@@ -60,7 +62,7 @@ class Node:
         self.op, self.args, self.data = op, args, data
         self.lo, self.hi = (data, data) if op in ("const", "big") else _coarse(*_range(op, args, data))
         self.total: bool = op == "settle" or (all(a.total for a in args) and _in_domain(op, args, data))
-        self.fixed: bool = op not in ("name", "var") and all(a.fixed for a in args)
+        self.fixed: bool = op not in ("name", "var", "real") and all(a.fixed for a in args)
 
     def __add__(self, other: Operand) -> Node:
         return linear([(1, self), (1, other)])
@@ -320,6 +322,13 @@ def pick(outcome: Node, yes: Node, no: Node) -> Node:
     return make("pick", outcome, yes, no)
 
 
+def either(p: Node, q: Node) -> Node:
+    """Of two outcomes, each 0 or 1 where it is defined."""
+    if p.total or q.total:
+        return pick(p, lift(1), q) if p.total else pick(q, lift(1), p)
+    return make("either", p, q)
+
+
 def share(a: Node, b: Node) -> Node:
     if a is lift(0) or b is lift(0):  # at 0/0 any value will do
         return lift(0 if a is lift(0) else 1)
@@ -373,6 +382,7 @@ _CONSTRUCTORS: dict[str, Callable[..., Node]] = {
     "power": real_power,
     "extend": _extend,
     "pick": pick,
+    "either": either,
     "share": share,
     "lerp": lerp,
 }
@@ -398,6 +408,27 @@ def substitute(root: Node, values: Mapping[Node, Node]) -> Node:
     for node in walk(root):
         image[node] = values.get(node) or rebuild(node, [image[a] for a in node.args])
     return image[root]
+
+
+def rebuild_as_read(node: Node, args: list[Node]) -> Node:
+    """As `rebuild`, but a power with an exponent that is no rational stays one node."""
+    if node.op != "power":
+        return node if tuple(args) == node.args else rebuild(node, args)
+    base, exponent = args
+    return base**exponent.data if exponent.op == "const" else make("power", base, exponent)
+
+
+def replace_all(roots: Sequence[Node], values: Mapping[Node, Node]) -> list[Node]:
+    """As `substitute`, but it does not expand powers."""
+    image = dict(values)
+    for node in walk(*roots):
+        if node not in image:
+            image[node] = rebuild_as_read(node, [image[a] for a in node.args])
+    return [image[root] for root in roots]
+
+
+def replace(root: Node, values: Mapping[Node, Node]) -> Node:
+    return replace_all([root], values)[0]
 
 
 def symbol(name: str) -> Node:

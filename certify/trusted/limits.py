@@ -24,6 +24,10 @@ EXPONENT = 10_000
 PRECISION = 4_096  # bits
 VARIABLES = 64
 CONSTRAINTS = 64
+SIDES = 250  # of a box in a derivation
+STEPS = 50_000  # of a derivation
+CALCULUS_STEPS = 200_000  # products in the derivatives of one formula
+DERIVATIVE = 20  # its order
 WITNESSES = 1_000
 TABLE_SIDE = 1_001
 

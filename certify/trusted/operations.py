@@ -134,6 +134,13 @@ def pick(outcome: Enclosure, yes: Enclosure, no: Enclosure) -> Enclosure:
     return opaque(min(yes.lo, no.lo), max(yes.hi, no.hi), max(outcome.gaps, gaps))
 
 
+def either(p: Enclosure, q: Enclosure) -> Enclosure:
+    if any(outcome.gaps == TOTAL and outcome.lo > ZERO for outcome in (p, q)):
+        return opaque(ONE, ONE)
+    gaps = TOTAL if p.gaps == q.gaps == TOTAL else PARTIAL
+    return opaque(ZERO, ZERO if p.hi < ONE and q.hi < ONE else ONE, gaps)
+
+
 def settle(x: Enclosure) -> Enclosure:
     return same(x, TOTAL) if x.gaps == TOTAL else opaque(ZERO, ONE)
 

@@ -12,14 +12,20 @@ from .interval import ZERO
 from .region import Condition
 
 
-def enclosures(node: Node) -> Iterator[Enclosure]:
+def enclosure(node: Node, dimension: int = 0) -> Enclosure:
+    """On the whole unit box, at the working precision."""
+    nodes = Encloser(graph.walk(node))
+    nodes.move((1,) * dimension)
+    return nodes[node]
+
+
+def enclosures(node: Node, dimension: int = 0) -> Iterator[Enclosure]:
     """At ever higher precision, up to the limit."""
-    steps, precision = graph.walk(node), 64
+    precision = 64
     while precision <= limits.PRECISION:
         with ctx.workprec(precision):
-            nodes = Encloser(steps)
-            nodes.move(())
-        yield nodes[node]
+            z = enclosure(node, dimension)
+        yield z
         precision *= 4
 
 

@@ -40,6 +40,7 @@ class Region:
         objective: Condition,
         constraints: Sequence[Condition] = (),
         chart: Chart | None = None,
+        most_switches: int = SWITCHES,
     ) -> None:
         self.dimension, self.chart, self.switches = dimension, chart, 0
         self.original = (objective, *constraints)
@@ -50,7 +51,7 @@ class Region:
             image[node] = node if tuple(args) == node.args else graph.rebuild(node, args)
             if any(_defines(constraint, node) for constraint in constraints):
                 image[node] = graph.make("restrict", image[node])
-            if image[node].op == "test" and not node.fixed and self.switches < SWITCHES:
+            if image[node].op == "test" and not node.fixed and self.switches < most_switches:
                 image[node] = graph.make("case", image[node], data=dimension + self.switches)
                 outcomes.append(Condition(graph.pick(image[node], args[0], -args[0])))
                 self.switches += 1

@@ -21,6 +21,8 @@ class Hints:
     symmetries: Sequence[str] = ()
     witnesses: Sequence[dict[str, str]] = ()
     mixture: Any = None
+    steps: Sequence[Sequence[object]] = ()  # of a derivation
+    logarithms: Sequence[Sequence[int]] = ()  # relations for the zero test to try
 
 
 @dataclass
@@ -129,12 +131,10 @@ def one_witness(hints: Hints) -> dict[str, str]:
 
 
 def definitions(scope: Scope) -> str:
-    """The named sub-formulas and parameters, for a statement's text."""
-    return (
-        ", with " + ", ".join(f"{name} = {scope.known[name].text}" for name in scope.named)
-        if scope.named
-        else ""
-    )
+    """The named sub-formulas, parameters and functions, for a statement's text."""
+    named = [f"{name} = {scope.known[name].text}" for name in scope.named]
+    named += [f"{name}({', '.join(f.parameters)}) = {f.text}" for name, f in scope.functions.items()]
+    return ", with " + ", ".join(named) if named else ""
 
 
 class Statement(ABC):

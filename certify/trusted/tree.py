@@ -11,12 +11,13 @@ from .limits import Rejected
 from .region import Box, Region, halves
 
 # The bytes 1, 2, ... halve the first side, the second, ... The others begin a leaf.
-PLAIN, EDGE, PRECISION, MULTIPLIERS = 0, 253, 254, 255
+PLAIN, BOTH, EDGE, PRECISION, MULTIPLIERS = 0, 251, 253, 254, 255
 Leaf = tuple[Box, bytes]  # with its hint, which is empty for a plain leaf
 
 
 def leaf_sizes(region: Region) -> dict[int, int]:
-    return {PRECISION: 3, MULTIPLIERS: 1 + 4 * len(region.constraints), EDGE: 18}
+    multipliers = 4 * len(region.constraints)
+    return {PRECISION: 3, MULTIPLIERS: 1 + multipliers, BOTH: 3 + multipliers, EDGE: 18}
 
 
 def leaves(region: Region, tree: bytes) -> Iterator[Leaf]:
@@ -60,6 +61,9 @@ def read_hint(region: Region, raw: bytes) -> Hint:
         multipliers = struct.unpack(f">{len(region.constraints)}f", raw[1:])
         if all(0 <= m < inf for m in multipliers):
             return Hint(multipliers=multipliers)
+    if raw[0] == BOTH:
+        precise = read_hint(region, bytes([PRECISION]) + raw[1:3])
+        return precise._replace(multipliers=read_hint(region, bytes([MULTIPLIERS]) + raw[3:]).multipliers)
     if raw[0] == EDGE and region.chart:
         variable, numerator, denominator = struct.unpack(">BqQ", raw[1:])
         if variable < len(region.chart.values) and denominator:

@@ -60,9 +60,9 @@ def test_a_tie_in_a_chain_is_enclosed_where_all_of_the_chain_is_defined():
 
 
 def test_a_tie_is_undecided_and_enclosed():
-    result = certify.prove("sin(x) < 1", {"x": (0, 3)})
+    result = certify.prove("1 - (x - cos(x))^2 < 1", {"x": (0, 3)})
     assert result.verdict == "undecided"
-    assert "tie" in result.message and "x = 1.5708" in result.message
+    assert "tie" in result.message and "x = 0.739085" in result.message
     assert (
         1 - Fraction(1, 10**8)
         < Fraction(result.lower)

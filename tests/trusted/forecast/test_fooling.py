@@ -10,7 +10,7 @@ import pytest
 import certify
 from certify.binary64.program import Program, corners
 from certify.forecast.rules import regret_topic
-from certify.search import decide
+from certify.search import trees
 from certify.search.climb import Peak
 from certify.trusted import point
 from certify.trusted.forecast.regret import Regret
@@ -89,7 +89,7 @@ def upper(tmp_path):
 @pytest.fixture
 def blind(monkeypatch):
     """With no local maximiser to find a witness first, the trees alone stand in the way of a proof."""
-    monkeypatch.setattr(decide, "summit", lambda terrains: Peak(-1.0, terrains[0], ()))
+    monkeypatch.setattr(trees, "summit", lambda terrains: Peak(-1.0, terrains[0], ()))
 
 
 def witness_regret(rule, result, signals="independent"):

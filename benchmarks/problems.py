@@ -1,0 +1,68 @@
+"""How many problems of a set `certify` decides, and how quickly (docs/performance.md).
+
+    python benchmarks/problems.py FILE.json [--seconds 15] [--only REGEX] [--twins]
+
+The file has a list `problems`, each with `id`, `claim`, `truth`, and any of `vars`, `ints`, `where`, `let`
+and `false_twin`. Each is a command of its own, so a time includes starting Python and the check in Arb.
+"""
+
+import argparse
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+
+def timed(arguments, folder):
+    """The command's JSON, its wall-clock and CPU seconds, and the peak megabytes of its largest process."""
+    started = time.monotonic()
+    command = [sys.executable, "-m", "certify", *arguments, "--json"]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        result = json.loads(process.stdout.read() or '{"verdict": "error", "message": "no output"}')
+        usage = os.wait4(process.pid, 0)[2]
+    return result, time.monotonic() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def options(problem):
+    named = [("var", "vars"), ("int", "ints"), ("let", "let")]
+    pairs = [f"--{flag}={name}={text}" for flag, key in named for name, text in problem.get(key, {}).items()]
+    return pairs + [f"--where={text}" for text in problem.get("where", [])]
+
+
+def main():
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("file", type=Path)
+    parser.add_argument("--seconds", default="15")
+    parser.add_argument("--only", default="")
+    parser.add_argument("--twins", action="store_true", help="run each problem's false twin in its place")
+    given, counts = parser.parse_args(), Counter()
+    for problem in json.loads(given.file.read_text(encoding="utf-8"))["problems"]:
+        claim = problem.get("false_twin" if given.twins else "claim")
+        if not (claim and re.search(given.only, problem["id"])):
+            continue
+        with tempfile.TemporaryDirectory() as folder:
+            arguments = ["prove", claim, *options(problem), "--time-limit", given.seconds]
+            result, seconds, cpu, megabytes = timed(arguments, folder)
+        right = "proved" if problem["truth"] and not given.twins else "refuted"
+        verdict = result["verdict"]
+        counts[
+            grade := "right" if verdict == right else "WRONG" if verdict in ("proved", "refuted") else "open"
+        ] += 1
+        note = result["message"][:150] if grade == "open" else f"{result['leaves']:,} leaves"
+        print(
+            f"{problem['id']:<46}{grade:<6}{seconds:6.1f} s {cpu:6.1f} CPU s {megabytes:4.0f} MB  {note}",
+            flush=True,
+        )
+    print(", ".join(f"{counts[grade]} {grade}" for grade in ("right", "open", "WRONG")))
+    return 1 if counts["WRONG"] else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

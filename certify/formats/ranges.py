@@ -1,0 +1,90 @@
+"""Ranges and definitions as users write them, turned into a statement's."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..base import numbers
+from ..base.numbers import Number
+from ..trusted import graph
+from ..trusted.limits import InputError, quote
+from ..trusted.syntax import Scope, identifier, signature
+from .notation import Notation
+
+Range = str | Sequence[Number]  # two ends, or text such as "0:1" and "(0, 1 - x]"
+_INFINITE = re.compile(r"[-−+]?\s*(inf|infinity|oo|∞|\\infty)", re.IGNORECASE)
+
+
+def _top_level(text: str, mark: str) -> list[str]:
+    """The text, cut at each mark that is outside all brackets."""
+    parts, depth = [""], 0
+    for c in text:
+        depth += (c in "([{") - (c in ")]}")
+        if c == mark and depth == 0:
+            parts.append("")
+        else:
+            parts[-1] += c
+    return parts
+
+
+def split(name: str, given: Range) -> tuple[str, str, str]:
+    """The two ends, and the two brackets."""
+    text, brackets = given.strip() if isinstance(given, str) else "", "[]"
+    if not isinstance(given, str):
+        ends = [numbers.written(end) for end in given] if isinstance(given, Sequence) else []
+    elif ":" in text:
+        ends = text.split(":")
+    elif len(text) > 1 and text[0] in "[(]" and text[-1] in "])[":  # ]0, 1[ is open too
+        brackets = {"]": "("}.get(text[0], text[0]) + {"[": ")"}.get(text[-1], text[-1])
+        ends = _top_level(text[1:-1], ";" if ";" in text else ",")
+    else:
+        ends = []
+    if len(ends) != 2 or not all(map(str.strip, ends)):
+        raise InputError(
+            f"the range of {name} needs two ends, as in 0:1, [0, 1] or (0, inf), not {quote(given)}"
+        )
+    return ends[0].strip(), ends[1].strip(), brackets
+
+
+def definitions(let: Mapping[str, Number], names: Notation) -> dict[str, str]:
+    """A statement's `let`."""
+    texts = {}
+    for key, value in let.items():
+        name, parameters = signature(key)
+        texts[f"{name}({', '.join(parameters)})" if parameters else name] = numbers.written(value)
+    if len(texts) < len(let):
+        raise InputError("a name is given twice in let")
+    return names.definitions(texts)
+
+
+def read_range(name: str, given: Range, names: Notation, scope: Scope, earlier: Sequence[str]) -> Any:
+    """A closed range with constant ends is a pair, as in format version 1. Any other is text."""
+    lo, hi, brackets = split(name, given)
+    ends, opening, closing, varies = [lo, hi], brackets[0], brackets[1], False
+    for side, end in enumerate(ends):
+        if _INFINITE.fullmatch(end) and end.lstrip("-−+ ") not in names.own:
+            if (end[0] in "-−") == bool(side):
+                raise InputError(f"the range of {name} is empty: it cannot {('begin', 'end')[side]} at {end}")
+            ends[side] = ("-inf", "inf")[side]
+            opening, closing = (opening, ")") if side else ("(", closing)
+            continue
+        ends[side] = names.plain(end)
+        used = graph.symbols(scope.formula(ends[side]).node)
+        for other in sorted(used - set(map(identifier, earlier))):
+            raise InputError(
+                f"an end of the range of {name} uses {other}, which is not a variable given before it"
+            )
+        varies |= bool(used)
+    return ends if opening + closing == "[]" and not varies else f"{opening}{ends[0]}, {ends[1]}{closing}"
+
+
+def read_ranges(
+    variables: Mapping[str, Range], integers: Mapping[str, Range], let: Mapping[str, str], names: Notation
+) -> dict[str, dict[str, Any]]:
+    """A statement's `vars` and `ints`. An end may use the variables before it, and all of the other kind."""
+    scope = Scope(tuple(map(identifier, [*variables, *integers])), let)
+    found: dict[str, dict[str, Any]] = {"vars": {}, "ints": {}}
+    for key, own, other in (("vars", variables, integers), ("ints", integers, variables)):
+        for name, given in own.items():
+            found[key][name] = read_range(name, given, names, scope, [*other, *found[key]])
+    return found

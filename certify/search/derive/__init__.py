@@ -1,0 +1,12 @@
+"""The search for derivations: for open and infinite ranges, logic, equations, whole numbers and ties.
+
+text         formulas written out, for the steps' arguments
+recognise    the exact number behind an approximate one
+state        a goal on the way, and how a search ends
+survey       one box for a goal: its tree, or the point where it fails
+witnesses    from a promising point to an exact witness
+algebra      steps that solve equations and take factors out
+ties         steps that look closely at one point
+prover       which of those to try, and when
+claims       from a statement to a candidate
+"""

@@ -1,0 +1,95 @@
+"""Boxes that need many leaves. They go to the compiled search, and their work is kept in a checkpoint."""
+
+import hashlib
+import time
+from dataclasses import replace
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from ...running.run import Run
+from ...trusted.region import Region
+from ..bisection import is_compiled
+from ..checkpoint import Checkpoint
+from .state import Stuck
+from .survey import Halt, Survey
+
+if TYPE_CHECKING:
+    from ..draft import Draft
+
+SAVE_EVERY = 10.0  # seconds
+LIMITED = 30_000  # leaves, for a box that belongs to a close look at a tie
+
+
+def fingerprint(region: Region) -> str:
+    """Only a name: a tree that is resumed under a wrong one fails its check."""
+    index = {node: i for i, node in enumerate(region.steps)}
+    nodes = [(n.op, str(n.data), [index[a] for a in n.args]) for n in region.steps]
+    conditions = [(index[node], strict) for node, strict in (region.objective, *region.constraints)]
+    return hashlib.sha256(repr((nodes, conditions)).encode()).hexdigest()[:16]
+
+
+class LargeBoxes:
+    """The steps of a derivation are quickly found again, so a checkpoint holds only these trees."""
+
+    def __init__(self, data: dict[str, Any], run: Run, request: dict[str, Any] | None = None) -> None:
+        self.data, self.run, self.allowed = data, run, True
+        self.looked: set[object] = set()  # the goals that were searched for a witness in floating point
+        self.checkpoint = Checkpoint(
+            run.output, (request or {"statement": data}) | {"encoding": "derivation/1"}
+        )
+        saved = self.checkpoint.load()
+        self.written = dict(zip(saved.proof.get("regions", []), saved.trees, strict=False)) if saved else {}
+        self.drafts: dict[str, Draft] = {}
+        self.saved = time.monotonic()
+
+    def save(self) -> None:
+        trees = self.written | {name: bytes(draft) for name, draft in self.drafts.items()}
+        if trees:
+            self.checkpoint.save(
+                self.data, {"encoding": "derivation/1", "regions": list(trees)}, [*trees.values()]
+            )
+        self.saved = time.monotonic()
+
+    @staticmethod
+    def suits(survey: Survey) -> bool:
+        """Whether the compiled bounds have all of its operations. In one variable, Arb alone is quick enough."""
+        return all(map(is_compiled, survey.region.steps)) and len(survey.bisection.used) > 1
+
+    def grow(self, survey: Survey, limited: bool) -> bytes:
+        """Raises Halt where it meets trouble."""
+        from ..draft import Draft
+        from ..floats import Floats
+        from ..growth import Growth
+        from ..precise import Obstacle
+
+        region, name = survey.region, fingerprint(survey.region)
+        draft = Draft(region, self.written[name]) if name in self.written else Draft(region)
+        self.drafts[name] = draft
+
+        def tick(growth: Growth) -> None:
+            if time.monotonic() - self.saved > SAVE_EVERY:
+                self.save()
+            if limited and growth.leaves > LIMITED:
+                raise Stuck("hard", survey.state)
+            self.run.tick("search", growth.done, growth.leaves)
+
+        def lookout(points: Floats) -> None:
+            from .climbing import margins
+
+            if len(points) and (room := margins(survey, points)).max() > 0:
+                spot = survey.spot_at([Fraction(t) for t in points[room.argmax()]])
+                if survey.troubled(spot) and survey.roomy():
+                    raise Halt(spot, feasible=True)
+
+        growth = Growth(region, 0, draft, tick)
+        growth.precise.inspect = survey.inspect
+        try:
+            with replace(self.run, scheduler=None).workers(compiled=True) as workers:
+                growth.grow(workers, lookout, remote=False)
+        except (Obstacle, Halt, Stuck) as trouble:
+            del self.drafts[name]
+            if not isinstance(trouble, Obstacle):
+                raise
+            survey.inspect(trouble.box, last=trouble.kind != "hard")
+            raise Stuck("hard", survey.state, survey.spot_at(trouble.point)) from None
+        return bytes(draft)

@@ -1,0 +1,238 @@
+"""Which step to try on a goal, and when."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from itertools import zip_longest
+
+from ...running.run import Run
+from ...trusted import graph, logic
+from ...trusted.derivation import steps
+from ...trusted.derivation.goal import variables_in
+from ...trusted.derivation.identity import Identity
+from ...trusted.derivation.knowledge import Knowledge
+from ...trusted.derivation.steps import Step
+from ...trusted.forms import TOTAL
+from ...trusted.logic import Some
+from . import algebra, recognise, ties
+from .large import LargeBoxes
+from .state import Continuation, Found, Line, Proof, Spent, Spot, State, Stuck, Values
+from .survey import Halt, Survey
+from .text import write
+from .witnesses import Witness, Witnesses, inner_value
+
+# Work is counted as in `bisection.cost`, so that no result depends on the speed of the machine.
+GLANCE, QUICK, PATIENT = 4_000, 40_000, 400_000  # for one box
+CLOSEUPS = 4_000_000  # for all the close looks at ties
+DEEPEST = 130  # steps, one below the other
+CASES = ("abs", "max", "test", "floor", "power")
+
+
+class Prover:
+    """`improve` may turn a feasible point into a better one, and `pick` chooses among the witnesses near it."""
+
+    def __init__(self, witnesses: Witnesses, run: Run, large: LargeBoxes, patience: int = CLOSEUPS) -> None:
+        self.witnesses, self.run, self.large, self.patience = witnesses, run, large, patience
+        self.spent = self.leaves = self.inside = 0
+        self.taken: dict[tuple[object, ...], list[State]] = {}
+        self.improve: Callable[[State, Values], Values] = lambda _, values: values
+        self.pick: Callable[[State, Values, Spot | None], Witness | None] = self._first
+
+    def _first(self, state: State, values: Values, spot: Spot | None) -> Witness | None:
+        return next(self.witnesses.near(state, values, spot and spot.exact), None)
+
+    def tick(self) -> None:
+        self.run.tick("search", self.leaves / (self.leaves + 1000), self.leaves)
+
+    def charge(self, state: State, work: int) -> None:
+        if self.inside:
+            self.spent += work
+            if self.spent > self.patience:
+                raise Spent("hard", state)
+
+    def identity(self, state: State, node: graph.Node) -> Identity:
+        """For a literal's formula. It knows the other facts alone, or every literal would be its own factor."""
+        others = (fact for fact in state.goal.facts if getattr(fact, "node", None) is not node)
+        return Identity(Knowledge(others), self.witnesses.logarithms)
+
+    def probe(self, state: State, values: Values, spot: Spot | None = None) -> None:
+        """Raises Found if there is a witness near the point."""
+        if (witness := self.pick(state, values, spot)) is not None:
+            raise Found(witness)
+
+    def take(self, state: State, step: Step) -> list[State]:
+        """The checker's own step."""
+        if (key := (state.goal, *step)) not in self.taken:
+            self.tick()
+            goals = steps.take(state.goal, step, self.witnesses.logarithms)
+            assert isinstance(goals, list)
+            if len(self.taken) > 20:
+                self.taken.clear()
+            self.taken[key] = [replace(state, goal=goal) for goal in goals]
+            self.charge(
+                state,
+                sum(10 * len(graph.walk(*(own.node for _, own in s.literals))) for s in self.taken[key]),
+            )
+        return [replace(state, goal=own.goal, depth=state.depth + 1) for own in self.taken[key]]
+
+    def apply(self, state: State, step: Step, *then: Continuation) -> Proof:
+        """Take a step, and go on with each of its goals. If one is stuck, the others may still yield a witness."""
+        proof: Proof = [Line(step)]
+        failure = None
+        for own, go_on in zip_longest(self.take(state, step), then, fillvalue=self.solve):
+            assert isinstance(own, State) and callable(go_on)
+            try:
+                proof += (
+                    [Line(["signs"])] if any(map(own.goal.known.excludes, own.goal.facts)) else go_on(own)
+                )
+            except Stuck as stuck:
+                if self.inside or isinstance(stuck, Spent):
+                    raise
+                failure, self.patience = failure or stuck, min(self.patience, self.spent + PATIENT)
+                self.large.allowed = False
+        if failure:
+            raise failure
+        return proof
+
+    def complete(self, proof: Proof) -> Proof:
+        return [line for part in proof for line in (self.solve(part) if isinstance(part, State) else [part])]
+
+    def quickly(self, state: State) -> Proof:
+        """By one small tree, or not at all."""
+        survey = Survey(state)
+        with suppress(Halt):
+            if survey.chosen and (tree := self._grow(survey, QUICK)) is not None:
+                return [Line(survey.step, tree)]
+        raise Stuck("hard", state)
+
+    def _grow(self, survey: Survey, budget: int) -> bytes | None:
+        before = survey.bisection.spent
+        try:
+            return survey.grow(budget, self.tick)
+        finally:
+            self.leaves += survey.boxes
+            self.charge(survey.state, survey.bisection.spent - before)
+
+    def solve(self, state: State) -> Proof:
+        """Raises Found or Stuck, unless the goal is proved."""
+        goal = state.goal
+        if any(map(goal.known.excludes, goal.facts)):
+            return [Line(["signs"])]
+        if state.depth > DEEPEST:
+            raise Stuck("hard", state)
+        nodes = graph.walk(*(literal.node for fact in goal.facts for literal in logic.literals(fact)))
+        if any(node.op in CASES for node in nodes) and self.take(state, ["simplify"])[0].goal != goal:
+            return self.apply(state, ["simplify"])
+        choices = {
+            i: sum(not goal.known.excludes(p) for p in f.parts)
+            for i, f in enumerate(goal.facts)
+            if isinstance(f, Some)
+        }
+        if 1 in choices.values():
+            return self.apply(state, ["cases", min(choices, key=choices.__getitem__)])
+        if (proof := algebra.solve_equation(self, state)) is not None:
+            return proof
+        if not choices:
+            return self._by_box(state)
+        survey = Survey(state)
+        with suppress(Halt):
+            if survey.chosen and (tree := self._grow(survey, GLANCE // 4)) is not None:
+                return [Line(survey.step, tree)]
+        return self.apply(state, ["cases", min(choices, key=choices.__getitem__)])
+
+    def _by_box(self, state: State) -> Proof:
+        survey = Survey(state)
+        if not survey.chosen:
+            return self._at_trouble(survey, Halt(Spot({}, {}, {}), feasible=True))
+        try:
+            tree = self._grow(survey, GLANCE)
+            if tree is None and not state.relaxed:
+                self._look_around(survey)
+            if tree is None:
+                tree = self._grow(survey, QUICK if self.large.suits(survey) else PATIENT)
+            if tree is None:
+                tree = self._large(survey)
+        except Halt as halt:
+            trouble = halt
+        else:
+            return [Line(survey.step, tree)]
+        return self._at_trouble(survey, trouble)
+
+    def _look_around(self, survey: Survey) -> None:
+        """Raises Found if a search in floating point leads to a witness."""
+        from .climbing import promising
+
+        if (key := ("look", survey.state.goal)) not in self.large.looked and not survey.bisection.costly:
+            self.large.looked.add(key)
+            for values in promising(survey.state):
+                self.probe(survey.state, self.improve(survey.state, values))
+
+    def _large(self, survey: Survey) -> bytes:
+        if not self.large.allowed:
+            raise Stuck("hard", survey.state)
+        if self.large.suits(survey):
+            return self.large.grow(survey, limited=bool(self.inside))
+        tree = self._grow(survey, 4 * PATIENT if self.inside else 2**62)
+        if tree is None:
+            raise Stuck("hard", survey.state)
+        return tree
+
+    def _split(self, state: State, node: graph.Node, ways: Sequence[str]) -> Proof | None:
+        if (key := ("split", node, ways)) in state.tried:
+            return None
+        try:
+            self.take(state, step := ["split", write(node), *ways])
+        except algebra.UNFIT:
+            return None
+        return self.apply(state.having_tried(key), step)
+
+    def _at_trouble(self, survey: Survey, halt: Halt) -> Proof:
+        state, spot = survey.state, halt.spot
+        if not spot.infinite:
+            self.probe(state, self.improve(state, spot.values) if halt.feasible else spot.values, spot)
+        if survey.chosen and not state.relaxed:
+            self._look_around(survey)
+        others = variables_in(*(own.node for _, own in state.literals))
+        inner = {
+            x: recognise.value(inner_value(state, x)) or Fraction(0) for x in others if x not in spot.values
+        }
+        spot = spot._replace(values=inner | spot.values)
+
+        for node, ways in self._cases(survey, spot, halt.feasible):
+            if (proof := self._split(state, node, ways)) is not None:
+                return proof
+        for index, literal in state.literals:
+            untried = literal.lax and (key := ("define", literal)) not in state.tried
+            if untried and (not literal.signs or survey.around(literal.node, spot).gaps != TOTAL):
+                return self.apply(state.having_tried(key), ["define", index])
+        if halt.feasible:
+            raise Stuck("feasible", state, spot)
+        for index, literal in dict.fromkeys((index, literal) for index, literal, _ in survey.chosen):
+            if not survey.bisection.costly and survey.is_active(literal.node, spot):
+                singular = bool(spot.infinite) or survey.around(literal.node, spot).gaps != TOTAL
+                if (proof := algebra.by_factors(self, state, index, literal, singular)) is not None:
+                    return proof
+        return self._closely(survey, spot)
+
+    def _cases(
+        self, survey: Survey, spot: Spot, feasible: bool
+    ) -> Iterator[tuple[graph.Node, Sequence[str]]]:
+        """The formulas whose sign it may help to know at the spot, with the cases to tell apart."""
+        wholes = [x for x in survey.variables if x in survey.state.goal.integers and x not in spot.infinite]
+        if wholes and not feasible:
+            wholes = [x for x in ties.Closeup(self, survey, spot).essential if x in wholes]
+        yield from ((x - round(spot.values[x]), algebra.THREE_WAYS) for x in wholes)
+        yield from ties.kinks(survey, spot)
+        yield from ((x, ("<=", ">=")) for x in spot.infinite if survey.ends[x] == (None, None))
+
+    def _closely(self, survey: Survey, spot: Spot) -> Proof:
+        closeup = ties.Closeup(self, survey, spot)
+        self.inside += 1
+        try:
+            proof = closeup.prove()
+        except Spent:
+            raise Spent("tie", survey.state, spot, closeup.kind) from None
+        finally:
+            self.inside -= 1
+        return self.complete(proof)

@@ -1,0 +1,75 @@
+"""Small problems on a closed box, in Arb alone and within a fixed budget, so that nothing has to be compiled."""
+
+from contextlib import suppress
+from itertools import product
+from typing import Any, Literal
+
+from ..base import numbers
+from ..base.outcome import Candidate
+from ..running.run import OutOfTime, Run
+from ..trusted import logic, point
+from ..trusted.kinds.domain import BOX
+from ..trusted.kinds.inequality import Inequality
+from ..trusted.region import Region
+from .bisection import Bisection, is_compiled
+from .checkpoint import Checkpoint
+from .derive import recognise
+from .derive.state import State
+from .derive.survey import Halt, Survey
+
+BUDGET = 10_000  # in the units of `bisection.cost`; about a tenth of a second
+
+
+def is_under_way(data: dict[str, Any], run: Run) -> bool:
+    path = Checkpoint(run.output, {"statement": data, "encoding": BOX}).path
+    return bool(path and path.exists())
+
+
+def tree(region: Region, run: Run) -> bytes | None:
+    with suppress(OutOfTime):  # the larger search meets the limit too, and leaves a checkpoint
+        return Bisection(region, combined=False).grow(BUDGET, lambda _: run.tick("search", 0, 0))
+    return None
+
+
+def prove(statement: Inequality, run: Run) -> Candidate | Literal["large", "trouble", "costly"]:
+    """Or else what stands in the way: the size, a tie or a singularity, or operations that only Arb has."""
+    regions = [statement.region(goal) for goal in statement.goals]
+    if not all(is_compiled(node) for region in regions for node in region.steps):
+        return "costly"
+    trees = []
+    for index, region in enumerate(regions):
+        if (found := tree(region, run)) is None:
+            return "trouble" if _is_troubled(statement, index) else "large"
+        trees.append(found)
+    if not statement.restricted:
+        return Candidate.of(statement.data, {"encoding": BOX}, trees)
+    for witness in _simple_points(statement):
+        if all(point.holds(fact) for fact, _ in statement.at(witness)[1]):
+            return Candidate.of(statement.data, {"encoding": BOX, "witnesses": [witness]}, trees)
+    return "large"
+
+
+def _simple_points(statement: Inequality) -> list[dict[str, str]]:
+    choices = []
+    for ends in statement.ranges.ends.values():
+        lo, hi = (numbers.enclosure(end.node) for end in ends)
+        if lo is None or hi is None or lo[1] >= hi[0]:
+            choices.append([ends[0].text])
+        else:
+            fifth = (hi[0] - lo[1]) / 5
+            spans = [(lo[1] + k * fifth, lo[1] + (k + 1) * fifth) for k in (2, 0, 4)]
+            choices.append([numbers.formula(recognise.simplest(*span)) for span in spans])
+    points = zip(range(27), product(*choices), strict=False)
+    return [dict(zip(statement.ranges.ends, texts, strict=True)) for _, texts in points]
+
+
+def _is_troubled(statement: Inequality, link: int) -> bool:
+    """Whether a quick look finds a point where one comparison is tight or singular, but not plainly false."""
+    literal = logic.conjuncts(statement.truth)[link]
+    survey = Survey(State(statement.against(literal), {}))
+    try:
+        if survey.chosen:
+            survey.grow(BUDGET // 2, lambda: None)
+    except Halt as halt:
+        return not halt.feasible
+    return False
