@@ -34,10 +34,14 @@ COSTLY = 300  # what any other operation, such as an integral, counts for
 Point = tuple[Fraction, ...]  # in the unit box
 
 
+def is_costly(node: graph.Node) -> bool:
+    return node.op not in QUICK_OPERATIONS and not is_function(node.op)
+
+
 def cost(nodes: Sequence[graph.Node]) -> int:
     """Of one evaluation, in units of about ten microseconds."""
     return 10 + sum(
-        1 if n.op in QUICK_OPERATIONS or is_function(n.op) else COSTLY for n in nodes if not n.fixed
+        COSTLY if is_costly(n) else 1 for n in nodes if not n.fixed
     )
 
 
@@ -68,7 +72,7 @@ class Bisection:
     def __init__(self, region: Region, lazy: Collection[int] = (), combined: bool = True) -> None:
         self.region, self.lazy, self.combined = region, lazy, combined
         self.cost, self.spent = cost(region.steps), 0
-        self.costly = any(n.op not in QUICK_OPERATIONS and not is_function(n.op) for n in region.steps)
+        self.costly = any(map(is_costly, region.steps))
         self.used = [i for i in range(region.dimension) if graph.coordinate(i) in region.steps]
         self.bounders: dict[int, Bounder] = {}
         self.grown: dict[Box, bytes | int] = {}  # a leaf's bytes, or the side that is halved

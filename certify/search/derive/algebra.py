@@ -65,7 +65,7 @@ def factor_step(index: int, signed: Node, rest: Node) -> Step:
 
 def tidy(prover: Searcher, state: State, then: Continuation) -> Proof:
     """Turn each small literal that comes down to a bound on one variable into that bound."""
-    for index, literal in state.literals:
+    for index, literal in state.telling:
         if (
             not literal.lax
             and (key := ("tidy", literal.node)) not in state.tried

@@ -52,8 +52,8 @@ class LargeBoxes:
 
     @staticmethod
     def suits(survey: Survey) -> bool:
-        """Whether the compiled bounds have all of its operations. In one variable, Arb alone is quick enough."""
-        return all(map(is_compiled, survey.region.steps)) and len(survey.bisection.used) > 1
+        """Whether the compiled bounds have all of its operations."""
+        return all(map(is_compiled, survey.region.steps))
 
     def grow(self, survey: Survey, limited: bool) -> bytes:
         """Raises Halt where it meets trouble."""

@@ -61,6 +61,11 @@ class Prover:
         if (witness := self.pick(state, values, spot)) is not None:
             raise Found(witness)
 
+    def probe_exactly(self, state: State, values: Values) -> None:
+        """As `probe`, but only if the point itself is a witness. That is quickly seen."""
+        if self.witnesses.is_witness(state, values):
+            self.probe(state, values)
+
     def take(self, state: State, step: Step) -> list[State]:
         """The checker's own step."""
         if (key := (state.goal, *step)) not in self.taken:
@@ -121,8 +126,7 @@ class Prover:
             return [Line(["signs"])]
         if state.depth > DEEPEST:
             raise Stuck("hard", state)
-        nodes = graph.walk(*(literal.node for fact in goal.facts for literal in logic.literals(fact)))
-        if any(node.op in CASES for node in nodes) and self.take(state, ["simplify"])[0].goal != goal:
+        if any(node.op in CASES for node in goal.parts) and self.take(state, ["simplify"])[0].goal != goal:
             return self.apply(state, ["simplify"])
         choices = {
             i: sum(not goal.known.excludes(p) for p in f.parts)
@@ -182,7 +186,7 @@ class Prover:
         if (key := ("split", node, ways)) in state.tried:
             return None
         try:
-            self.take(state, step := ["split", write(node), *ways])
+            self.take(state, step := ["split", state.goal.parts.index(node) if node in state.goal.parts else write(node), *ways])
         except algebra.UNFIT:
             return None
         return self.apply(state.having_tried(key), step)

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from ...trusted import graph
 from ...trusted.derivation.goal import Goal, bounded_variable
 from ...trusted.derivation.identity import Identity
+from ...trusted.derivation.knowledge import Knowledge
 from ...trusted.derivation.steps import Step
 from ...trusted.graph import Node
 from ...trusted.logic import Literal
@@ -40,10 +42,16 @@ class State:
         facts = enumerate(self.goal.facts)
         return [(i, fact) for i, fact in facts if isinstance(fact, Literal) and not bounded_variable(fact)]
 
+    @cached_property
+    def telling(self) -> list[tuple[int, Literal]]:
+        """Those of the literals that do not plainly follow from the ranges."""
+        ranges = Knowledge(fact for fact in self.goal.facts if bounded_variable(fact))
+        return [(i, own) for i, own in self.literals if own.lax or not ranges.signs(own.node) <= own.signs]
+
 
 def is_unknown(variable: Node) -> bool:
     """Whether an expansion made it, for a remainder or a scale."""
-    return bool(variable.data.startswith("u"))
+    return bool(variable.data[0] in "us")
 
 
 class Line(NamedTuple):
@@ -94,7 +102,7 @@ class Searcher(Protocol):
 
     def identity(self, state: State, node: Node) -> Identity: ...
 
-    def probe(self, state: State, values: Values) -> None: ...
+    def probe_exactly(self, state: State, values: Values) -> None: ...
 
 
 def later(state: State) -> Proof:

@@ -70,12 +70,9 @@ class Frame:
 
 class Survey(Frame):
     def __init__(self, state: State) -> None:
-        goal = state.goal
-        ranges = Knowledge(fact for fact in goal.facts if bounded_variable(fact))
         self.chosen = [
             (index, literal, sign)
-            for index, literal in state.literals
-            if literal.lax or not ranges.signs(literal.node) <= literal.signs
+            for index, literal in state.telling
             for sign in ((1, -1) if literal.signs else (1,))
             if sign not in literal.signs
         ]

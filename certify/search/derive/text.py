@@ -56,7 +56,8 @@ def _written(node: Node, texts: dict[Node, str]) -> str:
             text = ""
             for k, term in zip(node.data[1:], terms, strict=True):
                 if k:
-                    size = texts[term] if abs(k) == 1 else f"{number(abs(k))}*{inside(term, 'pow')}"
+                    alone = texts[term] if text or k > 0 else inside(term, "pow")
+                    size = alone if abs(k) == 1 else f"{number(abs(k))}*{inside(term, 'pow')}"
                     text += f" {'+' if k > 0 else '-'} {size}"
             if node.data[0] or not text:
                 text += f" {'+' if node.data[0] >= 0 else '-'} {number(abs(node.data[0]))}"

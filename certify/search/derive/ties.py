@@ -25,7 +25,7 @@ from .state import Continuation, Proof, Searcher, Spent, Spot, State, Stuck, is_
 from .survey import Survey, generic
 from .text import write
 
-LENGTHS = (3, 5, 8, 12, 18)  # of an expansion
+LENGTHS = (4, 6, 9, 13, 18)  # of an expansion
 # How far the close look reaches, and how many more terms it takes than the tie's order needs.
 ATTEMPTS = ((2, 0), (2, 1), (4, 1), (8, 1), (16, 0), (32, 0), (64, 0), (200, 0))
 MOST_CLOSEUPS = 6
@@ -351,7 +351,7 @@ class Closeup:
 
     def _expanded(self, state: State, t: Node, done: set[Node]) -> Proof:
         """Expand each literal that is 0 or singular at t = 0."""
-        for index, literal in state.literals:
+        for index, literal in state.telling:
             if (
                 literal.lax
                 or literal.node in done
@@ -361,20 +361,16 @@ class Closeup:
                 continue
             if self._is_settled(state, literal.node, t, slack=8):
                 continue
-            lengths = iter(LENGTHS)
-            for length in lengths:
-                (after,) = self.prover.take(state, ["expand", index, t.data, length])
-                fresh = [own.node for _, own in after.literals if own not in state.goal.facts]
-                if all(self._is_settled(after, node, t) for node in fresh):
-                    break
-            for _ in range(self.extra):
-                length = next(lengths, length)
+            if (length := self._length(state, index, t)) is None:
+                continue
 
             def go_on(own: State) -> Proof:
                 new = {lit.node for _, lit in own.literals if lit not in state.goal.facts}
                 return self._expanded(replace(own, relaxed=True), t, done | new)
 
             return self.prover.apply(state, ["expand", index, t.data, length], go_on)
+        if not done and len(self.essential) == 1:
+            raise Stuck("tie", self.state, self.spot, self.kind)
         try:
             return self.prover.solve(state)
         except Stuck as stuck:
@@ -382,12 +378,25 @@ class Closeup:
                 self._probe_inward(stuck, t)
             raise
 
+    def _length(self, state: State, index: int, t: Node) -> int | None:
+        """Enough terms to reach one that is not 0, if expanding the literal changes it."""
+        before = None
+        for position, length in enumerate(LENGTHS):
+            (after,) = self.prover.take(state, ["expand", index, t.data, length])
+            fresh = [own.node for _, own in after.literals if own not in state.goal.facts]
+            if after.goal.facts == state.goal.facts:
+                return None
+            if all(self._is_settled(after, node, t) for node in fresh) or fresh == before:
+                return LENGTHS[min(position + self.extra, len(LENGTHS) - 1)]
+            before = fresh
+        return LENGTHS[0]
+
     def _is_settled(self, state: State, node: Node, t: Node, slack: int = 0) -> bool:
         """Whether the node has a limit other than 0 as t → 0, at a point where the other variables are nothing special."""
         variables, values = variables_in(node), {}
         placed = state.goal.placed(variables)
         for index, x in enumerate(variables):
-            if x is t:
+            if x is t or x.data[0] == "s":
                 values[x] = graph.coordinate(index) / 2**100
             else:
                 at = {} if is_unknown(x) else {graph.coordinate(index): lift(generic(index))}
@@ -400,7 +409,7 @@ class Closeup:
         """The statement may fail very near the point."""
         assert stuck.spot
         for bits in _doubling(4, 4096):
-            self.prover.probe(stuck.state, stuck.spot.values | {t: Fraction(1, 2**bits)})
+            self.prover.probe_exactly(stuck.state, stuck.spot.values | {t: Fraction(1, 2**bits)})
 
 
 def _doubling(first: int, last: int) -> Iterator[int]:
@@ -412,7 +421,7 @@ def _doubling(first: int, last: int) -> Iterator[int]:
 def kinks(survey: Survey, spot: Spot) -> Iterator[tuple[Node, Sequence[str]]]:
     """Each formula whose sign decides a case at the spot, innermost first, with the cases to tell apart."""
     known = survey.state.goal.known
-    for node in graph.walk(*(literal.node for _, literal in survey.state.literals)):
+    for node in graph.walk(*(literal.node for _, literal in survey.state.telling)):
         if node.op in ("abs", "max", "test", "power", "cbrt") and not node.fixed:
             a = node.args[-1] if node.op == "max" else node.args[0]
             ways = {"test": ("<", ">=") if node.data else ("<=", ">"), "power": THREE_WAYS}.get(

@@ -3,25 +3,35 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
+from itertools import islice
+from math import inf
 
 from flint import arb, arb_mat, ctx
 
 from ...base import numbers
 from ...trusted import calculus, graph, logic, point
 from ...trusted.derivation.goal import variables_in
-from ...trusted.forms import TOTAL
+from ...trusted.forms import TOTAL, VOID
 from ...trusted.graph import Node, lift
 from ...trusted.interval import ball, exact
 from ...trusted.kinds.domain import OnDomain
 from ...trusted.limits import InputError, Rejected
 from ...trusted.logic import Logic
 from ...trusted.statement import Hints
+from ..bisection import is_costly
 from . import recognise
 from .state import State, Values
 from .text import Unwritable, number, write
 
 Witness = dict[str, str]
+Choice = Callable[[Fraction], Fraction]
 NEWTON_BITS = 160
+TINY, NEARLY = 1e-300, 1e-7  # by how little a condition can fail; and by how much, if rounding is to mend it
+
+
+def _decimals(x: Fraction, digits: int) -> Fraction:
+    return Fraction(round(x * 10**digits), 10**digits)
 
 
 def rounded(x: Fraction, digits: int) -> Fraction:
@@ -69,21 +79,46 @@ class Witnesses:
                 if self.serves(candidate):
                     yield candidate
 
+    def is_witness(self, state: State, values: Values) -> bool:
+        with suppress(InputError):
+            return self._slack(self.condition, self._users(state, values, lambda x: x, {})) <= 0
+        return False
+
+    def _slack(self, condition: Logic, users: dict[str, Node]) -> float:
+        """Roughly by how much the condition fails there: 0 if it holds, and infinite if it is undefined."""
+        if not isinstance(condition, logic.Literal):
+            slacks = (self._slack(part, users) for part in condition.parts)
+            return max(slacks, default=0) if isinstance(condition, logic.All) else min(slacks, default=inf)
+        node = graph.substitute(condition.node, {graph.symbol(name): x for name, x in users.items()})
+        for z in islice(point.enclosures(node), 1 if any(map(is_costly, graph.walk(node))) else 3):
+            if z.gaps == VOID or not z.holds_zero():
+                break
+        if z.gaps == VOID:
+            return inf
+        if z.gaps != TOTAL or z.holds_zero():
+            return 0 if z.gaps == TOTAL and 0 in condition.signs else TINY
+        if (1 if z.lo > 0 else -1) in condition.signs:
+            return 0
+        return max(TINY, float(abs(z.mid)) / (1 + 1e6 * (condition.signs == logic.ZERO)))
+
+    def _users(self, state: State, values: Values, choice: Choice, fixed: dict[Node, Node]) -> dict[str, Node]:
+        """The user's variables at a point of the goal, with its values rounded by `choice`."""
+        chosen = {x: lift(round(v) if x in state.goal.integers else choice(v)) for x, v in values.items()}
+        rest = {x: inner_value(state, x) for x in variables_in(*state.back.values()) if x not in values}
+        return dict(zip(state.back, graph.replace_all([*state.back.values()], chosen | rest | fixed), strict=True))
+
     def _candidates(self, state: State, values: Values, exact: dict[Node, Node]) -> Iterator[Witness]:
-        free = variables_in(*state.back.values())
-        rest = {x: inner_value(state, x) for x in free if x not in values}
-
-        def users(choice: Callable[[Fraction], Fraction], fixed: dict[Node, Node]) -> dict[str, Node]:
-            chosen = {x: lift(round(v) if x in state.goal.integers else choice(v)) for x, v in values.items()}
-            nodes = graph.replace_all([*state.back.values()], chosen | rest | fixed)
-            return dict(zip(state.back, nodes, strict=True))
-
-        choices: list[Callable[[Fraction], Fraction]] = []
+        users = partial(self._users, state, values)
+        try:
+            if min(self._slack(self.condition, users(lambda x: rounded(x, 90), own)) for own in (exact, {})) > NEARLY:
+                return
+        except InputError:
+            return
+        choices: list[Choice] = []
         for digits in (0, 1, 2, 3, 4, 6, 8, 10, 13, 17, 25, 40, 80):
-            choices.append(lambda x, n=digits: Fraction(round(x * 10**n), 10**n))  # type: ignore[misc]
-            choices.append(lambda x, n=digits: rounded(x, n))  # type: ignore[misc]
+            choices += [partial(_decimals, digits=digits), partial(rounded, digits=digits)]
             if digits in (1, 2, 4):
-                choices.append(lambda x, n=digits: x.limit_denominator(10**n))  # type: ignore[misc]
+                choices.append(partial(Fraction.limit_denominator, max_denominator=10**digits))
         for choice in choices:
             for fixed in (exact, {}) if exact else ({},):
                 with suppress(Unwritable, InputError):

@@ -56,9 +56,9 @@ def _peak(rate: Fraction, power: Fraction, start: arb) -> arb:
 
 
 class Expansion:
-    """`fresh` makes a new variable. What is known of the new variables is gathered in `facts`."""
+    """`fresh` makes a new variable, named with a letter. What is known of the new variables is gathered in `facts`."""
 
-    def __init__(self, t: Node, length: int, identity: Identity, fresh: Callable[[], Node]) -> None:
+    def __init__(self, t: Node, length: int, identity: Identity, fresh: Callable[[str], Node]) -> None:
         self.t, self.length, self.identity, self.fresh = t, length, identity, fresh
         self.known, self.facts = identity.known, list[Literal]()
         self.series: dict[Node, Series] = {t: {LINEAR: ONE}}
@@ -77,9 +77,9 @@ class Expansion:
                 self.series[node] = self.total([(UNITY, node)]) if found is None else found
         return self.series[root]
 
-    def _unknown(self, top: arb) -> Node:
+    def _unknown(self, letter: str, top: arb) -> Node:
         """A new variable in (0, top]."""
-        u = self.fresh()
+        u = self.fresh(letter)
         facts = [Literal(u, POSITIVE)]
         if top < 2.0**200:
             with ctx.workprec(20):
@@ -97,7 +97,7 @@ class Expansion:
             return self.t**order.k * self.small(rest)
         if order != UNITY and order not in self.scales:
             with ctx.workprec(PRECISION):
-                self.scales[order] = self._unknown(self._greatest(order))
+                self.scales[order] = self._unknown("s", self._greatest(order))
         return self.scales.get(order, ONE)
 
     def _greatest(self, order: Order) -> arb:
@@ -111,7 +111,8 @@ class Expansion:
     def written(self, order: Order) -> Node:
         """The term of any order, as a formula in t."""
         a, b, k, n = order
-        return apply("exp", -a * self.t**-2 - b * self.t**-1) * self.t**k * (-apply("log", self.t)) ** -n
+        exponent = _plain(-a * self.t**-2 - b * self.t**-1)
+        return apply("exp", exponent) * _plain(self.t**k) * _plain((-apply("log", self.t)) ** -n)
 
     def fold(self, terms: Iterable[tuple[Order, Node]], unit: Order) -> Node:
         """The coefficient that writes terms of the unit's order or above as one term of that order."""
@@ -220,7 +221,7 @@ class Expansion:
         c, u = x.get(UNITY, lift(0)), {order: a for order, a in x.items() if order != UNITY}
         if not u:
             return self.total([(UNITY, graph.replace(f, {_ARGUMENT: c}))])
-        theta, taylor = self._unknown(arb(1)), Taylor(_ARGUMENT)
+        theta, taylor = self._unknown("u", arb(1)), Taylor(_ARGUMENT)
         self.facts.append(Literal(theta - 1, NEGATIVE))
         *head, last = (taylor.coefficient(f, k) for k in range(self.length + 1))
         remainder = graph.replace(last, {_ARGUMENT: c + theta * self.fold(u.items(), UNITY)})
@@ -307,7 +308,7 @@ class Expansion:
             case "erfc":
                 return apply("exp", -(a**2)) * apply("erfcx", a) if sign > 0 else 2 - apply("erfc", -a)
             case "erfcx" if sign > 0:  # the series' error is a part of the first term that is left out
-                series = self._unknown(arb(1))
+                series = self._unknown("u", arb(1))
                 for j in reversed(range(self.length)):
                     series = 1 - (j + HALF) * a**-2 * series
                 return series / (a * PI**HALF)

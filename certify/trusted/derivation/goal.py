@@ -45,6 +45,11 @@ class Goal:
     def known(self) -> Knowledge:
         return Knowledge(self.facts)
 
+    @cached_property
+    def parts(self) -> list[Node]:
+        """Every part of every formula in the facts, once, and after its own parts."""
+        return graph.walk(*(literal.node for fact in self.facts for literal in logic.literals(fact)))
+
     def having(self, facts: Iterable[Logic]) -> Self:
         """With these facts in place of its own, each in its strongest form. That loses no point, and adds none."""
         flat = [part for fact in facts for part in logic.conjuncts(fact)]

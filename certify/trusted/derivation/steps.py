@@ -61,6 +61,9 @@ class Arguments:
         return variable(shape.choice(self._take(str), "a variable", *self.goal.names))
 
     def formula(self, *more: str) -> Node:
+        """It is written out, or is the number of a part of the facts."""
+        if self.left and isinstance(self.left[-1], int):
+            return self.goal.parts[self.whole(range(len(self.goal.parts)))]
         names = (*self.goal.names, *more)
         node = Scope(names).formula(self._take(str)).node
         return graph.replace(node, {graph.symbol(name): variable(name) for name in names})
@@ -201,8 +204,8 @@ def expand(goal: Goal, args: Arguments) -> list[Goal]:
     known, names = Knowledge(goal.facts), list(goal.names)  # its own, as it learns of the new variables
     _require(known.signs(t) == POSITIVE, "the variable is not known to be positive")
 
-    def fresh() -> Node:
-        names.append(f"u{len(names)}")
+    def fresh(letter: str) -> Node:
+        names.append(f"{letter}{len(names)}")
         return variable(names[-1])
 
     expansion = Expansion(t, length, Identity(known, args.relations), fresh)
