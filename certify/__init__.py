@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .api import check, maximum, minimum, prove
     from .audit import assert_proves, audit
     from .base.result import Result
-    from .forecast.api import evaluate, lower, regret, upper
+    from .forecast.api import evaluate, lower, mixture, regret, upper
     from .forecast.rules import Rule
     from .forecast.tuning import tune
 
@@ -32,6 +32,7 @@ __all__ = [
     "lower",
     "maximum",
     "minimum",
+    "mixture",
     "prove",
     "regret",
     "tune",
@@ -42,7 +43,7 @@ _HOMES = {
     ".api": ("check", "maximum", "minimum", "prove"),
     ".audit": ("assert_proves", "audit"),
     ".base.result": ("Result",),
-    ".forecast.api": ("evaluate", "lower", "regret", "upper"),
+    ".forecast.api": ("evaluate", "lower", "mixture", "regret", "upper"),
     ".forecast.rules": ("Rule",),
     ".forecast.tuning": ("tune",),
 }

@@ -64,11 +64,23 @@ def regret(rule, law):
     own = benchmark = mp.zero
     for (i, j, outcome), p in law.items():
         if p:
-            told = posterior(law, first=i), posterior(law, second=j), posterior(law)
-            forecast = min(max(real(rule(*(min(max(x, NEAR), 1 - NEAR) for x in told))), 0), 1)
+            beliefs = posterior(law, first=i), posterior(law, second=j), posterior(law)
+            forecast = min(max(real(rule(*(min(max(x, NEAR), 1 - NEAR) for x in beliefs))), 0), 1)
             own += real(p) * (forecast - outcome) ** 2
             benchmark += real(p * (posterior(law, i, j) - outcome) ** 2)
     return own - benchmark
+
+
+def log_regret(rule, law):
+    """The same under log loss. It is infinite if the rule rules out an outcome that occurs."""
+    total = mp.zero
+    for (i, j, outcome), p in law.items():
+        if p:
+            beliefs = posterior(law, first=i), posterior(law, second=j), posterior(law)
+            forecast = min(max(real(rule(*(min(max(x, NEAR), 1 - NEAR) for x in beliefs))), 0), 1)
+            own, benchmark = (q if outcome else 1 - q for q in (forecast, real(posterior(law, i, j))))
+            total += real(p) * (mp.log(benchmark) - mp.log(own))
+    return total
 
 
 # A rule takes x1, x2 and mu, as fractions strictly between 0 and 1.

@@ -122,7 +122,7 @@ def setting_options(function: Callback) -> Callback:
 
     @functools.wraps(function)
     def wrapper(**rest: Any) -> int:
-        given = {key: rest.pop(key) for key in ("states", "signals", "knows")}
+        given = {key: rest.pop(key) for key in ("states", "signals", "knows", "loss")}
         return function(setting={key: value for key, value in given.items() if value}, **rest)
 
     return _stacked(
@@ -132,6 +132,7 @@ def setting_options(function: Callback) -> Callback:
             "--signals", type=click.Choice(list(setting.SIGNALS)), help="How the signals are related."
         ),
         click.option("--knows", type=click.Choice(list(setting.KNOWS)), help="What the aggregator is told."),
+        click.option("--loss", type=click.Choice(["square", "log"]), help="How a forecast is scored."),
     )
 
 

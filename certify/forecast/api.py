@@ -1,6 +1,7 @@
 """The public functions about forecasting (docs/python.md)."""
 
 import os
+import time
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -11,32 +12,43 @@ from ..base import files, numbers
 from ..base.numbers import Number
 from ..base.result import Result
 from ..running import output
+from ..running.deadline import limited
 from ..running.run import Options, Run
+from ..trusted.forecast.setting import Setting
 from ..trusted.limits import InputError
 from . import evaluation, instances, mixtures, tables
-from .rules import NAMED, Rule, regret_topic
+from .rules import NAMED, Rule, loss_key, regret_topic
 
 File = str | os.PathLike[str]
 
 
+def _setting_words(topic: dict[str, Any]) -> list[str]:
+    """For a file's name: what differs from the default."""
+    words = [] if topic["signals"] == "independent" else [topic["signals"]]
+    if topic["states"] == "known":
+        words.append("known-states")
+    if "loss" in topic:
+        words.append(f"{topic['loss']}-loss")
+    return words
+
+
 def _words(rule: Rule | str, topic: dict[str, Any]) -> str:
     rule = Rule(rule) if isinstance(rule, str) else rule
-    setting = [topic["signals"]] * (topic["signals"] != "independent") + ["known-states"] * (
-        topic["states"] == "known"
-    )
-    return " ".join(
-        [rule.rule if rule.rule in NAMED else "rule", *map(numbers.text, rule.params.values()), *setting]
-    )
+    name = rule.rule if rule.rule in NAMED else "rule"
+    return " ".join([name, *map(numbers.text, rule.params.values()), *_setting_words(topic)])
 
 
-def _with_layout(result: Result, rule: Rule | str, topic: dict[str, Any]) -> Result:
-    """The verdict on a table says how its file was read."""
+def _explained(result: Result, rule: Rule | str, topic: dict[str, Any]) -> Result:
+    """The verdict says if its witness has infinite regret, and how a table's file was read."""
+    if "loss" in topic and result.witness and (cause := evaluation.why_infinite(topic, result.witness)):
+        result = replace(result, message=cause, details=result.details | {"infinite": True})
     if isinstance(topic["rule"], str):
         return result
     path = (rule if isinstance(rule, str) else rule.rule).strip()
     return replace(result, details=result.details | {"layout": tables.layout(path)})
 
 
+@limited
 def upper(
     rule: Rule | str,
     target: Number,
@@ -44,20 +56,22 @@ def upper(
     states: str = "unknown",
     signals: str = "independent",
     knows: str | None = None,
+    loss: str = "square",
     at_most: bool = False,
     whole_box: bool = False,
     **options: Unpack[Options],
 ) -> Result:
     """Prove that the rule's worst-case regret is below the target, or refute it."""
-    topic, bound = regret_topic(rule, states, signals, knows), jobs.constant(target, "the target")
+    topic, bound = regret_topic(rule, states, signals, knows, loss=loss), jobs.constant(target, "the target")
     if whole_box and signals != "independent":
         raise InputError("the whole box is the box of independent signals")
     data = topic | {"bounds": {"<=" if at_most else "<": bound}}
-    return _with_layout(
+    return _explained(
         jobs.decide(data, f"{_words(rule, topic)} target {bound}", options, whole_box), rule, topic
     )
 
 
+@limited
 def regret(
     rule: Rule | str,
     tolerance: Number = "1e-6",
@@ -65,13 +79,15 @@ def regret(
     states: str = "unknown",
     signals: str = "independent",
     knows: str | None = None,
+    loss: str = "square",
     **options: Unpack[Options],
 ) -> Result:
     """Enclose the rule's worst-case regret from both sides, and give the worst instance found."""
-    topic = regret_topic(rule, states, signals, knows)
-    return _with_layout(jobs.enclose(topic, tolerance, f"{_words(rule, topic)} regret", options), rule, topic)
+    topic = regret_topic(rule, states, signals, knows, loss=loss)
+    return _explained(jobs.enclose(topic, tolerance, f"{_words(rule, topic)} regret", options), rule, topic)
 
 
+@limited
 def evaluate(
     rule: Rule | str,
     instance: instances.Instance,
@@ -79,10 +95,11 @@ def evaluate(
     states: str = "unknown",
     signals: str = "independent",
     knows: str | None = None,
+    loss: str = "square",
     **options: Unpack[Options],
 ) -> Result:
     """Enclose the rule's regret on one instance, given by signals or by reports."""
-    topic = regret_topic(rule, states, signals, knows)
+    topic = regret_topic(rule, states, signals, knows, loss=loss)
     values, run = instances.parameters(instance, signals, states), Run.of(options)
     if run.certificate:
         result = jobs.stored_enclosure(run.certificate, topic | {"instance": values}, Fraction(1, 10**9), run)
@@ -90,9 +107,10 @@ def evaluate(
         result = evaluation.evaluate(
             topic, values, output.named(run, f"{_words(rule, topic)} instance", [topic, values])
         )
-    return _with_layout(result, rule, topic)
+    return _explained(result, rule, topic)
 
 
+@limited
 def lower(
     mixture: File,
     target: Number | None = None,
@@ -100,17 +118,59 @@ def lower(
     states: str | None = None,
     signals: str | None = None,
     knows: str | None = None,
+    loss: str | None = None,
     **options: Unpack[Options],
 ) -> Result:
-    """Prove that every rule has regret at least the target; by default, the mixture's exact value."""
-    file, bound = (
-        mixtures.read_mixture(Path(mixture)),
-        None if target is None else jobs.constant(target, "the target"),
-    )
+    """Prove that every rule has regret at least the target; by default, the mixture's value.
+
+    A mixture gives a bound under either loss. By default it is the one that the file names, or the square loss.
+    """
+    file = mixtures.read_mixture(Path(mixture))
+    bound = None if target is None else jobs.constant(target, "the target")
     for key, asked in {"states": states, "signals": signals, "knows": knows}.items():
         if asked not in (None, stated := getattr(file.setting, key)):
             raise InputError(f"{files.name(mixture)} states {key} = {stated}, not {asked}")
-    run = output.named(
-        Run.of(options), f"lower {Path(mixture).stem}", [file.instances, vars(file.setting), bound]
+    file = replace(file, loss=loss or file.loss)
+    request = [file.instances, vars(file.setting) | loss_key(file.loss), bound]
+    return evaluation.lower(
+        file, bound, output.named(Run.of(options), f"lower {Path(mixture).stem}", request)
     )
-    return evaluation.lower(file, bound, run)
+
+
+@limited
+def mixture(
+    file: File | None = None,
+    target: Number | None = None,
+    *,
+    states: str = "unknown",
+    signals: str = "independent",
+    knows: str = "reports",
+    loss: str = "square",
+    **options: Unpack[Options],
+) -> Result:
+    """Search for a hard mixture of two instances, write it to the file, and prove its bound as `lower` does.
+
+    By default the file is named after the setting. One that holds anything else is never replaced.
+    """
+    from ..search.forecast.mixture import hard_mixture
+
+    setting, run = Setting(states, signals, knows), Run.of(options)
+    words = _setting_words(vars(setting) | loss_key(loss)) + ([] if knows == "reports" else [knows])
+    path = Path("-".join(["mixture", *words]) + ".toml" if file is None else file)
+    if run.certificate:
+        raise InputError("mixture searches, and replays nothing: give the certificate to lower, or to check")
+    if target is not None:
+        jobs.constant(target, "the target")
+    files.ensure_writable(path)
+    content = mixtures.as_toml(setting, loss, hard_mixture(setting, loss, lambda: run.tick("search", 0.0, 0)))
+    if path.exists() and files.read_bytes(path) != content:
+        raise InputError(f"{files.name(path)} holds something else: name another file, or delete it")
+    files.write(path, content)
+    searched = time.monotonic() - run.started
+    result = lower(path, target, **options)
+    return replace(
+        result,
+        message="; ".join(filter(None, [f"the mixture is in {files.name(path)}", result.message])),
+        seconds=result.seconds | {"search": searched},
+        details=result.details | {"mixture": str(path)},
+    )

@@ -11,12 +11,17 @@ from ..base.result import Result
 from ..judge import door, verdicts
 from ..running import output
 from ..running.run import Run
-from ..trusted import point
-from ..trusted.forecast import mixture
+from ..trusted import graph, point
+from ..trusted.forecast import faces, mixture
 from ..trusted.forecast.regret import Minimax, Regret
+from ..trusted.graph import Node
 from ..trusted.limits import InputError
-from ..trusted.statement import number
+from ..trusted.region import Condition
+from ..trusted.statement import read_witness
 from . import mixtures
+from .rules import loss_key
+
+HUGE = 1000  # the lower bound that is stated for an infinite regret
 
 
 def evaluate(topic: dict[str, Any], instance: dict[str, str], run: Run, digits: int = 15) -> Result:
@@ -29,6 +34,12 @@ def evaluate(topic: dict[str, Any], instance: dict[str, str], run: Run, digits: 
     bounds = {">=": numbers.decimal(lo, False, digits), "<=": numbers.decimal(hi, True, digits)}
     if lo == hi and len(numbers.literal(lo)) < 60:
         bounds = dict.fromkeys(bounds, numbers.literal(lo))
+    if "loss" in topic and numbers.enclosure(regret) is None:  # under log loss it may be infinite
+        lo, hi = (
+            (numbers.enclosure(graph.minimum(regret, graph.lift(HUGE))) or (lo, hi))[0],
+            Fraction(2 * HUGE),
+        )
+        bounds = {">=": numbers.decimal(lo, False, digits)}
     statement = Regret(data | {"bounds": bounds})
     output.guard(run, [statement])
     result = door.decide(statement.data, Candidate.of(statement.data, {}), run, started)
@@ -36,25 +47,48 @@ def evaluate(topic: dict[str, Any], instance: dict[str, str], run: Run, digits: 
     return replace(result, message=vague) if hi - lo > 1e-9 else result
 
 
+def why_infinite(topic: dict[str, Any], witness: dict[str, str]) -> str | None:
+    """Under log loss: the pair of reports on which the rule certainly rules out a possible outcome."""
+    statement = Regret(topic | {"bounds": {">=": "0"}})
+    values = read_witness(witness, faces.PARAMETERS[statement.setting.signals])
+    instance, _ = faces.witnessed(statement.setting, values)
+    for pair in instance.pairs:
+        f = instance.forecast(statement.forecast, pair)
+        for said, gap, chance in ((0, f, pair.bayes), (1, 1 - f, 1 - pair.bayes)):
+            if point.holds(Condition(-pair.weight * chance, strict=True)) and _is_zero(gap):
+                x1, x2, bayes = (
+                    numbers.outward(x, False, 6) for x in (pair.first.x, pair.second.x, pair.bayes)
+                )
+                return (
+                    f"the regret is infinite: on the reports {x1} and {x2} the rule says {said}, "
+                    f"but the outcome is 1 with probability {bayes}"
+                )
+    return None
+
+
+def _is_zero(probability: Node) -> bool:
+    """Arb takes log 0 for a huge negative number, so a sigmoid of it is tiny and not 0."""
+    return point.at_most(graph.apply("log0", probability), graph.lift(-HUGE * HUGE))
+
+
 def lower(file: mixtures.MixtureFile, target: str | None, run: Run) -> Result:
     started, reply = time.monotonic(), mixture.best_reply(file.instances, file.setting)
-    exact = str(reply.regret)
-    statement = Minimax({"kind": "minimax"} | vars(file.setting) | {"bounds": {">=": target or exact}})
+    topic = {"kind": "minimax"} | vars(file.setting) | loss_key(file.loss)
+    value = Minimax(topic | {"bounds": {">=": "0"}}).least_regret(reply)
+    lowest = numbers.outward(value, False)
+    exact = {"exact": str(reply.regret)} if file.loss == "square" else {}
+    shown = exact.get("exact", str(lowest))
+    statement = Minimax(topic | {"bounds": {">=": target or shown}})
     if run.certificate:
         return verdicts.replay(run.certificate, run, statement)
     output.guard(run, [statement])
-    details = {
-        "quantity": "minimax",
-        "exact": exact,
-        "signals": mixtures.signal_table(reply),
-        "profiles": mixtures.profile_table(reply),
-    }
+    tables = {"signals": mixtures.signal_table(reply), "profiles": mixtures.profile_table(reply, file.loss)}
     result = door.decide(
         statement.data, Candidate.of(statement.data, {"mixture": file.instances}), run, started
     )
     if not result:
         weak = (
-            f"the mixture shows only {exact}, which falls short of the target; a stronger mixture may exist"
+            f"the mixture shows only {shown}, which falls short of the target; a stronger mixture may exist"
         )
         result = replace(result, message=weak)
-    return replace(result, lower=numbers.outward(number(exact).node, False), details=details)
+    return replace(result, lower=lowest, details={"quantity": "minimax"} | exact | tables)

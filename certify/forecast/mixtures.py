@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+import json
 import os
 import re
 from dataclasses import dataclass
 from typing import Any
 
+from ..base.numbers import outward
 from ..base.tomlfile import Key, Table, read_toml
 from ..formats.notation import Notation
 from ..trusted import limits
-from ..trusted.forecast.mixture import BestReply
+from ..trusted.forecast.losses import LOSSES
+from ..trusted.forecast.mixture import BestReply, Profile
+from ..trusted.forecast.regret import profile_regret
 from ..trusted.forecast.setting import KNOWS, SIGNALS, STATES, Setting
-from ..trusted.forecast.surd import Tower
+from ..trusted.forecast.surd import Surd, Tower
 from ..trusted.syntax import Scope
 
 _DEPTHS = {"weight": 0, "states": 1, "prior": 1, "expert1": 2, "expert2": 2, "joint": 3}  # of nested lists
+_DEPTHS |= {"prior_mean": 0, "reports1": 1, "reports2": 1}
+_WAYS = [("prior", "expert1", "expert2"), ("prior", "joint"), ("prior_mean", "reports1", "reports2")]
 _NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*")
 
 
@@ -27,13 +33,14 @@ class MixtureFile:
     instances: list[dict[str, Any]]  # in the JSON form, with the constants written out
     title: str | None
     constants: dict[str, str]  # written out, by their names in plain spelling
+    loss: str = "square"
 
 
 def read_mixture(path: str | os.PathLike[str]) -> MixtureFile:
-    file = read_toml(path)
+    file = read_toml(path, version=2)
     file.only("version", "title", "setting", "let", "instance")
     stated = file.table("setting")
-    stated.only("states", "signals", "knows")
+    stated.only("states", "signals", "knows", "loss")
     setting = Setting(
         stated.choice("states", STATES), stated.choice("signals", SIGNALS), stated.choice("knows", KNOWS)
     )
@@ -42,13 +49,28 @@ def read_mixture(path: str | os.PathLike[str]) -> MixtureFile:
     with file.blame("instance"):
         limits.at_most(limits.INSTANCES, len(file.tables("instance")), "instances")
     instances = [_instance(table, numbers) for table in file.tables("instance")]
-    return MixtureFile(setting, instances, file.text("title", None), numbers.constants)
+    loss = stated.choice("loss", LOSSES, "square")
+    return MixtureFile(setting, instances, file.text("title", None), numbers.constants, loss)
+
+
+def as_toml(setting: Setting, loss: str, instances: list[dict[str, Any]]) -> bytes:
+    """The instances hold only names and numbers that we made, and JSON writes those as TOML does."""
+    tables = [("[setting]", vars(setting) | {"loss": loss}), *(("[[instance]]", i) for i in instances)]
+    lines = ["# Found by `certify mixture`. `certify lower` proves its bound.", "version = 2"]
+    for header, fields in tables:
+        lines += ["", header, *(f"{key} = {json.dumps(value)}" for key, value in fields.items())]
+    return "\n".join([*lines, ""]).encode()
 
 
 def _instance(table: Table, numbers: _Numbers) -> dict[str, Any]:
     table.only("name", *_DEPTHS)
-    if "joint" in table and ("expert1" in table or "expert2" in table):
-        table.fail("give the signals either as expert1 and expert2, or as joint", "joint")
+    ways = [keys for keys in _WAYS if any(key in table for key in keys if key != "prior")] or _WAYS[:1]
+    if len(ways) > 1 or ("prior" in table and "prior" not in ways[0]):
+        table.fail(
+            "give the signals either as expert1 and expert2, or as joint, each with the prior; "
+            "or else give prior_mean, reports1 and reports2",
+            next(key for key in ways[-1][::-1] if key in table),
+        )
 
     def written_out(value: str | list[Any], *keys: Key) -> Any:
         if isinstance(value, list):
@@ -57,8 +79,35 @@ def _instance(table: Table, numbers: _Numbers) -> dict[str, Any]:
             return numbers.read(value)
 
     instance = {"name": table.text("name")} if "name" in table else {}
-    for key in ("weight", "states", "prior", *(["joint"] if "joint" in table else ["expert1", "expert2"])):
+    for key in ("weight", "states", *ways[0]):
         instance[key] = written_out(table.array(key, _DEPTHS[key]) if _DEPTHS[key] else table.text(key), key)
+    return _by_signals(instance, table, numbers) if "prior_mean" in instance else instance
+
+
+def _by_signals(instance: dict[str, Any], table: Table, numbers: _Numbers) -> dict[str, Any]:
+    """An instance with independent signals, from its states, its prior mean and its reports."""
+    if len(instance["states"]) != 2:
+        table.fail("states must have two entries", "states")
+    theta1, theta2, mu = map(numbers.value, (*instance["states"], instance.pop("prior_mean")))
+    if (mu - theta1).sign() * (theta2 - mu).sign() <= 0:
+        table.fail("the prior mean must lie strictly between the states", "prior_mean")
+    prior = (mu - theta1) / (theta2 - theta1)
+    instance["prior"] = [str(prior * -1 + 1), str(prior)]
+    for expert in "12":
+        key = f"reports{expert}"
+        reports = [numbers.value(text) for text in instance.pop(key)]
+        if len(reports) not in (1, 2):
+            table.fail("give one or two reports; for more signals, give expert1 and expert2", key)
+        x, y = reports[0], reports[-1]
+        if any((report - theta1).sign() * (theta2 - report).sign() < 0 for report in reports):
+            table.fail("a report must lie between the states", key)
+        if (mu - x).sign() * (y - mu).sign() < 0:
+            table.fail("the prior mean must lie between an expert's reports, or be the only one", key)
+        signals = [(mu, mu / mu)] if x == y else [(x, (y - mu) / (y - x)), (y, (mu - x) / (y - x))]
+        instance[f"expert{expert}"] = [
+            [str(chance * (other - report) / (other - mu)) for report, chance in signals]
+            for other in (theta2, theta1)
+        ]
     return instance
 
 
@@ -86,8 +135,11 @@ class _Numbers:
     def read(self, text: str) -> str:
         if text not in self.done:
             self.done[text] = self.expand(self.scope.formula(self.names.plain(text)).text)
-            self.tower.number(Scope().constant(self.done[text]))
+            self.value(self.done[text])
         return self.done[text]
+
+    def value(self, written_out: str) -> Surd:
+        return self.tower.number(Scope().constant(written_out))
 
 
 def signal_table(reply: BestReply) -> list[dict[str, str]]:
@@ -108,7 +160,20 @@ def signal_table(reply: BestReply) -> list[dict[str, str]]:
     ]
 
 
-def profile_table(reply: BestReply) -> list[dict[str, str]]:
+def _pooled(profile: Profile, reply: BestReply, loss: str) -> dict[str, str]:
+    regret = (
+        profile.contribution
+        if loss == "square"
+        else outward(profile_regret(profile, reply, LOSSES[loss]), False, 9)
+    )
+    return {
+        "pooled_probability": str(profile.probability),
+        "best_reply": str(profile.reply),
+        "contribution": str(regret),
+    }
+
+
+def profile_table(reply: BestReply, loss: str = "square") -> list[dict[str, str]]:
     """A row for each pair of signals in each instance, grouped by what the aggregator sees.
 
     `pooled_probability`, `best_reply` and `contribution` are the profile's, and repeat on each of its rows.
@@ -122,10 +187,9 @@ def profile_table(reply: BestReply) -> list[dict[str, str]]:
             "signals": f"{pair.signals[0] + 1}, {pair.signals[1] + 1}",
             "probability": str(pair.probability),
             "bayes": str(pair.bayes),
-            "pooled_probability": str(profile.probability),
-            "best_reply": str(profile.reply),
-            "contribution": str(profile.contribution),
         }
+        | pooled
         for number, profile in enumerate(reply.profiles, 1)
+        for pooled in [_pooled(profile, reply, loss)]
         for pair in profile.pairs
     ]

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from ..base import numbers
 from ..base.numbers import Number
 from ..formats.notation import Notation
-from ..trusted import graph, point
+from ..trusted import graph, point, shape
+from ..trusted.forecast.losses import LOSSES
 from ..trusted.forecast.regret import REPORTS
 from ..trusted.forecast.setting import Setting
 from ..trusted.limits import InputError, quote
@@ -64,6 +65,16 @@ NAMED = {
         {"phi1": "1/(x1*(1 - x1))", "phi2": "1/(x2*(1 - x2))"},
     ),
     "half": Named("always 1/2", "1/2"),
+    "probit": Named(
+        "log-odds, with the normal law in place of the logistic",
+        "normcdf(alpha*(probit(x1) + probit(x2)))",
+        {},
+        {"alpha": (0, 1)},
+    ),
+    "entropy-weighted": Named(
+        "weighs each report by the entropy of the other",
+        "(entropy(x2)*x1 + entropy(x1)*x2)/(entropy(x1) + entropy(x2))",
+    ),
     "tempered": Named(
         "log-odds, with a weight that grows as the reports agree",
         "sigmoid((logit(x1) + logit(x2))*w)",  # w = (0.4701 + 16.077·S)/(1 + 22.8691·S), with S written once
@@ -81,6 +92,11 @@ NAMED = {
     "minimax-known-states": Named(
         "within 6e-7 of the best possible for known states",
         "sigmoid((logit(x1) + logit(x2))*(0.5 + 0.75*(x1 + x2 - 1)^2))",
+    ),
+    "minimax-exact": Named(
+        "a cubic correction to log-odds at 1/2, for known states",
+        "(1 + s + s^3*(1 - s^2)/4)/2",
+        {"s": "2*sigmoid((logit(x1) + logit(x2))/2) - 1"},
     ),
     "minimax-known-mean": Named(
         "within 6e-7 of the best possible for unknown states, told the prior mean",
@@ -140,12 +156,18 @@ def _named(name: str, params: dict[str, str], free: Mapping[str, object]) -> tup
     return formula, dict(let)
 
 
+def loss_key(loss: str) -> dict[str, str]:
+    """What a statement says of its loss. The square loss goes without saying, as in format version 1."""
+    return {} if shape.choice(loss, "loss", *LOSSES) == "square" else {"loss": loss}
+
+
 def regret_topic(
     rule: Rule | str,
     states: str = "unknown",
     signals: str = "independent",
     knows: str | None = None,
     free: Mapping[str, tuple[str, str]] | None = None,
+    loss: str = "square",
 ) -> dict[str, Any]:
     """A statement about the rule's regret, but for its bounds. `free` parameters range over intervals."""
     rule = Rule(rule) if isinstance(rule, str) else rule
@@ -197,4 +219,8 @@ def regret_topic(
         "let": let,
         "for_all": {n: list(ends) for n, ends in free.items()},
     }
-    return {key: value for key, value in (topic | vars(setting)).items() if value or key == "rule"}
+    return {
+        key: value
+        for key, value in (topic | vars(setting) | loss_key(loss)).items()
+        if value or key == "rule"
+    }

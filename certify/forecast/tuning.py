@@ -11,9 +11,10 @@ from .. import jobs
 from ..api import Variables
 from ..base import files, numbers
 from ..base.numbers import Number
-from ..base.result import Result
+from ..base.result import Result, needs_extra
 from ..judge import forecast, verdicts
 from ..running import output
+from ..running.deadline import limited
 from ..running.run import Options, OutOfTime, Run
 from ..trusted import graph
 from ..trusted.certificate import read_statement
@@ -99,7 +100,7 @@ def _search(
     if not family.dimension:
         raise InputError("each range is a single point, so there is nothing to tune")
     if find_spec("scipy") is None:
-        raise InputError("tuning needs SciPy: pip install 'certify[tune]'")
+        raise needs_extra("tuning needs SciPy", "scipy")
     if run.output and not run.output.is_dir():
         jobs.guard_family(run, family.statement)
     elif run.output:
@@ -119,6 +120,7 @@ def _search(
     return details | {"settled": search.settled}, stopped
 
 
+@limited
 def tune(
     rule: Rule | str,
     free: Variables,
@@ -129,6 +131,7 @@ def tune(
     states: str = "unknown",
     signals: str = "independent",
     knows: str | None = None,
+    loss: str = "square",
     **options: Unpack[Options],
 ) -> Result:
     """Find parameters with low worst-case regret, round them, and certify the rounded rule.
@@ -139,7 +142,7 @@ def tune(
     """
     if sum(goal is not None for goal in (tolerance, target, no_better_than)) > 1:
         raise InputError("give only one of --tolerance, --target and --no-better-than")
-    setting: dict[str, Any] = {"states": states, "signals": signals, "knows": knows}
+    setting: dict[str, Any] = {"states": states, "signals": signals, "knows": knows, "loss": loss}
     run, topic = Run.of(options), family_topic(rule, free, setting)
     if no_better_than is not None:
         return _no_better(topic, no_better_than, run)

@@ -97,6 +97,8 @@ class _Enclosure(Job):
                     return GaveUp(
                         "no point was found that is certainly in the region, with the formula defined"
                     )
+                if (self.lower or 0) >= self.subject.infinite:
+                    return self.partly(GaveUp("the quantity seems to be infinite"))
                 if not self.subject.proof:
                     return self.partly(GaveUp(GENERAL))
                 forest = Forest(

@@ -1,5 +1,6 @@
 """A statement as the search sees it: heights to climb, and witnesses to round."""
 
+import math
 import random
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -35,6 +36,8 @@ def shown(x: float) -> str:
 
 class Subject(ABC):
     """A bound on a *height* from above: what the trees prove, and what a counterexample must exceed."""
+
+    infinite = math.inf  # a witness this high shows that there is no bound to look for
 
     def __init__(self, data: dict[str, Any]) -> None:
         self.data, self.statement = data, read_statement(data)

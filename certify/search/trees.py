@@ -51,9 +51,8 @@ class _Claim(Job):
             forest = self.resumed()
             if forest is None or forest.statement != self.subject.data:
                 peak = peak or summit(self.subject.terrains)
-                if peak.height > self.target - 1e-9 * (1 + abs(self.target)) and (
-                    witness := self.above(peak)
-                ):
+                high = peak.height > self.target - 1e-9 * (1 + abs(self.target))
+                if (high or self.subject.infinite < math.inf) and (witness := self.above(peak)):
                     raise Above(witness)
                 if not self.subject.proof:
                     return GaveUp(f"{GENERAL}, and no instance was found that refutes the claim")

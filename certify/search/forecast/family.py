@@ -19,6 +19,7 @@ from ...trusted.statement import number, read_witness
 from ..climb import Peak, Terrain, evolve, survey
 from ..floats import Evaluator, Floats
 from ..subject import Subject, Witness
+from .mixture import divergence
 from .subject import RegretSubject
 
 Parameters = dict[str, str]
@@ -69,8 +70,8 @@ class Family:
     def forecasts(self, points: Floats, reports: Floats) -> Floats:
         """One row for each point, and one column for each row (x1, x2, mu) of `reports`."""
         values = np.repeat(self.values(points), len(reports), axis=0)
-        told = np.tile(np.clip(reports, EDGE, 1 - EDGE), (len(points), 1))
-        raw = self._rule(told, dict(zip(self.names, values.T, strict=True)))[0]
+        inside = np.tile(np.clip(reports, EDGE, 1 - EDGE), (len(points), 1))
+        raw = self._rule(inside, dict(zip(self.names, values.T, strict=True)))[0]
         return np.asarray(np.clip(raw, 0, 1).reshape(len(points), len(reports)))
 
 
@@ -112,9 +113,11 @@ class Pool:
         """One row for each point, and one column for each instance."""
         pairs = self.rows.reshape(-1, 5)
         weight, bayes = pairs[:, 3], pairs[:, 4]
-        error = self.family.forecasts(points, pairs[:, :3]) - bayes
-        error = np.where(np.isnan(error), np.maximum(bayes, 1 - bayes) * self.harsh, error)
-        return np.asarray((weight * error**2).reshape(len(points), -1, 4).sum(axis=2))
+        forecasts, loss = self.family.forecasts(points, pairs[:, :3]), self.family.topic.get("loss", "square")
+        forecasts = np.where(np.isnan(forecasts), bayes < 0.5 if self.harsh else bayes, forecasts)
+        return np.asarray(
+            (weight * divergence(loss, bayes, forecasts)).reshape(len(points), -1, 4).sum(axis=2)
+        )
 
     def worst(self, points: Floats) -> Floats:
         return np.asarray(self.regrets(points).max(axis=1, initial=0))

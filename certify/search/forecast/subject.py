@@ -1,5 +1,6 @@
 """A statement about a rule's regret, as the search sees it."""
 
+import math
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -9,21 +10,32 @@ from flint import ctx
 
 from ...trusted import graph
 from ...trusted.certificate import read_hints
-from ...trusted.forecast import faces, model
+from ...trusted.forecast import faces, losses, model
 from ...trusted.forecast.regret import Regret
 from ...trusted.graph import Node
 from ...trusted.leaves import edge
 from ...trusted.region import Condition
+from ...trusted.statement import Hints
 from ..climb import Terrain
 from ..floats import Evaluator
 from ..precise import Obstacle
 from ..subject import Subject, Witness, shown
 
+EARLIER = {"informed/1": "extreme-states/1", "pairs/1": "extreme-states/1", "blackwell/2": "blackwell/1"}
+HUGE = 1000  # under log loss, a regret of this much stands for an infinite one
+
+
+def _height(statement: Regret, instance: model.Instance) -> Node:
+    """The regret, but finite, so that the search can climb to where it is not."""
+    if isinstance(statement.loss, losses.LogLoss):
+        return losses.floored(instance, statement.forecast)
+    return statement.loss.regret(instance, statement.forecast)
+
 
 def _general_terrain(statement: Regret) -> Terrain:
     t = [graph.coordinate(i) for i in range(7)]
     chances = [(1 - t[0]) * (1 - t[1]), (1 - t[0]) * t[1], t[0] * (1 - t[2]), t[0] * t[2]]
-    regret = model.general(list(zip(chances, t[3:], strict=True))).regret(statement.forecast)
+    regret = _height(statement, model.general(list(zip(chances, t[3:], strict=True))))
     values = dict(zip(faces.PARAMETERS["general"].split(), chances + t[3:], strict=True))
     return Terrain(7, regret, [], values, weighted=True)
 
@@ -36,31 +48,35 @@ class RegretSubject(Subject):
     def __init__(self, data: dict[str, Any], whole_box: bool = False) -> None:
         super().__init__(data)
         self.whole_box = whole_box
+        if isinstance(self.statement.loss, losses.LogLoss):
+            self.infinite = HUGE
 
     @cached_property
     def proof(self) -> dict[str, Any]:
-        if self.statement.forecast.formula.fixed:
+        if self.statement.forecast.formula.fixed and self.statement.first_forecast.formula.fixed:
             return {"encoding": "constant/1"}
         return self._faces if self.statement.setting.signals != "general" else {}
 
     @cached_property
     def _faces(self) -> dict[str, Any]:
-        rule = self.statement.forecast
-        if self.statement.setting.signals == "blackwell":
-            encoding = "blackwell/1"
+        s = self.statement
+        if s.setting.signals == "blackwell":
+            encoding = "blackwell/1" if s.version == s.scope.version == 1 else "blackwell/2"
         elif self.whole_box:
             encoding = "whole-box/1"
         else:
-            encoding = "informed/1" if rule.adds_logits else "pairs/1"
+            encoding = "informed/1" if s.forecast.adds_logits else "pairs/1"
+        rule = s.forecast_for(Hints(encoding))
         shown = {"swap": rule.swaps, "mirror": rule.mirrors}
         return {"encoding": encoding, "symmetries": [name for name in shown if shown[name]]}
 
     @property
     def method(self) -> str | None:
-        return "extreme-states/1" if super().method in ("informed/1", "pairs/1") else super().method
+        encoding = self.proof.get("encoding", "")
+        return EARLIER.get(encoding, encoding) or None
 
     def resume(self, proof: dict[str, Any]) -> None:
-        if self.method == "extreme-states/1":
+        if self.proof.get("encoding") in EARLIER:
             self.proof = self._faces = {key: proof[key] for key in self._faces if key in proof}
             vars(self).pop("terrains", None)
 
@@ -70,13 +86,11 @@ class RegretSubject(Subject):
         if s.setting.signals == "general":
             return [_general_terrain(s)]
         found, _ = s.faces(read_hints(self._faces))
-        return [
-            Terrain(f.dimension, f.instance.regret(s.forecast), f.constraints, f.values, True) for f in found
-        ]
+        return [Terrain(f.dimension, _height(s, f.instance), f.constraints, f.values, True) for f in found]
 
     def at(self, witness: Witness) -> tuple[list[Node], list[tuple[Condition, str]]]:
         regret, facts = self.statement.at(witness)
-        return [regret], facts
+        return [graph.minimum(regret, graph.lift(HUGE)) if self.infinite < math.inf else regret], facts
 
     def admitted(self, values: dict[str, Fraction]) -> dict[str, Fraction]:
         if "p11" in values:
@@ -101,6 +115,12 @@ class RegretSubject(Subject):
             with ctx.workprec(128):
                 doubt = float(edge.on_box(instance.forecast(statement.forecast, pair), obstacle.box).rad)
             rows.append((weight * doubt, weight, f"x1 = {shown(x1)}, x2 = {shown(x2)}", shown(mu)))
+        if obstacle.kind == "singular" and self.infinite < math.inf:
+            return "", (
+                "under log loss, the bound needs a log-odds rule without mu, a weighted mean of the reports, or a "
+                "formula that is defined everywhere and stays away from 0 and 1; try (x1 + 1e-9)/(1 + 2e-9) for x1, "
+                "and likewise for x2 and mu"
+            )
         if obstacle.kind != "singular":
             reports = "; ".join(dict.fromkeys(text for _, weight, text, _ in rows if weight > 1e-9))
             return f"the instance with prior mean {rows[0][3]} and reports {reports}", ""

@@ -105,7 +105,7 @@ class Algebra:
 
     def _is_positive(self, node: Node) -> bool:
         """True only if it is, on the open cube. A linear function that is never negative is 0 only on faces."""
-        if node.lo > 0 or (node.lo >= 0 and _is_linear(node)) or node.op in ("exp", "sigmoid"):
+        if node.lo > 0 or (node.lo >= 0 and is_linear(node)) or node.op in ("exp", "sigmoid"):
             return True
         if node.op == "sum" and (node.data[0] < 0 or min(node.data[1:]) <= 0):
             return False
@@ -197,7 +197,7 @@ class Algebra:
                     base, e = base.args[0], e * base.data
                 elif base.hi <= 0:
                     base, scale = -base, scale * (-1) ** int(n)
-                if not (base.lo >= 0 and _is_linear(base)) and not (base.op == "const" and base.lo > 0):
+                if not (base.lo >= 0 and is_linear(base)) and not (base.op == "const" and base.lo > 0):
                     return None
                 powers[base] += e
         if scale <= 0 or graph.bits(scale) > 1000:
@@ -217,7 +217,7 @@ class Algebra:
         return powers if plain else None
 
 
-def _is_linear(node: Node) -> bool:
+def is_linear(node: Node) -> bool:
     """Whether the node is a linear function of x1, x2 and μ, and not a constant."""
     weights = graph.terms(node)[1]
     return bool(weights) and all(term in CUBE for term in weights)

@@ -1,7 +1,7 @@
-"""Regret on one instance, as a formula (proofs/regret-identity.md, proofs/rule-limits.md)."""
+"""An instance as formulas: its pairs of signals, and a rule's forecast on each (proofs/rule-limits.md)."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -60,21 +60,9 @@ class Instance(NamedTuple):
         f = image[rule.formula]
         return graph.settle(f.args[0], (pair.first.x, pair.second.x, mu)) if f.op == "settle" else f
 
-    def loss(self, pair: Pair, f: Node) -> Node:
-        """weight·(f − bayes)². The first two forms have the quotient `bayes` only once, so they are tighter."""
-        if pair.yes is not None:
-            return (pair.weight * f - pair.yes) * (f - pair.bayes)
-        if pair.likelihoods is not None:
-            (scale, l1, l2), (theta1, theta2) = pair.likelihoods, self.states
-            return scale * (lerp(self.prior, l1 * (f - theta1), l2 * (f - theta2)) * (f - pair.bayes))
-        return pair.weight * (f - pair.bayes) ** 2
-
-    def regret(self, rule: Forecast, parameters: Mapping[Node, Node] = {}) -> Node:
-        losses = [
-            ZERO if pair.weight is ZERO else self.loss(pair, self.forecast(rule, pair, parameters))
-            for pair in self.pairs
-        ]
-        return _expected(losses, self.chances)
+    def total(self, term: Callable[[Pair], Node]) -> Node:
+        """The sum over the pairs of a term that has the pair's weight as a factor."""
+        return _expected([ZERO if pair.weight is ZERO else term(pair) for pair in self.pairs], self.chances)
 
 
 def _expected(losses: Sequence[Node], chances: Sequence[Node]) -> Node:

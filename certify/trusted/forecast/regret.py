@@ -24,11 +24,18 @@ from ..statement import (
 from ..syntax import Scope
 from . import faces, mixture
 from .algebra import CUBE
+from .losses import LOSSES, Loss
 from .rule import Forecast
 from .setting import Setting
+from .surd import Surd
 from .table import Axis, Table
 
 REPORTS = ("x1", "x2", "mu")
+FIRST_ENCODINGS = ("extreme-states/1", "whole-box/1", "blackwell/1", "constant/1", "cover/1")  # of version 1
+
+
+def _loss(data: dict[str, Any]) -> Loss:
+    return LOSSES[shape.choice(data.get("loss", "square"), "loss", *LOSSES)]
 
 
 def _table(value: object) -> Table:
@@ -52,9 +59,10 @@ class Regret(Statement):
 
     def __init__(self, data: dict[str, Any]) -> None:
         self.data = shape.record(
-            data, "the statement", "kind rule states signals knows bounds", "let for_all instance"
+            data, "the statement", "kind rule states signals knows bounds", "let for_all instance loss"
         )
         self.setting = Setting(data["states"], data["signals"], data["knows"])
+        self.loss = _loss(data)
         self.bounds = read_bounds(data["bounds"])
         free = variable_names(data.get("for_all", {}))
         if free.keys() & REPORTS or (free and self.bounds[-1].upper):
@@ -84,14 +92,27 @@ class Regret(Statement):
 
     @cached_property
     def forecast(self) -> Forecast:
-        return Forecast(self.rule)
+        return self.first_forecast if self.free.ends else Forecast(self.rule)
+
+    @cached_property
+    def first_forecast(self) -> Forecast:
+        """The rule as version 1 rewrites it, on which the trees of its encodings were grown."""
+        return Forecast(self.rule, version=1)
+
+    def forecast_for(self, hints: Hints) -> Forecast:
+        return self.first_forecast if hints.encoding in FIRST_ENCODINGS else self.forecast
+
+    @property
+    def version(self) -> int:  # type: ignore[override]
+        as_before = isinstance(self.rule, Table) or self.forecast.formula is self.first_forecast.formula
+        return 1 if as_before and "loss" not in self.data else 2
 
     def __str__(self) -> str:
         each = f"for all {self.free}: " if self.free.ends else ""
         rule = f"{between('Reg(f)', self.bounds)}, for the rule f = {self.text}{definitions(self.scope)}"
-        meaning = f"the worst case for {self.setting}"
+        meaning = f"the worst case{self.loss.phrase} for {self.setting}"
         if self.instance is not None:
-            meaning = "the regret on the instance " + ", ".join(
+            meaning = f"the regret{self.loss.phrase} on the instance " + ", ".join(
                 f"{k} = {v}" for k, v in self.instance.items()
             )
         return f"{each}{rule}, clipped to [0, 1]. Reg is {meaning}"
@@ -99,9 +120,10 @@ class Regret(Statement):
     def faces(self, hints: Hints) -> tuple[list[faces.Face], list[str]]:
         """Families of instances that between them reach the worst case, and the lemmas that say so."""
         swap, mirror = (name in hints.symmetries for name in ("swap", "mirror"))
-        if (swap and not self.forecast.swaps) or (mirror and not self.forecast.mirrors):
+        rule = self.forecast_for(hints)
+        if (swap and not rule.swaps) or (mirror and not rule.mirrors):
             raise Rejected("the proof uses a symmetry that the rule is not shown to have")
-        if hints.encoding == "informed/1" and not self.forecast.adds_logits:
+        if hints.encoding == "informed/1" and not rule.adds_logits:
             raise Rejected("the proof needs a rule of logit(x1) + logit(x2), which this is not shown to be")
         known = self.setting.states == "known"
         lemmas = ["symmetries"] if swap or mirror else []
@@ -121,7 +143,7 @@ class Regret(Statement):
             case "independent", "informed/1":
                 found = faces.informed_faces(known, self.uses_mean, swap, mirror)
                 return found, [*([] if known else rewritten), "informed-expert", *lemmas]
-            case "blackwell", "blackwell/1":
+            case "blackwell", "blackwell/1" | "blackwell/2":
                 return faces.blackwell_faces(self.uses_mean, swap, mirror), ["blackwell", *lemmas]
         raise Rejected(f"the encoding {limits.quote(hints.encoding)} does not fit the statement")
 
@@ -136,10 +158,10 @@ class Regret(Statement):
             facts.append(
                 (Condition(instance.mean.x * (instance.mean.x - 1), True), "the prior mean is 0 or 1")
             )
-        return instance.regret(self.forecast, self.free.values), facts
+        return self.loss.regret(instance, self.forecast, self.free.values), facts
 
     def obligations(self, hints: Hints) -> Obligations:
-        todo = Obligations(lemmas=["regret-identity", "rule-limits"])
+        todo = Obligations(lemmas=[self.loss.lemma, "rule-limits"])
         for bound in self.bounds:
             if self.instance is not None:
                 regret, facts = self.at(self.instance)
@@ -147,13 +169,14 @@ class Regret(Statement):
                     *facts,
                     (bound.condition(regret), "the instance's regret is not within the bounds"),
                 ]
-            elif bound.upper and hints.encoding == "constant/1" and self.forecast.formula.fixed:
-                todo.regions.append(Region(1, bound.condition((self.forecast.formula - CUBE[0]) ** 2)))
+            elif bound.upper and hints.encoding == "constant/1" and self.first_forecast.formula.fixed:
+                regret = self.loss.divergence(CUBE[0], self.first_forecast.formula)
+                todo.regions.append(Region(1, bound.condition(regret)))
                 todo.lemmas.append("constant-rule")
             elif bound.upper:
                 found, lemmas = self.faces(hints)
                 for face in found:
-                    objective = bound.condition(face.instance.regret(self.forecast))
+                    objective = bound.condition(self.loss.ceiling(face.instance, self.forecast_for(hints)))
                     todo.regions.append(Region(face.dimension, objective, face.constraints))
                 todo.lemmas += lemmas
             elif not self.free.ends:
@@ -172,6 +195,8 @@ class Regret(Statement):
     def implies(self, other: Statement) -> bool:
         if not (isinstance(other, Regret) and self.rule == other.rule and self.free.includes(other.free)):
             return False
+        if self.loss is not other.loss:
+            return False
         if self.instance is not None or other.instance is not None:
             own, asked = ({k: number(v).node for k, v in (s.instance or {}).items()} for s in (self, other))
             if own != asked or self.instance is None or other.instance is None:
@@ -182,30 +207,55 @@ class Regret(Statement):
         return all(classes[bound.upper] and self.tighter(bound) for bound in other.bounds)
 
 
+def _exactly(x: Surd) -> Node:
+    return number(str(x)).node
+
+
+def profile_regret(profile: mixture.Profile, reply: mixture.BestReply, loss: Loss) -> Node:
+    """What the pairs that look alike add to the regret of the best reply."""
+    weights = {instance.name: instance.weight for instance in reply.instances}
+    regret = graph.lift(0)
+    for pair in profile.pairs:
+        if pair.bayes != profile.reply:
+            mass = _exactly(weights[pair.instance] * pair.probability)
+            regret += mass * loss.divergence(_exactly(pair.bayes), _exactly(profile.reply))
+    return regret
+
+
 class Minimax(Statement):
     """A lower bound on the worst-case regret of every rule."""
 
     def __init__(self, data: dict[str, Any]) -> None:
-        self.data = shape.record(data, "the statement", "kind states signals knows bounds")
+        self.data = shape.record(data, "the statement", "kind states signals knows bounds", "loss")
         self.setting = Setting(data["states"], data["signals"], data["knows"])
+        self.loss = _loss(data)
         self.bounds = read_bounds(data["bounds"])
+        self.version = 2 if "loss" in data else 1
         if self.bounds[-1].upper:
             raise InputError("a statement about every rule takes only a lower bound")
 
     def __str__(self) -> str:
-        return f"every rule f has {between('Reg(f)', self.bounds)}. Reg is the worst case for {self.setting}"
+        meaning = f"the worst case{self.loss.phrase} for {self.setting}"
+        return f"every rule f has {between('Reg(f)', self.bounds)}. Reg is {meaning}"
+
+    def least_regret(self, reply: mixture.BestReply) -> Node:
+        """The best reply is the same under either loss: the mean of the Bayes forecasts that it answers."""
+        if self.loss is LOSSES["square"]:
+            return _exactly(reply.regret)
+        return graph.linear((1, profile_regret(profile, reply, self.loss)) for profile in reply.profiles)
 
     def obligations(self, hints: Hints) -> Obligations:
         bound, reply = self.bounds[0], mixture.best_reply(hints.mixture, self.setting)
-        gap, strict = bound.condition(number(str(reply.regret)).node)
-        if (sign := reply.compare(bound.value.node)) is not None:
+        gap, strict = bound.condition(self.least_regret(reply))
+        if self.loss is LOSSES["square"] and (sign := reply.compare(bound.value.node)) is not None:
             gap = graph.lift(-sign)
         fact = (Condition(gap, strict), "the mixture's regret is too small")
-        return Obligations([fact], lemmas=["regret-identity", mixture.LEMMA])
+        return Obligations([fact], lemmas=[self.loss.lemma, mixture.LEMMA])
 
     def implies(self, other: Statement) -> bool:
         return (
             isinstance(other, Minimax)
+            and self.loss is other.loss
             and other.setting.includes(self.setting)
             and self.setting.knows_as_much_as(other.setting)
             and self.tighter(other.bounds[0])

@@ -5,11 +5,14 @@ formula's normal form, and uses log0, the logarithm that is −∞ at 0, only on
 Evaluation marks ∞ − ∞, 0·∞ and ∞/∞ as undefined, so a value that it does give is the limit.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 
 from .. import graph
 from ..graph import Node, apply, lift, substitute
+from . import wider
 from .algebra import CUBE, MU, ONE, X1, X2, Algebra, Product, Ratio, Untame
 from .table import Table
 
@@ -20,29 +23,35 @@ LIFTED_TESTS = 3  # how many tests are moved to the front; each doubles the form
 LARGEST = 500  # operations; a longer rule is evaluated as it is written
 
 Logs = list[tuple[Fraction, Node]]  # Σ k·term
+Rewrite = Callable[[Node, dict[Node, Node]], Node | None]
 
 
 class Forecast:
-    """`formula` is in X1, X2, MU, LOGIT and EVIDENCE. A symmetry is claimed only where it is shown."""
+    """`formula` is in X1, X2, MU, LOGIT and EVIDENCE. A symmetry is claimed only where it is shown.
 
-    def __init__(self, rule: Node | Table) -> None:
+    FROZEN: what version 1 makes of a rule may never change. Version 2 sees more limits and symmetries.
+    """
+
+    def __init__(self, rule: Node | Table, version: int = 2) -> None:
         self.swaps = self.mirrors = False
         if isinstance(rule, Table):
             self.formula = graph.make("table", X1, X2, data=rule)
             self.swaps, self.mirrors = rule.swapped() == rule, rule.mirrored() == rule
             return
-        if len(graph.walk(rule)) <= LARGEST:
-            algebra, rule = Algebra(), _switches_first(rule, LIFTED_TESTS)
-            with suppress(Untame):
-                form = _piecewise(algebra, rule)
-                self.swaps = _piecewise(algebra, substitute(rule, {X1: X2, X2: X1})) == form
-                self.mirrors = _piecewise(algebra, substitute(rule, {x: 1 - x for x in CUBE})) == ONE - form
-            image: dict[Node, Node] = {}
-            for node in graph.walk(rule):
-                image[node] = graph.rebuild(node, [image[a] for a in node.args])
+        if len(steps := graph.walk(rule)) <= LARGEST:
+            algebras, rule = [Algebra()], _switches_first(rule, LIFTED_TESTS)
+            rewrites: list[Rewrite] = [partial(_rewrite, algebras[0])]
+            if version > 1 and any(node.op in wider.OPERATIONS for node in steps):
+                algebras.append(more := wider.WiderAlgebra())
+                rewrites = [lambda node, _: more.continued(node), *rewrites, partial(_rewrite, more)]
+            for algebra in algebras:
                 with suppress(Untame):
-                    image[node] = _rewrite(algebra, node, image) or image[node]
-            rule = image[rule]
+                    form = _piecewise(algebra, rule)
+                    self.swaps |= _piecewise(algebra, substitute(rule, {X1: X2, X2: X1})) == form
+                    self.mirrors |= (
+                        _piecewise(algebra, substitute(rule, {x: 1 - x for x in CUBE})) == ONE - form
+                    )
+            rule = _rewritten(rule, rewrites)
         self.formula = graph.settle(rule)
 
     @property
@@ -61,6 +70,19 @@ class Forecast:
             if node in (X1, X2):
                 return False
         return True
+
+
+def _rewritten(rule: Node, rewrites: list[Rewrite]) -> Node:
+    """From the inside out, each node is replaced by the first rewrite that applies to it."""
+    image: dict[Node, Node] = {}
+    for node in graph.walk(rule):
+        image[node] = graph.rebuild(node, [image[a] for a in node.args])
+        for rewrite in rewrites:
+            with suppress(Untame):
+                if better := rewrite(node, image):
+                    image[node] = better
+                    break
+    return image[rule]
 
 
 def _switches_first(rule: Node, depth: int) -> Node:
