@@ -1,7 +1,8 @@
 """Statements about forecasting: the worst-case regret of one rule, and of every rule."""
 
+import re
 from fractions import Fraction
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from typing import Any
 
 from .. import graph, limits, point, shape
@@ -28,7 +29,7 @@ from .losses import LOSSES, Loss
 from .rule import Forecast
 from .setting import Setting
 from .surd import Surd
-from .table import Axis, Table
+from .table import Table
 
 REPORTS = ("x1", "x2", "mu")
 FIRST_ENCODINGS = ("extreme-states/1", "whole-box/1", "blackwell/1", "constant/1", "cover/1")  # of version 1
@@ -38,19 +39,30 @@ def _loss(data: dict[str, Any]) -> Loss:
     return LOSSES[shape.choice(data.get("loss", "square"), "loss", *LOSSES)]
 
 
-def _table(value: object) -> Table:
-    def axis(entries: object) -> Axis:
-        nodes = [
-            Scope().constant(text) for text in shape.listed(entries, str, "a table's row", limits.TABLE_SIDE)
-        ]
-        if any(node.op != "const" for node in nodes):
-            raise InputError("a table's entries must be rational")
-        return tuple(Fraction(node.data) for node in nodes)
+def _entry(text: str) -> Fraction:
+    if re.fullmatch(r"[0-9]{1,20}(\.[0-9]{1,60})?", text):  # as the parser would read it, but sooner
+        return Fraction(text)
+    if (node := Scope().constant(text)).op != "const":
+        raise InputError("a table's entries must be rational")
+    return Fraction(node.data)
 
+
+@lru_cache(maxsize=2)
+def _parsed(rows: tuple[tuple[str, ...], ...], nearest: bool) -> Table:
+    """One job reads its statement many times, and a table can have a million entries."""
+    x1, x2, *values = (tuple(map(_entry, row)) for row in rows)
+    return Table(x1, x2, tuple(values), nearest)
+
+
+def _table(value: object) -> Table:
     fields = shape.record(value, "a table", "x1 x2 values lookup")
-    rows = shape.listed(fields["values"], list, "a table's rows", limits.TABLE_SIDE)
-    nearest = shape.choice(fields["lookup"], "lookup", "bilinear", "nearest") == "nearest"
-    return Table(axis(fields["x1"]), axis(fields["x2"]), tuple(map(axis, rows)), nearest)
+    rows = [
+        fields["x1"],
+        fields["x2"],
+        *shape.listed(fields["values"], list, "a table's rows", limits.TABLE_SIDE),
+    ]
+    texts = tuple(tuple(shape.listed(row, str, "a table's row", limits.TABLE_SIDE)) for row in rows)
+    return _parsed(texts, shape.choice(fields["lookup"], "lookup", "bilinear", "nearest") == "nearest")
 
 
 class Regret(Statement):

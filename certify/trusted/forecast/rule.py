@@ -36,7 +36,7 @@ class Forecast:
         self.swaps = self.mirrors = False
         if isinstance(rule, Table):
             self.formula = graph.make("table", X1, X2, data=rule)
-            self.swaps, self.mirrors = rule.swapped() == rule, rule.mirrored() == rule
+            self.swaps, self.mirrors = rule.symmetries
             return
         if len(steps := graph.walk(rule)) <= LARGEST:
             algebras, rule = [Algebra()], _switches_first(rule, LIFTED_TESTS)

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 
 from .. import limits
@@ -30,7 +31,7 @@ class Table:
                 raise InputError("a table's reports must rise from 0 to 1")
         if len(self.values) != len(self.x1) or any(len(row) != len(self.x2) for row in self.values):
             raise InputError("a table needs one value for each pair of reports")
-        if any(not 0 <= value <= 1 for row in self.values for value in row):
+        if any(not 0 <= value.numerator <= value.denominator for row in self.values for value in row):
             raise InputError("a table's values must lie in [0, 1]")
 
     def at(self, x1: Fraction, x2: Fraction) -> Fraction:
@@ -42,6 +43,11 @@ class Table:
 
         corners = [(u * v, i, j) for i, u in weights(self.x1, x1) for j, v in weights(self.x2, x2)]
         return Fraction(sum(weight * self.values[i][j] for weight, i, j in corners))
+
+    @cached_property
+    def symmetries(self) -> tuple[bool, bool]:
+        """Whether it is unchanged by swapping the experts, and by the mirror."""
+        return self.swapped() == self, self.mirrored() == self
 
     def swapped(self) -> "Table":
         return Table(self.x2, self.x1, tuple(zip(*self.values, strict=True)), self.nearest)

@@ -261,7 +261,7 @@ def test_oversized_mixtures_are_refused_quickly(small: str) -> None:
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("version = 1", "version = 2", "line 4: version 2 is from a later release"),
+        ("version = 1", "version = 3", "line 4: version 3 is from a later release"),
         ('knows = "marginals"', "", "line 7: the key 'knows' is missing in 'setting'"),
         ('"marginals"', '"marginal"', "line 10: .*did you mean 'marginals'"),
         ("weight =", "wieght =", "line 18: unknown key 'wieght'.*did you mean 'weight'"),
@@ -292,12 +292,13 @@ def test_constants_are_written_out_in_brackets(tmp_path: Path) -> None:
 
 
 def test_the_examples_in_the_docs(tmp_path: Path) -> None:
-    blocks = dict(
-        re.findall(r"```(toml|json)\n(.*?)```", (ROOT / "docs/mixtures.md").read_text("utf-8"), re.S)
-    )
-    (tmp_path / "example.toml").write_text(blocks["toml"], "utf-8")
-    assert str(solve(tmp_path / "example.toml").regret) == "31/1326"
-    assert str(best_reply(json.loads(blocks["json"]), Setting("known", "general")).regret) == "1/4"
+    text = (ROOT / "docs/mixtures.md").read_text("utf-8")
+    whole, by_reports, form = re.findall(r"```(?:toml|json)\n(.*?)```", text, re.S)
+    head, _, second = whole.split("[[instance]]")
+    for example in (whole, f"{head}{by_reports}[[instance]]{second}"):
+        (tmp_path / "example.toml").write_text(example, "utf-8")
+        assert str(solve(tmp_path / "example.toml").regret) == "31/1326"
+    assert str(best_reply(json.loads(form), Setting("known", "general")).regret) == "1/4"
 
 
 @pytest.mark.parametrize("signals", ["independent", "blackwell"])
