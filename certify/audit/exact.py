@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -10,9 +11,11 @@ from ..base import numbers
 from ..base.outcome import NEGATED
 from ..formats import misprints
 from ..trusted import point
+from ..trusted.derivation.witness import Witness
 from ..trusted.forecast.surd import Tower
 from ..trusted.graph import Node
 from ..trusted.limits import InputError, quote
+from ..trusted.logic import RELATIONS, Literal
 from ..trusted.region import Condition
 from ..trusted.statement import Bound, Number, number
 
@@ -27,16 +30,16 @@ _PRINTED = re.compile(
 
 
 def order(a: Node, b: Node) -> int | None:
-    """The sign of a − b, or None if neither Arb nor exact arithmetic can tell."""
+    """The sign of a − b, or None if neither Arb nor the checker's exact tests can tell."""
     if a is b:
         return 0
     for sign, gap in ((-1, a - b), (1, b - a)):
         if point.holds(Condition(gap, True)):
             return sign
-    try:
+    with suppress(InputError):
         return Tower().number(a - b).sign()
-    except InputError:
-        return None
+    equal = Witness({}, 0, lambda _: ()).satisfies(Literal(a - b, RELATIONS["="]))
+    return 0 if equal else None
 
 
 def bound(relation: str, value: str | Fraction) -> Bound:

@@ -1,6 +1,7 @@
 """The search for missing bounds: estimate each quantity, then prove just enough for all claims about it."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import count
@@ -14,9 +15,14 @@ from ..judge.door import of_certificate
 from ..running import output
 from ..running.run import Run
 from ..running.workers import WorkerLost
+from ..search.bisection import is_compiled
 from ..search.climb import summit
+from ..search.derive.claims import Summit
+from ..search.derive.state import Found, Stuck
 from ..search.subject import subject_of
 from ..trusted.forecast.regret import Regret
+from ..trusted.kinds.inequality import Extremum
+from ..trusted.region import Condition
 from ..trusted.statement import Bound
 from . import derived
 from .evidence import Store
@@ -25,6 +31,8 @@ from .quantities import Quantity, Source
 from .relations import Need
 
 WITNESS_DIGITS = 9  # a witness's bound costs nothing, so it is stated this sharply whatever is needed
+SLACK = Fraction(1, 10**14)  # by which a shorter witness may be lower than the best
+CLIMBS = 10  # to ever higher hills, for one estimate
 
 
 class Planner:
@@ -48,19 +56,16 @@ class Planner:
         return value if value is None or not quantity.minus else value - numbers.approximate(quantity.minus)
 
     def _estimate(self, source: Source) -> Fraction | None:
-        """The value at the best witness that floating-point search finds."""
+        """The value at the best witness that a search finds."""
         if source not in self.estimates and source.near:
             return self._estimate(source.near)
         if source not in self.estimates:
-            self.store.run(source.label).tick("estimate", 0, 0)
-            subject = subject_of(source.data(bound(">=" if source.topic["kind"] == "minimum" else "<=", "0")))
-            if isinstance(subject.statement, Regret) and subject.statement.instance:
-                heights = [subject.height(subject.statement.instance) or Fraction(0)]
-            else:
-                peak = summit(subject.terrains)
-                found = map(subject.height, subject.witnesses(peak, peak.height - 1e-12 * abs(peak.height)))
-                heights = [height for height in found if height is not None]
-            self.estimates[source] = subject.sign * max(heights) if heights else None
+            run = self.store.run(source.label)
+            run.tick("estimate", 0, 0)
+            value = _climbed(source) if _is_climbable(source) else None
+            if value is None and isinstance(source.probes[False], Extremum):
+                value = _surveyed(source, run)
+            self.estimates[source] = value
         return self.estimates[source]
 
     def failure(self, need: Need) -> Result | None:
@@ -68,7 +73,7 @@ class Planner:
         return self.failures.get((source, asked)) if source else None
 
     def _worthwhile(self, need: Need) -> bool:
-        """A tie is tried only where failing is cheap, and a witness only where one is in sight."""
+        """A regret's tie is tried only where failing is cheap, or where a witness is in sight."""
         source, asked = _at_source(need)
         if source is None or (source, asked) in self.failures:
             return False
@@ -77,6 +82,8 @@ class Planner:
         statement = source.probes[False]
         if source.file or source.near:
             return False
+        if isinstance(statement, Extremum):
+            return True
         if asked.upper == (source.topic["kind"] == "minimum"):
             return (value := self._estimate(source)) is not None and meets(value, asked)
         return not isinstance(statement, Regret) or statement.forecast.formula.fixed
@@ -152,6 +159,41 @@ class Planner:
         names = (path.with_name(f"{stem}-{n}.cert.json") if n > 1 else path for n in count(1))
         run.output = next(name for name in names if not name.exists())
         return run
+
+
+def _is_climbable(source: Source) -> bool:
+    """Whether floating-point search can roam over the quantity's domain."""
+    statement = source.probes[False]
+    if not isinstance(statement, Extremum):
+        return True
+    return statement.plain and all(map(is_compiled, statement.region(Condition(statement.formula)).steps))
+
+
+def _climbed(source: Source) -> Fraction | None:
+    subject = subject_of(source.data(bound(">=" if source.topic["kind"] == "minimum" else "<=", "0")))
+    if isinstance(subject.statement, Regret) and subject.statement.instance:
+        return subject.height(subject.statement.instance) or Fraction(0)
+    peak = summit(subject.terrains)
+    found = map(subject.height, subject.witnesses(peak, peak.height - 1e-12 * abs(peak.height)))
+    heights = [height for height in found if height is not None]
+    return subject.sign * max(heights) if heights else None
+
+
+def _surveyed(source: Source, run: Run) -> Fraction | None:
+    """On any domain: the top of the hill that a search climbs, once no point seems to be 1% higher."""
+    summit = Summit(source.topic, run, SLACK, {})
+    with suppress(Stuck):
+        summit.start()
+        for _ in range(CLIMBS):
+            level = Fraction(
+                numbers.decimal(summit.height + (abs(summit.height) or Fraction(1)) / 100, True, 4)
+            )
+            try:
+                summit.capped(summit.text(level))
+                break
+            except Found as found:
+                summit.adopt(found.witness)
+    return None if summit.witness is None else summit.sign * summit.height
 
 
 def _at_source(need: Need) -> tuple[Source | None, Bound | None]:

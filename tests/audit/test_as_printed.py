@@ -20,7 +20,7 @@ value = "2peak"
 value = "1/3"
 [quantity.loop]
 value = "loop + 1"
-""".replace('"f(t)" = "t*exp(-t)"', 'f = "x*exp(-x)"').replace("f(x)", "f")
+"""
 HILL = 'maximum = "x*exp(-3x)", vars = { x = [0, 2] }'  # at 1/3
 
 # The quantity, the rest of the claim, the verdict, and a part of the message.
@@ -76,6 +76,57 @@ CASES = {
     "undefined": ('maximum = "log(x)", vars = { x = [-2, 2] }', 'is = ">", printed = 0.5', "proved", ""),
     "minus": (f'{HILL}, minus = "1/2 - 1/4"', 'is = "<", printed = 0', "proved", ""),
     "a slip": ('maximun = "x"', 'is = "<", printed = 0', "error", "did you mean 'maximum'"),
+    "to infinity": (
+        'maximum = "x*f(x)", vars = { x = "[0, inf)" }',
+        'is = "≈", printed = 0.5413',
+        "proved",
+        "",
+    ),
+    "open, strict": (
+        'minimum = "sin(x)/x", vars = { x = "(0, 1]" }',
+        'is = ">", printed = 0.84',
+        "proved",
+        "",
+    ),
+    "not reached": (
+        'maximum = "x/(1 + x)", vars = { x = "(0, inf)" }',
+        'is = "<", printed = 0.99',
+        "refuted",
+        "",
+    ),
+    "whole": ('maximum = "n^2/2^n", ints = { n = "[1, 20]" }', 'is = "=", printed = "9/8"', "proved", ""),
+    "whole argmax": ('argmax = "n^2/2^n", ints = { n = "[1, 20]" }', 'is = "≈", printed = 3', "proved", ""),
+    "a tie": ("peak", 'is = "=", printed = "1/e"', "proved", ""),
+    "equal constants": ('value = "log(4)/log(2)"', 'is = "=", printed = 2', "proved", ""),
+    "logic": ('inequality = "x < c or f(x) > 0", vars = { x = [-1, 1] }', "", "proved", ""),
+    "decreasing": ('formula = "f(x)", vars = { x = [1.5, 9] }', 'is = "decreasing"', "proved", ""),
+    "not increasing": ('formula = "f(x)", vars = { x = [0, 1.1] }', 'is = "increasing"', "refuted", ""),
+    "convex": (
+        'formula = "y*f(x)", vars = { x = [3, 4], y = [1, 2] }',
+        'is = "strictly convex", vary = "x"',
+        "proved",
+        "",
+    ),
+    "not concave": ('formula = "f(x)", vars = { x = [0, 2.1] }', 'is = "concave"', "refuted", ""),
+    "flat at a point": (
+        'formula = "x^3", vars = { x = [-1, 1] }',
+        'is = "strictly increasing"',
+        "undecided",
+        "",
+    ),
+    "across a pole": ('formula = "1/x", vars = { x = [-1, 1] }', 'is = "decreasing"', "undecided", ""),
+    "across a jump": (
+        'formula = "x - floor(x)", vars = { x = [0.5, 1.5] }',
+        'is = "increasing"',
+        "undecided",
+        "",
+    ),
+    "across a gap": (
+        'formula = "1/x", vars = { x = [-1, 1] }, where = "x^2 > c"',
+        'is = "decreasing"',
+        "error",
+        "plain",
+    ),
     "large": ("peak", 'is = "≈", printed = 0.340', "refuted", ""),
     "small": ("peak", 'is = "≈", printed = 0.3670', "refuted", ""),
     "last digit": ("peak", 'is = "≈", printed = 0.36786', "refuted", ""),

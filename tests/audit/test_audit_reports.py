@@ -88,7 +88,7 @@ def test_html(folder):
     tags, links, texts = set(), [], []
     Reader().feed(text(folder, "html"))
     assert "script" not in tags and any("<script>a()</script>" in part for part in texts)
-    assert texts.index("Refuted") < texts.index("Figures") < texts.index("Proved") and "x = 0.5" in texts
+    assert texts.index("Refuted") < texts.index("Figures") < texts.index("Proved") and "Witness: " in texts
     (image,) = (link for link in links if not link.startswith("#"))
     assert ElementTree.fromstring(
         base64.b64decode(image.removeprefix("data:image/svg+xml;base64,"))
@@ -116,8 +116,9 @@ def test_latex(folder):
         for line in text(folder, "tex").splitlines()
         if line.startswith(("refuted", "proved", "unchecked"))
     ]
-    assert [len(re.findall(r"(?<!\\)&", row)) for row in rows] == [5] * 5
-    assert not any(re.search(r"(?<!\\)[%$]|\\input", row) for row in rows)
+    assert [len(re.findall(r"(?<!\\)&", row)) for row in rows] == [2] * 5
+    assert not any(re.search(r"(?<!\\)(%|\$\\textb)|\\input", row) for row in rows)
+    assert escape("Erdős–Rényi, Čí §3") == r"Erd\H{o}s--R\'{e}nyi, \v{C}\'{\i} \S{}3"
     assert escape("α <= 雪^2") == r"\ensuremath{\alpha} \ensuremath{\le} {[}U+96EA{]}\textasciicircum{}2"
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from xml.etree import ElementTree
 
 from ..findings import Audit, Finding
-from . import rows
+from . import rows, story
 
 
 def _outcome(finding: Finding, expected: bool) -> str | None:
@@ -28,12 +28,13 @@ def render(audit: Audit, expected: bool) -> str:
     for finding in audit.claims:
         case = ElementTree.SubElement(suite, "testcase", classname=title, name=rows.plain(finding.id))
         if outcome := _outcome(finding, expected):
-            message = ": ".join(filter(None, [finding.verdict, rows.note(finding, expected)]))
-            ElementTree.SubElement(case, outcome, message=message, type=finding.verdict)
+            message = ": ".join(filter(None, [finding.verdict, rows.note(finding, expected, audit)]))
+            element = ElementTree.SubElement(case, outcome, message=message, type=finding.verdict)
+            element.text = f"{message}\n{rows.plain(finding.statement)}"  # GitLab shows only this
         lines = [f"{finding.verdict}: {finding.statement}", finding.claim.where, finding.claim.text]
         lines += [
             finding.enclosure,
-            *(f"{result.certificate} {result.digest}" for result in finding.evidence),
+            *(f"{story.path(audit, result)} {result.digest}" for result in finding.evidence),
         ]
         ElementTree.SubElement(case, "system-out").text = "\n".join(map(rows.plain, filter(None, lines)))
     ElementTree.indent(root)

@@ -1,26 +1,61 @@
-"""A table to include in a referee's report."""
+"""The findings in LaTeX, to include in a referee's report."""
 
-from ...formats.citation import escape
-from ..findings import Audit
-from . import rows
+from ...formats import typeset
+from ...formats.citation import code, escape
+from ..findings import Audit, Finding
+from ..wording import Math, Words
+from . import rows, story
 
 MARK = "% Written by certify audit."
-WIDTHS = (0.11, 0.19, 0.15, 0.13, 0.16, 0.19)  # of the line
+WIDTHS = (0.16, 0.22, 0.59)  # of the line
+
+
+def _typeset(words: Words, own: set[str]) -> str:
+    def spaced(text: str) -> str:
+        return " " * text.startswith(" ") + escape(text) + " " * text.endswith(" ")
+
+    return "".join(typeset.latex(word, own) if isinstance(word, Math) else spaced(word) for word in words)
+
+
+def _row(audit: Audit, finding: Finding) -> str:
+    claim, own = finding.claim, story.own_names(finding)
+    verdict = [
+        finding.verdict,
+        escape(finding.miss.words) if finding.miss else "",
+        "main result" * claim.main,
+    ]
+    witness = story.witness(finding)
+    certificates = (
+        f"Certificate {code(story.path(audit, r))}, {code(str(r.digest)[:23])}: {escape(story.effort(r))}."
+        for r in finding.evidence
+    )
+    source = " ".join([*certificates, story.without_certificate(finding)]).strip()
+    body = [
+        story.text(finding) and rf"\emph{{{escape(story.text(finding))}}}",
+        _typeset(story.statement(finding), own),
+        escape(story.local(audit, story.outcome(finding))),
+        f"Witness: {_typeset(witness, own)}." if witness else "",
+        source and rf"{{\scriptsize {source}\par}}",
+    ]
+    cells = (verdict, [escape(claim.where), code(rows.plain(claim.id))], body)
+    return " & ".join(r"\par ".join(filter(None, cell)) for cell in cells) + r" \\ \addlinespace"
 
 
 def render(audit: Audit) -> str:
     columns = "".join(rf">{{\raggedright\arraybackslash}}p{{{width}\linewidth}}" for width in WIDTHS)
+    opening, byline = story.opening(audit), "; ".join(filter(None, [", ".join(audit.authors), audit.address]))
+    title = escape(audit.title) + (f" ({escape(byline)})" if byline else "")
     return "\n".join(
         [
             rf"{MARK} It needs \usepackage{{array,booktabs,longtable}}.",
-            r"\begingroup\footnotesize\setlength{\tabcolsep}{0.006\linewidth}",
+            rf"\par\noindent\textbf{{{opening.headline}}} {escape(' '.join(opening.details))}\par",
+            r"\begingroup\footnotesize\setlength{\tabcolsep}{0.007\linewidth}\setlength{\LTcapwidth}{\linewidth}",
             rf"\begin{{longtable}}{{@{{}}{columns}@{{}}}}",
-            rf"\caption{{Audit of {escape(audit.title)}. {audit.summary}. {rows.basis(audit)}}}\\",
-            r"\toprule",
-            " & ".join(heading.capitalize() for heading in rows.HEADINGS) + r" \\",
-            r"\midrule\endhead",
+            rf"\caption{{Audit of {title}. {rows.basis(audit)}}}\\",
+            r"\toprule Verdict & Where & Claim \\ \midrule\endfirsthead",
+            r"\toprule Verdict & Where & Claim \\ \midrule\endhead",
             r"\bottomrule\endfoot",
-            *(" & ".join(map(escape, rows.cells(f))) + r" \\" for f in rows.gravest_first(audit)),
+            *(_row(audit, finding) for _, findings in story.by_verdict(audit) for finding in findings),
             r"\end{longtable}",
             r"\endgroup",
             "",

@@ -3,7 +3,10 @@
 import re
 
 from ..findings import Audit, Finding
-from . import rows
+from . import rows, story
+
+ROOM = 900_000  # bytes of rows; GitHub drops a summary of over 1 MiB
+CELL = 1_000  # characters
 
 
 def escape(text: str) -> str:
@@ -12,26 +15,39 @@ def escape(text: str) -> str:
     return re.sub(r"(?i)(?<=www)\.|:(?=//)", lambda mark: f"&#8203;{mark[0]}", text)
 
 
-def _table(findings: list[Finding], expected: bool) -> list[str]:
-    lines = [[*rows.HEADINGS, "statement"], ["---"] * (len(rows.HEADINGS) + 1)]
-    lines += [[*map(escape, [*rows.cells(f, expected), f.statement])] for f in findings]
-    return [*(f"| {' | '.join(line)} |" for line in lines), ""]
+def _table(audit: Audit, findings: list[Finding], expected: bool, room: int) -> list[str]:
+    """As many rows as fit in that many bytes."""
+    lines = [f"| {' | '.join([*rows.HEADINGS, 'statement'])} |", "| --- " * (len(rows.HEADINGS) + 1) + "|"]
+    for index, finding in enumerate(findings):
+        cells = [*rows.cells(finding, expected, audit), finding.statement]
+        line = f"| {' | '.join(escape(c if len(c) <= CELL else f'{c[:CELL]}…') for c in cells)} |"
+        room -= len(line.encode(errors="backslashreplace")) + 1
+        if room < 0:
+            return [
+                *lines,
+                "",
+                f"{len(findings) - index:,} more are left out here; the other reports have all.",
+                "",
+            ]
+        lines.append(line)
+    return [*lines, ""]
 
 
 def render(audit: Audit, expected: bool) -> str:
     open_, folded = list[Finding](), list[Finding]()
     for finding in rows.gravest_first(audit, expected):
-        (folded if finding.verdict == "proved" and not (expected and finding.surprising) else open_).append(
-            finding
-        )
-    lines = [f"## Audit of {escape(audit.title)}", "", f"**{rows.headline(audit, expected)}.**", ""]
-    lines += _table(open_, expected) if open_ else []
+        quiet = finding.verdict == "proved" and not (expected and finding.surprising)
+        (folded if quiet else open_).append(finding)
+    opening = story.opening(audit)
+    lines = [
+        f"## Audit of {escape(audit.title[:CELL])}",
+        "",
+        f"**{opening.headline}** {' '.join(opening.details)}",
+        "",
+    ]
+    lines += [f"{rows.headline(audit, expected)}.", ""]
+    lines += _table(audit, open_, expected, ROOM * 2 // 3) if open_ else []
     if folded:
-        lines += [
-            f"<details><summary>{len(folded)} proved</summary>",
-            "",
-            *_table(folded, expected),
-            "</details>",
-            "",
-        ]
+        table = _table(audit, folded, expected, ROOM // 3)
+        lines += [f"<details><summary>{len(folded)} proved</summary>", "", *table, "</details>", ""]
     return "\n".join([*lines, rows.basis(audit), ""])

@@ -1,44 +1,46 @@
-"""One self-contained HTML page, with no script. It leads with what is false."""
+"""One self-contained HTML page, with no script. It opens with whether the main results hold."""
 
 import base64
 import html
+import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from importlib.util import find_spec
+from pathlib import Path
 
 from ...base.result import Result
+from ...formats import typeset
 from ...trusted import __version__
 from ..claims import Curve
 from ..findings import Audit, Finding
-from . import rows
+from ..wording import Math, Words
+from . import rows, story
 
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1c1f24; background: #fff; max-width: 64rem;
+body { font: 16px/1.55 system-ui, sans-serif; color: #1c1f24; background: #fff; max-width: 52rem;
        margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
-h1 { font-size: 1.6rem; line-height: 1.25 } h2 { margin-top: 2.5rem } h3 { font-size: 1rem; margin: 0 }
-p { margin: .4rem 0 } a { color: #1f5fa8 } img { width: 100% } figure { margin: 1rem 0 2rem }
-article { border: 1px solid #d8dce2; border-left: 4px solid #b3261e; border-radius: 4px; padding: .8rem 1rem;
-          margin: 1rem 0 }
-.scroll { overflow-x: auto } summary { cursor: pointer; color: #1f5fa8 }
+h1 { font-size: 1.55rem; line-height: 1.25; margin-bottom: .3rem } h2 { margin: 2.4rem 0 .3rem; font-size: 1.3rem }
+h3 { font-size: 1rem; margin: 0 } p { margin: .4rem 0 } a { color: #1f5fa8 } ul { margin: .2rem 0; padding-left: 1.1rem }
+img { width: 100%; min-width: 34rem } figure { margin: 1rem 0 2rem }
+header { border-radius: 6px; padding: .8rem 1.1rem; margin: 1.2rem 0 } header h2 { margin: 0 0 .3rem }
+article { border: 1px solid #d8dce2; border-left: 4px solid var(--ink); border-radius: 4px; padding: .7rem 1rem;
+          margin: .8rem 0 }
+.statement, .scroll { overflow-x: auto; overflow-y: hidden } .statement { line-height: 2; padding: .2rem 0 }
+math { font-size: 1.1em; margin: .12em 0; font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math }
+mtd { text-align: left; padding: .1em .4em }
+summary { cursor: pointer; color: #1f5fa8 } small, figcaption, article details { color: #59616d; font-size: .85rem }
 table { border-collapse: collapse; font-size: .85rem; font-variant-numeric: tabular-nums; margin: .5rem 0;
-        overflow-wrap: normal }
-th, td { text-align: left; vertical-align: top; padding: .25rem .9rem .25rem 0; border-bottom: 1px solid #e6e8ec }
-small, figcaption { color: #59616d; font-size: .85rem } code { font-size: .8rem }
-mark { border-radius: 3px; padding: .05rem .45rem; white-space: nowrap; background: #fdf0cf; color: #5f4500 }
-mark.proved { background: #dcefe0; color: #14532d } mark.unchecked { background: #e9ebef; color: #414853 }
-mark.refuted, mark.rejected, mark.error { background: #fbe1de; color: #8c1d18 }
+        overflow-wrap: break-word }
+th, td { text-align: left; vertical-align: top; padding: .3rem .8rem .3rem 0; border-bottom: 1px solid #e6e8ec }
+code { font-size: .8rem } h3 small { font-weight: normal }
+mark { border-radius: 3px; padding: .05rem .45rem; white-space: nowrap; font-weight: normal; font-size: .85rem }
+mark, header, article { --ink: #6b4e00; --tint: #fdf0cf } mark, header { background: var(--tint) }
+mark, header h2 { color: var(--ink) }
+.proved { --ink: #14532d; --tint: #dcefe0 } .unchecked, .main { --ink: #414853; --tint: #e9ebef }
+.refuted, .rejected, .error { --ink: #8c1d18; --tint: #fbe1de } .slight { --ink: #6b4e00; --tint: #fdf0cf }
 """
-MEANINGS = {
-    "error": ("Claims that could not be read", "The claims file has a mistake in each of these."),
-    "rejected": ("Missing or damaged certificates", "A replay could not settle these."),
-    "undecided": ("Undecided", "Neither these nor their negations were established."),
-    "unsupported": (
-        "Unsupported",
-        "These are not refuted, but do not follow from the evidence given for them.",
-    ),
-    "consistent": ("Consistent", "These exact equalities are enclosed to 1e-9, and not proved."),
-    "unchecked": ("Unchecked", "These were not checked, for the reasons given."),
-}
+FOLDED = 10  # proved claims; more than that are folded away
 PAIR = {
     "probability": "probability",
     "x1": "report 1",
@@ -66,65 +68,91 @@ def _table(headings: Iterable[str], lines: Iterable[Iterable[str]]) -> Html:
     return tag("div", tag("table", head, *body), class_="scroll")
 
 
-def _listing(findings: Sequence[Finding], expected: bool) -> Html:
-    def line(finding: Finding) -> list[str]:
-        verdict, name, where, printed, enclosure, _ = rows.cells(finding)
-        about = [tag("div", finding.statement), tag("small", f"{where} · {name}")]
-        return [
-            tag("mark", verdict, class_=verdict),
-            tag("div", *about),
-            printed,
-            enclosure,
-            rows.note(finding, expected),
-        ]
-
-    return _table(("verdict", "claim", "printed", "certified", "note"), map(line, findings))
+def _typeset(words: Words, own: set[str]) -> list[str]:
+    return [Html(typeset.mathml(word, own)) if isinstance(word, Math) else word for word in words]
 
 
-def _witness(result: Result) -> list[Html]:
-    values = ", ".join(f"{name} = {value}" for name, value in (result.witness or {}).items())
-    parts = [tag("p", tag("b", "Witness: "), tag("code", values))]
-    if instance := result.details.get("instance"):
-        pairs = ([pair[key] or "undefined" for key in PAIR] for pair in instance["pairs"])
-        summary = (
-            f"There the prior mean is {instance['prior_mean']}, and the regret is at least {result.lower}."
+def _mark(finding: Finding) -> Html:
+    slight = finding.grade in ("small", "last digit")
+    words = f"refuted: {finding.miss.words}" if finding.miss else finding.verdict
+    return tag("mark", words, class_="slight" if slight else finding.verdict)
+
+
+def _instance(result: Result) -> list[Html]:
+    if not (instance := result.details.get("instance")):
+        return []
+    pairs = ([pair[key] or "undefined" for key in PAIR] for pair in instance["pairs"])
+    summary = f"On this instance the prior mean is {instance['prior_mean']}, and the regret is at least {result.lower}."
+    return [tag("p", summary), _table(PAIR.values(), pairs)]
+
+
+@dataclass
+class _Cards:
+    audit: Audit
+    expected: bool
+
+    def __post_init__(self) -> None:
+        self.anchors = {id(finding): f"claim-{n}" for n, finding in enumerate(self.audit.claims, 1)}
+
+    def link(self, finding: Finding) -> Html:
+        return tag("a", finding.claim.where or finding.id, href=f"#{self.anchors[id(finding)]}")
+
+    def _certificate(self, result: Result) -> Html:
+        source = [tag("code", story.path(self.audit, result)), f": {story.effort(result)}"]
+        proof = [tag("p", f"It states that {result.statement}."), tag("p", tag("code", str(result.digest)))]
+        return tag("details", tag("summary", "Certificate ", *source), *proof)
+
+    def card(self, finding: Finding) -> Html:
+        claim, own = finding.claim, story.own_names(finding)
+        title = [claim.where, " ", _mark(finding), " "]
+        title += [tag("mark", "main result", class_="main"), " "] if claim.main else []
+        parts = [tag("h3", *title, tag("small", claim.id))]
+        if self.expected and finding.surprising:
+            parts.append(tag("p", tag("b", f"EXPECTED {claim.expectation}")))
+        if text := story.text(finding):
+            parts.append(tag("p", text))
+        if words := story.statement(finding):
+            parts.append(tag("div", tag("b", "Claim: "), *_typeset(words, own), class_="statement"))
+        if outcome := story.outcome(finding):
+            parts.append(tag("p", *[tag("b", "Found: ")] * bool(words), story.local(self.audit, outcome)))
+        if finding.witnessed and (values := story.witness(finding)):
+            witness = tag("div", tag("b", "Witness: "), *_typeset(values, own), class_="statement")
+            instance = _instance(finding.witnessed)
+            parts += [
+                tag("details", tag("summary", "The instance"), witness, *instance) if instance else witness
+            ]
+        parts += map(self._certificate, finding.evidence)
+        if note := story.without_certificate(finding):
+            parts.append(tag("small", note))
+        tone = "slight" if finding.grade in ("small", "last digit") else finding.verdict
+        return tag("article", *parts, id=self.anchors[id(finding)], class_=tone)
+
+    def overview(self, findings: Sequence[Finding]) -> Html:
+        lines = (
+            [
+                self.link(f),
+                f.printed or story.text(f),
+                f.digits or f.enclosure,
+                f.miss.words if f.miss else "",
+            ]
+            for f in findings
         )
-        parts += [tag("p", tag("small", summary)), _table(PAIR.values(), pairs)]
-    return parts
+        return _table(("where", "printed", "certified", "size"), lines)
 
-
-def _proof(result: Result) -> Html:
-    effort = f"{result.leaves:,} leaves, checked in {result.arithmetic}"
-    basis = f"; rests on {', '.join(result.assumptions)}" * bool(result.assumptions)
-    source = [tag("code", str(result.certificate)), f": {effort}{basis}. ", tag("code", str(result.digest))]
-    return tag("li", tag("div", result.statement), tag("small", *source))
-
-
-def _refutation(number: int, finding: Finding) -> Html:
-    claim, witnessed, message = finding.claim, finding.witnessed, finding.message
-    parts = [
-        tag("h3", f"{claim.where} ", tag("small", claim.id)),
-        tag("p", claim.text or (claim.curve.text if claim.curve else "")),
-        tag("p", tag("b", "Claimed: "), finding.statement),
-        tag(
-            "p", tag("b", "Certified: "), message, f"; it lies in {finding.enclosure}" * bool(finding.digits)
-        ),
-        *(_witness(witnessed) if witnessed else ()),
-    ]
-    if finding.evidence:
-        parts.append(
-            tag("details", tag("summary", "Certificates"), tag("ul", *map(_proof, finding.evidence)))
-        )
-    return tag("article", *parts, id=f"refuted-{number}")
-
-
-def _refuted(findings: Sequence[Finding]) -> list[Html]:
-    index = (
-        [tag("a", f.id, href=f"#refuted-{n}"), f.claim.where, f.printed, f.digits or f.message]
-        for n, f in enumerate(findings, 1)
-    )
-    overview = _table(("claim", "where", "printed", "certified"), index)
-    return [tag("h2", "Refuted"), overview, *(_refutation(n, f) for n, f in enumerate(findings, 1))]
+    def main_results(self) -> list[Html]:
+        """A line for each claim or table, with its gravest verdict."""
+        groups: dict[str, list[Finding]] = {}
+        for finding in rows.gravest_first(self.audit):
+            if finding.claim.main:
+                groups.setdefault(finding.id.partition("/")[0], []).append(finding)
+        lines = []
+        for first, *rest in sorted(groups.values(), key=lambda group: group[0].claim.line):
+            same = 1 + sum(finding.verdict == first.verdict for finding in rest)
+            count = f" {same} of {len(rest) + 1}; the rest " if same <= len(rest) else ""
+            others = " or ".join(dict.fromkeys(f.verdict for f in rest if f.verdict != first.verdict))
+            about = tag("div", self.link(first), ". ", story.text(first))
+            lines.append([about, tag("div", _mark(first), tag("small", count + others))])
+        return [tag("h2", "Main results"), _table(("result", "verdict"), lines)] if lines else []
 
 
 def _figure(curve: Curve, findings: Sequence[Finding]) -> Html:
@@ -135,34 +163,45 @@ def _figure(curve: Curve, findings: Sequence[Finding]) -> Html:
 
     source = "data:image/svg+xml;base64," + base64.b64encode(draw(findings, curve.vary)).decode()
     legend = "Each bar in the lower panel is a certified enclosure. Nothing is certified between the points."
-    return tag("figure", tag("img", src=source, alt=rows.plain(caption)), tag("figcaption", caption + legend))
+    image = tag("div", tag("img", src=source, alt=rows.plain(caption)), class_="scroll")
+    return tag("figure", image, tag("figcaption", caption + legend))
+
+
+def _byline(audit: Audit) -> list[Html]:
+    """Only a web address becomes a link."""
+    linked = re.fullmatch(r"https?://[!-~]+", audit.address)
+    address = tag("a", audit.address, href=audit.address, rel="noreferrer") if linked else audit.address
+    authors = ", ".join(audit.authors)
+    return [tag("p", authors, " · " if authors and address else "", address)] if authors or address else []
 
 
 def render(audit: Audit, expected: bool) -> str:
-    by_verdict = {name: [f for f in audit.claims if f.verdict == name] for name in audit.counts}
-    counts = (tag("mark", f"{n} {name}", class_=name) for name, n in audit.counts.items() if n)
+    cards, opening = _Cards(audit, expected), story.opening(audit)
     body = [
         tag("h1", f"Audit of {audit.title}"),
-        tag("p", *(part for count in counts for part in (count, " "))),
-        tag(
-            "p",
-            tag("small", f"{rows.basis(audit)} The claims are those in {audit.file}; certify {__version__}."),
-        ),
+        *_byline(audit),
+        tag("header", tag("h2", opening.headline), tag("p", " ".join(opening.details)), class_=opening.tone),
     ]
     if expected and not audit:
-        body += [tag("h2", "Not as expected"), _listing([f for f in audit.claims if f.surprising], True)]
-    body += _refuted(by_verdict["refuted"]) if by_verdict["refuted"] else []
+        odd = ([cards.link(f), f.verdict, rows.note(f, True, audit)] for f in audit.claims if f.surprising)
+        body += [tag("h2", "Not as expected"), _table(("where", "verdict", "note"), odd)]
+    body += cards.main_results()
     curves: dict[Curve, list[Finding]] = {}
     for finding in audit.claims:
         if finding.claim.curve and finding.claim.relation:
             curves.setdefault(finding.claim.curve, []).append(finding)
-    body += [tag("h2", "Figures"), *(_figure(*item) for item in curves.items())] if curves else []
-    for name, (heading, meaning) in MEANINGS.items():
-        if by_verdict[name]:
-            body += [tag("h2", heading), tag("p", meaning), _listing(by_verdict[name], expected)]
-    if proved := by_verdict["proved"]:
-        listed = tag("details", tag("summary", f"Show all {len(proved)}"), _listing(proved, expected))
-        body += [tag("h2", "Proved"), listed]
+    figures = [tag("h2", "Figures"), *(_figure(*item) for item in curves.items())] if curves else []
+    for verdict, findings in story.by_verdict(audit):
+        if verdict == "proved":
+            body, figures = body + figures, []
+        heading, meaning = story.SECTIONS[verdict]
+        body += [tag("h2", heading), tag("p", meaning)]
+        body += [cards.overview(findings)] if verdict == "refuted" and len(findings) > 2 else []
+        listed = list(map(cards.card, findings))
+        folded = verdict == "proved" and len(listed) > FOLDED
+        body += [tag("details", tag("summary", f"Show all {len(listed)}"), *listed)] if folded else listed
+    about = f"{rows.basis(audit)} The claims are those in {Path(audit.file).name}; certify {__version__}."
+    body += [*figures, tag("p", tag("small", f"{about} {story.SCOPE}"))]
     head = [
         '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">',

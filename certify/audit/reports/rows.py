@@ -2,6 +2,7 @@
 
 from ...base.result import printable
 from ..findings import VERDICTS, Audit, Finding
+from . import story
 
 HEADINGS = ("verdict", "claim", "where", "printed", "certified", "note")
 
@@ -11,15 +12,21 @@ def plain(text: str) -> str:
     return printable(" ".join(text.split()))
 
 
-def note(finding: Finding, expected: bool) -> str:
+def note(finding: Finding, expected: bool, audit: Audit | None = None) -> str:
+    """With the `audit`, paths start from the folder of its claims file."""
     surprise = f"EXPECTED {finding.claim.expectation}" if expected and finding.surprising else ""
-    return plain(": ".join(filter(None, [surprise, finding.message])))
+    size = f" ({finding.miss.words})" if finding.miss and finding.grade != "counterexample" else ""
+    text = plain(": ".join(filter(None, [surprise, finding.message])) + size)
+    return story.local(audit, text) if audit else text
 
 
-def cells(finding: Finding, expected: bool = False) -> list[str]:
+def cells(finding: Finding, expected: bool = False, audit: Audit | None = None) -> list[str]:
     claim = finding.claim
     texts = [finding.verdict, claim.id, claim.where, finding.printed, finding.enclosure]
-    return [*map(plain, texts), note(finding, expected) or plain(finding.statement) * (not claim.printed)]
+    return [
+        *map(plain, texts),
+        note(finding, expected, audit) or ("" if claim.printed else plain(finding.statement)),
+    ]
 
 
 def gravest_first(audit: Audit, expected: bool = False) -> list[Finding]:

@@ -3,7 +3,7 @@
 import sys
 
 from ..findings import Audit
-from . import rows
+from . import rows, story
 
 COLOURS = {"proved": "green", "refuted": "red", "rejected": "red", "error": "red", "unchecked": "dim"}
 
@@ -25,4 +25,9 @@ def show(audit: Audit, expected: bool) -> None:
         console.print(table)
     lines = [line.rstrip() for line in captured.get().splitlines()]
     headline = rows.headline(audit, expected)
-    print("\n".join([headline, "", *lines, "", rows.basis(audit), *[headline] * (len(audit.claims) > 20)]))
+    opening = [story.opening(audit).headline] if any(f.claim.main for f in audit.claims) else []
+    print(
+        "\n".join(
+            [headline, *opening, "", *lines, "", rows.basis(audit), *[headline] * (len(audit.claims) > 20)]
+        )
+    )

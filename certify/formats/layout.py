@@ -1,0 +1,256 @@
+"""A formula in the plain language, laid out as mathematics. `typeset` writes the layout as MathML or LaTeX.
+
+Brackets stay where they were written, unless a fraction bar, a script or a root shows the same grouping.
+"""
+
+import re
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from ..trusted import syntax
+
+WIDE = 26  # characters; a wider fraction or pair of brackets is set so that a line can break inside it
+
+GREEK = {
+    syntax.plain(chr(code)): chr(code) for code in range(ord("α"), ord("ω") + 1) if chr(code) not in "ςο"
+}
+_RELATIONS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥", "=": "=", "==": "=", "!=": "≠"}
+_FENCED = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
+_RANGED = {"minimum": "inf", "maximum": "sup", "root": "root"}
+_TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[A-Za-z_][A-Za-z0-9_]*|[<>=!]=|\S")
+
+
+class Box(NamedTuple):
+    """Leaves are a "letter", "word", "number", "sign" or "text". The other kinds have parts."""
+
+    kind: str
+    text: str = ""
+    parts: Sequence["Box"] = ()
+
+    @property
+    def width(self) -> int:
+        widths = [part.width for part in self.parts]
+        if self.kind in ("fraction", "binomial", "cases"):
+            return max(widths)
+        return len(self.text) + sum(widths)
+
+    @property
+    def is_tall(self) -> bool:
+        return self.kind in ("fraction", "binomial", "cases", "limits") or any(p.is_tall for p in self.parts)
+
+
+class NotAFormula(Exception):
+    pass
+
+
+class _Term(NamedTuple):
+    """`level` is how loosely it binds: 0 an atom, 1 a power or a product, 2 an operator with an open end, 3 a sum."""
+
+    box: Box
+    level: int = 0
+    inside: "_Term | None" = None  # its brackets
+
+    @property
+    def bare(self) -> "_Term":
+        return self.inside.bare if self.inside else self
+
+    def within(self, level: int) -> Box:
+        return self.box if self.level <= level else _fenced(self.box)
+
+
+def _sign(text: str) -> Box:
+    return Box("sign", text)
+
+
+def _row(*boxes: Box) -> Box:
+    flat = [part for box in boxes for part in (box.parts if box.kind == "row" else [box])]
+    return flat[0] if len(flat) == 1 else Box("row", parts=flat)
+
+
+def _fenced(box: Box, fences: str = "()") -> Box:
+    if box.is_tall and box.width <= WIDE:
+        return Box("fenced", fences, [box])
+    return _row(Box("open", fences[0]), box, Box("close", fences[1]))
+
+
+def _listed(boxes: Sequence[Box]) -> Box:
+    return _row(*[part for box in boxes for part in (_sign(","), box)][1:])
+
+
+def _number(token: str) -> _Term:
+    digits, _, exponent = token.lower().partition("e")
+    if not exponent:
+        return _Term(Box("number", token))
+    power = Box("power", parts=[Box("number", "10"), Box("number", str(int(exponent)).replace("-", "−"))])
+    return _Term(power if digits == "1" else _row(Box("number", digits), _sign("×"), power), 1)
+
+
+def _name(token: str) -> Box:
+    match = re.fullmatch(r"([A-Za-z]+)(?:([0-9]+)|_([A-Za-z0-9]+))?", token)
+    if not match or (len(match[1]) > 1 and match[1] not in GREEK):
+        return Box("word", token)
+    letter = Box("letter", GREEK.get(match[1], match[1]))
+    if not (match[2] or match[3]):
+        return letter
+    return Box("index", parts=[letter, Box("number", match[2]) if match[2] else _name(match[3])])
+
+
+def _product(left: _Term, right: _Term) -> _Term:
+    """With a dot, unless setting them side by side has one reading."""
+    last, first = left.within(1), right.within(2)
+    while last.kind == "row":
+        last = last.parts[-1]
+    while first.kind in ("row", "power", "index"):
+        first = first.parts[0]
+    named = last.kind in ("letter", "word", "index")
+    plain = first.kind in ("letter", "function", "root") or (first.kind in ("open", "fenced") and not named)
+    between = [] if plain and last.kind != "word" else [_sign("·")]
+    return _Term(_row(left.within(1), *between, right.within(2)), max(1, min(2, right.level)))
+
+
+def _quotient(top: _Term, bottom: _Term, small: bool) -> _Term:
+    fraction = Box("fraction", parts=[top.bare.box, bottom.bare.box])
+    if small or fraction.width > WIDE:
+        return _Term(_row(top.within(1), _sign("/"), bottom.within(1)), 2)
+    return _Term(fraction, 1)
+
+
+def _power(base: _Term, exponent: Box) -> _Term:
+    """Brackets that are not one box carry the exponent on the closing one."""
+    box = base.within(0)
+    *before, last = box.parts if box.kind == "row" else [box]
+    return _Term(_row(*before, Box("power", parts=[last, exponent])), 1)
+
+
+class _Reader:
+    def __init__(self, text: str, own: Collection[str]) -> None:
+        self.tokens, self.own = ["", *reversed(_TOKEN.findall(text))], own
+        self.scripts = 0  # how deep in exponents
+
+    def take(self, *tokens: str) -> str:
+        return self.tokens.pop() if self.tokens[-1] in tokens else ""
+
+    def need(self, *tokens: str) -> str:
+        if not (token := self.take(*tokens)):
+            raise NotAFormula
+        return token
+
+    def logic(self) -> _Term:
+        term = self.chain()
+        while word := self.take("and", "or"):
+            term = _Term(_row(term.box, Box("text", f" {word} "), self.chain().box), 3)
+        return term
+
+    def chain(self) -> _Term:
+        if "not" not in self.own and self.take("not"):
+            return _Term(_row(Box("text", "not "), self.chain().box), 3)
+        if self.tokens[-3:-2] == ["in"] and self.take("whole"):
+            return _Term(_row(Box("text", "whole "), self.chain().box), 3)
+        term = self.sum()
+        if self.take("in"):
+            opening, low, _, high = self.need("(", "["), self.sum(), self.need(","), self.sum()
+            span = _fenced(_listed([low.box, high.box]), opening + self.need(")", "]"))
+            return _Term(_row(term.box, _sign("∈"), span), 3)
+        while relation := self.take(*_RELATIONS):
+            term = _Term(_row(term.box, _sign(_RELATIONS[relation]), self.sum().box), 3)
+        return term
+
+    def sum(self) -> _Term:
+        term = self.product()
+        while sign := self.take("+", "-"):
+            term = _Term(_row(term.box, _sign(sign.replace("-", "−")), self.product().within(2)), 3)
+        return term
+
+    def product(self) -> _Term:
+        if sign := self.take("+", "-"):
+            return _Term(_row(Box("prefix", sign.replace("-", "−")), self.product().within(2)), 3)
+        term = self.power()
+        while operator := self.take("*", "/"):
+            right = self.power()
+            term = _product(term, right) if operator == "*" else _quotient(term, right, self.scripts > 0)
+        return term
+
+    def power(self) -> _Term:
+        if sign := self.take("+", "-"):
+            return _Term(_row(Box("prefix", sign.replace("-", "−")), self.power().within(2)), 3)
+        base = self.atom()
+        if not self.take("^"):
+            return base
+        self.scripts += 1
+        exponent = self.power()
+        self.scripts -= 1
+        return _power(base, exponent.bare.box)
+
+    def atom(self) -> _Term:
+        token = self.tokens.pop()
+        if token == "(":
+            inside = self.logic()
+            self.need(")")
+            return _Term(_fenced(inside.box), 0, inside)
+        if re.match(r"\.?[0-9]", token):
+            return _number(token)
+        if not token.isidentifier():
+            raise NotAFormula
+        if not self.take("("):
+            return _Term(Box("number", "∞") if token == "inf" and token not in self.own else _name(token))
+        arguments = [self.logic()]
+        while self.need(",", ")") == ",":
+            arguments.append(self.logic())
+        special = None if token in self.own else _special(token, arguments)
+        letter = _name(token)
+        head = Box("function", token) if letter.kind == "word" or token in ("gamma", "log2") else letter
+        return special or _Term(_row(head, _fenced(_listed([argument.box for argument in arguments]))))
+
+
+def _special(name: str, arguments: Sequence[_Term]) -> _Term | None:
+    """The built-in functions and operators that have a notation of their own."""
+    boxes = [argument.bare.box for argument in arguments]
+    match name, arguments:
+        case "sqrt" | "cbrt", [_] if boxes[0].width <= WIDE:
+            return _Term(Box("root", "3" if name == "cbrt" else "", boxes), 1)
+        case "abs" | "floor" | "ceil", [_]:
+            return _Term(_fenced(boxes[0], _FENCED[name]))
+        case "log", [_]:
+            return _Term(_row(Box("function", "ln"), _fenced(boxes[0])))
+        case ("log", [_, _]) | ("log2" | "log10", [_]):
+            base = boxes[1] if name == "log" else Box("number", name[3:])
+            return _Term(_row(Box("index", parts=[Box("function", "log"), base]), _fenced(boxes[0])))
+        case "gamma", [_]:
+            return _Term(_row(Box("letter", "Γ"), _fenced(boxes[0])))
+        case "pow", [base_term, _]:
+            return _power(base_term, boxes[1])
+        case "factorial", [argument]:
+            return _Term(_row(argument.within(0), Box("close", "!")), 1)
+        case "binomial", [_, _]:
+            return _Term(Box("binomial", parts=boxes))
+        case "where", [_, _, _] if max(boxes[1].width + boxes[0].width, boxes[2].width) <= 2 * WIDE:
+            lines = [(boxes[1], _row(Box("text", "if "), boxes[0])), (boxes[2], Box("text", "otherwise"))]
+            return _Term(Box("cases", parts=[Box("line", parts=line) for line in lines]), 2)
+        case "integral", [body, _, _, _]:
+            sign = Box("limits", "∫", boxes[2:])
+            return _Term(_row(sign, body.within(1), Box("function", "d"), boxes[1]), 2)
+        case "sum", [body, _, _, _]:
+            sign = Box("limits", "∑", [_row(boxes[1], _sign("="), boxes[2]), boxes[3]])
+            return _Term(_row(sign, body.within(1)), 2)
+        case "minimum" | "maximum" | "root", [body, _, _, _]:
+            span = _row(boxes[2], _sign("≤"), boxes[1], _sign("≤"), boxes[3])
+            return _Term(_row(Box("index", parts=[Box("function", _RANGED[name]), span]), body.within(0)), 2)
+        case "diff", [body, _] | [body, _, _]:
+            top, variable = Box("letter", "∂"), boxes[1]
+            if boxes[2:]:
+                top, variable = (Box("power", parts=[box, boxes[2]]) for box in (top, variable))
+            sign = Box("fraction", parts=[top, _row(Box("letter", "∂"), variable)])
+            return _Term(_row(sign, body.within(0)), 2)
+    return None
+
+
+def layout(text: str, own: Collection[str] = ()) -> Box:
+    """`own` holds the user's names, which have no special notation. Raises NotAFormula."""
+    reader = _Reader(text, own)
+    try:
+        box = reader.logic().box
+    except RecursionError:
+        raise NotAFormula from None
+    if reader.tokens != [""]:
+        raise NotAFormula
+    return box
