@@ -89,14 +89,14 @@ class Planner:
         return not isinstance(statement, Regret) or statement.forecast.formula.fixed
 
     def group(self, needs: Iterable[Need]) -> list[tuple[Source, list[Need]]]:
-        """By source. Unknown states come first, since their upper bounds serve known states too."""
+        """By source, in the order in which to prove them."""
         groups: dict[Source, tuple[Source, list[Need]]] = {}
         for need in filter(self._worthwhile, needs):
             source = _at_source(need)[0]
             assert source
             first, own = groups.get(source, (source, []))
             groups[source] = source if source.name else first, [*own, need]
-        return sorted(groups.values(), key=lambda group: group[0].topic.get("states") == "known")
+        return sorted(groups.values(), key=lambda group: _rank(group[0]))
 
     def prove(self, source: Source, needs: list[Need]) -> None:
         """One certificate for the tightest need on each side. A failure lets the next tightest be tried."""
@@ -159,6 +159,13 @@ class Planner:
         names = (path.with_name(f"{stem}-{n}.cert.json") if n > 1 else path for n in count(1))
         run.output = next(name for name in names if not name.exists())
         return run
+
+
+def _rank(source: Source) -> tuple[bool, int]:
+    """Unknown states come first, since their upper bounds serve known states too. Then few variables come
+    before many, so that a time limit falls on the hardest."""
+    size = len(source.topic["vars"]) + len(source.topic.get("ints", ())) if "vars" in source.topic else 7
+    return source.topic.get("states") == "known", size
 
 
 def _is_climbable(source: Source) -> bool:

@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import pytest
 
 import certify
+from certify.audit.reports import markdown
 from certify.cli.main import run
 from certify.formats.citation import escape
 
@@ -143,3 +144,38 @@ def test_only_a_checked_certificate_is_cited(folder, tmp_path, capsys):
     (tmp_path / "forged.json").write_text(json.dumps(forged))
     assert run(["check", str(tmp_path / "forged.json"), "--latex"]) == 4
     assert capsys.readouterr().out == ""
+
+
+def reported(tmp_path, suffix, *claims):
+    rows = (f'{{ id = "{n}", value = "pi", {claim} }}' for n, claim in enumerate(claims))
+    (path := tmp_path / "claims.toml").write_text(f"address = 'javascript:a()'\nclaim = [{', '.join(rows)}]")
+    run(["audit", str(path), f"--report={tmp_path}/report.{suffix}"])
+    return text(tmp_path, suffix)
+
+
+@pytest.mark.parametrize("suffix", ["html", "tex", "md"])
+@pytest.mark.parametrize(
+    ("main", "opening"),
+    [
+        ('is = "<", printed = 4', "The main results hold."),
+        ('is = "<", printed = 3', "A main result is false as stated."),
+        ('is = "~", printed = 3.1417', "A main result has a wrong last digit."),
+        ('is = "unchecked", reason = "none"', "No main result is refuted, but not all are settled."),
+        ('is = "what"', "No main result is refuted, but not all are settled."),
+    ],
+)
+def test_a_report_opens_with_the_main_results(tmp_path, suffix, main, opening):
+    content = reported(tmp_path, suffix, f"main = true, {main}", 'is = "<", printed = 2')
+    assert content.index(opening) < content.index("off by about 57%")
+    assert str(tmp_path) not in content and 'href="java' not in content
+
+
+def test_no_report_has_a_path_of_this_machine_and_junit_has_the_cause_as_text(folder):
+    for suffix in ("html", "md", "xml", "tex"):
+        assert folder.name not in text(folder, suffix)
+    assert "rounds to 0.250" in ElementTree.fromstring(text(folder, "xml")).find(".//failure").text
+
+
+def test_a_summary_stays_within_githubs_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(markdown, "ROOM", 600)
+    assert "more are left out" in reported(tmp_path, "md", *['is = "<", printed = 4'] * 20)
