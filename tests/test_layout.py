@@ -9,7 +9,7 @@ import certify
 
 PACKAGE = Path(certify.__file__).parent
 BELOW = {"trusted", "base", "running"}
-FRONT = BELOW | {"judge", "search", "jobs", "api", "forecast", "formats"}
+FRONT = BELOW | {"judge", "search", "jobs", "api", "forecast", "formats", "plots"}
 ALLOWED = {
     "trusted": set(),
     "binary64": {"trusted"},
@@ -20,6 +20,7 @@ ALLOWED = {
     "jobs": BELOW | {"judge", "search"},
     "api": BELOW | {"judge", "jobs", "forecast", "formats"},
     "formats": BELOW | {"api", "jobs"},
+    "plots": BELOW | {"api", "formats", "search"},
     "forecast": FRONT,
     "audit": FRONT,
     "cli": (FRONT - {"search"}) | {"audit"},

@@ -13,6 +13,7 @@ class Miss(NamedTuple):
     grade: str
     words: str  # such as "off by about 8.7%"
     relative: Fraction | None = None
+    better: str = ""  # the parameter that does better than the printed one
 
 
 COUNTEREXAMPLE = Miss("counterexample", "false as stated")
@@ -57,4 +58,4 @@ def of_parameter(printed: Fraction, better: Fraction) -> Miss:
         return COUNTEREXAMPLE
     relative = abs(better - printed) / abs(printed)
     words = f"a better value is {_share(relative, False)} away"
-    return Miss("large" if relative >= SMALL else "small", words, relative)
+    return Miss("large" if relative >= SMALL else "small", words, relative, numbers.decimal(better, digits=8))

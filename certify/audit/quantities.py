@@ -1,6 +1,6 @@
 """What a claim is about, and where bounds on it come from."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
@@ -11,11 +11,13 @@ from .. import api
 from ..base import numbers
 from ..base.tomlfile import Table
 from ..forecast import instances, mixtures, tables
-from ..forecast.rules import NAMED, Rule, plain_names, regret_topic
+from ..forecast.rules import NAMED, Rule, loss_key, plain_names, regret_topic
 from ..formats import problems
 from ..formats.notation import Notation, plain
 from ..trusted.certificate import canonical, read_statement
 from ..trusted.forecast import mixture, setting
+from ..trusted.forecast.losses import LOSSES
+from ..trusted.forecast.regret import Minimax
 from ..trusted.forecast.surd import Surd
 from ..trusted.graph import Node
 from ..trusted.kinds.inequality import Extremum, Inequality
@@ -26,7 +28,12 @@ from . import names, wording
 from .exact import order
 from .wording import Math, Words
 
-SETTING = {"states": setting.STATES, "signals": setting.SIGNALS, "knows": setting.KNOWS}
+SETTING: dict[str, Iterable[str]] = {
+    "states": setting.STATES,
+    "signals": setting.SIGNALS,
+    "knows": setting.KNOWS,
+    "loss": LOSSES,
+}
 RULE_KEYS = ("rule", "params", "let", "lookup", *SETTING)
 HOLDERS = ("let", "params", *names.RANGES)  # the keys under which a quantity defines names
 ENTRIES = {  # of a mixture's table, with the keys that pick one
@@ -138,7 +145,9 @@ class Family:
 
     def _topic(self, rule: Rule, free: dict[str, tuple[str, str]] | None = None) -> dict[str, Any]:
         states, signals = self.setting.get("states", "unknown"), self.setting.get("signals", "independent")
-        return regret_topic(rule, states, signals, self.setting.get("knows"), free)
+        return regret_topic(
+            rule, states, signals, self.setting.get("knows"), free, self.setting.get("loss", "square")
+        )
 
     def _words(self, rule: Rule, topic: dict[str, Any], *more: str) -> str:
         name = rule.rule if rule.rule in NAMED else topic["rule"]
@@ -176,7 +185,9 @@ class Family:
 def setting_words(topic: dict[str, Any]) -> str:
     signals = {"blackwell": "Blackwell order", "general": "general signals"}.get(topic["signals"])
     knows = {"prior-mean": "prior mean known", "marginals": "marginals known"}.get(topic["knows"])
-    return ", ".join(filter(None, [f"{topic['states']} states", signals, knows]))
+    return ", ".join(
+        filter(None, [f"{topic['states']} states", signals, knows, "log loss" if "loss" in topic else None])
+    )
 
 
 def _certificate_name(table: Table) -> str | None:
@@ -238,17 +249,27 @@ def _reply(table: Table, folder: Path) -> tuple[mixtures.MixtureFile, mixture.Be
 
 def _minimax(table: Table, folder: Path) -> Quantity:
     file, reply = _reply(table, folder)
-    own, stated = {"kind": "minimax"} | vars(file.setting), vars(file.setting) | _setting(table)
+    file = replace(file, loss=table.choice("loss", LOSSES, file.loss))
+    own = {"kind": "minimax"} | vars(file.setting) | loss_key(file.loss)
+    stated = (
+        vars(file.setting) | {k: v for k, v in _setting(table).items() if k != "loss"} | loss_key(file.loss)
+    )
     label = f"minimax regret ({setting_words(stated)})"
     low = _source(own | stated, label, file=file, name=_certificate_name(table))
     if not read_statement(own | {"bounds": {">=": "0"}}).implies(low.probes[False]):
         table.fail(f"a mixture for {setting_words(own)} shows nothing for {setting_words(stated)}", "mixture")
     high = replace(read_family(table, folder, stated), name=None).at().high if "rule" in table else None
-    return Quantity(label, low, high, floor=number(str(reply.regret)), phrase=(f"the {label}",))
+    value = Minimax(own | {"bounds": {">=": "0"}}).least_regret(reply)
+    floor = str(reply.regret if file.loss == "square" else numbers.outward(value, False))
+    return Quantity(label, low, high, floor=number(floor), phrase=(f"the {label}",))
 
 
 def _entry(table: Table, folder: Path) -> Quantity:
-    entry, reply = table.choice("entry", ENTRIES), _reply(table, folder)[1]
+    entry, (file, reply) = table.choice("entry", ENTRIES), _reply(table, folder)
+    if entry == "regret" and file.loss != "square":
+        table.fail(
+            f"under {file.loss} loss the regret is no exact entry: leave out 'entry', and bound it", "entry"
+        )
     for key in KEYS["entry"][1:]:
         if key in table and key not in ENTRIES[entry]:
             table.fail(f'{quote(key)} does not go with entry = "{entry}"', key)

@@ -5,36 +5,52 @@ import click
 
 from .. import api
 from ..formats import problems
+from ..plots import inequality
 from .display import report
 from .options import box_options, command, job_options, tolerance_option, watched
+from .plotting import plot_option, plotter
 
 
 def _solve(
-    kind: str, text: str, box: dict[str, Any], tolerance: str | None, options: dict[str, Any], as_json: bool
+    kind: str,
+    text: str,
+    box: dict[str, Any],
+    tolerance: str | None,
+    plot: str | None,
+    options: dict[str, Any],
+    as_json: bool,
 ) -> int:
     if text.lower().endswith(".toml"):
         text, box, stated = problems.read_problem(Path(text), kind, box)
         tolerance = tolerance or stated
     extra = {"tolerance": tolerance} if tolerance else {}
-    return report(watched(getattr(api, kind), text, **box, **extra, **options), as_json)
+    add_plot = plotter(plot, options)
+    if plot is not None:
+        inequality.drawable(kind, text, box)
+    result = watched(getattr(api, kind), text, **box, **extra, **options)
+    return report(
+        add_plot(result, lambda: inequality.picture(inequality.drawable(kind, text, box), result)), as_json
+    )
 
 
 @command()
 @click.argument("claim")
 @box_options
+@plot_option
 @job_options
-def prove(claim: str, box: dict[str, Any], options: dict[str, Any], as_json: bool) -> int:
+def prove(claim: str, box: dict[str, Any], plot: str | None, options: dict[str, Any], as_json: bool) -> int:
     """Prove an inequality on a box, or refute it.
 
     CLAIM is a comparison such as "x*(1-x) < 0.26", a chain of them, or a .toml file.
     """
-    return _solve("prove", claim, box, None, options, as_json)
+    return _solve("prove", claim, box, None, plot, options, as_json)
 
 
 @command()
 @click.argument("formula")
 @box_options
 @tolerance_option
+@plot_option
 @job_options
 def maximum(formula: str, **rest: Any) -> int:
     """Enclose a formula's maximum on a box. FORMULA may be a .toml file."""
@@ -45,6 +61,7 @@ def maximum(formula: str, **rest: Any) -> int:
 @click.argument("formula")
 @box_options
 @tolerance_option
+@plot_option
 @job_options
 def minimum(formula: str, **rest: Any) -> int:
     """Enclose a formula's minimum on a box. FORMULA may be a .toml file."""

@@ -1,26 +1,21 @@
 """Pictures of a rule and of its regret (docs/tuning.md). Matplotlib and NumPy are loaded only when needed."""
 
-import io
 import math
-import textwrap
 import time
-import warnings
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from importlib.util import find_spec
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..api import Variables
-from ..base import files, numbers
-from ..base.result import Result, needs_extra, printable
+from ..base import numbers
+from ..base.result import Result, printable
 from ..judge.forecast import instance_details
+from ..plots.canvas import bounds, plain
 from ..running.run import Progress
 from ..trusted import graph
 from ..trusted.forecast.algebra import X1, X2
 from ..trusted.forecast.regret import Regret
 from ..trusted.graph import Node
-from ..trusted.limits import InputError
 from . import api
 from .rules import Rule, regret_topic
 from .tuning import family_topic, with_parameters
@@ -28,43 +23,10 @@ from .tuning import family_topic, with_parameters
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMATS = {".png": {"Software": None}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 PIXELS = 300  # on a side of a heat map
 POINTS = 9  # on a parameter's range, besides the tuned value
 COARSE = Fraction(1, 25)  # an enclosure's width, as a share of the regret
 SECONDS = 15.0  # for one enclosure
-
-
-def check_path(path: Path) -> None:
-    """Fail now, and not after the proof."""
-    if path.suffix.lower() not in FORMATS:
-        raise InputError(f"cannot plot to {files.name(path)}: the name must end in .png, .svg or .pdf")
-    if find_spec("matplotlib") is None:
-        raise needs_extra("plots need Matplotlib", "matplotlib")
-    files.ensure_writable(path)
-
-
-def save(figure: "Figure", path: Path) -> None:
-    import matplotlib
-
-    kind, picture = path.suffix.lower(), io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "certify"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(picture, format=kind[1:], dpi=150, metadata=FORMATS[kind])
-    files.write(path, picture.getvalue())
-
-
-def _plain(text: str, width: int = 75, size: int = 10) -> dict[str, Any]:
-    """For Matplotlib, which would otherwise read users' text as TeX."""
-    lines = textwrap.wrap(printable(text), width, max_lines=3, placeholder=" ...")
-    return {"t": "\n".join(lines), "parse_math": False, "usetex": False, "fontsize": size}
-
-
-def _bounds(result: Result) -> str:
-    """Short, and rounded outward."""
-    ends = ("at least", result.lower, False), ("at most", result.upper, True)
-    shown = [f"{words} {numbers.decimal(Fraction(end), upward, 8)}" for words, end, upward in ends if end]
-    return ", ".join(shown) or "no bound"
 
 
 def _figure(statement: Regret, size: tuple[float, float]) -> "Figure":
@@ -72,7 +34,7 @@ def _figure(statement: Regret, size: tuple[float, float]) -> "Figure":
 
     figure = Figure(figsize=size, layout="constrained")
     named = [f"{name} = {statement.scope.known[name].text}" for name in statement.scope.named]
-    figure.suptitle(**_plain(", ".join([f"f = {statement.text}", *named])))
+    figure.suptitle(**plain(", ".join([f"f = {statement.text}", *named])))
     return figure
 
 
@@ -94,6 +56,7 @@ def heat_map(rule: Rule | str, setting: Mapping[str, Any], result: Result) -> "F
     import numpy as np
 
     from ..search.floats import Evaluator
+    from ..search.forecast.mixture import divergence
 
     data = regret_topic(rule, **setting) | {"bounds": {"<=": "0"}}
     statement, instance = Regret(data), result.details.get("instance") or _worst_found(data)
@@ -113,19 +76,29 @@ def heat_map(rule: Rule | str, setting: Mapping[str, Any], result: Result) -> "F
     image = axes.imshow(forecasts, origin="lower", extent=(0, 1, 0, 1), vmin=0, vmax=1, cmap="RdBu_r")
     figure.colorbar(image, shrink=0.8, label="forecast" + f", at mu = {mean:.4g}" * statement.uses_mean)
     axes.set(xlabel="x1", ylabel="x2")
-    axes.set_title(f"certified regret: {_bounds(result)}", fontsize=9, pad=14)
+    axes.set_title(f"certified regret: {bounds(result)}", fontsize=9, pad=14)
 
     places: dict[tuple[float, float], list[dict[str, str]]] = {}
     for pair in instance["pairs"]:
         if float(pair["probability"]) > 0:
             places.setdefault((float(pair["x1"]), float(pair["x2"])), []).append(pair)
+    loss = setting.get("loss", "square")
+
+    def regret(pairs: list[dict[str, str]]) -> float:
+        rows = np.array(
+            [[float(p[key]) for key in ("probability", "bayes", "forecast")] for p in pairs if p["forecast"]]
+        )
+        return float(rows[:, 0] @ divergence(loss, rows[:, 1], rows[:, 2])) if len(rows) else 0.0
+
+    total = sum(map(regret, places.values()))
     for (x, y), pairs in places.items():
+        share = regret(pairs) / total if total > 0 else 0.0
         weight = sum(float(pair["probability"]) for pair in pairs)
         bayes = " or ".join(dict.fromkeys(f"{float(pair['bayes']):.3f}" for pair in pairs))
         forecast = f"{float(pairs[0]['forecast']):.3f}" if pairs[0]["forecast"] else "undefined"
-        axes.scatter(x, y, 25 + 500 * weight, "gold", edgecolors="black", clip_on=False, zorder=3)
+        axes.scatter(x, y, 25 + 500 * share, "gold", edgecolors="black", clip_on=False, zorder=3)
         axes.annotate(
-            f"P = {weight:.3f}\nf = {forecast}\nBayes = {bayes}",
+            f"{share:.0%} of the regret\nP = {weight:.3f}\nf = {forecast}\nBayes = {bayes}",
             (x, y),
             xytext=(12 if x < 0.5 else -12, 12 if y < 0.5 else -12),
             textcoords="offset points",
@@ -139,7 +112,13 @@ def heat_map(rule: Rule | str, setting: Mapping[str, Any], result: Result) -> "F
         if "instance" in result.details
         else "the worst instance found (not certified)"
     )
-    figure.supxlabel(**_plain(f"Circles: the report pairs of {which}. Setting: {statement.setting}.", 95, 8))
+    figure.supxlabel(
+        **plain(
+            f"Circles: the report pairs of {which}, sized by their share of the regret. Setting: {statement.setting}.",
+            95,
+            8,
+        )
+    )
     return figure
 
 
@@ -211,20 +190,23 @@ def regret_curves(
         if below := [(x, lo) for x, lo, hi in points if lo is not None and hi is None]:
             axes.plot(*zip(*below, strict=True), "^", color="C1", label="certified lower bound only")
         if name in tuned and (end := result.lower or result.upper):
-            value, label = _enclosed(tuned[name], result).value, f"tuned: {_bounds(result)}"
+            value, label = _enclosed(tuned[name], result).value, f"tuned: {bounds(result)}"
             axes.plot(value, float(end), "*", color="C3", markersize=11, label=label)
         elif result.lower and not tuned:
             axes.axhline(
                 float(result.lower), color="C3", linewidth=1, label=f"everywhere at least {result.lower}"
             )
         axes.set_xlabel(printable(name), parse_math=False, usetex=False)
-        axes.set(ylabel="worst-case regret", yscale="log")
-        axes.yaxis.set_major_formatter("{x:g}")
-        axes.yaxis.set_minor_formatter(lambda y, _: f"{y:g}" if f"{y:e}"[0] in "2357" else "")
+        axes.set_ylabel("worst-case regret")
+        low, high = axes.dataLim.intervaly
+        if 0 < 5 * low < high:  # a narrower logarithmic axis could have a single label
+            axes.set_yscale("log")
+            axes.yaxis.set_minor_formatter(lambda y, _: f"{y:g}" if f"{y:e}"[0] in "2357" else "")
+        axes.yaxis.set_major_formatter("{x:.10g}")
         axes.grid(which="both", alpha=0.25)
         if axes.get_legend_handles_labels()[0]:
             axes.legend(fontsize=8)
     held = " In each panel the other parameters are held fixed." * (len(curves) > 1)
     note = f"Enclosures are checked in binary64.{held} Setting: {statement.setting}."
-    figure.supxlabel(**_plain(note, 95, 8))
+    figure.supxlabel(**plain(note, 95, 8))
     return figure

@@ -86,7 +86,7 @@ def _number(token: str) -> _Term:
 
 
 def _name(token: str) -> Box:
-    match = re.fullmatch(r"([A-Za-z]+)(?:([0-9]+)|_([A-Za-z0-9]+))?", token)
+    match = re.fullmatch(r"([A-Za-z]+)(?:_?([0-9]+)|_([A-Za-z0-9]+))?", token)
     if not match or (len(match[1]) > 1 and match[1] not in GREEK):
         return Box("word", token)
     letter = Box("letter", GREEK.get(match[1], match[1]))

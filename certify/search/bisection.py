@@ -40,9 +40,7 @@ def is_costly(node: graph.Node) -> bool:
 
 def cost(nodes: Sequence[graph.Node]) -> int:
     """Of one evaluation, in units of about ten microseconds."""
-    return 10 + sum(
-        COSTLY if is_costly(n) else 1 for n in nodes if not n.fixed
-    )
+    return 10 + sum(COSTLY if is_costly(n) else 1 for n in nodes if not n.fixed)
 
 
 def is_compiled(node: graph.Node) -> bool:

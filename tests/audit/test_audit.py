@@ -22,6 +22,7 @@ PEAK = '{ maximum = "x*exp(-x)", vars = { x = [0, 5] } }'  # 1/e = 0.36787944117
 DIP = '{ minimum = "-x*exp(-x)", vars = { x = [0, 5] } }'
 FRACTION = '{ mixture = "unknown-states.toml" }'  # 31/1326 = 0.02337858...
 XOR = '{ mixture = "general.toml", rule = "half" }'
+MACHIN = "4*atan(1/5) - atan(1/239) - pi/4"  # 0, which no exact test here can see
 # A constant forecast c has regret max(c, 1 - c)^2.
 CONSTANT = 'rule = "c", signals = "blackwell"'
 
@@ -67,7 +68,7 @@ CASES = {
     "at least": (PEAK, "at least", "0.367879", "", "proved"),
     "not at least": (PEAK, "at least", "0.36788", "", "refuted"),
     "irrational equality": (PEAK, "exactly", "exp(-1)", "", "proved"),
-    "all but equal": (PEAK, "exactly", "0.36787944117144232159552377016146", "", "consistent"),
+    "all but equal": (PEAK, "exactly", f"exp(-1) + {MACHIN}", "", "consistent"),
     "false equality": (PEAK, "exactly", "0.36787944", "", "refuted"),
     "equality at an end": ('{ maximum = "x^2", vars = { x = [0, 2] } }', "exactly", "4", "", "proved"),
     "shifted": (PEAK[:-1] + ', minus = "0.36" }', "approximately", "0.008", "", "proved"),
@@ -86,6 +87,7 @@ CASES = {
     "no rule": (FRACTION, "at most", "0.03", "", "unsupported"),
     "weak rule": (FRACTION[:-1] + ', rule = "half" }', "at least", "0.1", "", "unsupported"),
     "better rule": (XOR, "at least", "0.3", "", "refuted"),
+    "log loss": (XOR[:-1] + ', loss = "log" }', "approximately", "0.693", "", "proved"),
     "minimax": (XOR, "exactly", "1/4", "", "proved"),
     "entry": (
         FRACTION[:-1] + ', entry = "bayes", instance = "A", pair = [1, 1] }',
@@ -149,7 +151,11 @@ def test_a_refutation_shows_a_witness_only_if_that_is_a_counterexample(searched)
 
 
 def test_enclosures_hold_the_value(searched):
-    for name, value in (("too low", "0.36787944117144"), ("shifted", "0.00787944117144"), ("least", "0.25")):
+    for name, value in (
+        ("too low", "0.367879441171442321596"),
+        ("shifted", "0.007879441171442321596"),
+        ("least", "0.25"),
+    ):
         finding = searched[1][name]
         assert Fraction(finding.lower) <= Fraction(value) <= Fraction(finding.upper)
 
@@ -248,7 +254,9 @@ def test_only_the_named_mixture_counts(tmp_path):
 
 
 def test_a_bound_that_fails_hides_no_looser_one(tmp_path):
-    path = written(tmp_path, claim("tie", PEAK, "at most", "exp(-1)"), claim("loose", PEAK, "at most", "0.4"))
+    path = written(
+        tmp_path, claim("tie", PEAK, "at most", f"exp(-1) + {MACHIN}"), claim("loose", PEAK, "at most", "0.4")
+    )
     assert verdicts(path) == ["undecided", "proved"]
 
 

@@ -166,7 +166,7 @@ def reported(tmp_path, suffix, *claims):
 )
 def test_a_report_opens_with_the_main_results(tmp_path, suffix, main, opening):
     content = reported(tmp_path, suffix, f"main = true, {main}", 'is = "<", printed = 2')
-    assert content.index(opening) < content.index("off by about 57%")
+    assert content.index(opening) < content.index("off by about 57")
     assert str(tmp_path) not in content and 'href="java' not in content
 
 

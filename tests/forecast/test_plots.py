@@ -9,6 +9,7 @@ import certify
 from certify.cli.main import run
 from certify.forecast import plots
 from certify.forecast.tuning import family_topic
+from certify.plots import canvas
 
 QUICK = ["--states", "known", "--arithmetic", "binary64", "--jobs", "1", "--json"]
 
@@ -47,7 +48,7 @@ def test_a_bad_path_is_refused_before_any_work(more, cause, tmp_path, capsys):
 
 
 def test_without_matplotlib_the_message_says_what_to_install(monkeypatch, capsys):
-    monkeypatch.setattr(plots, "find_spec", lambda _: None)
+    monkeypatch.setattr(canvas, "find_spec", lambda _: None)
     assert run(["regret", "--rule", "half", "--plot", "f.png"]) == 2
     assert "pip install 'matplotlib'" in capsys.readouterr().err
 
@@ -79,7 +80,7 @@ def test_users_text_is_not_read_as_markup(tmp_path):
     figure = plots.regret_curves(
         family_topic("c", {"c": (0, 1)}, {}), curves, certify.Result("undecided", "")
     )
-    plots.save(figure, tmp_path / "f.svg")
+    canvas.save(figure, tmp_path / "f.svg")
     assert ElementTree.parse(tmp_path / "f.svg").getroot().tag.endswith("svg")
     assert figure.axes[0].get_xlabel() == name
     assert figure.axes[0].get_legend_handles_labels()[1] == [

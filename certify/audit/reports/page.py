@@ -98,8 +98,13 @@ class _Cards:
         return tag("a", finding.claim.where or finding.id, href=f"#{self.anchors[id(finding)]}")
 
     def _certificate(self, result: Result) -> Html:
-        source = [tag("code", story.path(self.audit, result)), f": {story.effort(result)}"]
-        proof = [tag("p", f"It states that {result.statement}."), tag("p", tag("code", str(result.digest)))]
+        source = [tag("code", Path(result.certificate or "").name)]
+        where = [
+            tag("code", story.path(self.audit, result)),
+            f": {story.effort(result)}. ",
+            tag("code", str(result.digest)),
+        ]
+        proof = [tag("p", f"It states that {result.statement}."), tag("p", *where)]
         return tag("details", tag("summary", "Certificate ", *source), *proof)
 
     def card(self, finding: Finding) -> Html:
@@ -128,11 +133,15 @@ class _Cards:
         return tag("article", *parts, id=self.anchors[id(finding)], class_=tone)
 
     def overview(self, findings: Sequence[Finding]) -> Html:
+        def certified(finding: Finding) -> str:
+            better = finding.miss and finding.miss.better
+            return f"{better} does better" if better else finding.digits or finding.enclosure
+
         lines = (
             [
                 self.link(f),
                 f.printed or story.text(f),
-                f.digits or f.enclosure,
+                certified(f),
                 f.miss.words if f.miss else "",
             ]
             for f in findings

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import zip_longest
 
 from ...running.run import Run
-from ...trusted import graph, logic
+from ...trusted import graph
 from ...trusted.derivation import steps
 from ...trusted.derivation.goal import variables_in
 from ...trusted.derivation.identity import Identity
@@ -186,7 +186,14 @@ class Prover:
         if (key := ("split", node, ways)) in state.tried:
             return None
         try:
-            self.take(state, step := ["split", state.goal.parts.index(node) if node in state.goal.parts else write(node), *ways])
+            self.take(
+                state,
+                step := [
+                    "split",
+                    state.goal.parts.index(node) if node in state.goal.parts else write(node),
+                    *ways,
+                ],
+            )
         except algebra.UNFIT:
             return None
         return self.apply(state.having_tried(key), step)

@@ -8,8 +8,7 @@ from functools import cached_property
 from flint import ctx
 
 from ...trusted import graph, limits, point
-from ...trusted.derivation.goal import bounded_variable, variables_in
-from ...trusted.derivation.knowledge import Knowledge
+from ...trusted.derivation.goal import variables_in
 from ...trusted.derivation.steps import Step
 from ...trusted.forms import TOTAL, Enclosure
 from ...trusted.graph import Node

@@ -101,16 +101,23 @@ class Witnesses:
             return 0
         return max(TINY, float(abs(z.mid)) / (1 + 1e6 * (condition.signs == logic.ZERO)))
 
-    def _users(self, state: State, values: Values, choice: Choice, fixed: dict[Node, Node]) -> dict[str, Node]:
+    def _users(
+        self, state: State, values: Values, choice: Choice, fixed: dict[Node, Node]
+    ) -> dict[str, Node]:
         """The user's variables at a point of the goal, with its values rounded by `choice`."""
         chosen = {x: lift(round(v) if x in state.goal.integers else choice(v)) for x, v in values.items()}
         rest = {x: inner_value(state, x) for x in variables_in(*state.back.values()) if x not in values}
-        return dict(zip(state.back, graph.replace_all([*state.back.values()], chosen | rest | fixed), strict=True))
+        return dict(
+            zip(state.back, graph.replace_all([*state.back.values()], chosen | rest | fixed), strict=True)
+        )
 
     def _candidates(self, state: State, values: Values, exact: dict[Node, Node]) -> Iterator[Witness]:
         users = partial(self._users, state, values)
         try:
-            if min(self._slack(self.condition, users(lambda x: rounded(x, 90), own)) for own in (exact, {})) > NEARLY:
+            if (
+                min(self._slack(self.condition, users(lambda x: rounded(x, 90), own)) for own in (exact, {}))
+                > NEARLY
+            ):
                 return
         except InputError:
             return
