@@ -1,0 +1,78 @@
+"""Coq proves a <= b by way of a < b, so each bound that a tree is to prove needs a margin."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from ... import api, jobs
+from ...base import files, numbers
+from ...trusted.certificate import Certificate, read_certificate
+from ...trusted.limits import InputError
+from . import claims
+from .formulas import refuse, strictly
+
+SEARCH_SECONDS = 600
+
+
+def _made_strict(data: dict[str, Any]) -> dict[str, Any]:
+    """The statement with < for each <= that a tree is to prove, and > for each >=."""
+    if data["kind"] == "inequality":
+        return data | {"claim": strictly(data["claim"]) if data["holds"] else data["claim"]}
+    outer = "<=" if data["kind"] == "maximum" else ">="
+    return data | {
+        "bounds": {key[0] if key == outer else key: bound for key, bound in data["bounds"].items()}
+    }
+
+
+def require_margin(certificate: Certificate) -> None:
+    """Refuse a certificate that proves its statement, but not the strict one."""
+    content = certificate.content
+    strict = content | {"statement": _made_strict(content["statement"])}
+    if strict == content:
+        return
+    with tempfile.TemporaryDirectory() as scratch:
+
+        def proves(candidate: dict[str, Any]) -> bool:
+            files.write(path := Path(scratch, "candidate.cert.json"), files.encode(candidate))
+            return bool(api.check(path, jobs=1))
+
+        if not proves(strict) and proves(content):
+            refuse("a claim with no margin", "the two sides of <= or >= must stay apart")
+
+
+def widened(certificate: Certificate, tolerance: str) -> Certificate:
+    """An extremum that was found exactly has no margin and no tree. Move each of its bounds out by half of the
+    tolerance, and search for a proof of that. Any other certificate is returned as it is."""
+    data = certificate.content["statement"]
+    if data["kind"] not in ("maximum", "minimum") or certificate.hints.encoding != "derivation/1":
+        return certificate
+    claims.check_fragment(data)
+    half = numbers.approximate(jobs.constant(tolerance, "the tolerance")) / 2
+    if half <= 0:
+        raise InputError("the tolerance must be positive")
+
+    bounds, proof, trees = {}, dict[str, Any](encoding="box/1"), list[bytes]()
+    inward = "<" if data["kind"] == "maximum" else ">"
+    with tempfile.TemporaryDirectory() as scratch:
+        for number, (relation, bound) in enumerate(data["bounds"].items()):
+            bounds[relation] = f"{bound} {'+' if relation[0] == '<' else '-'} {numbers.formula(half)}"
+            # The outer bound is proved. The inner one is refuted, which gives a witness.
+            result = api.prove(
+                f"{data['formula']} {inward} {bounds[relation]}",
+                data["vars"],
+                where=data.get("where", ()),
+                let=data.get("let"),
+                output=Path(scratch, f"{number}.cert.json"),
+                jobs=1,
+                time_limit=SEARCH_SECONDS,
+            )
+            outer = relation[0] == inward
+            found = result.certificate and files.load(result.certificate)
+            if not found or bool(result) != outer or found.hints.encoding == "derivation/1":
+                refuse(
+                    f"this {data['kind']}", f"no tree and witness were found within the tolerance {tolerance}"
+                )
+            trees += found.trees
+            if found.hints.witnesses and not (outer and "witnesses" in proof):
+                proof["witnesses"] = list(found.hints.witnesses)
+    return read_certificate(files.certificate_bytes(data | {"bounds": bounds}, proof, trees))
