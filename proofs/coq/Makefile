@@ -1,0 +1,44 @@
+# `make` has Coq prove the statements of Statements.v, and compares their axioms with assumptions.txt.
+# It needs python3, and Coq with the Interval library. On Debian: apt-get install coq libcoq-interval
+
+MAKEFLAGS += --jobs=2
+PACKAGE = ../../certify/formats/coq
+PATHS = -Q .build/Certify Certify -Q . Paper
+FLAGS = -q -w -ambiguous-paths,-inexact-float
+
+LIBRARY = $(patsubst $(PACKAGE)/library/%,.build/Certify/%,$(wildcard $(PACKAGE)/library/*.v))
+HINTS = Hints10.v Hints11.v Hints21.v
+SOURCES = $(LIBRARY) $(sort $(HINTS) $(wildcard *.v))
+
+.PHONY: all clean
+.DELETE_ON_ERROR:
+
+# The longest replay is named first, so that it starts first.
+all: Replay10.vo .build/assumptions.txt
+	diff assumptions.txt .build/assumptions.txt
+	@echo "Coq accepts the statements of Statements.v, from the axioms of assumptions.txt."
+
+# A name begins its line, and the rest of a long type is indented.
+.build/assumptions.txt: Assumptions.v Theorems.vo
+	coqc $(FLAGS) $(PATHS) $< > .build/assumptions.log
+	grep -v -e '^ ' -e '^Axioms:' .build/assumptions.log | cut -d ' ' -f 1 | LC_ALL=C sort > $@
+
+%.vo: %.v
+	coqc $(FLAGS) $(PATHS) $<
+
+$(LIBRARY): .build/Certify/%: $(PACKAGE)/library/%
+	@mkdir -p $(@D) && cp $< $@
+
+$(HINTS): Hints%.v: hints.py headline.cert.json $(PACKAGE)/packing.py
+	python3 hints.py $* > $@
+
+.build/depend.mk: $(SOURCES)
+	@command -v coqdep > /dev/null || { echo "Coq is not installed: see the top of the Makefile." >&2; exit 1; }
+	@coqdep $(PATHS) $(SOURCES) > $@
+
+clean:
+	rm -rf .build $(HINTS) *.vo *.vo[ks] *.glob .*.aux .*.cache
+
+ifneq ($(MAKECMDGOALS),clean)
+include .build/depend.mk
+endif
