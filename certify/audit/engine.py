@@ -181,7 +181,7 @@ def _miss(claim: Claim, relation: Relation, view: View) -> grades.Miss:
     if quantity.floor and low is None:
         low = numbers.approximate(quantity.from_source(Bound(">=", quantity.floor)).value.text)
     sharp = high if quantity.witnessed_above or quantity.floor else low
-    return grades.miss(target, low, high, sharp, digits.unit if digits else None)
+    return grades.miss(target, low, high, sharp, digits.unit if digits and digits.place < 0 else None)
 
 
 def audit(path: Path, run: Run, replay: bool = False, only: Sequence[str] = ()) -> Audit:

@@ -34,7 +34,7 @@ def miss(
 ) -> Miss:
     """The value is between `low` and `high`, and `best` is the one of them that a search came closest with.
 
-    `unit` is that of the last printed digit, if the number is a decimal.
+    `unit` is that of the last printed digit, if the number has decimal places.
     """
     distances = sorted(abs(end - printed) for end in (low, high) if end is not None)
     if not distances or not distances[-1]:

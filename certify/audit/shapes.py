@@ -47,7 +47,8 @@ class Shaped(Relation):
     sentence: Words
 
     def __str__(self) -> str:
-        return f"{''.join(self.sentence)}, as {self.quantity.label}"
+        defined = ", ".join(self.quantity.definitions)
+        return "".join(self.sentence) + (f", with {defined}" if defined else "")
 
     def words(self) -> Words:
         return self.sentence

@@ -7,6 +7,7 @@ from . import citation
 from .layout import GREEK, Box, NotAFormula, layout
 
 LONGEST = 4_000  # characters; a longer formula is shown as it was typed
+SHORT = 12  # characters, within which a list or a quotient is not cut
 _BREAKS = {*"+−=<≤>≥≠,·/×∈"}
 
 _TEX = {letter: f"\\{name} " for name, letter in GREEK.items()} | {
@@ -84,7 +85,9 @@ def _pieces(parts: Sequence[Box]) -> Iterator[Sequence[Box]]:
     """Browsers do not break a line inside a formula, so it is cut after its operators."""
     start = 0
     for index, part in enumerate(parts, 1):
-        if part.kind == "text" or (part.kind == "sign" and part.text in _BREAKS) or index == len(parts):
+        may_break = part.kind == "text" or (part.kind == "sign" and part.text in _BREAKS)
+        short = part.text in (",", "/", "∈") and sum(p.width for p in parts[start:index]) < SHORT
+        if (may_break and not short) or index == len(parts):
             yield parts[start:index]
             start = index
 

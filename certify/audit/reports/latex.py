@@ -32,7 +32,8 @@ def _row(audit: Audit, finding: Finding) -> str:
     source = " ".join([*certificates, story.without_certificate(finding)]).strip()
     body = [
         story.text(finding) and rf"\emph{{{escape(story.text(finding))}}}",
-        _typeset(story.statement(finding), own),
+        _typeset(story.statement(finding), own) + (" Here" if story.definitions(finding) else ""),
+        *(rf"\hangindent=2em \quad {typeset.latex(text, own)}" for text in story.definitions(finding)),
         escape(story.local(audit, story.outcome(finding))),
         f"Witness: {_typeset(witness, own)}." if witness else "",
         source and rf"{{\scriptsize {source}\par}}",
@@ -44,7 +45,7 @@ def _row(audit: Audit, finding: Finding) -> str:
 def render(audit: Audit) -> str:
     columns = "".join(rf">{{\raggedright\arraybackslash}}p{{{width}\linewidth}}" for width in WIDTHS)
     opening, byline = story.opening(audit), "; ".join(filter(None, [", ".join(audit.authors), audit.address]))
-    title = escape(audit.title) + (f" ({escape(byline)})" if byline else "")
+    title = escape(f"“{audit.title}”") + (f" ({escape(byline)})" if byline else "")
     return "\n".join(
         [
             rf"{MARK} It needs \usepackage{{array,booktabs,longtable}}.",

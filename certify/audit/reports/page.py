@@ -117,7 +117,9 @@ class _Cards:
         if text := story.text(finding):
             parts.append(tag("p", text))
         if words := story.statement(finding):
-            parts.append(tag("div", tag("b", "Claim: "), *_typeset(words, own), class_="statement"))
+            defined = [tag("li", formula) for formula in _typeset(story.definitions(finding), own)]
+            here = [" Here", tag("ul", *defined)] if defined else []
+            parts.append(tag("div", tag("b", "Claim: "), *_typeset(words, own), *here, class_="statement"))
         if outcome := story.outcome(finding):
             parts.append(tag("p", *[tag("b", "Found: ")] * bool(words), story.local(self.audit, outcome)))
         if finding.witnessed and (values := story.witness(finding)):
@@ -159,7 +161,7 @@ class _Cards:
             same = 1 + sum(finding.verdict == first.verdict for finding in rest)
             count = f" {same} of {len(rest) + 1}; the rest " if same <= len(rest) else ""
             others = " or ".join(dict.fromkeys(f.verdict for f in rest if f.verdict != first.verdict))
-            about = tag("div", self.link(first), ". ", story.text(first))
+            about = tag("div", self.link(first), ". ", story.text(first) or first.id)
             lines.append([about, tag("div", _mark(first), tag("small", count + others))])
         return [tag("h2", "Main results"), _table(("result", "verdict"), lines)] if lines else []
 
@@ -187,7 +189,7 @@ def _byline(audit: Audit) -> list[Html]:
 def render(audit: Audit, expected: bool) -> str:
     cards, opening = _Cards(audit, expected), story.opening(audit)
     body = [
-        tag("h1", f"Audit of {audit.title}"),
+        tag("h1", f"Audit of “{audit.title}”"),
         *_byline(audit),
         tag("header", tag("h2", opening.headline), tag("p", " ".join(opening.details)), class_=opening.tone),
     ]

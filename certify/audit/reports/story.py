@@ -125,25 +125,22 @@ def text(finding: Finding) -> str:
 
 
 def statement(finding: Finding) -> Words:
-    """The claim as it was judged, and then its definitions."""
+    """The claim as it was judged, but for its definitions."""
     if (relation := finding.claim.relation) is None:
         return ()
     first, *rest = relation.words()
-    words: Words = (
-        first if isinstance(first, Math) or " " not in first[:5] else first[0].upper() + first[1:],
-        *rest,
-    )
-    words += (f", {finding.caveat}." if finding.caveat else ".",)
-    defined = list(dict.fromkeys(text for quantity in relation.quantities for text in quantity.definitions))
-    for index, definition in enumerate(defined):
-        words += (" Here " if index == 0 else " and " if index == len(defined) - 1 else ", ", definition)
-    return (*words, ".") if defined else words
+    opens = first if isinstance(first, Math) or not first.startswith("the ") else f"T{first[1:]}"
+    return (opens, *rest, f", {finding.caveat}." if finding.caveat else ".")
+
+
+def definitions(finding: Finding) -> Words:
+    quantities = finding.claim.relation.quantities if finding.claim.relation else ()
+    return tuple(dict.fromkeys(text for quantity in quantities for text in quantity.definitions))
 
 
 def own_names(finding: Finding) -> set[str]:
     """The names that the claim defines, which are not to be typeset as built-in functions."""
-    quantities = finding.claim.relation.quantities if finding.claim.relation else ()
-    return {names.head(text.partition("=")[0]) for quantity in quantities for text in quantity.definitions}
+    return {names.head(text.partition("=")[0]) for text in definitions(finding)}
 
 
 def outcome(finding: Finding) -> str:
