@@ -13,7 +13,7 @@ from .trusted import __version__
 from .trusted.limits import InputError
 
 if TYPE_CHECKING:
-    from .api import check, maximum, minimum, prove
+    from .api import check, maximum, minimum, prove, value
     from .audit import assert_proves, audit
     from .base.result import Result
     from .forecast.api import evaluate, lower, mixture, regret, upper
@@ -37,10 +37,11 @@ __all__ = [
     "regret",
     "tune",
     "upper",
+    "value",
 ]
 
 _HOMES = {
-    ".api": ("check", "maximum", "minimum", "prove"),
+    ".api": ("check", "maximum", "minimum", "prove", "value"),
     ".audit": ("assert_proves", "audit"),
     ".base.result": ("Result",),
     ".forecast.api": ("evaluate", "lower", "mixture", "regret", "upper"),

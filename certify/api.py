@@ -103,6 +103,20 @@ def minimum(
 
 
 @limited
+def value(
+    formula: str,
+    tolerance: Number = "1e-9",
+    *,
+    let: Mapping[str, Number] | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Enclose a formula that has no variable."""
+    over = domain(let=let)
+    topic = _stated("maximum", "formula", formula, over) | over
+    return jobs.enclose(topic, tolerance, f"value {topic['formula'][:40]}", options)
+
+
+@limited
 def check(
     path: File,
     *,

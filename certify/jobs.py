@@ -73,8 +73,9 @@ def enclose(topic: dict[str, Any], tolerance: Number, words: str, options: Optio
     """Bound the quantity of a statement that has no bounds yet, from both sides."""
     started = time.monotonic()
     run, width = Run.of(options), numbers.approximate(constant(tolerance, "the tolerance"))
-    if not Fraction(1, 10**100) <= width <= 10**100:
-        raise InputError("the tolerance must be positive, from 1e-100 to 1e100")
+    digits = 900 if topic.get("vars") == {} and "ints" not in topic else 100  # a constant needs no search
+    if not Fraction(1, 10**digits) <= width <= 10**100:
+        raise InputError(f"the tolerance must be positive, from 1e-{digits} to 1e100")
     read_statement(topic | {"bounds": {"<=": "0"}})
     if run.certificate:
         return stored_enclosure(run.certificate, topic, width, run)

@@ -46,7 +46,7 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print one JS
 tolerance_option = click.option(
     "--tolerance", metavar="NUMBER", help="The enclosure's greatest width.  [default: 1e-6]"
 )
-_let = click.option(
+let_option = click.option(
     "--let", multiple=True, metavar="NAME=EXPR", help='A named sub-formula, or a function: "h(p)=...".'
 )
 
@@ -110,7 +110,7 @@ def rule_options(function: Callback) -> Callback:
             "--rule", metavar="RULE", help="A named rule, a formula in x1, x2 and mu, or a CSV table."
         ),
         click.option("--param", multiple=True, metavar="NAME=VALUE", help="A parameter of the rule."),
-        _let,
+        let_option,
         click.option(
             "--lookup", type=click.Choice(["bilinear", "nearest"]), default="bilinear", help="For a table."
         ),
@@ -161,7 +161,7 @@ def box_options(function: Callback) -> Callback:
         click.option(
             "--where-defined", is_flag=True, help="Leave out the points where a formula is undefined."
         ),
-        _let,
+        let_option,
     )
 
 

@@ -71,7 +71,7 @@ def _at(statement: OnDomain, node: Node, witness: Witness) -> Node:
 
 
 def _of_extremum(statement: Extremum, witnesses: Sequence[Witness]) -> Evidence:
-    found = _stated(statement, statement.data["kind"])
+    found = _stated(statement, statement.data["kind"] if statement.spans else "value")
     if not statement.inner:
         return found
     if len(statement.bounds) == 2 and statement.bounds[0].value.node is statement.bounds[1].value.node:

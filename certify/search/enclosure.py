@@ -12,6 +12,7 @@ from ..running.run import OutOfTime, Run
 from ..trusted.certificate import read_statement
 from ..trusted.kinds.inequality import Extremum, OnDomain
 from ..trusted.region import Condition
+from . import constant
 from .bisection import is_compiled
 from .climb import Peak, summit
 from .derive import claims
@@ -127,6 +128,8 @@ def enclose(topic: dict[str, Any], tolerance: Fraction, run: Run) -> Outcome:
     job = read_statement(topic | {"bounds": {"<=": "0"}})
     if not isinstance(job, Extremum):
         return enclose_by_trees(topic, tolerance, run)
+    if not (job.spans or job.restricted):
+        return constant.enclose(topic, job, tolerance)
     if not (job.plain and all(map(is_compiled, job.region(Condition(job.formula)).steps))):
         return claims.enclose(topic, tolerance, run)
     found = enclose_by_trees(topic, tolerance, run)

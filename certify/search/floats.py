@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 from statistics import NormalDist
 from typing import Any, TypeAlias
 
@@ -12,8 +12,9 @@ from flint import arb
 from numpy.typing import NDArray
 
 from ..base.numbers import as_float
-from ..trusted import graph
+from ..trusted import graph, point
 from ..trusted.forecast.table import Table
+from ..trusted.forms import TOTAL
 from ..trusted.functions import Function, function, is_function
 from ..trusted.graph import Node
 
@@ -78,6 +79,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 
 
+@lru_cache(maxsize=2)
 def _lookup(table: Table) -> Callable[[Floats, Floats], Any]:
     axes, values = [np.array(axis, float) for axis in (table.x1, table.x2)], np.array(table.values, float)
 
@@ -109,9 +111,18 @@ def _operation(node: Node, weighted: bool) -> Callable[..., Any]:
             return lambda a: np.where(np.isnan(a), np.nan, a < 0 if node.data else a <= 0)
         case "table":
             return _lookup(node.data)
+        case op if op in graph.OPERATORS:
+            from .quadrature import estimate  # it evaluates the body with this module
+
+            return partial(estimate, node) if node.args else partial(np.float64, _constant(node))
     if node.op not in _FUNCTIONS and is_function(node.op):
         return np.vectorize(partial(_by_arb, function(node.op, node.data)), otypes=[float])
     return _weighted if weighted and node.op == "mul" else _FUNCTIONS[node.op]
+
+
+def _constant(node: Node) -> float:
+    z = next(point.enclosures(node))
+    return float(z.mid) if z.gaps == TOTAL else math.nan
 
 
 def _by_arb(f: Function, x: float) -> float:

@@ -40,6 +40,12 @@ def partials(node: Node) -> Sequence[tuple[Node, Node]]:
             return [(a, b * node / a + 0 * apply("log", a)), (b, node * apply("log", a))]
         case "pow", (a,) if node.data.denominator > 1:
             return [(a, node.data * node / a)]  # undefined at 0, which is the edge of the domain
+        case "binormcdf", _:
+            return binormal.partials(node)
+        case op, _ if op in graph.OPERATORS:
+            from .operators import binding  # it calls this module for its body
+
+            return binding.partials(node)
         case op, (a,) if is_function(op) and (derivative := function(op, node.data).derivative):
             return [(a, derivative(a))]
     raise limits.InputError(f"no derivative is known for {node.op}")

@@ -8,7 +8,7 @@ from flint import arb
 from . import binormal, operations, powers
 from .forms import Enclosure, opaque
 from .functions import function
-from .graph import Node
+from .graph import OPERATORS, Node
 from .interval import ONE, ball, down, up
 from .unary import unary
 
@@ -49,4 +49,8 @@ def operation(node: Node) -> Operation:
             from .forecast.lookup import Lookup  # the model is loaded only for its own kinds
 
             return Lookup(node.data)
+        case op if op in OPERATORS:
+            from .operators.enclose import enclose  # it calls this function for its body
+
+            return partial(enclose, node)
     return _PLAIN.get(node.op) or partial(unary, function(node.op, node.data), known)

@@ -188,6 +188,7 @@ _ERFCINV = Function(
     bottom=_falls,
     touch=lambda slope: [y.erfc() for y in _erf_touch(1 / slope)],
     third=lambda lo, hi: special.inverse_erf_third(lo.min(2 - hi).erfcinv()),
+    series=special.inverse(arb_series.erfc, arb.erfcinv),
 )
 
 # FROZEN: the `domain`, `range` and `exact` of these decide what a formula of format version 1 simplifies
@@ -412,6 +413,7 @@ FUNCTIONS = VERSION_1 | {
         bottom=_rises,
         touch=lambda slope: _both(_erf_touch(1 / slope)[0].erf()),
         third=lambda lo, hi: special.inverse_erf_third(far(lo, hi).erfinv()),
+        series=special.inverse(arb_series.erf, arb.erfinv),
     ),
     "erfcinv": _ERFCINV,
     "erfcinv0": _ERFCINV._replace(written=None, clips=True),  # +∞ at 0, and −∞ at 2

@@ -15,6 +15,7 @@ of format version 1, the static ranges and the simplifications here may never ch
     extend             c^b, which is a wherever c > 0 or c = 0 < b (powers.py)
     exp, log, ...      see functions.py
     binormcdf          see binormal.py
+    integral, ...      see operators/binding.py
     max                max(a, b); its third argument is a − b
     test               1 if a < 0 (a ≤ 0 unless data), else 0
     pick               b if a is 1, c if a is 0; the other branch need not be defined
@@ -38,10 +39,12 @@ from weakref import WeakValueDictionary
 from . import functions, limits
 from .interval import End as End
 
+OPERATORS = ("integral", "summation", "root", "supremum")
+
 # Bounds that hold for any argument. Those of a function are in its record.
 RANGES: dict[str, tuple[End, End]] = {
     **dict.fromkeys(("var", "test", "either", "case", "share", "settle", "table", "binormcdf"), (0, 1)),
-    **dict.fromkeys(("name", "real", "div", "power", "restrict"), (-inf, inf)),
+    **dict.fromkeys(("name", "real", "div", "power", "restrict", *OPERATORS), (-inf, inf)),
     "pi": (3, 4),
 }
 
@@ -155,6 +158,8 @@ def _in_domain(op: str, args: tuple[Node, ...], data: Any) -> bool:
     """True only if the operation is defined at all values of its arguments. It raises for an unknown one."""
     match op:
         case "name" | "extend":
+            return False
+        case _ if op in OPERATORS:
             return False
         case "div":
             return args[1].lo > 0 or args[1].hi < 0
@@ -371,6 +376,10 @@ def rebuild(node: Node, args: list[Node]) -> Node:
             from .binormal import binormcdf  # it is built on this module
 
             return binormcdf(*args[:3])
+        case op if op in OPERATORS:
+            from .operators.binding import rebind  # likewise
+
+            return rebind(node, args)
         case op if op in _CONSTRUCTORS:
             return _CONSTRUCTORS[op](*args)
     return apply(node.op, args[0], node.data) if args else node

@@ -28,6 +28,8 @@ SIDES = 250  # of a box in a derivation
 STEPS = 50_000  # of a derivation
 CALCULUS_STEPS = 200_000  # products in the derivatives of one formula
 DERIVATIVE = 20  # its order
+OPERATOR_NESTING = 5
+OPERATOR_STEPS = 300_000  # of one enclosure of an outermost operator; a step is about one node on one piece
 WITNESSES = 1_000
 TABLE_SIDE = 1_001
 

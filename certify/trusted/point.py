@@ -19,14 +19,22 @@ def enclosure(node: Node, dimension: int = 0) -> Enclosure:
     return nodes[node]
 
 
-def enclosures(node: Node, dimension: int = 0) -> Iterator[Enclosure]:
-    """At ever higher precision, up to the limit."""
-    precision = 64
+def ladder(node: Node, dimension: int = 0) -> Iterator[tuple[int, Enclosure]]:
+    """Enclosures at ever higher precision, up to the limit. An operator's work is limited too, so with
+    one the rungs are closer, and they end when an enclosure is no narrower than the last."""
+    costly = any(part.op in graph.OPERATORS for part in graph.walk(node))
+    precision, last = 64, None
     while precision <= limits.PRECISION:
         with ctx.workprec(precision):
             z = enclosure(node, dimension)
-        yield z
-        precision *= 4
+        yield precision, z
+        if costly and precision > 128 and last is not None and not z.rad < last.rad:
+            return
+        precision, last = precision * (2 if costly else 4), z
+
+
+def enclosures(node: Node, dimension: int = 0) -> Iterator[Enclosure]:
+    return (z for _, z in ladder(node, dimension))
 
 
 def holds(condition: Condition) -> bool:

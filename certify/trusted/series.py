@@ -50,9 +50,9 @@ def compose(f: Function, x: arb_series) -> arb_series:
         slope = expand(steps, {_ARGUMENT: arb_series(x.coeffs()[: x.prec - 1], prec=x.prec - 1)}, x.prec - 1)[
             steps[-1]
         ]
-        return _checked((slope * x.derivative()).integral() + f.value(start), x.prec)
+        return whole((slope * x.derivative()).integral() + f.value(start), x.prec)
     try:
-        return _checked(f.series(x), x.prec)
+        return whole(f.series(x), x.prec)
     except (ValueError, ZeroDivisionError):  # a divisor's ball holds 0
         raise NotSmooth from None
 
@@ -66,7 +66,7 @@ def _derivative_steps(f: Function) -> list[Node]:
     return graph.walk(f.derivative(_ARGUMENT))
 
 
-def _checked(series: arb_series, length: int) -> arb_series:
+def whole(series: arb_series, length: int) -> arb_series:
     """Arb reads a term past the end of a series as 0, so one that came out short is refused."""
     if series.prec < length:
         raise NotSmooth
@@ -78,7 +78,7 @@ def expand(steps: Sequence[Node], given: Mapping[Node, arb_series], length: int)
     found = dict(given)
     for node in steps:
         if node not in found:
-            found[node] = _checked(step(node, [found[a] for a in node.args], length), length)
+            found[node] = whole(step(node, [found[a] for a in node.args], length), length)
     return found
 
 

@@ -62,6 +62,19 @@ def erfcx(x: arb) -> arb:
         return (x * x).exp() * x.erfc()
 
 
+def inverse(f: SeriesFunction, start: Callable[[arb], arb]) -> SeriesFunction:
+    """The series of the inverse of f, whose value is `start`."""
+
+    def series(x: arb_series) -> arb_series:
+        y = start(x[0])
+        if len(x) <= 1:
+            return arb_series([y], prec=x.prec)
+        change = arb_series([0, *f(arb_series([y, 1], prec=x.prec)).coeffs()[1:]], prec=x.prec)
+        return change.reversion()(arb_series([0, *x.coeffs()[1:]], prec=x.prec)) + y
+
+    return series
+
+
 def inverse_erf_third(y: arb) -> arb:
     """The third derivative of the inverse of erf, where that inverse is y. It rises with |y|."""
     slope = arb.const_sqrt_pi() * HALF * (y * y).exp()

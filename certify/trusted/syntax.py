@@ -39,7 +39,8 @@ _NAME = rf"[A-Za-z_µϕϵ{''.join(_GREEK)}][A-Za-z0-9_₀-₉]*"
 _TOKEN = re.compile(rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?|{_NAME}|\*\*|[<>=!]=|\S")
 _ALIASES = {"**": "^", "==": "=", "ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 
-FUNCTIONS = {*(name for name, _ in CALLS), "min", "max", "where", "diff"}
+BINDERS = ("integral", "sum", "root", "minimum", "maximum")
+FUNCTIONS = {*(name for name, _ in CALLS), *BINDERS, "min", "max", "where", "diff"}
 _RESERVED_IN_VERSION_1 = {"pi", "min", "max", "where", *(n for (n, _), m in CALLS.items() if m.version == 1)}
 
 _ADVICE = {
@@ -420,6 +421,8 @@ class _Parser:
         self.take()
         if name == "diff":
             return self.derivative()
+        if name in BINDERS:
+            return self.binder(name)
         condition = self.claim() if name == "where" else None
         args = [] if condition else [self.sum()]
         while self.next == ",":
@@ -482,6 +485,33 @@ class _Parser:
         self.scope.exact_domains &= calculus.is_exact(formula, x)
         node = calculus.derivative(formula, x, int(order.data))
         return graph.replace(node, {x: outer[name]}) if name in outer else node
+
+    def binder(self, name: str) -> Node:
+        """name(f, t, a, b). In f, the name t hides any other."""
+        from .operators.binding import operator  # loaded only for the formulas that have one
+
+        bound, outer, scope = self.tokens[self.second_argument()], self.local, self.scope
+        usage = f"write {name}(f, t, a, b), for the formula f as t goes from a to b"
+        if not re.fullmatch(_NAME, bound) or self.tokens[self.second_argument() + 1] != ",":
+            self.fail(usage)
+        self.local, recorded = outer | {bound: scope.dummy()}, len(scope.operations)
+        variable, formula, self.local = self.local[bound], self.exact(self.sum()), outer
+        del scope.operations[recorded:]  # they have no value outside
+        self.expect(",")
+        self.expect(bound)
+        ends = [self.reach() if self.take() == "," else self.fail(usage, self.at - 1) for _ in range(2)]
+        self.expect(")")
+        scope.version, scope.lemmas["operators"] = 2, None
+        scope.work += len(graph.walk(formula))
+        return operator(name, formula, variable, ends[0], ends[1], scope.exact_domains)
+
+    def reach(self) -> Node | float:
+        """An end of an operator's range: a formula, or ±∞."""
+        sign = self.next if self.next in ("+", "-") else ""
+        if self.tokens[self.at + len(sign)] != "inf" or self.hides("inf"):
+            return self.sum()
+        self.at += len(sign) + 1
+        return float(f"{sign}inf")
 
     def expand(self, macro: Macro, args: list[Node]) -> Node:
         self.scope.version = max(self.scope.version, macro.version)

@@ -22,6 +22,7 @@ from ...trusted.kinds.inequality import Extremum, Inequality
 from ...trusted.limits import InputError, Rejected
 from ...trusted.logic import Logic
 from ...trusted.statement import Bound, number
+from ..constant import why_undefined
 from . import algebra, recognise
 from .large import LargeBoxes
 from .prover import CLOSEUPS, Prover
@@ -330,8 +331,10 @@ def explain(statement: OnDomain, stuck: Stuck) -> str:
     values = _user_values(stuck)
     place = ", ".join(f"{name} = {_shown(x)}" for name, x in values.items())
     near = f" near {place}" if place else ""
+    there = {graph.symbol(name): x for name, x in values.items()}
+    if "operators" in statement.scope.lemmas and (cause := why_undefined(statement.scope.operations, there)):
+        return f"{cause}, for {place}" if place else cause
     if stuck.kind == "feasible":
-        there = {graph.symbol(name): x for name, x in values.items()}
         for operation in statement.scope.operations:
             with suppress(InputError), ctx.workprec(256):
                 node = graph.substitute(operation.node, there)

@@ -71,6 +71,8 @@ class Extremum(OnDomain):
         return Literal(self.formula - bound.value.node, logic.RELATIONS[bound.relation])
 
     def __str__(self) -> str:
+        if not (self.spans or self.restricted):
+            return f"{between(self.text, self.bounds)}{definitions(self.scope)}"
         name = "supremum" if self.data["kind"] == "maximum" else "infimum"
         return f"{between('M', self.bounds)}, for the {name} M of {self.text} over {self.domain}{definitions(self.scope)}"
 

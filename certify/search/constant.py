@@ -1,0 +1,71 @@
+"""Enclosing a formula that has no variable: there is nothing to search for but enough bits."""
+
+from fractions import Fraction
+from typing import Any
+
+from flint import arb, ctx
+
+from ..base import numbers
+from ..base.outcome import Candidate, GaveUp, Outcome
+from ..trusted import graph, point, tree
+from ..trusted.forms import TOTAL, VOID, Enclosure
+from ..trusted.graph import OPERATORS, Node
+from ..trusted.interval import ZERO, exact
+from ..trusted.kinds.domain import BOX
+from ..trusted.kinds.inequality import Extremum
+from ..trusted.limits import NUMBER_BITS
+from ..trusted.syntax import Formula
+
+
+def enclose(topic: dict[str, Any], statement: Extremum, tolerance: Fraction) -> Outcome:
+    node, place, best = graph.substitute(statement.formula, {}), numbers.magnitude(tolerance), None
+    for precision, z in point.ladder(node):
+        if z.gaps == VOID:
+            break
+        if z.gaps != TOTAL or z.unbounded():
+            continue
+        if not abs(z.mid) < arb((1, NUMBER_BITS // 2)):
+            return GaveUp("the value is too large to write down")
+        lo, hi = _widened(z, place - 1, precision)
+        if hi - lo <= tolerance:
+            return _candidate(topic, lo, hi, precision)
+        if best is None or z.rad < best[1].rad:
+            best = precision, z
+    if best is None:
+        return GaveUp(why_undefined(statement.scope.operations, {}) or "the value is not shown to be finite")
+    precision, z = best
+    lesser = _candidate(
+        topic, *_widened(z, numbers.magnitude(exact(z.rad.upper()) or tolerance), precision), precision
+    )
+    return GaveUp("the limits on precision and work allow no narrower enclosure; widen the tolerance", lesser)
+
+
+def _widened(z: Enclosure, place: int, precision: int) -> tuple[Fraction, Fraction]:
+    """Multiples of 10^place around it. Unless it is exactly one, they leave room for the checker's rounding."""
+    with ctx.workprec(NUMBER_BITS):
+        lo, hi = (end * 10**-place if place < 0 else end / 10**place for end in (z.lo, z.hi))
+        room = ZERO if lo == hi and lo.is_integer() else hi - lo + abs(lo) * arb((1, 4 - precision))
+        ends = (lo - room).lower().floor(), (hi + room).upper().ceil()
+    return exact(ends[0]) * Fraction(10) ** place, exact(ends[1]) * Fraction(10) ** place
+
+
+def _candidate(topic: dict[str, Any], lo: Fraction, hi: Fraction, precision: int) -> Candidate:
+    bounds = {">=": numbers.formula(lo), "<=": numbers.formula(hi)}
+    leaf = bytes([tree.PRECISION]) + precision.to_bytes(2)
+    return Candidate.of(topic | {"bounds": bounds}, {"encoding": BOX, "witnesses": [{}]}, [leaf])
+
+
+def why_undefined(operations: list[Formula], there: dict[Node, Node]) -> str:
+    """What the innermost operation that is not shown to be defined at a point lacks; or nothing."""
+    for written in operations:
+        node = graph.substitute(written.node, there)
+        with ctx.workprec(128):
+            if not node.fixed or (gaps := point.enclosure(node).gaps) == TOTAL:
+                continue
+            for part in (part for part in graph.walk(node) if part.op in OPERATORS):
+                from ..trusted.operators.enclose import outcome
+
+                if isinstance(found := outcome(part, [point.enclosure(a) for a in part.args]), str):
+                    return f"{written.text}: {found}"
+        return f"{written.text} {'is undefined' if gaps == VOID else 'may be undefined'}"
+    return ""
