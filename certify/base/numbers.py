@@ -99,7 +99,7 @@ def literal(q: Fraction) -> str:
     ):  # the usual case, which tables have by the million
         whole, rest = divmod(abs(q.numerator) * (10**18 // q.denominator), 10**18)
         return f"{'-' if q.numerator < 0 else ''}{whole}.{rest:018}".rstrip("0").rstrip(".")
-    short = decimal(q, digits=400)
+    short = decimal(q, digits=950)
     return short if Fraction(short) == q else str(q)
 
 

@@ -100,23 +100,47 @@ def test_more_bits_give_more_digits(index):
     assert_holds(enclosure(text, 128), exact.lo.union(exact.hi), 1e-21)
 
 
+def bisected(f):
+    """The zero of a falling function in (0, e), to 20 digits however small it is."""
+    return mp.exp(
+        mp.findroot(lambda u: f(mp.exp(u)), (-40, 1), "bisect", tol=1e-50, maxsteps=200, verify=False)
+    )
+
+
 def planted(rng):
     """An operator with a kink, a spike, close roots or a singular end at a random place, and mpmath's value."""
     c, w, k = (Fraction(rng.randint(50, 950), 1000), Fraction(1, 10 ** rng.randint(2, 9)), rng.randint(1, 4))
     x, h, e = (mp.mpf(q.numerator) / q.denominator for q in (c, w, c - 1))
-    return rng.choice([
-        lambda: (f"integral(abs(t - {c})*cos({k}*t), t, 0, 1)", mp.quad(lambda t: abs(t - x) * mp.cos(k * t), [0, x, 1])),
-        lambda: (f"integral(({w})/(({w})^2 + (t - {c})^2), t, 0, 1)", mp.atan((1 - x) / h) + mp.atan(x / h)),
-        lambda: (f"integral(t^({c - 1})*exp(-{k}*t), t, 0, 2)", mp.gammainc(e + 1, 0, 2 * k) / k ** (e + 1)),
-        lambda: (f"integral(log(t)/({c} + t)^{k + 1}, t, 1, inf)", mp.quad(lambda t: mp.log(t) / (x + t) ** (k + 1), [1, 9, mp.inf])),
-        lambda: (f"sum(1/(n + {c})^({k} + {c}), n, 0, inf)", mp.zeta(k + x, x)),
-        lambda: (f"sum(({c})^n/n^{k}, n, 1, inf)", mp.polylog(k, x).real),
-        lambda: (f"sum(abs(n - {1000 * c} - 1/3), n, 1, 1000)", mp.fsum(abs(n - 1000 * x - mp.mpf(1) / 3) for n in range(1, 1001))),
-        lambda: (f"root((t - {c})*(t - {c + 2 * w}), t, {c + w}, 2)", x + 2 * h),
-        lambda: (f"root(cos(t) - {k}*t^({c}), t, 0, 3)", mp.findroot(lambda u: mp.cos(mp.exp(u)) - k * mp.exp(x * u), (-40, 1), "bisect", tol=1e-50, maxsteps=200, verify=False)),
-        lambda: (f"maximum(max(t/2, 1 - abs(t - {c})/({w})) + {k}, t, 0, 1)", 1 + k),
-        lambda: (f"minimum(t^({c})*log(t), t, 0, {k})", -1 / (mp.e * x)),
-    ])()  # fmt: skip
+    return rng.choice(
+        [
+            lambda: (
+                f"integral(abs(t - {c})*cos({k}*t), t, 0, 1)",
+                mp.quad(lambda t: abs(t - x) * mp.cos(k * t), [0, x, 1]),
+            ),
+            lambda: (
+                f"integral(({w})/(({w})^2 + (t - {c})^2), t, 0, 1)",
+                mp.atan((1 - x) / h) + mp.atan(x / h),
+            ),
+            lambda: (
+                f"integral(t^({c - 1})*exp(-{k}*t), t, 0, 2)",
+                mp.gammainc(e + 1, 0, 2 * k) / k ** (e + 1),
+            ),
+            lambda: (
+                f"integral(log(t)/({c} + t)^{k + 1}, t, 1, inf)",
+                mp.quad(lambda t: mp.log(t) / (x + t) ** (k + 1), [1, 9, mp.inf]),
+            ),
+            lambda: (f"sum(1/(n + {c})^({k} + {c}), n, 0, inf)", mp.zeta(k + x, x)),
+            lambda: (f"sum(({c})^n/n^{k}, n, 1, inf)", mp.polylog(k, x).real),
+            lambda: (
+                f"sum(abs(n - {1000 * c} - 1/3), n, 1, 1000)",
+                mp.fsum(abs(n - 1000 * x - mp.mpf(1) / 3) for n in range(1, 1001)),
+            ),
+            lambda: (f"root((t - {c})*(t - {c + 2 * w}), t, {c + w}, 2)", x + 2 * h),
+            lambda: (f"root(cos(t) - {k}*t^({c}), t, 0, 3)", bisected(lambda t: mp.cos(t) - k * t**x)),
+            lambda: (f"maximum(max(t/2, 1 - abs(t - {c})/({w})) + {k}, t, 0, 1)", 1 + k),
+            lambda: (f"minimum(t^({c})*log(t), t, 0, {k})", -1 / (mp.e * x)),
+        ]
+    )()
 
 
 @pytest.mark.slow
@@ -124,7 +148,7 @@ def test_planted_kinks_spikes_close_roots_and_singular_ends():
     rng = random.Random(16)
     for _ in range(70):
         text, value = planted(rng)
-        assert_holds(enclosure(text), mp.exp(value) if "cos(t) -" in text else value, 1e-6)
+        assert_holds(enclosure(text), value, 1e-6)
 
 
 WITH_A_PARAMETER = [
