@@ -1,7 +1,8 @@
 """The stored certificates. What one says is read first; it is checked when a verdict comes to rest on it."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,7 +11,11 @@ from ..base.result import Result
 from ..judge import verdicts
 from ..running import deadline
 from ..running.run import OutOfTime, Run
+from ..trusted import graph
 from ..trusted.certificate import Certificate, read_statement
+from ..trusted.forecast.regret import Regret
+from ..trusted.graph import Node
+from ..trusted.kinds.inequality import Extremum, Inequality
 from ..trusted.limits import InputError, Rejected
 from ..trusted.statement import Bound, Statement
 from . import derived
@@ -33,10 +38,26 @@ class Entry:
     result: Result | None = None  # of its check
 
 
+def _terms(node: Node) -> Hashable:
+    return frozenset((term, k) for term, k in graph.terms(node)[1].items() if not term.fixed)
+
+
+def _topics(statement: Statement) -> list[Hashable]:
+    """A statement gives another only if they share one of these. The first is the most telling."""
+    if isinstance(statement, Regret):
+        return [statement.rule]
+    if isinstance(statement, Inequality):
+        return [statement.truth, *(_terms(link.node) for link in statement.links)]
+    if isinstance(statement, Extremum):
+        return [statement.formula, _terms(statement.formula), _terms(-statement.formula)]
+    return [statement.data["kind"]]
+
+
 class Store:
     def __init__(self, folder: Path, others: Sequence[Path], run: Callable[[str], Run]) -> None:
         """`run` gives the options for one piece of work, from its label."""
         self.run, self.entries, self.unreadable = run, list[Entry](), list[str]()
+        self._by_topic = defaultdict[Hashable, list[Entry]](list)  # so that no claim looks at every file
         self._offers: dict[tuple[Source, bool], list[Entry]] = {}
         found = {
             path.resolve(): (path, place == folder)
@@ -47,34 +68,47 @@ class Store:
         }
         for path, own in found.values():
             try:
-                self.entries.append(Entry(path, files.load(path), own))
+                self._file(Entry(path, files.load(path), own))
             except (InputError, Rejected) as error:
                 if path.name.endswith(".cert.json") or path == folder:
                     self.unreadable.append(f"{files.name(path)} is damaged ({error})")
                     logging.getLogger("certify").warning(self.unreadable[-1])
 
-    def add(self, path: Path, result: Result) -> None:
-        """A certificate that the search has just written, and checked."""
-        self.entries.append(Entry(path, files.load(path), True, result))
+    def _file(self, entry: Entry) -> None:
+        self.entries.append(entry)
+        for topic in _topics(entry.certificate.statement):
+            self._by_topic[topic].append(entry)
         self._offers.clear()
 
+    def add(self, path: Path, result: Result) -> None:
+        """A certificate that the search has just written, and checked."""
+        self._file(Entry(path, files.load(path), True, result))
+
     def discard(self, path: Path | None) -> None:
-        self.entries = [entry for entry in self.entries if entry.path != path]
+        kept, self.entries = [entry for entry in self.entries if entry.path != path], []
+        self._by_topic.clear()
         self._offers.clear()
+        for entry in kept:
+            self._file(entry)
 
     def offers(self, source: Source, side: bool) -> list[Entry]:
         """Those that say something of this side of the source, cheapest first."""
         if (source, side) not in self._offers:
             probe, mixture = source.probes.get(side), source.file and source.file.instances
+            found: dict[Entry, None] = {}
+            for topic in _topics(probe) if probe else ():
+                for entry in self._by_topic.get(topic, ()):
+                    certificate = entry.certificate
+                    if (
+                        probe
+                        and certificate.hints.mixture == mixture
+                        and certificate.statement.implies(probe)
+                    ):
+                        found[entry] = None
+                if any(entry.own for entry in found):
+                    break
             self._offers[source, side] = sorted(
-                (
-                    entry
-                    for entry in self.entries
-                    if probe
-                    and entry.certificate.hints.mixture == mixture
-                    and entry.certificate.statement.implies(probe)
-                ),
-                key=lambda entry: sum(map(len, entry.certificate.trees)),
+                found, key=lambda entry: sum(map(len, entry.certificate.trees))
             )
         return self._offers[source, side]
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from ..base.numbers import decimal
@@ -110,7 +111,11 @@ class Audit:
         return not any(finding.surprising for finding in self.claims)
 
     def __getitem__(self, identifier: str) -> Finding:
-        return {finding.id: finding for finding in self.claims}[identifier]
+        return self._by_id[identifier]
+
+    @cached_property
+    def _by_id(self) -> dict[str, Finding]:
+        return {finding.id: finding for finding in self.claims}
 
     @property
     def counts(self) -> dict[str, int]:

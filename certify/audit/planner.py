@@ -40,6 +40,7 @@ class Planner:
         self.store, self.folder = store, folder
         self.estimates: dict[Source, Fraction | None] = {}
         self.failures: dict[tuple[Source, Bound | None], Result] = {}
+        self.refuted = set[Source]()  # those of which a search refuted a bound
 
     def guess(self, quantity: Quantity, upper: bool) -> Fraction | None:
         source, exact = quantity.side(upper), quantity.constant or (None if upper else quantity.floor)
@@ -118,6 +119,8 @@ class Planner:
             self.estimates[source] = Fraction(end)
         if result.verdict == "refuted" and source.near:
             result = replace(result, message=f"'params' may not be the best choice: {result.statement}")
+        if result.verdict == "refuted":
+            self.refuted.add(source)
         self.failures[source, hardest] = result  # whatever came of it, it is not tried twice
 
     def _attempt(self, source: Source, sides: dict[bool, Bound], inner: bool) -> Result:
@@ -141,7 +144,7 @@ class Planner:
 
     def _witnessed(self, source: Source) -> bool:
         """Whether the estimate came from a stored witness, which the search might not find again."""
-        return any(key[0] == source and result.verdict == "refuted" for key, result in self.failures.items())
+        return source in self.refuted
 
     def _run(self, source: Source, request: object, words: str | None = None) -> Run:
         """With an output that is not yet taken. It is the same on a second try, which so finds its checkpoint."""

@@ -331,14 +331,19 @@ def _bare(rows: Sequence[Row], notes: Row) -> Grid:
 
 
 def _check_even(notes: Row, axis: Sequence[Fraction]) -> None:
-    """Refuse a line of text with a number for each column, unless they count the columns or are this axis."""
+    """Refuse a line of text with a number for each column, if they could be reports, and are not this axis."""
     for line, cells in groupby(notes, lambda cell: cell.line):
         text = _REPORT.sub(" ", " ; ".join(_words(cell.text) for cell in cells))
         readings = (re.findall(rf"\d{{1,99}}(?:[{marks}]\d{{1,99}})?%?", text) for marks in (".", ".,"))
         for found in (found for found in readings if len(found) == len(axis)):
             values = [_cell(number, 0, 0).value or 0 for number in found]
             counting = values[0] in (0, 1) and all(b - a == 1 for a, b in pairwise(values))
-            if not counting and any(abs(a - b) > 0.005 for a, b in zip(values, axis, strict=True)):
+            reports = max(values) <= 1 or (values[0], values[-1]) == (0, 100)
+            if (
+                reports
+                and not counting
+                and any(abs(a - b) > 0.005 for a, b in zip(values, axis, strict=True))
+            ):
                 raise _Fault(f"these headings hold reports that are not evenly spaced; {_LAYOUTS}", line)
 
 

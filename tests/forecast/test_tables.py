@@ -144,6 +144,10 @@ def test_cell_centres_may_be_off_by_rounding(saved):
     assert table["x1"] == ["0", "0.25", "0.7499999999999999", "1"]
 
 
+def test_a_date_above_a_bare_matrix_is_no_heading(saved):
+    assert read_table(saved("Exported 2021-03-04\n0.5,0,0\n0,0.5,0\n0,0,0\n"))["x2"] == ["0", "0.5", "1"]
+
+
 def test_the_layout_is_given(saved):
     assert layout(saved(SAME["turned"])).endswith("rows are x2 and columns are x1")
     assert layout(saved(SAME["numpy's headings"])).endswith("columns 2, 1 and 3")
