@@ -13,7 +13,7 @@ from .trusted import __version__
 from .trusted.limits import InputError
 
 if TYPE_CHECKING:
-    from .api import check, maximum, minimum, prove, value
+    from .api import check, maximum, minimum, prove, solve, value
     from .audit import assert_proves, audit
     from .base.result import Result
     from .forecast.api import evaluate, lower, mixture, regret, upper
@@ -35,13 +35,14 @@ __all__ = [
     "mixture",
     "prove",
     "regret",
+    "solve",
     "tune",
     "upper",
     "value",
 ]
 
 _HOMES = {
-    ".api": ("check", "maximum", "minimum", "prove", "value"),
+    ".api": ("check", "maximum", "minimum", "prove", "solve", "value"),
     ".audit": ("assert_proves", "audit"),
     ".base.result": ("Result",),
     ".forecast.api": ("evaluate", "lower", "mixture", "regret", "upper"),

@@ -5,6 +5,7 @@ The search is imported only where it is needed, so that checking a certificate l
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
@@ -12,11 +13,13 @@ from typing import Any, Unpack
 from . import jobs
 from .base import files
 from .base.numbers import Number
+from .base.outcome import negation
 from .base.result import Result
+from .formats import smtlib
 from .formats.notation import Notation, plain
 from .formats.ranges import Range, read_ranges
 from .formats.ranges import definitions as definitions
-from .judge import shards, verdicts
+from .judge import door, shards, verdicts
 from .running.deadline import limited
 from .running.run import Options, Run
 from .trusted.limits import InputError
@@ -24,6 +27,7 @@ from .trusted.limits import InputError
 Variables = Mapping[str, tuple[Number, Number]]
 Ranges = Mapping[str, Range]
 File = str | os.PathLike[str]
+ANSWERS = {"proved": "unsat", "refuted": "sat"}
 
 
 def domain(
@@ -114,6 +118,21 @@ def value(
     over = domain(let=let)
     topic = _stated("maximum", "formula", formula, over) | over
     return jobs.enclose(topic, tolerance, f"value {topic['formula'][:40]}", options)
+
+
+@limited
+def solve(path: File, **options: Unpack[Options]) -> Result:
+    """Decide an SMT-LIB file. The claim is that its assertions never hold together, so "refuted" means `sat`."""
+    data, variables = smtlib.read_smtlib(Path(path))
+    stored = options.get("certificate")
+    if stored is not None and jobs.is_refutation(Path(stored)):
+        result = door.as_refutation(jobs.decide(negation(data), "", options), data)
+    else:
+        result = jobs.decide(data, f"solve {Path(path).stem}", options)
+    details: dict[str, Any] = {"answer": ANSWERS.get(result.verdict, "unknown")}
+    if result.verdict == "refuted" and result.witness is not None:
+        details["model"] = smtlib.model(variables, result.witness)
+    return replace(result, details=result.details | details)
 
 
 @limited

@@ -58,6 +58,13 @@ def searched(data: dict[str, Any], run: Run, whole_box: bool = False) -> Result:
     return door.decide(data, decide(data, run, whole_box), run, started)
 
 
+def is_refutation(path: Path) -> bool:
+    """Whether a stored certificate says that a claim is false."""
+    with suppress(Rejected):
+        return files.load(path).statement.data.get("holds") is False
+    return False
+
+
 def guard_family(run: Run, family: Regret) -> None:
     """As `output.guard`, where a statement about any one of the family's rules is a possible outcome too."""
     outcomes: list[Statement] = [family]

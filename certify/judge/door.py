@@ -61,6 +61,12 @@ def of_certificate(result: Result) -> Result:
     return replace(result, verdict="proved", claim=None) if result.verdict == "refuted" else result
 
 
+def as_refutation(result: Result, data: dict[str, Any]) -> Result:
+    """The result for the negation of a statement, as one for the statement."""
+    refutes = result and result.statement in (str(read_statement(opposite)) for opposite in negations(data))
+    return replace(result, verdict="refuted", claim=str(read_statement(data))) if refutes else result
+
+
 def enclosure(topic: dict[str, Any], own: Statement, width: Fraction) -> dict[str, Any]:
     """The statement that encloses the quantity to that width, from another statement's lower bound."""
     low = own.bounds[0].value.text if len(own.bounds) == 2 else "0"

@@ -67,15 +67,18 @@ class Bisection:
     If `combined`, a leaf may have both a precision and multipliers, which format version 1 lacks.
     """
 
-    def __init__(self, region: Region, lazy: Collection[int] = (), combined: bool = True) -> None:
+    def __init__(
+        self, region: Region, lazy: Collection[int] = (), combined: bool = True, root: Box | None = None
+    ) -> None:
         self.region, self.lazy, self.combined = region, lazy, combined
+        self.root = region.root if root is None else root
         self.cost, self.spent = cost(region.steps), 0
         self.costly = any(map(is_costly, region.steps))
         self.used = [i for i in range(region.dimension) if graph.coordinate(i) in region.steps]
         self.bounders: dict[int, Bounder] = {}
         self.grown: dict[Box, bytes | int] = {}  # a leaf's bytes, or the side that is halved
         self.pending: list[Open] = []
-        self._place([self.assess(region.root)])
+        self._place([self.assess(self.root)])
 
     def depth(self, box: Box) -> int:
         return max((depth(box[i]) for i in self.used), default=0)
@@ -173,7 +176,7 @@ class Bisection:
         return None if self.pending else self.written()
 
     def written(self) -> bytes:
-        pieces, stack = [], [self.region.root]
+        pieces, stack = [], [self.root]
         while stack:
             entry = self.grown[box := stack.pop()]
             if isinstance(entry, bytes):

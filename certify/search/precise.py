@@ -40,7 +40,7 @@ class Precise:
         self.bounders: dict[int, Bounder] = {}
         self.inspect: Callable[[Box], None] = lambda box: (
             None
-        )  # is shown each box that comes here, and may raise
+        )  # is shown each box before it is halved, and may raise
         self.used = [i for i in range(region.dimension) if graph.coordinate(i) in region.steps]
 
     def _bound(self, box: Box, precision: int) -> arb:
@@ -59,7 +59,6 @@ class Precise:
 
     def subtree(self, box: Box, precision: int = 128) -> bytes:
         """A tree for the box, or an Obstacle. The worse half goes first, to meet a tie soon."""
-        self.inspect(box)
         grown: dict[Box, bytes | int] = {}
         pending = [(box, self._bound(box, precision), precision)]
         while pending:
@@ -70,6 +69,7 @@ class Precise:
                 grown[part] = leaf
             else:
                 self.tick()
+                self.inspect(part)
                 precision = self._precision(part, bound, precision)
                 grown[part], scored = self._halve(part, bound, precision)
                 pending += sorted(((*half, precision) for half in scored), key=lambda entry: entry[1])

@@ -54,6 +54,9 @@ class _Claim(Job):
                 high = peak.height > self.target - 1e-9 * (1 + abs(self.target))
                 if (high or self.subject.infinite < math.inf) and (witness := self.above(peak)):
                     raise Above(witness)
+                tight = abs(peak.height - self.target) < 1e-11 * (1 + abs(self.target))
+                if tight and self.otherwise and self._is_final(other := self.otherwise()):
+                    return other
                 if not self.subject.proof:
                     return GaveUp(f"{GENERAL}, and no instance was found that refutes the claim")
                 if (
@@ -74,15 +77,19 @@ class _Claim(Job):
             return replace(refutation, forget=self.checkpoint.discard)
         except Obstacle as obstacle:
             self.checkpoint.discard()
-            other = self.otherwise() if self.otherwise else None
-            if other and (isinstance(other, Candidate) or other.timed_out):
-                return other
+            last = self.otherwise() if self.otherwise else None
+            if last and self._is_final(last):
+                return last
             near = self._enclosure(obstacle.region) if obstacle.kind in ("tie", "hard") else None
-            if isinstance(other, GaveUp) and obstacle.kind == "tie" and "tie" in other.reason:
-                return GaveUp(other.reason, near)
+            if isinstance(last, GaveUp) and obstacle.kind == "tie" and "tie" in last.reason:
+                return GaveUp(last.reason, near)
             return GaveUp(self.subject.explain(obstacle), near)
         except OutOfTime as error:
             return self.out_of_time(error)
+
+    @staticmethod
+    def _is_final(outcome: Outcome) -> bool:
+        return isinstance(outcome, Candidate) or outcome.timed_out
 
     def _enclosure(self, region: int) -> Candidate | None:
         """Of the quantity that could not be bounded, as far as a few seconds go."""

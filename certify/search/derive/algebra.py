@@ -14,7 +14,10 @@ from ...trusted.derivation.steps import Step
 from ...trusted.graph import Node, lift
 from ...trusted.limits import InputError, Rejected
 from ...trusted.logic import NEGATIVE, POSITIVE, Literal
+from ..bisection import is_costly
+from . import recognise
 from .state import Continuation, Proof, Searcher, State, is_unknown
+from .survey import Frame, generic
 from .text import Unwritable, write
 
 THREE_WAYS = ("<", "=", ">")
@@ -85,7 +88,11 @@ def tidy(prover: Searcher, state: State, then: Continuation) -> Proof:
 def by_factors(prover: Searcher, state: State, index: int, literal: Literal, singular: bool) -> Proof | None:
     """Write a literal as a product, if it is one; and then take the sign of each factor in turn."""
     key = ("factors", literal.node)
-    if literal.lax or key in state.tried or any(map(is_unknown, variables_in(literal.node))):
+    if literal.lax or key in state.tried:
+        return None
+    if any(map(is_unknown, variables_in(literal.node))) and not (
+        singular and len(graph.walk(literal.node)) < 300
+    ):
         return None
     try:
         form = factored(prover, state, literal.node)
@@ -108,6 +115,20 @@ def by_factors(prover: Searcher, state: State, index: int, literal: Literal, sin
         return prover.apply(state, split) if len(form.powers) > 1 or product else prover.solve(state)
 
     return prover.apply(state.having_tried(key), step, then)
+
+
+def by_identity(prover: Searcher, state: State) -> Proof | None:
+    """If a literal's formula is 0 at a point with nothing special about it, it may be 0 everywhere."""
+    for index, literal in state.telling:
+        if literal.lax or 0 in literal.signs or any(map(is_costly, graph.walk(literal.node))):
+            continue
+        with suppress(*UNFIT):
+            frame = Frame(state, variables_in(literal.node))
+            at = {x: lift(frame.value(x, generic(i))) for i, x in enumerate(frame.variables)}
+            value = recognise.value(graph.replace(literal.node, at), 100)
+            if value is not None and abs(value) < 1e-30:
+                return prover.apply(state, ["factor", index, "1", "0"])
+    return None
 
 
 def _eliminations(state: State, literal: Literal) -> Iterator[tuple[Node, int]]:
@@ -182,6 +203,15 @@ def _solvable(prover: Searcher, state: State, node: Node) -> Iterator[_Solvable]
             found = _Solvable(x, coefficients, identity.formula(den))
             if found.is_pure or (degree == 2 and coefficients[2].fixed):
                 yield found
+
+
+def zero_sets(prover: Searcher, state: State, node: Node) -> Iterator[tuple[Node, Node]]:
+    """Some x and curve such that the node is 0 where x = curve."""
+    with suppress(*UNFIT):
+        for base, n in factored(prover, state, node).powers:
+            for x, coefficients, _ in _solvable(prover, state, base) if n > 0 else ():
+                if len(coefficients) == 2:
+                    yield x, -coefficients[0] / coefficients[1]
 
 
 def _rearranged(prover: Searcher, state: State, index: int, literal: Literal) -> Proof | None:

@@ -46,13 +46,18 @@ class Landscape(Terrain):
         return {x: self.frame.value(x, t) for x, t in zip(self.frame.variables, ts, strict=True)}
 
 
-def promising(state: State) -> Iterator[Values]:
-    """Points that seem feasible; or, where there are equations, nearly so."""
+def promising(state: State) -> Iterator[tuple[Values, bool]]:
+    """Points at which the literals hold, or nearly hold; and whether they hold with room to spare."""
     land = Landscape(state)
-    if land.dimension:
-        for peak in survey(land, islands=6, generations=40)[:3]:
-            if peak.height > -np.inf or land.equations.any():
-                yield land.values_at(peak if peak.height > -np.inf else polish(peak, generations=100))
+    if not land.dimension:
+        return
+    peaks = survey(land, islands=6, generations=30)
+    if peaks[0].height == -np.inf:
+        violations = land.rate(np.array([peak.point for peak in peaks], float))[1]
+        peaks = [polish(peaks[violations.argmin()], generations=150)]
+    for peak in peaks[:3]:
+        if land.rate(np.array([peak.point], float))[1][0] < 1e-9:
+            yield land.values_at(peak), peak.height > 1e-9
 
 
 def highest(state: State, height: Node, start: Values) -> Values:

@@ -82,7 +82,7 @@ class LargeBoxes:
                     raise Halt(spot, feasible=True)
 
         growth = Growth(region, 0, draft, tick)
-        growth.precise.inspect = survey.inspect
+        growth.precise.inspect = survey.watch
         try:
             with replace(self.run, scheduler=None).workers(compiled=True) as workers:
                 growth.grow(workers, lookout, remote=False)

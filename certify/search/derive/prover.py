@@ -151,8 +151,8 @@ class Prover:
             return self._at_trouble(survey, Halt(Spot({}, {}, {}), feasible=True))
         try:
             tree = self._grow(survey, GLANCE)
-            if tree is None and not state.relaxed:
-                self._look_around(survey)
+            if tree is None:
+                self._look_around(survey, dive=True)
             if tree is None:
                 tree = self._grow(survey, QUICK if self.large.suits(survey) else PATIENT)
             if tree is None:
@@ -163,14 +163,19 @@ class Prover:
             return [Line(survey.step, tree)]
         return self._at_trouble(survey, trouble)
 
-    def _look_around(self, survey: Survey) -> None:
-        """Raises Found if a search in floating point leads to a witness."""
+    def _look_around(self, survey: Survey, dive: bool = False) -> None:
+        """Search in floating point. Raises Found if that leads to a witness; and with `dive`, Halt at a tie."""
         from .climbing import promising
 
-        if (key := ("look", survey.state.goal)) not in self.large.looked and not survey.bisection.costly:
-            self.large.looked.add(key)
-            for values in promising(survey.state):
-                self.probe(survey.state, self.improve(survey.state, values))
+        state = survey.state
+        if state.goal in self.large.looked or survey.bisection.costly:
+            return
+        self.large.looked.add(state.goal)
+        for values, roomy in promising(state):
+            if roomy or not state.relaxed:
+                self.probe(state, self.improve(state, values))
+            if dive:
+                survey.dive(values, QUICK)
 
     def _large(self, survey: Survey) -> bytes:
         if not self.large.allowed:
@@ -200,6 +205,8 @@ class Prover:
 
     def _at_trouble(self, survey: Survey, halt: Halt) -> Proof:
         state, spot = survey.state, halt.spot
+        if (proof := algebra.by_identity(self, state)) is not None:
+            return proof
         if not spot.infinite:
             self.probe(state, self.improve(state, spot.values) if halt.feasible else spot.values, spot)
         if survey.chosen and not state.relaxed:

@@ -20,6 +20,7 @@ from .state import Spot, State, Values, is_unknown
 
 SAMPLES = 12  # points at which the literals are compared, to choose the objective
 RECOGNISABLE = 40  # the depth at which a point has enough digits to be recognised
+MILESTONES = (2, 4, 7, 11, 16, 24, RECOGNISABLE + 8, 80)
 
 
 def generic(index: int, trial: int = 0) -> Fraction:
@@ -167,22 +168,31 @@ class Survey(Frame):
 
     def grow(self, budget: int, tick: Callable[[], None]) -> bytes | None:
         """Raises Halt where it meets trouble."""
-
-        def watch(box: Box) -> None:
-            tick()
-            self.boxes += 1
-            deep = self.bisection.depth(box)
-            record = deep > self.deepest and deep in (2, 4, 7, 11, 16, 24, RECOGNISABLE + 8, 80)
-            self.deepest = max(self.deepest, deep)
-            if record or (self.boxes % 64 == 0 and deep > 3) or deep > self.limit:
-                self.inspect(box)
-
-        tree = self.bisection.grow(budget, watch)
+        tree = self.bisection.grow(budget, lambda box: self.watch(box, tick))
         if tree is None and not self.bisection.used:
             spot = self.spot_at(centre(self.region.root))
             self.precision = max(self.bisection.bounders)
             raise Halt(spot, self.roomy())
         return tree
+
+    def watch(self, box: Box, tick: Callable[[], None] = lambda: None) -> None:
+        """Inspect a box now and then, and when it is deeper than any before."""
+        tick()
+        self.boxes += 1
+        deep = self.bisection.depth(box)
+        record = any(self.deepest < milestone <= deep for milestone in MILESTONES)
+        self.deepest = max(self.deepest, deep)
+        if record or (self.boxes % 64 == 0 and deep > 3) or deep > self.limit:
+            self.inspect(box)
+
+    def dive(self, values: Values, budget: int) -> None:
+        """Raises Halt if there is trouble very near this point, which floating point cannot tell from a tie."""
+        speck = self.speck(Spot(values, {}, {}))
+        boxes = [tuple(k >> (self.speck_depth - deep) for k in speck) for deep in (5, 9, 14, 20)]
+        for box in boxes:
+            self.inspect(box)
+        self.deepest = 20
+        Bisection(self.region, self.bisection.lazy, root=boxes[-1]).grow(budget, self.watch)
 
     @cached_property
     def limit(self) -> int:

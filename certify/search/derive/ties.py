@@ -16,6 +16,7 @@ from flint import ctx
 
 from ...trusted import calculus, graph, logic, point
 from ...trusted.derivation.goal import variable, variables_in
+from ...trusted.forms import TOTAL
 from ...trusted.graph import Node, lift
 from ...trusted.interval import ZERO
 from ...trusted.logic import POSITIVE, Literal
@@ -182,9 +183,6 @@ class Closeup:
         _, literal, sign = self.survey.chosen[0]
         if len(self.essential) < 2 or len(literal.signs - {0}) != 1 or self.spot.infinite:
             return None
-        active = [
-            own.node for _, own, _ in self.survey.chosen[1:] if self.survey.is_active(own.node, self.spot)
-        ]
         for x in self.essential:
             if (
                 x in variables_in(*active)
@@ -304,29 +302,30 @@ class Closeup:
             return moved(-1 if -1 in signs else 1, state)
         return prover.apply(state, ["split", write(x - c), "<=", ">="], partial(moved, -1), partial(moved, 1))
 
-    def _blown_up(
-        self, state: State, ts: list[Node], largest: Node | None = None, beaten: Sequence[Node] = ()
-    ) -> Proof:
-        """Find out which of the variables, all at least 0, is the largest. Each other one is a part of it."""
-        prover = self.prover
-        if largest is None:
-            return self._blown_up(state, ts[1:], ts[0])
-        if ts:
-            stays = partial(self._blown_up, ts=ts[1:], largest=largest, beaten=[*beaten, ts[0]])
-            goes = partial(self._blown_up, ts=ts[1:], largest=ts[0], beaten=[*beaten, largest])
-            return prover.apply(state, ["split", write(ts[0] - largest), "<=", ">="], stays, goes)
-        return self._scaled(state, largest, beaten)
+    def _blown_up(self, state: State, ts: Sequence[Node], beaten: Sequence[Node] = ()) -> Proof:
+        """Find out which of the variables, all at least 0, is the largest. The first is at least those `beaten`."""
+        if len(ts) == 1:
+            return self._scaled(state, ts[0], beaten)
+        old, new, *rest = ts
 
-    def _scaled(self, state: State, t: Node, others: Sequence[Node], bounded: bool = False) -> Proof:
-        prover, known = self.prover, state.goal.known
-        for other in others if not bounded else ():
-            if 1 in known.signs(other - t):  # it follows from two facts, and must be one
-                again = partial(self._scaled, t=t, others=others)
-                return prover.apply(state, ["split", write(other - t), "<=", ">"], again, self._absurd)
-        if known.signs(t) != POSITIVE:
-            return prover.apply(
-                state, ["split", write(t), "<=", ">"], prover.solve, partial(self._scaled, t=t, others=others)
+        def overtaken(state: State, left: Sequence[Node]) -> Proof:
+            if not left:
+                return self._blown_up(state, [new, *rest], [*beaten, old])
+            (first, _), (second, sign) = _difference(state, left[0], old), _difference(state, old, new)
+            return self.prover.apply(
+                state, ["add", first, second, str(sign)], partial(overtaken, left=left[1:])
             )
+
+        stays = partial(self._blown_up, ts=[old, *rest], beaten=[*beaten, new])
+        return self.prover.apply(
+            state, ["split", write(new - old), "<=", ">="], stays, partial(overtaken, left=beaten)
+        )
+
+    def _scaled(self, state: State, t: Node, others: Sequence[Node]) -> Proof:
+        """Write each other variable as a part of t, which is the largest."""
+        prover, again = self.prover, partial(self._scaled, t=t, others=others)
+        if state.goal.known.signs(t) != POSITIVE:
+            return prover.apply(state, ["split", write(t), "<=", ">"], prover.solve, again)
         if others:
             return change(
                 prover,
@@ -334,20 +333,9 @@ class Closeup:
                 others[0],
                 others[0] / t,
                 lambda w: t * w,
-                lambda own, _: self._scaled(own, t, others[1:], True),
+                lambda own, _: self._scaled(own, t, others[1:]),
             )
         return self._expanded(state, t, set())
-
-    def _absurd(self, state: State) -> Proof:
-        """For three facts such as a ≤ b, b ≤ c and c < a: with their differences as variables, signs suffice."""
-        firm = [graph.terms(literal.node) for _, literal in state.literals if not literal.lax]
-        pairs = [w for c, w in firm if not c and len(w) == 2 and all(term.op == "real" for term in w)]
-        if not pairs or state.depth > 100:
-            return self.prover.solve(state)
-        (x, j), (y, k) = pairs[0].items()
-        return change(
-            self.prover, state, x, j * x + k * y, lambda t: (t - k * y) / j, lambda own, _: self._absurd(own)
-        )
 
     def _expanded(self, state: State, t: Node, done: set[Node]) -> Proof:
         """Expand each literal that is 0 or singular at t = 0."""
@@ -359,7 +347,7 @@ class Closeup:
                 or t not in variables_in(literal.node)
             ):
                 continue
-            if self._is_settled(state, literal.node, t, slack=8):
+            if self._is_settled(state, literal.node, t, regular=True):
                 continue
             if (length := self._length(state, index, t)) is None:
                 continue
@@ -391,7 +379,7 @@ class Closeup:
             before = fresh
         return LENGTHS[0]
 
-    def _is_settled(self, state: State, node: Node, t: Node, slack: int = 0) -> bool:
+    def _is_settled(self, state: State, node: Node, t: Node, regular: bool = False) -> bool:
         """Whether the node has a limit other than 0 as t → 0, at a point where the other variables are nothing special."""
         variables, values = variables_in(node), {}
         placed = state.goal.placed(variables)
@@ -403,13 +391,22 @@ class Closeup:
                 values[x] = graph.substitute(placed[x], at)
         with ctx.workprec(256):
             z = point.enclosure(graph.substitute(node, values), len(variables))
-        return not z.holds_zero() and (not slack or not z.unbounded())
+        return not z.holds_zero() and (not regular or (z.gaps == TOTAL and not z.unbounded()))
 
     def _probe_inward(self, stuck: Stuck, t: Node) -> None:
         """The statement may fail very near the point."""
         assert stuck.spot
         for bits in _doubling(4, 4096):
             self.prover.probe_exactly(stuck.state, stuck.spot.values | {t: Fraction(1, 2**bits)})
+
+
+def _difference(state: State, a: Node, b: Node) -> tuple[int, int]:
+    """The place of the fact that a ≤ b, and 1 if its formula is a − b, or −1 if that is b − a."""
+    for index, own in state.literals:
+        for sign in (1, -1):
+            if graph.terms(own.node) == (0, {a: sign, b: -sign}):
+                return index, sign
+    return -1, 1
 
 
 def _doubling(first: int, last: int) -> Iterator[int]:

@@ -14,7 +14,7 @@ from fractions import Fraction
 from math import trunc
 from typing import NamedTuple
 
-from flint import arb, ctx
+from flint import arb, ctx, fmpq
 
 from .. import graph, logic
 from ..calculus import Taylor
@@ -130,11 +130,11 @@ class Expansion:
         return dict(kept)
 
     def trimmed(self, x: Series) -> Series:
-        """Without the leading terms that are exactly 0."""
+        """Without the leading terms that are exactly 0, and with the first of the others in a short form."""
         terms = list(x.items())
         while terms and self.identity.is_zero(terms[0][1]):
             del terms[0]
-        return dict(terms)
+        return {order: self.identity.shorter(c) for order, c in terms[:1]} | dict(terms[1:])
 
     def split(self, x: Series) -> tuple[Order, Node]:
         """x as one term."""
@@ -230,7 +230,7 @@ class Expansion:
     def _relative(self, x: Series) -> Series:
         """1 + u, for x = c·term·(1 + u)."""
         (lead, c), *rest = x.items()
-        return {UNITY: ONE} | {order.plus(lead, -1): a / c for order, a in rest}
+        return {UNITY: ONE} | {order.plus(lead, -1): self.identity.shorter(a / c) for order, a in rest}
 
     def _power(self, x: Series, e: Fraction) -> Series:
         x = self.trimmed(x)
@@ -274,7 +274,7 @@ class Expansion:
         """A rational multiple of 1/t², 1/t or L moves into the order. What else is large stays a coefficient."""
         large, rates = {order: c for order, c in x.items() if order < UNITY}, {}
         for name, term in EXPONENTS.items():
-            c = large.get(term, lift(0))
+            c = self.identity.shorter(large.get(term, lift(0)))
             rate = c.data if c.op == "const" else self._part_of(c)
             rates[name], large[term] = -rate, c - rate
         left = self.trimmed(self.total(large.items()))
@@ -307,12 +307,25 @@ class Expansion:
                 return sign * (1 - apply("erfc", sign * a))
             case "erfc":
                 return apply("exp", -(a**2)) * apply("erfcx", a) if sign > 0 else 2 - apply("erfc", -a)
+            case "gamma" if sign > 0:
+                return apply("exp", apply("lgamma", a))
+            case "lgamma" if sign > 0:
+                series = self._stirling(lambda j: a ** (1 - j) / (j * (j - 1)))
+                return (a - HALF) * apply("log", a) - a + apply("log", 2 * PI) / 2 + series
+            case "polygamma" if sign > 0 and node.data == 0:
+                return apply("log", a) - HALF * a**-1 - self._stirling(lambda j: a**-j / j)
             case "erfcx" if sign > 0:  # the series' error is a part of the first term that is left out
                 series = self._unknown("u", arb(1))
                 for j in reversed(range(self.length)):
                     series = 1 - (j + HALF) * a**-2 * series
                 return series / (a * PI**HALF)
         return None
+
+    def _stirling(self, term: Callable[[int], Node]) -> Node:
+        """Σ B(j)·term(j) over the even Bernoulli numbers. Of the last term that is taken, only a part counts."""
+        last, theta = 2 * (self.length // 2 + 1), self._unknown("u", arb(1))
+        numbers = {j: Fraction(str(fmpq.bernoulli(j))) for j in range(2, last + 1, 2)}
+        return graph.linear((b, theta * term(j) if j == last else term(j)) for j, b in numbers.items())
 
     def _at_edge(self, node: Node, c: Node) -> Node | None:
         """An equal formula that has an expansion, for an argument that tends to c."""

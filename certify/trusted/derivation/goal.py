@@ -55,8 +55,8 @@ class Goal:
         flat = [part for fact in facts for part in logic.conjuncts(fact)]
         while True:
             goal = replace(self, facts=_merged(map(self._rounded, flat)))
-            flat = [logic.mapped(fact, goal._firm) for fact in goal.facts]
-            if flat == list(goal.facts):
+            before, flat = flat, [logic.mapped(fact, goal._firm) for fact in goal.facts]
+            if flat == before:
                 return goal
 
     def given(self, *facts: Logic) -> Self:
@@ -96,6 +96,21 @@ class Goal:
         lo = max((c for c, signs in bounds if -1 not in signs), key=lambda c: value(c).lo, default=None)
         hi = min((c for c, signs in bounds if 1 not in signs), key=lambda c: value(c).hi, default=None)
         return lo, hi
+
+    def across(self, variables: Sequence[Node], *more: Logic) -> Self:
+        """These variables take all real values between their ends. Facts that do not speak of them stay."""
+        kept = [
+            f
+            for f in self.facts
+            if not {*variables} & {*variables_in(*(own.node for own in logic.literals(f)))}
+        ]
+        for x in variables:
+            kept += [
+                Literal(x - end, RELATIONS[r])
+                for end, r in zip(self.ends(x), (">=", "<="), strict=True)
+                if end
+            ]
+        return replace(self, integers=self.integers.difference(variables)).having([*kept, *more])
 
     def placed(self, variables: Sequence[Node]) -> dict[Node, Node]:
         """Each variable as a formula in its own coordinate, which takes all values between its ends."""

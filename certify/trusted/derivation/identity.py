@@ -6,6 +6,7 @@ denominator is not 0, and the quotient is the formula's value. Whatever has no b
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
 from math import prod
@@ -20,6 +21,7 @@ from ..graph import Node, apply, lift
 from .knowledge import Knowledge, evaluated
 
 KERNELS, TERMS, DEGREE = 64, 4_000, 200
+SMALL = 60  # nodes of a formula that is worth shortening
 RING = fmpq_mpoly_ctx.get(
     ("k", KERNELS), "lex"
 )  # kernels are taken from the back, so the newest ranks highest
@@ -69,6 +71,18 @@ class Identity:
             return self._vanishes(self.normal(node).num)
         except TooLarge:
             return False
+
+    def shorter(self, node: Node) -> Node:
+        """An equal formula that is defined too: the normal form, if the node is small and that is smaller."""
+        if 1 < (size := len(graph.walk(node))) <= SMALL:
+            with suppress(TooLarge):
+                num, den = self.normal(node)
+                if (
+                    len(num) + len(den) < size
+                    and len(graph.walk(form := self.formula(num) / self.formula(den))) < size
+                ):
+                    return form
+        return node
 
     def _vanishes(self, p: fmpq_mpoly) -> bool:
         """With k² known, a + b·k is 0 if (a + b·k)·(a − b·k) is, and a − b·k is not."""

@@ -17,7 +17,7 @@ from ..logic import ANY_SIGN, NEGATIVE, POSITIVE, RELATIONS, ZERO, Literal, Logi
 from ..region import Region
 from ..syntax import Scope
 from .expansion import Expansion
-from .goal import Goal, variable, variables_in
+from .goal import Goal, variable
 from .identity import Identity, Relations
 from .knowledge import Knowledge, evaluated, needed, outside
 
@@ -56,6 +56,12 @@ class Arguments:
         index, literal = self.literal()
         _require(not literal.lax, "the fact's formula is not known to be defined")
         return index, literal
+
+    def inequality(self) -> tuple[int, Node, logic.Signs]:
+        """A literal, turned to say g < 0 or g ≤ 0, unless g is undefined: its place, g, and those signs."""
+        index, (node, signs, _) = self.literal()
+        _require(len(signs - ZERO) == 1, "the fact is no inequality")
+        return (index, -node, logic.opposite(signs)) if 1 in signs else (index, node, signs)
 
     def variable(self) -> Node:
         return variable(shape.choice(self._take(str), "a variable", *self.goal.names))
@@ -182,20 +188,52 @@ def change(goal: Goal, args: Arguments) -> list[Goal]:
     return [wider.replacing({x: old}, Literal(variable(name), goal.known.signs(new)))]
 
 
+def add(goal: Goal, args: Arguments) -> list[Goal]:
+    """From g ≤ 0 and m·h ≤ 0 follows g + m·h ≤ 0, and likewise for g < 0."""
+    (index, g, relation), (_, other), m = args.inequality(), args.firm_literal(), args.formula()
+    products = {a * b for a in goal.known.signs(m) for b in other.signs}
+    _require(goal.known.is_defined(m) and 1 not in products, "the multiple is not known to be at most 0")
+    total = Literal(g + m * other.node, relation, lax=not goal.known.is_defined(g))
+    return [goal.instead(index, total)]
+
+
 def monotone(goal: Goal, args: Arguments) -> list[Goal]:
-    """Moving x to one end of its range keeps a literal true, unless the derivative has the wrong sign somewhere."""
-    (_, literal), x, direction = args.literal(), args.variable(), args.whole((-1, 1))
-    _require(literal.signs in [RELATIONS[r] for r in ("<", "<=", ">", ">=")], "the fact is no inequality")
-    lo, hi = goal.ends(x)
-    if (end := hi if direction > 0 else lo) is None:
+    """Moving x to one end of its range keeps g ≤ 0 true, unless g rises somewhere on the way."""
+    (_, g, relation), x, direction = args.inequality(), args.variable(), args.whole((-1, 1))
+    if (end := goal.ends(x)[direction > 0]) is None:
         raise Rejected("the variable has no end on that side")
-    others = [f for f in goal.facts if x not in variables_in(*(own.node for own in logic.literals(f)))]
-    segment = [Literal(x - c, RELATIONS[r]) for c, r in ((lo, ">="), (hi, "<=")) if c is not None]
-    gain = (1 if 1 in literal.signs else -1) * direction * calculus.derivative(literal.node, x)
-    along = replace(goal, integers=goal.integers - {x}).having(
-        [*others, *segment, Literal(gain, NEGATIVE, lax=True)]
-    )
-    return [along, goal.having([Literal(graph.replace(literal.node, {x: end}), literal.signs), *others])]
+    rises = Literal(direction * calculus.derivative(g, x), POSITIVE, lax=True)
+    return [goal.across([x], rises), goal.across([x], Literal(g, relation)).replacing({x: end})]
+
+
+def tangent(goal: Goal, args: Arguments) -> list[Goal]:
+    """A convex g lies above its tangent plane at a point c, so g ≤ 0 holds of that plane too.
+
+    It is convex on the box of the variables unless, somewhere there, a pivot of its Hessian is not positive.
+    """
+    (index, g, relation), c = args.inequality(), dict[Node, Node]()
+    while args.left or not c:
+        x = args.variable()
+        c[x], (lo, hi) = args.formula(), goal.ends(x)
+        gaps = [gap for gap in (lo and c[x] - lo, hi and hi - c[x]) if gap]
+        inside = (
+            c[x].fixed
+            and goal.known.is_defined(c[x])
+            and all(-1 not in goal.known.signs(gap) for gap in gaps)
+        )
+        _require(inside, "the point is not known to lie in the box")
+    gradient = [calculus.derivative(g, x) for x in c]
+    rows = [[calculus.derivative(slope, y) for y in list(c)[: i + 1]] for i, slope in enumerate(gradient)]
+    pivots = []
+    while rows:  # Gaussian elimination on the lower triangle, from its last row up
+        *last, pivot = rows.pop()
+        rows = [
+            [entry - last[i] * last[j] / pivot for j, entry in enumerate(row)] for i, row in enumerate(rows)
+        ]
+        pivots.append(Literal(pivot, RELATIONS["<="], lax=True))
+    value, *slopes = graph.replace_all([g, *gradient], c)
+    plane = graph.linear([(1, value), *((1, slope * (x - c[x])) for x, slope in zip(c, slopes, strict=True))])
+    return [*(goal.across(list(c), flat) for flat in pivots), goal.instead(index, Literal(plane, relation))]
 
 
 def expand(goal: Goal, args: Arguments) -> list[Goal]:
@@ -232,7 +270,7 @@ def box(goal: Goal, args: Arguments) -> Region:
 
 STEPS: dict[str, Callable[[Goal, Arguments], list[Goal] | Region]] = {
     rule.__name__: rule
-    for rule in (signs, cases, split, define, simplify, factor, solve, change, monotone, expand)
+    for rule in (signs, cases, split, define, simplify, factor, solve, change, add, monotone, tangent, expand)
 } | {"box": box}
 
 

@@ -36,6 +36,7 @@ LEMMAS = {
     "factor": ["zero-test"],
     "change": ["zero-test"],
     "monotone": ["derivatives"],
+    "tangent": ["derivatives"],
     "expand": ["zero-test", "derivatives", "expansion"],
 }
 

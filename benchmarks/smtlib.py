@@ -1,0 +1,67 @@
+"""How many SMT-LIB files `certify solve` decides, beside z3 (docs/performance.md).
+
+    python benchmarks/smtlib.py FOLDER [--seconds 5] [--every 1] [--no-z3]
+
+Each file is a command of its own, so a time includes starting Python and the check in Arb. An answer is wrong
+if it contradicts the file's `:status`, or z3.
+"""
+
+import argparse
+import re
+import sys
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+from problems import timed
+
+
+def by_z3(path, seconds):
+    import z3
+
+    solver = z3.Solver()
+    solver.set("timeout", int(1000 * seconds))
+    try:
+        solver.from_file(str(path))
+    except z3.Z3Exception:  # it lacks dReal's functions
+        return "unknown"
+    return str(solver.check())
+
+
+def main():
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--seconds", type=float, default=5)
+    parser.add_argument("--every", type=int, default=1, help="take only every n-th file")
+    parser.add_argument("--no-z3", action="store_true")
+    given, counts, memory = parser.parse_args(), Counter(), 0
+    for path in sorted(given.folder.resolve().rglob("*.smt2"))[:: given.every]:
+        with tempfile.TemporaryDirectory() as folder:
+            result, seconds, _, megabytes = timed(
+                ["solve", str(path), "--time-limit", str(given.seconds)], folder
+            )
+        answer, started = result.get("answer", "unknown"), time.monotonic()
+        peer = "unknown" if given.no_z3 else by_z3(path, given.seconds)
+        stated = re.findall(r":status\s+(sat|unsat)", path.read_text(encoding="utf-8", errors="replace"))
+        wrong = {"sat", "unsat"} <= {answer, peer, *stated}
+        decided = answer != "unknown" and seconds <= given.seconds
+        counts.update(files=1, wrong=wrong, decided=decided, z3=peer != "unknown")
+        counts.update(seconds=seconds, z3_seconds=time.monotonic() - started)
+        memory = max(memory, megabytes)
+        if wrong or not decided:
+            print(
+                f"{path.name}: {'WRONG ' if wrong else ''}{answer}, {seconds:.1f} s. {result['message'][:100]}",
+                flush=True,
+            )
+    print(
+        f"{counts['decided']} of {counts['files']} decided within {given.seconds:g} s, {counts['wrong']} wrong; "
+        f"{counts['seconds']:.0f} s in all, at most {memory:.0f} MB. z3: {counts['z3']} in {counts['z3_seconds']:.0f} s"
+    )
+    return 1 if counts["wrong"] else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,69 @@
+"""SMT-LIB text as nested lists, each with its line."""
+
+import codecs
+import re
+from typing import NamedTuple
+
+from ...trusted.limits import InputError
+
+FILE_BYTES = 4 * 2**20
+_TOKEN = re.compile(r"""\s+|;[^\n]*|[()]|\|[^|]*\|?|"(?:[^"]|"")*+"?|[^\s()|";]+""")
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+class Fault(InputError):
+    def __init__(self, line: int, problem: str) -> None:
+        super().__init__(f"line {line}: {problem}")
+
+
+class Expression(NamedTuple):
+    """A word, or else a list of `items`."""
+
+    line: int
+    word: str
+    items: "list[Expression]"
+
+    @property
+    def symbol(self) -> str:
+        """|x| and x are one symbol."""
+        return self.word[1:-1] if self.word.startswith("|") else self.word
+
+
+def decode(raw: bytes) -> str:
+    if len(raw) > FILE_BYTES:
+        raise InputError(f"the file is over the limit of {FILE_BYTES:,} bytes")
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError:
+        text = raw.decode(
+            "latin-1"
+        )  # such bytes can stand in comments and names, which only need telling apart
+    if "\0" in text:
+        raise InputError("this is not text: save the file as UTF-8")
+    return re.sub(r"\r\n?", "\n", text).rstrip("\x1a")
+
+
+def parse(text: str) -> list[Expression]:
+    stack, line = [Expression(1, "", [])], 1
+    for token in _TOKEN.findall(text):
+        if token == "(":
+            stack.append(Expression(line, "", []))
+        elif token == ")":
+            if len(stack) == 1:
+                raise Fault(line, "this ) closes nothing")
+            closed = stack.pop()
+            stack[-1].items.append(closed)
+        elif token[0] in '|"' and (len(token) < 2 or token[-1] != token[0]):
+            raise Fault(line, f"this {token[0]} is never closed")
+        elif not (token[0].isspace() or token[0] == ";"):
+            stack[-1].items.append(Expression(line, token, []))
+        line += token.count("\n")
+    if len(stack) > 1:
+        raise Fault(stack[1].line, "this ( is never closed")
+    return stack[0].items
