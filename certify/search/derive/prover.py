@@ -151,6 +151,8 @@ class Prover:
             return self._at_trouble(survey, Halt(Spot({}, {}, {}), feasible=True))
         try:
             tree = self._grow(survey, GLANCE)
+            if tree is None and state.relaxed:
+                tree = self._grow(survey, QUICK)
             if tree is None:
                 self._look_around(survey, dive=True)
             if tree is None:

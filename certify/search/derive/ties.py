@@ -9,26 +9,26 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from itertools import combinations
 
-from flint import ctx
+from flint import arb_mat, ctx
 
 from ...trusted import calculus, graph, logic, point
 from ...trusted.derivation.goal import variable, variables_in
-from ...trusted.forms import TOTAL
+from ...trusted.forms import TOTAL, Enclosure
 from ...trusted.graph import Node, lift
-from ...trusted.interval import ZERO
+from ...trusted.interval import ZERO, ball
 from ...trusted.logic import POSITIVE, Literal
 from . import recognise
-from .algebra import THREE_WAYS, UNFIT, tidy
+from .algebra import THREE_WAYS, UNFIT, tidy, zero_sets
 from .state import Continuation, Proof, Searcher, Spent, Spot, State, Stuck, is_unknown, later
 from .survey import Survey, generic
 from .text import write
 
-LENGTHS = (4, 6, 9, 13, 18)  # of an expansion
+LENGTHS = (2, 4, 6, 9, 13, 18)  # of an expansion
 # How far the close look reaches, and how many more terms it takes than the tie's order needs.
-ATTEMPTS = ((2, 0), (2, 1), (4, 1), (8, 1), (16, 0), (32, 0), (64, 0), (200, 0))
+ATTEMPTS = ((2, 0), (2, 1), (4, 2), (8, 1), (16, 0), (32, 0), (64, 0), (200, 0))
 MOST_CLOSEUPS = 6
 MOST_BLOWN_UP = 4  # variables; the cases number n·2ⁿ
 
@@ -59,12 +59,18 @@ class Closeup:
 
     def _essential(self) -> list[Node]:
         """The variables that cannot move without ending the trouble. The others are moved to where nothing is special."""
-        essential = []
-        for index, x in enumerate(self.survey.variables):
-            trials = [self._moved({x: self.survey.value(x, generic(index, n))}) for n in (0, 1)]
-            if not is_unknown(x) and all(map(self._tight, trials)):
-                self.spot = trials[0]
-            elif not is_unknown(x):
+        essential, survey = [], self.survey
+        for index, x in enumerate(survey.variables):
+            if is_unknown(x):
+                continue
+            here, far = survey.coordinate(x, self.spot.values[x]), [generic(index, n) for n in (0, 1)]
+            close = [here + (t if here < 0.5 else -t) / 64 for t in far]
+            for places in (far,) if x in self.spot.infinite else (far, close):
+                trials = [self._moved({x: survey.value(x, t)}) for t in places]
+                if all(map(self._tight, trials)):
+                    self.spot = trials[0]
+                    break
+            else:
                 essential.append(x)
         return essential
 
@@ -94,7 +100,14 @@ class Closeup:
     def prove(self) -> Proof:
         """The part of a proof that is near the spot."""
         if self.state.closeups < MOST_CLOSEUPS:
-            for tactic in (self._by_scaling, self._along_line, self._by_monotonicity, self._by_expansion):
+            for tactic in (
+                self._by_scaling,
+                self._by_convexity,
+                self._along_line,
+                self._by_monotonicity,
+                self._along_curve,
+                self._by_expansion,
+            ):
                 with suppress(*UNFIT):
                     if (proof := tactic()) is not None:
                         return proof
@@ -138,20 +151,105 @@ class Closeup:
                 trials = [at for at in trials if 0 < survey.coordinate(x, at[x]) < 1][:2]
                 if k and trials and all(self._tight(self._moved(at)) for at in trials):
                     return self._straightened(x, k * y + c)
-        for _, literal, _ in (
-            survey.chosen[1:] if len(self.essential) > 1 else ()
-        ):  # on a constraint's boundary
-            for x in self.essential:
-                k = graph.terms(literal.node)[1].get(x, Fraction(0))
-                inner = x not in self.spot.infinite and 1e-9 < survey.coordinate(x, values[x]) < 1 - 1e-9
-                if (
-                    k
-                    and inner
-                    and x not in variables_in(edge := x - literal.node / k)
-                    and survey.is_active(literal.node, self.spot)
-                ):
+        return None
+
+    def _along_curve(self) -> Proof | None:
+        """Ties fill a curve on which a derivative is 0; or the tie lies on the boundary of a constraint."""
+        survey, objective = self.survey, self.survey.chosen[0][1].node
+        if len(self.essential) < 2 or len(graph.walk(objective)) > 200:
+            return None
+        for y in self.essential:
+            for x, curve in zero_sets(self.prover, self.state, calculus.derivative(objective, y)):
+                if x in self.essential and not curve.fixed and self._is_tight_along(x, curve):
+                    return self._straightened(x, curve)
+        for node in self._active_constraints:
+            for x, edge in zero_sets(self.prover, self.state, node):
+                inner = x in self.essential and x not in self.spot.infinite
+                if inner and 1e-9 < survey.coordinate(x, self.spot.values[x]) < 1 - 1e-9:
                     return self._straightened(x, edge)
         return None
+
+    def _is_tight_along(self, x: Node, curve: Node) -> bool:
+        others, trials = variables_in(curve), []
+        for n in range(8):
+            at = {y: self.survey.value(y, generic(i, n)) for i, y in enumerate(others)}
+            value = recognise.value(graph.replace(curve, {y: lift(v) for y, v in at.items()}))
+            if value is not None and 0 < self.survey.coordinate(x, value) < 1:
+                trials.append(at | {x: value})
+        return bool(trials) and all(self._tight(self._moved(at)) for at in trials[:2])
+
+    @cached_property
+    def _active_constraints(self) -> list[Node]:
+        _, *others = dict.fromkeys(own.node for _, own, _ in self.survey.chosen)
+        return [node for node in others if self.survey.is_active(node, self.spot)]
+
+    # A formula that is convex near a regular point lies above its tangent plane.
+
+    def _by_convexity(self) -> Proof | None:
+        spot, (_, literal, sign) = self.spot, self.survey.chosen[0]
+        variables = self.survey.variables
+        if len(variables) < 2 or self.essential != variables or not spot.exact.keys() >= {*variables}:
+            return None
+        g, at = sign * literal.node, {x: spot.exact[x] for x in variables}
+        added: list[tuple[Literal, Node]] = []  # a constraint, with its Lagrange multiplier
+        for node in self._active_constraints[:1]:
+            slopes = [
+                graph.replace_all([calculus.derivative(f, x) for f in (g, node)], at) for x in variables
+            ]
+            inner = [
+                pair for x, pair in zip(variables, slopes, strict=True) if at[x] not in self.survey.ends[x]
+            ]
+            if pair := max(
+                inner, key=lambda pair: abs(recognise.value(pair[1]) or Fraction(0)), default=None
+            ):
+                multiplier = self.prover.identity(self.state, g).shorter(-pair[0] / pair[1])
+                added = [(next(own for _, own, _ in self.survey.chosen if own.node is node), multiplier)]
+        if not self._is_convex(graph.linear([(1, g), *((1, m * own.node) for own, m in added)]), at):
+            return None
+        centre = [text for x in variables for text in (x.data, write(at[x]))]
+
+        def flatten(state: State, index: int) -> Proof:
+            pivots = [lambda own: self.prover.quickly(replace(own, relaxed=True))] * len(variables)
+            return self.prover.apply(
+                state, ["tangent", index, *centre], *pivots, lambda own: [replace(own, relaxed=True)]
+            )
+
+        def inner_part(state: State) -> Proof:
+            index = _place(state, literal)
+            for constraint, m in added:
+                return self.prover.apply(
+                    state, ["add", index, _place(state, constraint), write(m)], partial(flatten, index=index)
+                )
+            return flatten(state, index)
+
+        for bits in (1, 2, 3, 4, 5, 6, 8, 10, 14):
+            try:
+                return self._within(self.state, variables, bits, inner_part)
+            except Spent:
+                raise
+            except Stuck:
+                continue
+        return None
+
+    def _is_convex(self, g: Node, at: dict[Node, Node]) -> bool:
+        """Strictly, at that point; and with a tangent plane that is level in each variable not at an end."""
+        gradient = [calculus.derivative(g, x) for x in at]
+        slopes = [recognise.value(slope, 100) for slope in graph.replace_all(gradient, at)]
+        if any(
+            s is None or (abs(s) > 1e-20 and at[x] not in self.survey.ends[x])
+            for x, s in zip(at, slopes, strict=True)
+        ):
+            return False
+        rows = [graph.replace_all([calculus.derivative(slope, y) for y in at], at) for slope in gradient]
+        hessian = [[recognise.value(entry, 100) for entry in row] for row in rows]
+        if any(entry is None for row in hessian for entry in row):
+            return False
+        with ctx.workprec(200):
+            minors = (
+                arb_mat([[ball(e or 0) for e in row[:n]] for row in hessian[:n]])
+                for n in range(1, len(at) + 1)
+            )
+            return all(minor.det() > 1e-20 for minor in minors)
 
     def _straightened(self, x: Node, line: Node) -> Proof | None:
         """On each side of x = line, take the part of the way from there to the end of x's range as a variable."""
@@ -185,7 +283,7 @@ class Closeup:
             return None
         for x in self.essential:
             if (
-                x in variables_in(*active)
+                x in variables_in(*self._active_constraints)
                 or (end := self.spot.exact.get(x)) is None
                 or end not in self.survey.ends[x]
             ):
@@ -198,7 +296,7 @@ class Closeup:
                 continue
 
             def inner(state: State, x: Node = x, end: Node = end, direction: int = direction) -> Proof:
-                index = state.goal.facts.index(literal) if literal in state.goal.facts else -1
+                index = _place(state, literal)
                 along = partial(lambda own: self.prover.quickly(replace(own, relaxed=True)))
                 return self.prover.apply(
                     state,
@@ -222,6 +320,12 @@ class Closeup:
         located = all(x in self.spot.exact or x in self.spot.infinite for x in self.essential)
         if not located or not 0 < len(self.essential) <= MOST_BLOWN_UP:
             return None
+        if (
+            len(self.essential) == 1
+            and ("expanded", *self.essential) in self.state.tried
+            and self.spot.exact.get(self.essential[0]) is lift(0)
+        ):
+            raise Stuck("feasible", self.state, self.spot)  # the expansion above was too short
         state, failure = replace(self.state, closeups=self.state.closeups + 1), None
         for bits, extra in ATTEMPTS[
             : len(ATTEMPTS) if len(self.essential) == 1 and not self.state.closeups else 5
@@ -347,14 +451,14 @@ class Closeup:
                 or t not in variables_in(literal.node)
             ):
                 continue
-            if self._is_settled(state, literal.node, t, regular=True):
+            if self._is_regular(state, literal.node, t):
                 continue
-            if (length := self._length(state, index, t)) is None:
+            if (length := self._length(state, index, literal, t)) is None:
                 continue
 
             def go_on(own: State) -> Proof:
                 new = {lit.node for _, lit in own.literals if lit not in state.goal.facts}
-                return self._expanded(replace(own, relaxed=True), t, done | new)
+                return self._expanded(replace(own.having_tried(("expanded", t)), relaxed=True), t, done | new)
 
             return self.prover.apply(state, ["expand", index, t.data, length], go_on)
         if not done and len(self.essential) == 1:
@@ -366,7 +470,7 @@ class Closeup:
                 self._probe_inward(stuck, t)
             raise
 
-    def _length(self, state: State, index: int, t: Node) -> int | None:
+    def _length(self, state: State, index: int, literal: Literal, t: Node) -> int | None:
         """Enough terms to reach one that is not 0, if expanding the literal changes it."""
         before = None
         for position, length in enumerate(LENGTHS):
@@ -375,23 +479,34 @@ class Closeup:
             if after.goal.facts == state.goal.facts:
                 return None
             if all(self._is_settled(after, node, t) for node in fresh) or fresh == before:
-                return LENGTHS[min(position + self.extra, len(LENGTHS) - 1)]
+                cheap = len(variables_in(literal.node)) == 1  # its coefficients are constants
+                return LENGTHS[min(position + self.extra + cheap, len(LENGTHS) - 1)]
             before = fresh
-        return LENGTHS[0]
+        return LENGTHS[1]
 
-    def _is_settled(self, state: State, node: Node, t: Node, regular: bool = False) -> bool:
-        """Whether the node has a limit other than 0 as t → 0, at a point where the other variables are nothing special."""
+    def _near_zero(self, state: State, node: Node, t: Node, where: Node) -> Enclosure:
+        """The node with t at a tiny multiple of `where`, each remainder's point anywhere, and nothing else special."""
         variables, values = variables_in(node), {}
         placed = state.goal.placed(variables)
         for index, x in enumerate(variables):
             if x is t or x.data[0] == "s":
-                values[x] = graph.coordinate(index) / 2**100
+                values[x] = where / 2**60
+            elif is_unknown(x):
+                values[x] = graph.coordinate(index + 1)
             else:
-                at = {} if is_unknown(x) else {graph.coordinate(index): lift(generic(index))}
-                values[x] = graph.substitute(placed[x], at)
+                values[x] = graph.substitute(placed[x], {graph.coordinate(index): lift(generic(index))})
         with ctx.workprec(256):
-            z = point.enclosure(graph.substitute(node, values), len(variables))
-        return not z.holds_zero() and (not regular or (z.gaps == TOTAL and not z.unbounded()))
+            return point.enclosure(graph.substitute(node, values), len(variables) + 1)
+
+    def _is_regular(self, state: State, node: Node, t: Node) -> bool:
+        """Whether the node is defined at t = 0, and is not 0 there."""
+        z = self._near_zero(state, node, t, graph.coordinate(0))
+        return z.gaps == TOTAL and not z.holds_zero() and not z.unbounded()
+
+    def _is_settled(self, state: State, node: Node, t: Node) -> bool:
+        """Whether the sign of an expansion near t = 0 is that of an exact term, whatever the remainders are."""
+        z = self._near_zero(state, node, t, lift(1))
+        return z.gaps == TOTAL and not z.holds_zero()
 
     def _probe_inward(self, stuck: Stuck, t: Node) -> None:
         """The statement may fail very near the point."""
@@ -404,9 +519,13 @@ def _difference(state: State, a: Node, b: Node) -> tuple[int, int]:
     """The place of the fact that a ≤ b, and 1 if its formula is a − b, or −1 if that is b − a."""
     for index, own in state.literals:
         for sign in (1, -1):
-            if graph.terms(own.node) == (0, {a: sign, b: -sign}):
+            if graph.terms(own.node) == (Fraction(0), {a: Fraction(sign), b: Fraction(-sign)}):
                 return index, sign
     return -1, 1
+
+
+def _place(state: State, literal: Literal) -> int:
+    return next((index for index, own in state.literals if own.node is literal.node), -1)
 
 
 def _doubling(first: int, last: int) -> Iterator[int]:

@@ -103,11 +103,15 @@ class Value(NamedTuple):
         return frozenset(sign for sign in possible if possible[sign] and self.lo <= self.hi)
 
 
-def parts(node: Node) -> tuple[dict[Node, Fraction], Node]:
-    """The node as Σ k·term + a constant formula, over the terms that vary and have k ≠ 0."""
+def _varying(node: Node) -> dict[Node, Fraction]:
+    """The k of each term that varies in the node, where it is not 0."""
+    return {term: k for term, k in graph.terms(node)[1].items() if k and not term.fixed}
+
+
+def _constant(node: Node) -> Node:
+    """What the node is besides those terms."""
     constant, weights = graph.terms(node)
-    fixed = graph.linear([(1, constant), *((k, term) for term, k in weights.items() if term.fixed and k)])
-    return {term: k for term, k in weights.items() if k and not term.fixed}, fixed
+    return graph.linear([(1, constant), *((k, term) for term, k in weights.items() if term.fixed and k)])
 
 
 class Knowledge:
@@ -122,7 +126,7 @@ class Knowledge:
     def assume(self, fact: Literal) -> None:
         """Add a literal that is not lax."""
         self.domains |= dict.fromkeys(evaluated(fact.node), True)
-        if varying := parts(fact.node)[0]:
+        if varying := _varying(fact.node):
             self.facts[frozenset(varying)].append(fact)
 
     def signs(self, node: Node) -> Signs:
@@ -145,15 +149,13 @@ class Knowledge:
 
     def bounds(self, node: Node) -> Iterator[tuple[Node, Signs]]:
         """From each fact on the same varying terms: a constant c, with the signs that node − c may have."""
-        varying, constant = parts(node)
+        varying = _varying(node)
         for fact in self.facts.get(frozenset(varying), ()):
-            theirs, their_constant = parts(fact.node)
+            theirs = _varying(fact.node)
             ratio, *others = {k / theirs[term] for term, k in varying.items()}
-            if not others:  # node − (constant − ratio·their_constant) = ratio·fact.node
-                yield (
-                    constant - ratio * their_constant,
-                    fact.signs if ratio > 0 else logic.opposite(fact.signs),
-                )
+            if not others:  # node − c = ratio·fact.node
+                c = _constant(node) - ratio * _constant(fact.node)
+                yield c, fact.signs if ratio > 0 else logic.opposite(fact.signs)
 
     def value(self, root: Node) -> Value:
         with ctx.workprec(PRECISION):
