@@ -14,6 +14,7 @@ from ..forecast import instances, mixtures, tables
 from ..forecast.rules import NAMED, Rule, loss_key, plain_names, regret_topic
 from ..formats import problems
 from ..formats.notation import Notation, plain
+from ..trusted import graph
 from ..trusted.certificate import canonical, read_statement
 from ..trusted.forecast import mixture, setting
 from ..trusted.forecast.losses import LOSSES
@@ -338,6 +339,10 @@ def _value(table: Table, parts: Mapping[str, Quantity]) -> Quantity:
     defined, value = wording.definitions(definitions(scope)), scope.formula(text)
     meanings = [*defined, *(f"{name} = {part.label}" for name, part in parts.items())]
     label = f"({value.text}, with {', '.join(meanings)})" if meanings else value.text
+    if not parts and any(node.op in graph.OPERATORS for node in graph.walk(value.node)):
+        # It is too costly to evaluate for each comparison, so a certificate bounds it, as a maximum over no variable.
+        whole = read_formula(replace(table, data={"maximum": text, "let": table.mapping("let")}), "maximum")
+        return replace(whole, label=label, phrase=(Math(value.text),), partial=False)
     if not parts:
         return Quantity(label, constant=number(text, scope), phrase=(Math(value.text),), definitions=defined)
     phrase: Words = (Math(value.text),)

@@ -72,6 +72,11 @@ def _text(pieces: Iterable[_Piece]) -> str:
     return "".join(piece.space + piece.text for piece in pieces).strip()
 
 
+def _bracketed(group: _Piece, inner: list[_Piece]) -> _Piece:
+    text = "".join(part.space + part.text for part in inner)
+    return replace(group, text=f"({text}{group.padding})", inner=inner)
+
+
 def _ambiguous(pieces: Iterable[_Piece], advice: str) -> NoReturn:
     raise InputError(f"{quote(_text(pieces))} is ambiguous: {advice}")
 
@@ -135,7 +140,8 @@ def plain(text: str, variables: Iterable[str] = (), defined: Iterable[str] = ())
 
 class _Rewriter:
     def __init__(self, names: Notation, latex: bool) -> None:
-        self.own, self.variables, self.latex = names.own, names.variables, latex
+        self.names, self.latex = names, latex
+        self.own, self.variables = names.own, names.variables
 
     def row(self, pieces: list[_Piece]) -> list[_Piece]:
         """What stands between two brackets, rewritten."""
@@ -190,9 +196,7 @@ class _Rewriter:
         return replace(piece, text="*") if piece.text in ("∙", "•") else piece
 
     def round_group(self, piece: _Piece) -> _Piece:
-        inner = self.row(piece.inner)
-        text = "".join(part.space + part.text for part in inner)
-        return replace(piece, text=f"({text}{piece.padding})", inner=inner)
+        return _bracketed(piece, self.row(piece.inner))
 
     def group(self, piece: _Piece) -> _Piece:
         group = self.round_group(piece)
@@ -266,10 +270,11 @@ class _Rewriter:
         if written != piece.text and name in ("minimum", "maximum"):
             return name[:3]  # of two numbers, not over a range
         name = spellings.FUNCTIONS.get(name, name)
-        known = name in syntax.FUNCTIONS or name in ("min", "max", "where")
         if name in spellings.FALSE_FRIENDS and name != piece.text:
             return None
-        return name if known else "log" if re.fullmatch(r"log(?:[0-9]+|_\w+)", name) else None
+        return (
+            name if name in syntax.FUNCTIONS else "log" if re.fullmatch(r"log(?:[0-9]+|_\w+)", name) else None
+        )
 
     def name(self, piece: _Piece, rest: deque[_Piece]) -> _Piece:
         spelt, following = syntax.plain(piece.text), rest[0] if rest else _Piece("mark", "")
@@ -309,7 +314,9 @@ class _Rewriter:
         if rest[start].kind == "mark" and rest[start].text not in ("√", "∛", r"\frac", r"\binom"):
             return None
         power = [self.take(rest) for _ in range(start)]
-        brackets, argument = rest[0].text, self.argument(piece, rest)
+        brackets = rest[0].text
+        binds = function in syntax.BINDERS and brackets == "("
+        argument = self.binding(rest.popleft()) if binds else self.argument(piece, rest)
         self.check_arguments(function, piece, argument, brackets)
         if syntax.plain(piece.text) == function and brackets == "(":
             call = _Piece("call", piece.text + argument.space + argument.text, piece.space)
@@ -323,6 +330,17 @@ class _Rewriter:
         if not exponent.isdigit() or (rest and (rest[0].kind == "raised" or rest[0].sign in ("^", "!"))):
             _ambiguous([piece, *power], f"write {function}(x)^n for a power, or name the inverse function")
         return replace(call, text=f"({call.text}^{exponent})")
+
+    def binding(self, group: _Piece) -> _Piece:
+        """The arguments of an operator. Its variable is one of the user's names in the first two."""
+        comma = next((i for i, piece in enumerate(group.inner[:-1]) if piece.sign == ","), None)
+        if comma is None or group.inner[comma + 1].kind != "name":
+            return self.round_group(group)
+        names = Notation([*self.variables, group.inner[comma + 1].text], self.names.defined)
+        inner = _Rewriter(names, self.latex).row(group.inner[: comma + 2]) + self.row(
+            group.inner[comma + 2 :]
+        )
+        return _bracketed(group, inner)
 
     def check_arguments(self, function: str, piece: _Piece, argument: _Piece, brackets: str) -> None:
         if piece.text == "LOG":

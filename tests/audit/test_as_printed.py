@@ -127,6 +127,7 @@ CASES = {
         "error",
         "plain",
     ),
+    "integral": ('value = "integral(f(t), t, 0, 1)"', 'is = "≈", printed = 0.26425', "refuted", "0.26424"),
     "large": ("peak", 'is = "≈", printed = 0.340', "refuted", ""),
     "small": ("peak", 'is = "≈", printed = 0.3670', "refuted", ""),
     "last digit": ("peak", 'is = "≈", printed = 0.36786', "refuted", ""),

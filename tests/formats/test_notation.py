@@ -12,6 +12,9 @@ from certify.formats.notation import plain
 
 READ = {
     "x²": "x^2",
+    "integral(t(1 - t), t, 0, 2x)": "integral(t*(1-t),t,0,2*x)",
+    "sum(gamma(1 + gamma), gamma, 0, gamma(1 + x))": "sum(gamma*(1+gamma),gamma,0,gamma(1+x))",
+    "sum(2^-Pi, Pi, 1, ∞)*Pi": "sum(2^-Pi,Pi,1,inf)*pi",
     "x²y⁻¹": "x^2*y^(-1)",
     "1.2×10⁻⁶": "1.2×10^(-6)",
     "2ⁿ⁺¹": "2^(n+1)",
