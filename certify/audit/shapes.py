@@ -26,6 +26,13 @@ def _changed(table: Table, data: dict[str, Any], *dropped: str) -> Table:
     return replace(table, data={key: value for key, value in table.data.items() if key not in dropped} | data)
 
 
+def _refuse_hidden(subject: Table, text: str) -> None:
+    """The text is to be added to the quantity's own, where no name of the user's may change its meaning."""
+    own = map(names.head, [*names.variables(subject), *subject.mapping("let")])
+    for name in sorted(names.mentioned(text).intersection(own)):
+        subject.fail(f"this claim needs the built-in {name}, which your own {name} hides: rename it")
+
+
 def varied(claim: Table, subject: Table) -> str:
     """The variable that `vary` names, as the quantity spells it; or its only one."""
     known = {plain(name): name for name in names.variables(subject)}
@@ -84,6 +91,7 @@ def read_shape(claim: Table, subject: Table, kind: str) -> Shaped:
     if plain(vary) in in_any_range or own & in_its_range:
         subject.fail(f"the range of {vary} must not depend on a variable, nor another range on it", "vars")
 
+    _refuse_hidden(subject, "diff")
     whole = read_formula(_changed(subject, {"maximum": subject.text("formula")}, "formula"), "maximum")
     formula, *rest = whole.noun[1:]
     derivative = f"diff({formula}, {plain(vary)}{', 2' if order == 2 else ''})"
@@ -159,6 +167,7 @@ def read_location(
 
     def part(span: tuple[Bound, Bound], relation: str) -> Quantity:
         lo, hi = (f"({end.value.text})" for end in span)
+        _refuse_hidden(subject, f"abs {lo} {hi}")
         constraint = f"abs(2*{vary} - {lo} - {hi}) {relation} {hi} - {lo}"
         return read_formula(_changed(subject, {"where": [*constraints, constraint]}, "certificate"), kind)
 

@@ -108,7 +108,8 @@ class Subjects:
     def _completed(self, subject: Table) -> Table:
         """With those of the file's definitions that it uses and does not hide.
 
-        Outside a `value`, a quantity that is one constant formula counts as such a definition.
+        Outside a `value`, a quantity that is one constant formula counts as such a definition, unless a name
+        in it is hidden.
         """
         kind, rule = kind_of(subject), subject.text("rule", "").strip()
         if rule in NAMED or rule.lower().endswith((".csv", ".tsv", ".txt")):
@@ -118,8 +119,9 @@ class Subjects:
         pool = {key: text for key, text in self.shared.items() if names.head(key) not in own}
         used = names.used(subject, pool | let)
         for name in self._parts(subject, used - set(map(names.head, pool))) if kind != "value" else ():
-            if self.named.table(name).data.keys() == {"value"}:
-                pool[name] = self.named.table(name).text("value")
+            other = self.named.table(name)
+            if other.data.keys() == {"value"} and not own & names.used(other, self.shared):
+                pool[name] = other.text("value")
         used = names.used(subject, pool | let)
         shared = {key: text for key, text in pool.items() if names.head(key) in used}
         return merged(made({"let": shared}, self.file), subject) if shared else subject

@@ -9,6 +9,7 @@ import re
 import unicodedata
 from collections import deque
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from itertools import pairwise
@@ -109,8 +110,14 @@ class Notation:
 
     def __init__(self, variables: Iterable[str] = (), defined: Iterable[str] = ()) -> None:
         self.variables = {syntax.plain(name.strip()) for name in variables}
-        self.defined = list(defined)
-        self.own = self.variables | {syntax.plain(key.partition("(")[0].strip()) for key in self.defined}
+        self.own = self.variables | {syntax.plain(key.partition("(")[0].strip()) for key in defined}
+
+    def with_variables(self, names: Iterable[str]) -> "Notation":
+        if not (more := set(map(syntax.plain, names))):
+            return self
+        wider = copy(self)
+        wider.variables, wider.own = self.variables | more, self.own | more
+        return wider
 
     def plain(self, text: str) -> str:
         if len(text) > limits.FORMULA_LENGTH:
@@ -128,8 +135,7 @@ class Notation:
     def definitions(self, let: Mapping[str, str]) -> dict[str, str]:
         """In a function's formula, its arguments are variables too."""
         return {
-            key: Notation([*self.variables, *re.findall(r"\w+", key)[1:]], self.defined).plain(text)
-            for key, text in let.items()
+            key: self.with_variables(re.findall(r"\w+", key)[1:]).plain(text) for key, text in let.items()
         }
 
 
@@ -336,7 +342,7 @@ class _Rewriter:
         comma = next((i for i, piece in enumerate(group.inner[:-1]) if piece.sign == ","), None)
         if comma is None or group.inner[comma + 1].kind != "name":
             return self.round_group(group)
-        names = Notation([*self.variables, group.inner[comma + 1].text], self.names.defined)
+        names = self.names.with_variables([group.inner[comma + 1].text])
         inner = _Rewriter(names, self.latex).row(group.inner[: comma + 2]) + self.row(
             group.inner[comma + 2 :]
         )

@@ -18,6 +18,8 @@ vars = { x = [0, 5] }
 value = "2peak"
 [quantity.third]
 value = "1/3"
+[quantity.double]
+value = "2*c"
 [quantity.loop]
 value = "loop + 1"
 """
@@ -128,6 +130,18 @@ CASES = {
         "plain",
     ),
     "integral": ('value = "integral(f(t), t, 0, 1)"', 'is = "≈", printed = 0.26425', "refuted", "0.26424"),
+    "own diff": (
+        'formula = "-x", vars = { x = [-2, -1] }, let = { "diff(a, b)" = "1" }',
+        'is = "increasing"',
+        "error",
+        "hides",
+    ),
+    "captured": (
+        'maximum = "c*double", vars = { c = [0, 9] }',
+        'is = ">", printed = 10',
+        "error",
+        "only in a",
+    ),
     "large": ("peak", 'is = "≈", printed = 0.340', "refuted", ""),
     "small": ("peak", 'is = "≈", printed = 0.3670', "refuted", ""),
     "last digit": ("peak", 'is = "≈", printed = 0.36786', "refuted", ""),
