@@ -173,12 +173,12 @@ class _Rewriter:
         return done
 
     def letters(self, piece: _Piece) -> list[_Piece]:
-        """In LaTeX, xy is a product, if x and y are names and xy is not."""
-        if not self.latex or piece.kind != "name" or self.function(piece):
+        """In LaTeX, xy is a product, if x and y are names and xy is not. So is πx in any text."""
+        if (piece.text[0].isascii() and not self.latex) or piece.kind != "name" or self.function(piece):
             return [piece]
         parts = re.findall(r".(?:_?[0-9]+|_[A-Za-z])?", piece.text)
         whole = syntax.plain(piece.text) in {*self.own, *_WORDS, "pi", "inf"}
-        if whole or any(syntax.plain(part) not in {*self.own, "e"} for part in parts):
+        if whole or any(syntax.plain(part) not in {*self.own, "e", "pi"} for part in parts):
             return [piece]
         return [replace(piece, text=parts[0]), *(_Piece("name", part) for part in parts[1:])]
 

@@ -119,11 +119,12 @@ def unmarked(text: str) -> str:
     """With each sign and each LaTeX command in its plain spelling, but for \\frac and \\binom."""
     if not text.isascii():
         text = "".join(map(_character, text))
-    text = text.replace("&&", " and ")
+    text = re.sub(r"^\s*=(?!=)", "", text.replace("&&", " and "))  # a spreadsheet's cell begins with =
     if not is_latex(text):
         return text
     if match := re.fullmatch(r"\s*(?:\$\$?([^$]*)\$\$?|\\\((.*)\\\)|\\\[(.*)\\\])\s*", text, re.DOTALL):
         text = "".join(filter(None, match.groups()))
+    text = re.sub(r"(?<![.\\])[.,]\s*$", "", text)  # the punctuation of the sentence around it
     upright = r"(?:operatorname|mathrm|mathit|text)\s*\{\s*(?P<upright>[A-Za-z][A-Za-z0-9]*)\s*\}"
     text = re.sub(rf"\\(?:{upright}|(?P<name>[A-Za-z]+|.)){_SUBSCRIPT}", _command, text.replace("~", " "))
     text = re.sub(r"(\\frac|\\binom)\s*([0-9])\s*([0-9])", r"\1{\2}{\3}", text)

@@ -12,6 +12,8 @@ from certify.formats.notation import plain
 
 READ = {
     "x²": "x^2",
+    "=SIN(2πx)": "sin(2*π*x)",
+    r"\[ e^{x} \ge 1 + x. \]": "e^(x)>=1+x",
     "integral(t(1 - t), t, 0, 2x)": "integral(t*(1-t),t,0,2*x)",
     "sum(gamma(1 + gamma), gamma, 0, gamma(1 + x))": "sum(gamma*(1+gamma),gamma,0,gamma(1+x))",
     "sum(2^-Pi, Pi, 1, ∞)*Pi": "sum(2^-Pi,Pi,1,inf)*pi",
