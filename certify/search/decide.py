@@ -27,6 +27,12 @@ def decide(data: dict[str, Any], run: Run, whole_box: bool = False) -> Outcome:
         return attempts[0]
 
     attempts: list[Outcome] = []
+    if data["kind"] == "regret" and list(data["bounds"]) == ["<="] and not whole_box:
+        from .forecast import chord
+
+        tie = chord.prove(data, run)
+        if not isinstance(tie, GaveUp) or tie.timed_out:
+            return tie
     if isinstance(statement, OnDomain) and not statement.plain:
         return by_derivation()
     if isinstance(statement, Inequality) and statement.holds and not small.is_under_way(data, run):

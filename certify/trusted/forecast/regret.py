@@ -173,6 +173,10 @@ class Regret(Statement):
         return self.loss.regret(instance, self.forecast, self.free.values), facts
 
     def obligations(self, hints: Hints) -> Obligations:
+        if hints.encoding == "chord/1":
+            from . import chord  # it loads the derivations
+
+            return chord.obligations(self, hints)
         todo = Obligations(lemmas=[self.loss.lemma, "rule-limits"])
         for bound in self.bounds:
             if self.instance is not None:

@@ -219,7 +219,7 @@ def test_the_models_logits_and_evidence(signals):
 
 
 def test_every_lemma_that_a_verdict_can_name_has_a_proof():
-    named = {mixture.LEMMA, *(loss.lemma for loss in LOSSES.values())}
+    named = {"chord", mixture.LEMMA, *(loss.lemma for loss in LOSSES.values())}
     for rule, signals, encoding in [
         ("average", "independent", "extreme-states/1"),
         ("average", "independent", "whole-box/1"),
@@ -232,7 +232,7 @@ def test_every_lemma_that_a_verdict_can_name_has_a_proof():
     encodings = set(
         re.findall(r'"([a-z-]+/\d+)"', (ROOT / "certify/trusted/forecast/regret.py").read_text("utf-8"))
     )
-    assert encodings - {"blackwell/2"} == {
+    assert encodings - {"blackwell/2", "chord/1"} == {
         f"{name}/1"
         for name in ("extreme-states", "whole-box", "pairs", "informed", "blackwell", "constant", "cover")
     }
