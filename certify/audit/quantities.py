@@ -54,7 +54,7 @@ KEYS = {  # the first key that is present decides the kind
     "minimum": (*problems.DOMAIN_KEYS, "certificate"),
     "inequality": (*problems.DOMAIN_KEYS, "certificate"),
     "formula": problems.DOMAIN_KEYS,
-    "value": ("let",),
+    "value": ("let", "certificate"),
 }
 
 
@@ -341,7 +341,7 @@ def _value(table: Table, parts: Mapping[str, Quantity]) -> Quantity:
     label = f"({value.text}, with {', '.join(meanings)})" if meanings else value.text
     if not parts and any(node.op in graph.OPERATORS for node in graph.walk(value.node)):
         # It is too costly to evaluate for each comparison, so a certificate bounds it, as a maximum over no variable.
-        whole = read_formula(replace(table, data={"maximum": text, "let": table.mapping("let")}), "maximum")
+        whole = read_formula(replace(table, data=table.data | {"maximum": text}), "maximum")
         return replace(whole, label=label, phrase=(Math(value.text),), partial=False)
     if not parts:
         return Quantity(label, constant=number(text, scope), phrase=(Math(value.text),), definitions=defined)

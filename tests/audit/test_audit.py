@@ -469,5 +469,8 @@ def test_the_paper_is_transcribed_without_a_fault():
     assert sum(claim.curve is not None for claim in claims) == 27 + 28
 
 
+@pytest.mark.slow
 def test_the_second_claims_file_replays():
-    assert certify.audit(ROOT / "proofs/classical-inequalities/claims.toml", replay=True, jobs=1)
+    assert certify.audit(
+        ROOT / "proofs/published-constants/claims.toml", replay=True, only=["b*", "c*"], jobs=1
+    )

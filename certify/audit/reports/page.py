@@ -40,7 +40,7 @@ mark, header h2 { color: var(--ink) }
 .proved { --ink: #14532d; --tint: #dcefe0 } .unchecked, .main { --ink: #414853; --tint: #e9ebef }
 .refuted, .rejected, .error { --ink: #8c1d18; --tint: #fbe1de } .slight { --ink: #6b4e00; --tint: #fdf0cf }
 """
-FOLDED = 10  # proved claims; more than that are folded away
+FOLDED = 30  # proved claims; more than that are folded away
 PAIR = {
     "probability": "probability",
     "x1": "report 1",
