@@ -135,7 +135,7 @@ def _checked(candidate: Candidate, answer: Answer, run: Run) -> Result:
         candidate.keep()
         raise
     candidate.forget()
-    return answering(replace(result, message=note))
+    return answering(replace(result, message="; ".join(filter(None, [result.message, note]))))
 
 
 def _with_lesser(result: Result, topic: dict[str, Any], lesser: Candidate) -> Result:

@@ -15,6 +15,7 @@ from ..trusted.forecast.regret import Regret
 from ..trusted.kinds.inequality import Inequality
 from ..trusted.limits import Rejected
 from ..trusted.statement import Statement
+from . import omissions
 from .evidence import evidence
 
 
@@ -28,6 +29,7 @@ def proved(theorem: Theorem, certificate: Certificate, path: Path | None, second
         assumptions=theorem.assumptions,
         certificate=path,
         digest=theorem.digest,
+        message=omissions.warning(theorem.statement),
         seconds={"search": 0.0, "check": seconds},
         **vars(evidence(theorem.statement, certificate.hints.witnesses)),
     )

@@ -32,6 +32,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import reduce
 from math import inf, isqrt
 from typing import Any
 from weakref import WeakValueDictionary
@@ -222,17 +223,24 @@ def _product(a: Node, b: Node) -> Node:
 
 def _entropy(a: Node, b: Node) -> Node | None:
     """a·b written with xlogx(u) = u·log(u), if b holds the logarithm of a multiple u of a."""
-    if b.op == "div" and b.args[1].fixed:
-        inner = _entropy(a, b.args[0])
-        return inner and inner / b.args[1]
+    divisors = []
+    while b.op == "div" and b.args[1].fixed:
+        b, divisor = b.args
+        divisors.append(divisor)
+    if divisors:
+        inner = _entropy(a, b)
+        return inner and reduce(_quotient, reversed(divisors), inner)
     if b.op != "log" or a.fixed:
         return None
-    u = b.args[0]
-    if u.op == "div" and min(u.args[0].lo, u.args[1].lo) >= 0:
-        inner = _entropy(a, apply("log", u.args[0]))
-        return inner and inner - a * apply("log", u.args[1])
-    k = ratio(a, u)
-    return k * apply("xlogx", u) if k else None
+    u, divisors = b.args[0], []
+    while u.op == "div" and min(u.args[0].lo, u.args[1].lo) >= 0:  # log(u/v) = log u − log v
+        u, divisor = u.args
+        divisors.append(divisor)
+        if apply("log", u).op != "log":
+            return None
+    if not (k := ratio(a, u)):
+        return None
+    return reduce(lambda node, v: node - a * apply("log", v), reversed(divisors), k * apply("xlogx", u))
 
 
 def ratio(a: Node, b: Node) -> Fraction | None:

@@ -75,7 +75,8 @@ class Closeup:
         return essential
 
     def _tight(self, spot: Spot) -> bool:
-        return self.survey.troubled(spot)
+        """Whether there is trouble at the spot, though the literals do not simply hold there."""
+        return self.survey.troubled(spot) and not self.survey.roomy()
 
     def _moved(self, values: dict[Node, Fraction]) -> Spot:
         exact = {x: c for x, c in self.spot.exact.items() if x not in values}

@@ -1,0 +1,100 @@
+"""SMT-LIB files: what they mean, and what is refused."""
+
+from pathlib import Path
+
+import pytest
+
+import certify
+
+HEAD = "(set-logic QF_NRA)\n(declare-fun x () Real)\n(declare-const y Real)\n"
+
+
+def solve(tmp_path, body, head=HEAD, **options):
+    (path := tmp_path / "p.smt2").write_text(f"{head}{body}\n(check-sat)\n(exit)\n")
+    return certify.solve(path, jobs=1, **options)
+
+
+@pytest.mark.parametrize(
+    ("body", "answer"),
+    [
+        ("", "sat"),
+        ("(assert false)", "unsat"),
+        ("(assert (and (= (+ (* x x) (* y y)) 1) (> (+ x y) 1.4143)))", "unsat"),
+        ("(assert (and (= (+ (* x x) (* y y)) 1) (> (+ x y) 1.4142)))", "sat"),
+        ("(assert (= (* x x x) (+ x 1)))", "sat"),
+        ("(assert (< (exp x) (+ 1 x)))", "unsat"),
+        ("(assert (< 1 x y 1.5)) (assert (> (atan2 x y) 0.786))", "unsat"),
+        ("(assert (= (- 10 3 2) 5 (/ 20 2 2) (- (- 5)) (- 2 (- 1 4)) (/ 1 (/ 1 5)) (* -1 -5)))", "sat"),
+        ("(assert (distinct (- (^ 2 2)) (^ (- 2) 2) (^ (^ 2 3) 2) (^ 2 (^ 3 2))))", "sat"),
+        ("(assert (= x 1)) (assert (= y 2)) (assert (let ((x y) (y x)) (< x y)))", "unsat"),
+        ("(assert (= x 1)) (assert (let ((x 5)) (let ((x (+ x 1))) (= x 6))))", "sat"),
+        ("(define-fun f ((y Real)) Real (+ x y)) (assert (= x 1)) (assert (let ((x 5)) (= (f x) 10)))", "unsat"),
+        ("(assert (=> false false false))", "sat"),
+        ("(assert (=> true true false))", "unsat"),
+        ("(assert (xor true true true))", "sat"),
+        ("(assert (= (> x 0) (< x 0) true))", "unsat"),
+        ("(assert (not (or (and (> x 0) (> y 0)) (<= x 0) (<= y 0))))", "unsat"),
+        ("(assert (< (ite (> x 0) x (- x)) 0))", "unsat"),
+        ("(declare-const p Bool) (assert (ite p (< (* x x) 0) (> x 2)))", "sat"),
+        ("(declare-const n Int) (assert (< 0 (* 3 n) 3))", "unsat"),
+        ("(declare-const pi Real) (assert (> pi (+ real.pi 1)))", "sat"),
+        ("(declare-const |x| Bool)", None),
+        ("(declare-const x_1 Real) (declare-const x1 Real) (declare-const |x 1| Real) (assert (< x_1 x1 |x 1|))", "sat"),
+        ("(assert (! (> x 1) :named big)) (assert (not big))", "unsat"),
+        ("(assert (> y 0)) (assert (> x 0)) (assert (< (/ x y) 0))", "unsat"),
+        ("(assert (= y 0)) (assert (= (/ x y) 7))", "unknown"),
+        ("(assert (= (* x (/ 1 x)) 0))", "unknown"),
+        ("(assert (< (sqrt x) 0))", "unknown"),
+    ],
+)
+def test_answers(tmp_path, body, answer):
+    if answer is None:
+        with pytest.raises(certify.InputError, match="declared twice"):
+            solve(tmp_path, body)
+    else:
+        assert solve(tmp_path, body).details["answer"] == answer
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("(push 1)", "line 4: the command 'push' is not supported"),
+        ("\n(assert (forall ((z Real)) (> z x)))", "line 5: forall"),
+        ("(assert (> (mod x 2) 0))", "line 4: the function 'mod'"),
+        ("(assert (> z 0))", "'z' is not declared"),
+        ("(assert (+ x 1))", "not of the sort Bool"),
+        ("(assert (and x true))", "sorts"),
+        ("(declare-fun f (Real) Real)", "with arguments"),
+        ("(declare-const b (_ BitVec 8))", "sort"),
+        ("(define-fun f ((z Real)) Real (f z))", "'f' is not supported"),
+        ("(assert (> x 0)", "line 4: this . is never closed"),
+        ("(assert (> x 0)))", "closes nothing"),
+        ("(check-sat) (assert false)", "after check-sat"),
+        ("(assert (> x 0,5))", "'0,5' is not declared"),
+    ],
+)
+def test_what_is_refused_is_named_with_its_line(tmp_path, body, cause):
+    with pytest.raises(certify.InputError, match=cause):
+        solve(tmp_path, body)
+
+
+def test_a_term_that_doubles_a_hundred_times_is_read_once(tmp_path):
+    lets = "".join(f"(let ((a{i + 1} (* (sin a{i}) (cos a{i})))) " for i in range(100))
+    assert solve(tmp_path, f"(assert (let ((a0 x)) {lets} (> a100 2){')' * 102}").details["answer"] == "unsat"
+
+
+def test_deep_nesting_is_no_crash(tmp_path):
+    assert solve(tmp_path, f"(assert (> {'(sin ' * 2000}x{')' * 2000} 2))").details["answer"] == "unsat"
+
+
+def test_the_command_and_its_certificates(cli):
+    for answer, bound in (("sat", "2"), ("unsat", "-2")):
+        Path("p.smt2").write_bytes(f"; a note\r\n{HEAD}(assert (< (* x x) {bound}))\r\n(check-sat)".encode("utf-16"))
+        first = cli("solve", "p.smt2", "--output", f"{answer}.json")
+        assert (first.code, first.out.splitlines()[0], cli("check", f"{answer}.json").code) == (0, answer, 0)
+        again = cli("solve", "p.smt2", "--certificate", f"{answer}.json", "--json")
+        assert (again.code, again.json["answer"], "model" in again.json) == (0, answer, answer == "sat")
+    assert cli("solve", "p.smt2", "--certificate", "sat.json").code == 4
+    Path("p.smt2").write_text(f"{HEAD}(assert (= (/ x 0) 1))(check-sat)")
+    unknown = cli("solve", "p.smt2")
+    assert (unknown.code, unknown.out.splitlines()[0]) == (3, "unknown")
