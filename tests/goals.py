@@ -8,8 +8,10 @@ from certify.trusted.syntax import Scope
 
 NAMES = ("v0", "v1", "v2")
 V0, V1, V2 = map(variable, NAMES)
-ORACLE = {name: getattr(mpmath, name) for name in "exp log sqrt sin cos tan asin acos atan sinh cosh tanh erf".split()}
-ORACLE |= {name: getattr(mpmath, name) for name in "erfc gamma digamma asinh acosh atanh pi e floor".split()}
+SHARED = (
+    "exp log sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf erfc gamma digamma floor pi"
+)
+ORACLE = {name: getattr(mpmath, name) for name in SHARED.split()}
 ORACLE |= {"lgamma": mpmath.loggamma, "erfcx": lambda x: mpmath.exp(x * x) * mpmath.erfc(x), "abs": abs}
 ORACLE |= {"xlogx": lambda x: x * mpmath.log(x) if x else x, "sigmoid": lambda x: 1 / (1 + mpmath.exp(-x))}
 

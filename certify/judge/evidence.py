@@ -67,7 +67,7 @@ def _of_regret(statement: Regret, witnesses: Sequence[Witness]) -> Evidence:
 
 def _at(statement: OnDomain, node: Node, witness: Witness) -> Node:
     """It is no constant if the witness gives a range."""
-    return graph.substitute(node, statement.located(witness, Hints()).values)
+    return graph.substitute(graph.replace(node, statement.located(witness, Hints()).values), {})
 
 
 def _of_extremum(statement: Extremum, witnesses: Sequence[Witness]) -> Evidence:

@@ -44,7 +44,9 @@ def warning(statement: Statement) -> str:
         return ""
     if not (statement.goals or statement.data.get("holds")):  # a witness alone leaves nothing out
         return ""
-    sides = graph.linear((0, side) for side in [*statement.sides, *(s for c in statement.provisos for s in c.sides)])
+    sides = graph.linear(
+        (0, side) for side in [*statement.sides, *(s for c in statement.provisos for s in c.sides)]
+    )
     nodes = graph.walk(sides)
     if any(node.op in graph.OPERATORS for node in nodes):
         return ""

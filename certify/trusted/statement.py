@@ -48,6 +48,11 @@ def number(text: str, scope: Scope | None = None) -> Number:
     return Number(node, scope.formula(text).text, scope.version)
 
 
+def as_read(constant: Number, scope: Scope | None = None) -> Node:
+    """With its powers not expanded, as a derivation needs them: an expanded 0^b has an infinite part."""
+    return (scope or Scope()).formula(constant.text).node
+
+
 class Bound(NamedTuple):
     """quantity < value, quantity <= value, and so on."""
 
@@ -69,8 +74,10 @@ class Bound(NamedTuple):
         return self.upper == other.upper and point.holds(Condition(gap, strict and "=" in self.relation))
 
 
-def read_bounds(value: object) -> list[Bound]:
+def read_bounds(value: object, scope: Scope | None = None) -> list[Bound]:
     fields = shape.texts(shape.record(value, "bounds", "", "> >= < <="), "bounds")
+    for text in fields.values():
+        (scope or Scope()).refuse_own_names(text)
     bounds = [Bound(relation, number(fields[relation])) for relation in sorted(fields, reverse=True)]
     if not bounds or len({bound.upper for bound in bounds}) < len(bounds):
         raise InputError("bounds must hold a lower bound, an upper bound, or one of each")

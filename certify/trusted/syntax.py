@@ -156,6 +156,12 @@ class Scope:
         """Whether the name is the user's own."""
         return name in self.known or name in self.named or name in self.functions
 
+    def refuse_own_names(self, text: str) -> None:
+        """For a constant that is read without the user's names, but is printed among them."""
+        for token in map(plain, _TOKEN.findall(text)):
+            if self.hides(token):
+                raise InputError(f"{quote(text)} must be a constant, and here {token} is a name of your own")
+
     def dummy(self) -> Node:
         """A symbol that no text can name, and that has not been used before."""
         self.dummies += 1
@@ -167,8 +173,13 @@ class Scope:
         return self.known.get(name)
 
     def call(self, name: str, args: list[Node]) -> Node:
+        """It is undefined wherever an argument is, even one that the function makes no use of."""
         if (key := (name, tuple(args))) not in self.calls:
-            self.calls[key] = self._body(name, args).node
+            body = self._body(name, args).node
+            parts = set(graph.walk(body))
+            lazy = any(part.op in ("pick", *graph.OPERATORS) for part in parts)
+            unneeded = [a for a in args if a.args and (lazy or not parts.issuperset(graph.terms(a)[1]))]
+            self.calls[key] = graph.linear([(1, body), *((0, a) for a in unneeded)])
         return self.calls[key]
 
     def _body(self, name: str, args: list[Node]) -> Formula:
@@ -471,7 +482,12 @@ class _Parser:
         if name not in outer and name not in self.scope.variables:
             self.fail("write diff(f, x) or diff(f, x, n), where x is a variable")
         x = self.scope.dummy() if name in outer else graph.symbol(name)
-        self.local = outer | {name: x}
+        if name in outer:
+            self.local = outer | {name: x}
+        elif x in graph.walk(*outer.values()):
+            self.fail(
+                f"an argument depends on {name}, so it is unclear what varies: make {name} a parameter too"
+            )
         formula, self.local, order = self.sum(), outer, lift(1)
         self.expect(",")
         self.expect(name)

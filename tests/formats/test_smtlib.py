@@ -28,7 +28,10 @@ def solve(tmp_path, body, head=HEAD, **options):
         ("(assert (distinct (- (^ 2 2)) (^ (- 2) 2) (^ (^ 2 3) 2) (^ 2 (^ 3 2))))", "sat"),
         ("(assert (= x 1)) (assert (= y 2)) (assert (let ((x y) (y x)) (< x y)))", "unsat"),
         ("(assert (= x 1)) (assert (let ((x 5)) (let ((x (+ x 1))) (= x 6))))", "sat"),
-        ("(define-fun f ((y Real)) Real (+ x y)) (assert (= x 1)) (assert (let ((x 5)) (= (f x) 10)))", "unsat"),
+        (
+            "(define-fun f ((y Real)) Real (+ x y)) (assert (= x 1)) (assert (let ((x 5)) (= (f x) 10)))",
+            "unsat",
+        ),
         ("(assert (=> false false false))", "sat"),
         ("(assert (=> true true false))", "unsat"),
         ("(assert (xor true true true))", "sat"),
@@ -39,7 +42,10 @@ def solve(tmp_path, body, head=HEAD, **options):
         ("(declare-const n Int) (assert (< 0 (* 3 n) 3))", "unsat"),
         ("(declare-const pi Real) (assert (> pi (+ real.pi 1)))", "sat"),
         ("(declare-const |x| Bool)", None),
-        ("(declare-const x_1 Real) (declare-const x1 Real) (declare-const |x 1| Real) (assert (< x_1 x1 |x 1|))", "sat"),
+        (
+            "(declare-const x_1 Real) (declare-const x1 Real) (declare-const |x 1| Real) (assert (< x_1 x1 |x 1|))",
+            "sat",
+        ),
         ("(assert (! (> x 1) :named big)) (assert (not big))", "unsat"),
         ("(assert (> y 0)) (assert (> x 0)) (assert (< (/ x y) 0))", "unsat"),
         ("(assert (= y 0)) (assert (= (/ x y) 7))", "unknown"),
@@ -89,7 +95,9 @@ def test_deep_nesting_is_no_crash(tmp_path):
 
 def test_the_command_and_its_certificates(cli):
     for answer, bound in (("sat", "2"), ("unsat", "-2")):
-        Path("p.smt2").write_bytes(f"; a note\r\n{HEAD}(assert (< (* x x) {bound}))\r\n(check-sat)".encode("utf-16"))
+        Path("p.smt2").write_bytes(
+            f"; a note\r\n{HEAD}(assert (< (* x x) {bound}))\r\n(check-sat)".encode("utf-16")
+        )
         first = cli("solve", "p.smt2", "--output", f"{answer}.json")
         assert (first.code, first.out.splitlines()[0], cli("check", f"{answer}.json").code) == (0, answer, 0)
         again = cli("solve", "p.smt2", "--certificate", f"{answer}.json", "--json")

@@ -37,8 +37,14 @@ def test_derivatives_agree_with_mpmath(text, order):
 @pytest.mark.parametrize(
     ("text", "x"),
     [
-        *((text, "0") for text in ("abs(v0)", "v0*abs(v0)", "sqrt(v0)", "v0^1.5", "cbrt(v0)", "xlogx(v0)", "v0^v1")),
-        *((text, "1") for text in ("floor(v0)", "asin(v0)", "acosh(v0)", "max(v0, 1)", "where(v0 < 1, 0, 0*v1 + 1)")),
+        *(
+            (text, "0")
+            for text in ("abs(v0)", "v0*abs(v0)", "sqrt(v0)", "v0^1.5", "cbrt(v0)", "xlogx(v0)", "v0^v1")
+        ),
+        *(
+            (text, "1")
+            for text in ("floor(v0)", "asin(v0)", "acosh(v0)", "max(v0, 1)", "where(v0 < 1, 0, 0*v1 + 1)")
+        ),
         ("where(v0 <= 1 or log(v1) > 1, v0, 2)", "1"),
         ("sign(v0 - v1)", "2"),
         ("v0 + 0*log(v0)", "-1"),

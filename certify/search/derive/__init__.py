@@ -6,7 +6,11 @@ state        a goal on the way, and how a search ends
 survey       one box for a goal: its tree, or the point where it fails
 witnesses    from a promising point to an exact witness
 algebra      steps that solve equations and take factors out
-ties         steps that look closely at one point
+closeup      which variables matter at a tie, and its neighbourhood
+lines, slopes, expanding, ties
+             the ways to deal with a tie, and their order
+climbing, large
+             help from floating point, and from the compiled search
 prover       which of those to try, and when
 claims       from a statement to a candidate
 """

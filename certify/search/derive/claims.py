@@ -160,7 +160,7 @@ class Summit(Search):
 
     def at(self, witness: Witness) -> Fraction | None:
         located = self.statement.located(witness, read_hints({}))
-        node = self.sign * graph.substitute(self.statement.formula, located.values)
+        node = self.sign * graph.substitute(graph.replace(self.statement.formula, located.values), {})
         if not node.fixed:
             with ctx.workprec(256):
                 z = point.enclosure(node, located.dimension)
@@ -207,7 +207,8 @@ class Summit(Search):
                 and (height := self.at(witness)) is not None
                 and height > self.height - self.slack / 10**6
             ):
-                text, self.large.allowed, self.tune = write(node), False, lambda prover: None
+                self.statement.scope.refuse_own_names(text := write(node))
+                self.large.allowed, self.tune = False, lambda prover: None
                 try:
                     lines = self.capped(text, EXACT_PATIENCE)
                 finally:
@@ -236,6 +237,10 @@ class Summit(Search):
             except Found as found:
                 self.adopt(found.witness)
                 raises += RAISES // 3 if self.height > 2 * abs(lower) + 1 else 1
+            except Stuck as stuck:
+                if stuck.kind == "feasible" and (raises or self.height > 10**12):
+                    break
+                raise
             if self.height > 10**12 and self.height > 2 * abs(lower):
                 break
         return GaveUp(unbounded(self.sign))

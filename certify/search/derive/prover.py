@@ -16,6 +16,7 @@ from ...trusted.derivation.steps import Step
 from ...trusted.forms import TOTAL
 from ...trusted.logic import Some
 from . import algebra, recognise, ties
+from .closeup import Closeup, kinks
 from .large import LargeBoxes
 from .state import Continuation, Found, Line, Proof, Spent, Spot, State, Stuck, Values
 from .survey import Halt, Survey
@@ -241,16 +242,16 @@ class Prover:
         """The formulas whose sign it may help to know at the spot, with the cases to tell apart."""
         wholes = [x for x in survey.variables if x in survey.state.goal.integers and x not in spot.infinite]
         if wholes and not feasible:
-            wholes = [x for x in ties.Closeup(self, survey, spot).essential if x in wholes]
+            wholes = [x for x in Closeup(self, survey, spot).essential if x in wholes]
         yield from ((x - round(spot.values[x]), algebra.THREE_WAYS) for x in wholes)
-        yield from ties.kinks(survey, spot)
+        yield from kinks(survey, spot)
         yield from ((x, ("<=", ">=")) for x in spot.infinite if survey.ends[x] == (None, None))
 
     def _closely(self, survey: Survey, spot: Spot) -> Proof:
-        closeup = ties.Closeup(self, survey, spot)
+        closeup = Closeup(self, survey, spot)
         self.inside += 1
         try:
-            proof = closeup.prove()
+            proof = ties.prove(closeup)
         except Spent:
             raise Spent("tie", survey.state, spot, closeup.kind) from None
         finally:

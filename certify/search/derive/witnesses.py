@@ -89,7 +89,8 @@ class Witnesses:
         if not isinstance(condition, logic.Literal):
             slacks = (self._slack(part, users) for part in condition.parts)
             return max(slacks, default=0) if isinstance(condition, logic.All) else min(slacks, default=inf)
-        node = graph.substitute(condition.node, {graph.symbol(name): x for name, x in users.items()})
+        node = graph.replace(condition.node, {graph.symbol(name): x for name, x in users.items()})
+        node = graph.substitute(node, {})
         for z in islice(point.enclosures(node), 1 if any(map(is_costly, graph.walk(node))) else 3):
             if z.gaps == VOID or not z.holds_zero():
                 break

@@ -17,6 +17,7 @@ from ..forms import opaque
 from ..functions import function, is_function
 from ..graph import Node, lift
 from ..interval import INF, NEG_INF, ZERO, ball, down, up
+from ..limits import Rejected
 from ..logic import ANY_SIGN, NEGATIVE, POSITIVE, Literal, Logic, Signs
 
 PRECISION = 256
@@ -40,6 +41,8 @@ SIGN_KEEPING = (
 
 def needed(node: Node) -> tuple[Node, ...]:
     """Arguments that are defined wherever the node is."""
+    if node.op == "log0":
+        raise Rejected("a derivation is about real numbers, and an expanded power may hold an infinite one")
     if node.op in (*ARITHMETIC, "power") or is_function(node.op):
         return node.args
     return node.args[:1] if node.op == "pick" else ()

@@ -33,7 +33,7 @@ class Witness:
     def _equations(self, condition: Logic) -> list[Node] | None:
         """Formulas such that the condition holds wherever on the box they are all 0, or None."""
         if isinstance(condition, Literal):
-            return self._for_literal(graph.substitute(condition.node, self.values), condition.signs)
+            return self._for_literal(graph.replace(condition.node, self.values), condition.signs)
         found = [self._equations(part) for part in condition.parts]
         possible = [equations for equations in found if equations is not None]
         if isinstance(condition, logic.Some):
@@ -41,7 +41,7 @@ class Witness:
         return [f for equations in possible for f in equations] if len(possible) == len(found) else None
 
     def _for_literal(self, node: Node, signs: logic.Signs) -> list[Node] | None:
-        for z in point.enclosures(node, self.dimension):
+        for z in point.enclosures(graph.substitute(node, {}), self.dimension):
             possible = Value(z.lo, z.hi, False).signs
             if z.gaps == VOID or not possible & signs:
                 return None
@@ -72,5 +72,5 @@ class Witness:
 
     def _ball(self, node: Node) -> arb:
         """Holds the node's values on the box. It is NaN unless the node is defined on all of it."""
-        z = point.enclosure(node, self.dimension)
+        z = point.enclosure(graph.substitute(node, {}), self.dimension)
         return z.lo.union(z.hi) if z.gaps == TOTAL else ZERO / ZERO

@@ -80,6 +80,7 @@ class Regret(Statement):
         if free.keys() & REPORTS or (free and self.bounds[-1].upper):
             raise InputError("for_all ranges over parameters of the rule, and takes only a lower bound")
         self.scope = Scope((*REPORTS, *free), shape.texts(data.get("let", {}), "let"))
+        read_bounds(data["bounds"], self.scope)  # refuses a name that would be read in two ways
         self.free = Ranges(free, self.scope)
         self.instance: dict[str, str] | None = None
         if "instance" in data:

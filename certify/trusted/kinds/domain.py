@@ -22,12 +22,13 @@ from ..statement import (
     Obligations,
     Ranges,
     Statement,
+    as_read,
     number,
     one_witness,
     read_witness,
     variable_names,
 )
-from ..syntax import Formula, Scope, Span, identifier
+from ..syntax import Scope, Span, identifier
 
 DOMAIN_KEYS = "ints let where where_defined"
 BOX, DERIVATION = "box/1", "derivation/1"
@@ -81,7 +82,7 @@ class OnDomain(Statement):
     def _span(self, name: str, ends: object) -> Span:
         if not isinstance(ends, str):
             first, last = self.ranges.ends[name]
-            return Span(Formula(first.node, first.text), Formula(last.node, last.text))
+            return Span(self.scope.formula(first.text), self.scope.formula(last.text))
         span = self.scope.span(ends)
         lo, hi = (end and substitute(end.node, {}) for end in (span.lo, span.hi))
         for end in filter(None, (lo, hi)):
@@ -152,7 +153,8 @@ class OnDomain(Statement):
                     raise Rejected("a range in a witness needs rational ends")
                 value, dimension = lo.node + (hi.node - lo.node) * graph.coordinate(dimension), dimension + 1
             else:
-                value = number(text).node
+                self.scope.refuse_own_names(text)
+                value = as_read(number(text))
             if name in self.integers and not (value.op == "const" and value.data.denominator == 1):
                 raise Rejected(f"the witness's {name} is no whole number")
             values[graph.symbol(name)] = value

@@ -7,7 +7,17 @@ from ..graph import substitute
 from ..limits import Rejected
 from ..logic import Literal
 from ..region import Condition
-from ..statement import Bound, Hints, Obligations, Statement, between, definitions, one_witness, read_bounds
+from ..statement import (
+    Bound,
+    Hints,
+    Obligations,
+    Statement,
+    as_read,
+    between,
+    definitions,
+    one_witness,
+    read_bounds,
+)
 from .domain import DERIVATION, DOMAIN_KEYS
 from .domain import OnDomain as OnDomain
 
@@ -62,13 +72,13 @@ class Extremum(OnDomain):
     def __init__(self, data: dict[str, Any]) -> None:
         super().__init__(shape.record(data, "the statement", "kind formula bounds vars", DOMAIN_KEYS))
         self.formula, self.text = self.scope.formula(shape.typed(data["formula"], str, "the formula"))
-        self.bounds, self.sides = read_bounds(data["bounds"]), [self.formula]
+        self.bounds, self.sides = read_bounds(data["bounds"], self.scope), [self.formula]
         self.inner = [bound for bound in self.bounds if bound.upper != (data["kind"] == "maximum")]
         self.goals = [bound.condition(self.formula) for bound in self.bounds if bound not in self.inner]
         self.refuse_unclear_domain()
 
     def meets(self, bound: Bound) -> Literal:
-        return Literal(self.formula - bound.value.node, logic.RELATIONS[bound.relation])
+        return Literal(self.formula - as_read(bound.value), logic.RELATIONS[bound.relation])
 
     def __str__(self) -> str:
         if not (self.spans or self.restricted):

@@ -33,11 +33,23 @@ TRUE = [
     ("where(1/x > 2 or x = 0, 5, 0) == 5", {"x": "[0,1/2)"}, {}),
     ("x*y^2 < 1.001", {"x": (0, 10), "y": (0, 10)}, {"where": "x + 2*y = 3"}),
     ("x + y < 1.4143", LINE | {"y": "(-inf,inf)"}, {"where": "x^2 + y^2 = 1"}),
-    ("x + y < 1.3", {"x": (0, 2), "y": (0, 2)}, {"where": "exp(x*y) + x^3 + y + sin(y) + x = 3.1 - cos(x + y)/9"}),
+    (
+        "x + y < 1.3",
+        {"x": (0, 2), "y": (0, 2)},
+        {"where": "exp(x*y) + x^3 + y + sin(y) + x = 3.1 - cos(x + y)/9"},
+    ),
     ("sin(x)/x < 1.1", {"x": (0, 1)}, {"where": "x > 0"}),
     ("0 <= min(max(x, -2), 2)/x <= 1", {"x": (-5, 5)}, {"where": "x != 0"}),
-    ("-0.01 <= where(b > a, (x - a)/(b - a), 0) <= 1.01", dict.fromkeys("xab", (0, 1)), {"where": "0 <= a <= x <= b <= 1"}),
-    ("2*x*(-x + tanh(y)) + 2*y*(-y - tanh(x)/2) < 0", LINE | {"y": "(-inf,inf)"}, {"where": "0.09 <= x^2 + y^2 <= 4"}),
+    (
+        "-0.01 <= where(b > a, (x - a)/(b - a), 0) <= 1.01",
+        dict.fromkeys("xab", (0, 1)),
+        {"where": "0 <= a <= x <= b <= 1"},
+    ),
+    (
+        "2*x*(-x + tanh(y)) + 2*y*(-y - tanh(x)/2) < 0",
+        LINE | {"y": "(-inf,inf)"},
+        {"where": "0.09 <= x^2 + y^2 <= 4"},
+    ),
     ("3.178 < 1/(4*Q(sqrt(2))) < 3.179", None, {"let": {"Q(x)": "normcdf(-x)"}}),
     ("f(x + 1) = x + 1 + 2*x", {"x": (0, 1)}, {"let": {"f(x)": "x + c", "c": "2*x"}}),
     ("f(y, x) = y - x", {"x": (0, 1), "y": (0, 1)}, {"let": {"f(x, y)": "x - y"}}),
@@ -62,7 +74,11 @@ FALSE = [
     ("x != cos(x)", LINE, {}),
     ("sin(x) < 1", {"x": (0, 3)}, {}),
     ("x + y < 1.4142", LINE | {"y": "(-inf,inf)"}, {"where": "x^2 + y^2 = 1"}),
-    ("x + y < 0.9", {"x": (0, 2), "y": (0, 2)}, {"where": "exp(x*y) + x^3 + y + sin(y) + x = 3.1 - cos(x + y)/9"}),
+    (
+        "x + y < 0.9",
+        {"x": (0, 2), "y": (0, 2)},
+        {"where": "exp(x*y) + x^3 + y + sin(y) + x = 3.1 - cos(x + y)/9"},
+    ),
     ("where(1/x > 2 or x = 0, 5, 0) < 1", {"x": (-1, 0)}, {"where_defined": True}),
     ("exp(x) >= 1 + x + 10^-40*x", {"x": (-1, 1)}, {}),
     ("x^2 + y^4 >= 2.000001*x*y^2", {"x": (-1, 1), "y": (-1, 1)}, {}),
@@ -117,7 +133,16 @@ def test_mistakes_are_named(variables, options, cause):
 
 
 def test_the_statement_says_what_was_proved(cli):
-    outcome = cli("prove", "x < n or h(x) > 0", "--var=x=(0,n]", "--int=n=1:inf", "--let=h(p)=p^2", "--where=x < 1 or x > 2", "--where=n != 3", "--json")
+    outcome = cli(
+        "prove",
+        "x < n or h(x) > 0",
+        "--var=x=(0,n]",
+        "--int=n=1:inf",
+        "--let=h(p)=p^2",
+        "--where=x < 1 or x > 2",
+        "--where=n != 3",
+        "--json",
+    )
     assert outcome.json["statement"] == (
         "x < n or h(x) > 0 for all x in (0, n], whole n in [1, inf) such that (x < 1 or x > 2) and n != 3, with h(p) = p^2"
     )
@@ -161,7 +186,9 @@ def test_a_supremum_that_is_not_attained_is_enclosed():
     assert result and float(result.lower) < 1 <= float(result.upper) and "exact" not in result.details
 
 
-@pytest.mark.parametrize(("job", "formula", "ends"), [(certify.maximum, "x^2", "0:inf"), (certify.minimum, "-1/x", "(0,1]")])
+@pytest.mark.parametrize(
+    ("job", "formula", "ends"), [(certify.maximum, "x^2", "0:inf"), (certify.minimum, "-1/x", "(0,1]")]
+)
 def test_an_unbounded_formula_is_called_so(job, formula, ends):
     result = job(formula, {"x": ends})
     assert result.verdict == "undecided" and "unbounded" in result.message
@@ -180,5 +207,7 @@ def test_a_long_chain_of_divisions_gets_a_verdict():
 
 def test_a_small_proof_loads_neither_numba_nor_numpy(spawn):
     script = "import sys; from certify.cli.main import run; run(sys.argv[1:]); print({'numpy', 'numba'} & {*sys.modules})"
-    lines = spawn("prove", "x*(1 - x) < 0.26", "--var=x=0:1", python=("-c", script)).communicate()[0].splitlines()
+    lines = (
+        spawn("prove", "x*(1 - x) < 0.26", "--var=x=0:1", python=("-c", script)).communicate()[0].splitlines()
+    )
     assert lines[0].startswith("PROVED") and lines[-1] == "set()"

@@ -39,7 +39,9 @@ def verdict(claim, variables, seconds=300, **options):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("small", "large", "variables", "options"), TIES, ids=[f"{a} <= {b}" for a, b, *_ in TIES])
+@pytest.mark.parametrize(
+    ("small", "large", "variables", "options"), TIES, ids=[f"{a} <= {b}" for a, b, *_ in TIES]
+)
 def test_a_tie_is_proved_and_its_companions_are_not(small, large, variables, options):
     assert verdict(f"{small} <= {large}", variables, **options) == "proved"
     assert verdict(f"{small} < {large}", variables, 20, **options) != "proved"
@@ -66,7 +68,9 @@ def planted(rng):
     c = rng.choice(["0", "1", "1/3", "3/4", "sqrt(2)/2", "pi/4", "(sqrt(5) - 1)/2"])
     k, weight = rng.randint(1, 4), rng.choice(["1", "(2 + sin(5*x))", "exp(-x)", "1/(1 + x^2)"])
     u = rng.choice([f"({k}*(x - {c})/5)", f"((x^2 - ({c})^2)/{k + 1})", f"(sin(x - {c})/2)"])
-    gap = rng.choice(["exp(U) - 1 - U", "U - log(1 + U)", "cosh(U) - 1 - U^2/2", "1 - cos(U)", "1 + U/2 - sqrt(1 + U)"])
+    gap = rng.choice(
+        ["exp(U) - 1 - U", "U - log(1 + U)", "cosh(U) - 1 - U^2/2", "1 - cos(U)", "1 + U/2 - sqrt(1 + U)"]
+    )
     return f"{weight}*({gap.replace('U', u)})", c
 
 
@@ -85,4 +89,8 @@ def test_a_tie_that_cannot_be_proved_is_placed_and_named():
     result = certify.prove("x^2 - 2*x*cos(x) + cos(x)^2 + (x - cos(x))^3/9 > 0", {"x": "(0,1)"}, jobs=1)
     assert result.verdict != "proved"
     result = certify.prove("exp(x - cos(x)) >= 1 + x - cos(x)", {"x": "(0,1)"}, jobs=1)
-    assert result.verdict == "undecided" and "no simple closed form" in result.message and "0.739085" in result.message
+    assert (
+        result.verdict == "undecided"
+        and "no simple closed form" in result.message
+        and "0.739085" in result.message
+    )

@@ -53,14 +53,16 @@ def test_the_formula_over_its_first_term_lies_in_the_expansion(text, term, lengt
     (after,) = steps.take(start, ["expand", 0, "v0", length + 4 * (length > 2)], lambda _: [])
     unknowns = [x for x in variables_in(after.facts[0].node) if x not in (V0, V1)]
     for t in ("1/4", "1/16", "1/1024"):
-        with mpmath.workdps(100), ctx.workprec(300):
+        with mpmath.workdps(300), ctx.workprec(300):
             at = (mpmath.mpf(1) / Fraction(t).denominator, 1.25)
             values = after.placed(unknowns) | {V0: node(t), V1: node("1.25")}
             z = point.enclosure(graph.substitute(after.facts[0].node, values), len(unknowns))
             if length > 2 and not (text.startswith("erf(") and t == "1/1024") and "tanh" not in text:
                 ratio, slack = oracle(text, *at) / oracle(term, *at), mpmath.mpf(10) ** -40
                 assert z.rad.is_finite() and real(z.lo) - slack <= ratio <= real(z.hi) + slack
-            sign = mpmath.sign(oracle(text, *at))  # a short one may have another first term, but has the same sign
+            sign = mpmath.sign(
+                oracle(text, *at)
+            )  # a short one may have another first term, but has the same sign
             assert z.hi > 0 if sign > 0 else z.lo < 0 if sign < 0 else z.rad.is_finite()
 
 
@@ -71,7 +73,10 @@ def test_the_asymptotic_series_envelop_their_functions(x):
         stirling = mpmath.loggamma(x) - (x - 0.5) * mpmath.log(x) + x - mpmath.log(2 * mpmath.pi) / 2
         series = [
             (stirling, [mpmath.bernoulli(j) / (j * (j - 1) * x ** (j - 1)) for j in range(2, 20, 2)]),
-            (mpmath.log(x) - 1 / (2 * x) - mpmath.digamma(x), [mpmath.bernoulli(j) / (j * x**j) for j in range(2, 20, 2)]),
+            (
+                mpmath.log(x) - 1 / (2 * x) - mpmath.digamma(x),
+                [mpmath.bernoulli(j) / (j * x**j) for j in range(2, 20, 2)],
+            ),
             (oracle("sqrt(pi)*v0*erfcx(v0)", x), [mpmath.rf(0.5, j) * (-(x**-2)) ** j for j in range(9)]),
         ]
         for value, terms in series:

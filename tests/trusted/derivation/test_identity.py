@@ -33,7 +33,10 @@ IDENTITIES = [
     ("sin(2*v0) - 2*sin(v0)*cos(v0)", []),
     ("cos(v0 - v1) - cos(v0)*cos(v1) - sin(v0)*sin(v1)", []),
     ("sin(pi - v0) - sin(v0)", []),
-    *((f"sin({k}*pi/6) - ({s})", []) for k, s in [(1, "1/2"), (4, "sqrt(3)/2"), (7, "-1/2"), (-3, "-1"), (11, "-1/2")]),
+    *(
+        (f"sin({k}*pi/6) - ({s})", [])
+        for k, s in [(1, "1/2"), (4, "sqrt(3)/2"), (7, "-1/2"), (-3, "-1"), (11, "-1/2")]
+    ),
     ("cos(3*pi/4) + sqrt(2)/2", []),
     ("1 + 3*cos(acos(-1/3))", []),
     ("sin(atan(v0)) - v0/sqrt(1 + v0^2)", []),
@@ -75,5 +78,7 @@ def test_what_only_looks_like_one(text, facts):
 
 
 def test_a_relation_between_logarithms_is_verified_before_it_is_used():
-    assert not is_zero("log(1 + sqrt(2)) - log(1 + sqrt(2) + 1e-200)", [], lambda _: [[1, -1], [1, 1], [0, 0]])
+    assert not is_zero(
+        "log(1 + sqrt(2)) - log(1 + sqrt(2) + 1e-200)", [], lambda _: [[1, -1], [1, 1], [0, 0]]
+    )
     assert not is_zero(f"log(1 - {PHI}) - 2*log({PHI})", [], lambda _: [])

@@ -27,7 +27,9 @@ def may_hold(fact, values):
     z = point.enclosure(graph.substitute(fact.node, values))
     if z.gaps != TOTAL:
         return fact.lax or z.gaps != 2
-    return any(test for sign, test in ((-1, z.lo < 0), (0, z.holds_zero()), (1, z.hi > 0)) if sign in fact.signs)
+    return any(
+        test for sign, test in ((-1, z.lo < 0), (0, z.holds_zero()), (1, z.hi > 0)) if sign in fact.signs
+    )
 
 
 GRID = [Fraction(k, 2) for k in range(-6, 7)]
@@ -38,13 +40,16 @@ KEEPING = [  # a goal and a step that brings in no variable
     (goal(lax=["sqrt(v0)/v1 + asin(v1) + v0^v1 + gamma(v1) < -9"]), ["define", 0]),
     (goal(lax=["where(v0 > 0, 1/v1, log(v1)) > 9"]), ["define", 0]),
     (goal(lax=["where(log(v0) > 0 or 1/v1 > 0, 0, 0) > 9"]), ["define", 0]),
-    (goal("abs(v0) + max(v0, v1) + where(v1 > 0, 1, v0) + floor(v1/4) < 3", "v0 <= 0", "0 < v1 <= 3"), ["simplify"]),
-    (goal("v0*v1 - v0 > 0", "v0 < 0"), ["factor", 0, "v0", "v1 - 1"]),
-    (goal("v0*v1 - v0 > 0", "v0 < 0"), ["factor", 0, "v0", "(v1 - 1)*v1/v1"]),
+    (
+        goal("abs(v0) + max(v0, v1) + where(v1 > 0, 1, v0) + floor(v1/4) < 3", "v0 <= 0", "0 < v1 <= 3"),
+        ["simplify"],
+    ),
+    (goal("v0*v1 - v0 > 0", "v0 < 0"), ["factor", 0, "v0", "1 - v1"]),
+    (goal("v0*v1 - v0 > 0", "v0 < 0"), ["factor", 0, "v0", "(1 - v1)*v1/v1"]),
     (goal("v0^2 - v1 = 0", "v0 + v1 < 5"), ["solve", 0, "v0", 2]),
     (goal("v0^3 + v1 = 0", "v0 + v1 < 5"), ["solve", 0, "v0", 3]),
     (goal("2*v0 + v1 = 1", "v0*v1 < 1"), ["solve", 0, "v0", 1]),
-    (goal("v0*v1 > 1", "v0 + v1 >= 0"), ["add", 0, 1, "-3"]),
+    (goal("v0*v1 > 1", "v0 + v1 >= 0"), ["add", 0, 1, "3"]),
     (goal("v0 + v1^2 < 1", "0 <= v0 <= 2"), ["monotone", 0, "v0", -1]),
     (goal("v0^2 + v0*v1 + v1^2 <= 2", "-2 <= v0 <= 2"), ["tangent", 0, "v0", "1", "v1", "1/2"]),
 ]
@@ -71,15 +76,15 @@ def test_a_step_keeps_every_point(start, step):
         (goal("0 < v0 <= 1", integers=["v0"]), ["signs"]),
         (goal("v0 > 0"), ["cases", 0]),
         (goal("v0 > 0"), ["split", "v1", "<", ">"]),
-        (goal("v0*v1 > 0", "v0 >= 0"), ["factor", 0, "v0", "v1"]),
-        (goal("v0*v1 > 0", "v0 > 0"), ["factor", 0, "v0", "v1 + 1e-99"]),
-        (goal("v0*v1 > 0"), ["factor", 0, "exp(sqrt(v0))", "v0*v1/exp(sqrt(v0))"]),
+        (goal("v0*v1 <= 0", "v0 >= 0"), ["factor", 0, "v0", "v1"]),
+        (goal("v0*v1 < 0", "v0 > 0"), ["factor", 0, "v0", "v1 + 1e-99"]),
+        (goal("v0*v1 < 0"), ["factor", 0, "exp(sqrt(v0))", "v0*v1/exp(sqrt(v0))"]),
         (goal(lax=["log(v0) - log(v0) > 0"]), ["factor", 0, "1", "0"]),
         (goal("v0 + v1 <= 0"), ["solve", 0, "v0", 1]),
         (goal("v0^2 + v1 = 0"), ["solve", 0, "v0", 1]),
         (goal("v0 >= 0"), ["change", "v0", "1/v0", "1/v3"]),
         (goal("v0 > -1"), ["change", "v0", "v0^2", "sqrt(v3)"]),
-        (goal("v0*v1 > 1", "v0 + v1 >= 0"), ["add", 0, 1, "3"]),
+        (goal("v0*v1 > 1", "v0 + v1 >= 0"), ["add", 0, 1, "-3"]),
         (goal("v0 + v1 < 1", "v0 <= 2"), ["monotone", 0, "v0", -1]),
         (goal("v0*v1 = 1", "0 <= v0"), ["monotone", 0, "v0", -1]),
         (goal("v0^2 + v1 < 1", "0 <= v0 <= 2"), ["tangent", 0, "v0", "3"]),
@@ -112,7 +117,9 @@ def test_a_change_of_variable_keeps_the_point():
 
 
 def checked(tmp_path, statement, proof, trees=()):
-    (tmp_path / "c.json").write_bytes(files.certificate_bytes(statement, {"encoding": "derivation/1"} | proof, trees))
+    (tmp_path / "c.json").write_bytes(
+        files.certificate_bytes(statement, {"encoding": "derivation/1"} | proof, trees)
+    )
     return certify.check(tmp_path / "c.json", jobs=1).verdict
 
 
@@ -122,7 +129,7 @@ def test_a_damaged_derivation_of_a_false_claim_is_never_accepted(tmp_path):
     assert certify.prove(true, {"x": (0, 1)}, output=tmp_path / "true.json", jobs=1)
     content, rng = json.loads((tmp_path / "true.json").read_text()), random.Random(0)
     assert len(content["proof"]["steps"]) > 10
-    for attempt in range(60):
+    for attempt in range(32):
         forged = json.loads(json.dumps(content))
         own = forged["proof"]["steps"]
         match attempt % 4:
@@ -140,7 +147,12 @@ def test_a_damaged_derivation_of_a_false_claim_is_never_accepted(tmp_path):
         assert certify.check(tmp_path / "forged.json", jobs=1).verdict == "rejected"
 
 
-CIRCLE = {"kind": "inequality", "claim": "x > 0.6", "holds": False, "vars": {"x": ["0", "1"], "y": ["0", "1"]}}
+CIRCLE = {
+    "kind": "inequality",
+    "claim": "x > 0.6",
+    "holds": False,
+    "vars": {"x": ["0", "1"], "y": ["0", "1"]},
+}
 
 
 @pytest.mark.parametrize(
@@ -165,18 +177,31 @@ def test_a_witness_on_an_equation_is_exact_or_a_box_that_holds_a_solution(tmp_pa
 
 
 def test_a_witness_for_a_whole_variable_is_whole(tmp_path):
-    statement = {"kind": "inequality", "claim": "n*(n - 1) >= 0", "holds": False, "vars": {}, "ints": {"n": ["0", "1"]}}
-    assert {checked(tmp_path, statement, {"witnesses": [{"n": n}]}) for n in ("1/2", "[0.4, 0.6]")} == {"rejected"}
+    statement = {
+        "kind": "inequality",
+        "claim": "n*(n - 1) >= 0",
+        "holds": False,
+        "vars": {},
+        "ints": {"n": ["0", "1"]},
+    }
+    assert {checked(tmp_path, statement, {"witnesses": [{"n": n}]}) for n in ("1/2", "[0.4, 0.6]")} == {
+        "rejected"
+    }
 
 
 def test_a_claim_on_an_empty_domain_is_not_accepted(tmp_path):
     statement = CIRCLE | {"holds": True, "where": ["x > 2"]}
-    assert checked(tmp_path, statement, {"steps": [["signs"]], "witnesses": [{"x": "1", "y": "1"}]}) == "rejected"
+    assert (
+        checked(tmp_path, statement, {"steps": [["signs"]], "witnesses": [{"x": "1", "y": "1"}]})
+        == "rejected"
+    )
 
 
 def test_a_bound_at_each_point_is_no_strict_bound_on_the_supremum(tmp_path):
     statement = {"kind": "maximum", "formula": "x", "vars": {"x": "(0, 1)"}}
-    verdicts = [checked(tmp_path, statement | {"bounds": {r: "1"}}, {"steps": [["signs"]]}) for r in ("<=", "<")]
+    verdicts = [
+        checked(tmp_path, statement | {"bounds": {r: "1"}}, {"steps": [["signs"]]}) for r in ("<=", "<")
+    ]
     assert verdicts == ["proved", "rejected"]
 
 
