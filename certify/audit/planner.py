@@ -32,6 +32,7 @@ from .relations import Need
 
 WITNESS_DIGITS = 9  # a witness's bound costs nothing, so it is stated this sharply whatever is needed
 SLACK = Fraction(1, 10**14)  # by which a shorter witness may be lower than the best
+TIE = Fraction(1, 10**11)  # a bound this near to an estimate may be the value itself
 CLIMBS = 10  # to ever higher hills, for one estimate
 
 
@@ -87,7 +88,9 @@ class Planner:
             return True
         if asked.upper == (source.topic["kind"] == "minimum"):
             return (value := self._estimate(source)) is not None and meets(value, asked)
-        return not isinstance(statement, Regret) or statement.forecast.formula.fixed
+        if not isinstance(statement, Regret) or statement.forecast.formula.fixed:
+            return True
+        return source.topic["signals"] == "blackwell" or numbers.approximate(asked.value.text) == 0
 
     def group(self, needs: Iterable[Need]) -> list[tuple[Source, list[Need]]]:
         """By source, in the order in which to prove them."""
@@ -135,7 +138,12 @@ class Planner:
             return searched(topic | {"holds": True}, self._run(source, topic))
         if "for_all" in topic:
             return searched(data := source.data(sides[False]), self._run(source, data))
-        if (value := self._estimate(source)) is not None and not self._witnessed(source):
+        value = self._estimate(source)
+        if value is not None and topic["kind"] == "regret" and _is_tie(value, sides.get(True)):
+            return searched(
+                data := source.data(sides[True]), self._run(source, data)
+            )  # it is proved only alone
+        if value is not None and not self._witnessed(source):
             margin = abs(value) / 10**12 * (1 if inner else -1)
             sharp = bound("<=" if inner else ">=", numbers.decimal(value + margin, inner, WITNESS_DIGITS))
             sides = sides | ({} if inner in sides and gives(sides[inner], sharp) else {inner: sharp})
@@ -162,6 +170,10 @@ class Planner:
         names = (path.with_name(f"{stem}-{n}.cert.json") if n > 1 else path for n in count(1))
         run.output = next(name for name in names if not name.exists())
         return run
+
+
+def _is_tie(value: Fraction, asked: Bound | None) -> bool:
+    return asked is not None and abs(numbers.approximate(asked.value.text) - value) < TIE
 
 
 def _rank(source: Source) -> tuple[bool, int]:

@@ -19,7 +19,7 @@ from ..running.worker import GC_THRESHOLD
 from ..running.workers import WorkerLost, WorkerUnfit
 from ..trusted import __version__
 from ..trusted.limits import InputError
-from . import display
+from . import display, sentry
 
 FAULT, INTERRUPTED = 70, 130
 COMMANDS = {
@@ -119,6 +119,7 @@ def main() -> None:
             logging.getLogger(name).addHandler(logging.NullHandler())
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's idle threads cost memory and start-up time
     gc.set_threshold(GC_THRESHOLD)
+    sentry.post(sys.argv[1:])
     code = run(sys.argv[1:])
     try:
         sys.stdout.flush()

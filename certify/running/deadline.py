@@ -8,6 +8,7 @@ A job with a limit runs on a thread of its own, while its caller watches the clo
 3. A job that cannot be reached, because it is in compiled code or in an import, is left behind, and the caller
    gets "undecided". It is stopped as soon as it can be reached.
 
+The watcher itself cannot run during a call that keeps Python's lock. The command line has cli/sentry.py for that.
 Stopping can only keep a verdict from being made: nothing that makes one catches `OutOfTime`.
 """
 
@@ -69,6 +70,8 @@ class Deadline:
         return f"the time limit of {self.seconds:g} s ran out{place}{self.hindrance and '; '}{self.hindrance}"
 
 
+# Each is told, again and again, when the job in hand must have ended even if its watcher cannot run.
+LISTENERS: list[Callable[[Deadline, float], None]] = []
 _current = ContextVar[Deadline | None]("deadline", default=None)
 
 
@@ -154,6 +157,7 @@ def within(seconds: float | None, work: Callable[[], T], instead: Callable[[Dead
         return deadline.overdue > 0 and not outcome.done()
 
     with long_numbers():
+        _announce(deadline, deadline.end)
         thread.start()
         threading.Thread(target=_stop, args=(thread, due), daemon=True).start()
         try:
@@ -162,6 +166,8 @@ def within(seconds: float | None, work: Callable[[], T], instead: Callable[[Dead
             deadline.end, deadline.lifted = time.monotonic(), False
             _wait(thread, outcome, deadline, 0.0)
             raise
+        if outcome.done():
+            _announce(deadline, math.inf)
         if outcome.done() and not isinstance(outcome.exception(), OutOfTime):
             return outcome.result()
         if {"numba", "llvmlite"} & {*_modules(thread)}:
@@ -169,6 +175,11 @@ def within(seconds: float | None, work: Callable[[], T], instead: Callable[[Dead
                 "code was being compiled, which one run without a limit does for all later ones"
             )
         return instead(deadline)
+
+
+def _announce(deadline: Deadline, due: float) -> None:
+    for listener in LISTENERS:
+        listener(deadline, math.inf if deadline.lifted else due)
 
 
 def _wait(thread: threading.Thread, outcome: "Future[T]", deadline: Deadline, loading: float) -> None:
@@ -179,6 +190,7 @@ def _wait(thread: threading.Thread, outcome: "Future[T]", deadline: Deadline, lo
         if deadline.end < latest and "importlib" in _modules(thread):
             deadline.end += step
         saved = deadline.overdue if _is_saving(thread) else saved
+        _announce(deadline, deadline.end + (SAVING if _is_saving(thread) else 0))
         if deadline.overdue > min(SAVING, max(PATIENCE, saved + GRACE)):
             return
 

@@ -1,5 +1,6 @@
 """The time limit stops work that never looks at the clock, and other ways in which a run can go wrong."""
 
+import json
 import os
 import signal
 import sys
@@ -95,14 +96,24 @@ def test_a_check_that_hangs_in_one_leaf_is_undecided(cli, root, monkeypatch):
     assert outcome.code == 3 and "before this file" in outcome.json["results"][1]["message"]
 
 
+def test_a_call_that_keeps_pythons_lock_is_ended_from_outside(spawn, root):
+    script = (
+        "from certify.trusted.replay import Prover; Prover.proves = lambda *_: sum(range(10**15)); "
+        "from certify.cli.main import main; main()"
+    )
+    path = root / "tests/corpus/v1/regret-upper.cert.json"
+    process = spawn("check", path, "--time-limit=1", "--jobs=1", "--json", python=("-c", script))
+    (result,) = json.loads(process.communicate(timeout=100)[0])["results"]
+    assert process.returncode == 3 and result["verdict"] == "undecided" and "time limit" in result["message"]
+
+
 def test_a_search_that_hangs_keeps_its_checkpoint(tmp_path, monkeypatch):
-    box = {"x": (0, 1)}
-    assert certify.prove("x < 2", box)  # whatever must be loaded is loaded
+    assert certify.upper("average", "0.3", jobs=1)  # whatever must be loaded is loaded
     with monkeypatch.context() as patch:
         patch.setattr("certify.search.growth.Growth.grow", forever)
-        result = certify.prove("x*(1 - x) < 0.3", box, output=tmp_path, time_limit=2)
+        result = certify.upper("average", "0.3", output=tmp_path, time_limit=5, jobs=1)
     assert result.verdict == "undecided" and Path(result.details["checkpoint"]).exists()
-    assert certify.prove("x*(1 - x) < 0.3", box, output=tmp_path)
+    assert certify.upper("average", "0.3", output=tmp_path, jobs=1)
 
 
 def test_an_audit_keeps_the_verdicts_that_it_has(tmp_path, monkeypatch):
