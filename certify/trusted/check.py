@@ -53,6 +53,8 @@ def _rejecting() -> Iterator[None]:
         yield
     except InputError as error:
         raise Rejected(str(error)) from None
+    except RecursionError:
+        raise Rejected("a formula is nested too deeply to be checked") from None
 
 
 @_rejecting()

@@ -36,12 +36,22 @@ class Factored(NamedTuple):
     signed: Node
     powers: list[tuple[Node, int]]
     removed: int  # how many factors that vary went into `signed`
-    algebraic: bool  # whether it is a rational function of the variables
+    algebraic: bool  # whether it is an algebraic function of the variables
 
     @property
     def rest(self) -> Node:
         above = prod((base**n for base, n in self.powers if n > 0), start=lift(1))
         return above / prod((base**-n for base, n in self.powers if n < 0), start=lift(1))
+
+
+def transcendental(root: Node) -> int:
+    """How many functions that vary it has, but for powers. Terms of weight 0 do not count."""
+    seen, pending = set[Node](), [root]
+    while pending:
+        if (node := pending.pop()) not in seen and not node.fixed:
+            seen.add(node)
+            pending += [a for a, k in graph.terms(node)[1].items() if k] if node.op == "sum" else node.args
+    return sum(node.op not in ("real", "sum", "mul", "div", "pow") for node in seen)
 
 
 def factored(prover: Searcher, state: State, node: Node) -> Factored:
@@ -59,7 +69,7 @@ def factored(prover: Searcher, state: State, node: Node) -> Factored:
                 removed += not base.fixed
             else:
                 powers.append((base, direction * int(n)))
-    return Factored(signed, powers, removed, all(k.op == "real" or k.fixed for k in identity.kernels))
+    return Factored(signed, powers, removed, not any(transcendental(base) for base, _ in powers))
 
 
 def factor_step(index: int, signed: Node, rest: Node) -> Step:

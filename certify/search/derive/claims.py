@@ -87,6 +87,8 @@ class Search:
         except Stuck as stuck:
             self.large.checkpoint.discard()
             return GaveUp(explain(self.statement, stuck))
+        except RecursionError:
+            return GaveUp("a formula is nested too deeply for the search")
         except OutOfTime as error:
             return out_of_time(error, self.large.checkpoint.path if self.large.checkpoint.written else None)
 

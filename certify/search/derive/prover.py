@@ -27,6 +27,7 @@ from .witnesses import Witness, Witnesses, inner_value
 GLANCE, QUICK, PATIENT = 4_000, 40_000, 400_000  # for one box
 CLOSEUPS = 4_000_000  # for all the close looks at ties
 DEEPEST = 130  # steps, one below the other
+FEW = 40  # whole values, which are then taken one by one
 CASES = ("abs", "max", "test", "floor", "power")
 
 
@@ -242,7 +243,13 @@ class Prover:
         """The formulas whose sign it may help to know at the spot, with the cases to tell apart."""
         wholes = [x for x in survey.variables if x in survey.state.goal.integers and x not in spot.infinite]
         if wholes and not feasible:
-            wholes = [x for x in Closeup(self, survey, spot).essential if x in wholes]
+            essential = Closeup(self, survey, spot).essential
+            few = [
+                x
+                for x, (lo, hi) in survey.near.items()
+                if lo is not None and hi is not None and hi - lo <= FEW
+            ]
+            wholes = [x for x in wholes if x in essential or x in few]
         yield from ((x - round(spot.values[x]), algebra.THREE_WAYS) for x in wholes)
         yield from kinks(survey, spot)
         yield from ((x, ("<=", ">=")) for x in spot.infinite if survey.ends[x] == (None, None))

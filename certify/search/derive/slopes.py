@@ -9,13 +9,17 @@ from flint import arb_mat, ctx
 
 from ...trusted import calculus, graph
 from ...trusted.derivation.goal import variables_in
-from ...trusted.graph import Node
+from ...trusted.graph import Node, lift
 from ...trusted.interval import ZERO, ball
 from ...trusted.logic import Literal
 from . import recognise
+from .algebra import factored, transcendental
 from .closeup import Closeup, place
 from .state import Proof, Spent, State, Stuck
+from .survey import generic
 from .text import write
+
+SAMPLES = 24
 
 
 def by_convexity(near: Closeup) -> Proof | None:
@@ -114,4 +118,47 @@ def by_monotonicity(near: Closeup) -> Proof | None:
                     if bits is None
                     else near.within(near.state, near.essential, bits, inner)
                 )
+    return None
+
+
+def by_differentiating(near: Closeup) -> Proof | None:
+    """Where a derivative is algebraic and seems to have one sign throughout, prove that, and go to the face."""
+    survey, (index, literal, sign) = near.survey, near.survey.chosen[0]
+    if (
+        len(survey.variables) < 2
+        or len(literal.signs - {0}) != 1
+        or near.state.relaxed
+        or not transcendental(literal.node)
+    ):
+        return None
+    for x in survey.variables:
+        slope = sign * calculus.derivative(literal.node, x)
+        if transcendental(slope) and transcendental(factored(near.prover, near.state, slope).rest):
+            continue
+        values = []
+        for trial in range(SAMPLES):
+            ts = [generic(i, trial) ** (1 + trial % 3 * 2) for i in range(len(survey.variables))]
+            at = {
+                y: lift(survey.value(y, 1 - t if trial >> i & 1 else t))
+                for i, (y, t) in enumerate(zip(survey.variables, ts, strict=True))
+            }
+            values.append(recognise.value(graph.replace(slope, at), 60))
+        for direction, end in zip((-1, 1), survey.ends[x], strict=True):
+            if end is None or any(value is None or direction * value > 0 for value in values):
+                continue
+            state = replace(near.state, closeups=near.state.closeups + 1)
+            try:
+                face = partial(
+                    lambda to, own: near.prover.solve(replace(own.moved(to), relaxed=True)), {x: end}
+                )
+                return near.prover.apply(
+                    state,
+                    ["monotone", index, x.data, direction],
+                    lambda own: near.prover.solve(replace(own, relaxed=True)),
+                    face,
+                )
+            except Spent:
+                raise
+            except Stuck:
+                continue
     return None

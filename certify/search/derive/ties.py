@@ -16,6 +16,7 @@ TACTICS: list[Callable[[Closeup], Proof | None]] = [
     lines.by_scaling,
     slopes.by_convexity,
     lines.along_line,
+    slopes.by_differentiating,
     slopes.by_monotonicity,
     lines.along_curve,
     lambda near: Expander(near).prove(),

@@ -26,6 +26,7 @@ from .identity import PI, Identity
 from .knowledge import PRECISION, evaluated
 
 HALF, ONE = Fraction(1, 2), lift(1)
+TINY, HUGE = arb(2.0**-200), arb(2.0**200)  # beyond these, an exact bound would be too long to keep
 _ARGUMENT = graph.make("real", data="argument")
 
 
@@ -68,7 +69,7 @@ class Expansion:
 
     def cofactor(self, node: Node) -> Node:
         """A formula that has the node's sign, being the node over a positive term."""
-        return self.split(self.of(node))[1]
+        return self.split(self.trimmed(self.of(node)))[1]
 
     def of(self, root: Node) -> Series:
         for node in evaluated(root, self.series):
@@ -81,9 +82,9 @@ class Expansion:
         """A new variable in (0, top]."""
         u = self.fresh(letter)
         facts = [Literal(u, POSITIVE)]
-        if top < 2.0**200:
+        if top < HUGE:
             with ctx.workprec(20):
-                facts.append(Literal(u - exact(up(max(top, arb(2.0**-200)))), logic.RELATIONS["<="]))
+                facts.append(Literal(u - exact(up(max(top, TINY))), logic.RELATIONS["<="]))
         for fact in facts:
             self.known.assume(fact)
         self.facts += facts
@@ -104,7 +105,7 @@ class Expansion:
         a, b, k, n = order
         if not (a or b):
             return _peak(k, -n, -self.width.log())
-        start = exact((1 / self.width).lower()) if ZERO < self.width < INF else Fraction(0)  # of u = 1/t
+        start = exact((1 / max(self.width, TINY)).lower()) if self.width < HUGE else Fraction(0)  # of u = 1/t
         rate = a * start + b  # a·u² + b·u ≥ rate·u; and 1 < L < u, if L occurs
         return _peak(rate, max(Fraction(0), -n) - k, ball(start)) if rate > 0 and start > 0 else INF
 
@@ -132,13 +133,17 @@ class Expansion:
     def trimmed(self, x: Series) -> Series:
         """Without the leading terms that are exactly 0, and with the first of the others in a short form."""
         terms = list(x.items())
-        while terms and self.identity.is_zero(terms[0][1]):
-            del terms[0]
-        return {order: self.identity.shorter(c) for order, c in terms[:1]} | dict(terms[1:])
+        for index, (order, c) in enumerate(terms):
+            if not self.identity.is_zero(c) and (short := self._shorter(c)) is not lift(0):
+                return {order: short} | dict(terms[index + 1 :])
+        return {}
+
+    def _shorter(self, c: Node) -> Node:
+        """What holds t is left alone, since its form is what keeps it bounded."""
+        return c if self.t in graph.walk(c) else self.identity.shorter(c)
 
     def split(self, x: Series) -> tuple[Order, Node]:
-        """x as one term."""
-        x = self.trimmed(x)
+        """x as one term, of the order of its first."""
         lead = min(x, default=UNITY)
         return lead, self.fold(x.items(), lead)
 
@@ -230,7 +235,7 @@ class Expansion:
     def _relative(self, x: Series) -> Series:
         """1 + u, for x = c·term·(1 + u)."""
         (lead, c), *rest = x.items()
-        return {UNITY: ONE} | {order.plus(lead, -1): self.identity.shorter(a / c) for order, a in rest}
+        return {UNITY: ONE} | {order.plus(lead, -1): self._shorter(a / c) for order, a in rest}
 
     def _power(self, x: Series, e: Fraction) -> Series:
         x = self.trimmed(x)
@@ -274,7 +279,7 @@ class Expansion:
         """A rational multiple of 1/t², 1/t or L moves into the order. What else is large stays a coefficient."""
         large, rates = {order: c for order, c in x.items() if order < UNITY}, {}
         for name, term in EXPONENTS.items():
-            c = self.identity.shorter(large.get(term, lift(0)))
+            c = self._shorter(large.get(term, lift(0)))
             rate = c.data if c.op == "const" else self._part_of(c)
             rates[name], large[term] = -rate, c - rate
         left = self.trimmed(self.total(large.items()))

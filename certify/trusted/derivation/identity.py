@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from .. import graph
+from .. import graph, limits
 from ..functions import function, is_function
 from ..graph import Node, apply, lift
 from .knowledge import Knowledge, evaluated
@@ -50,6 +50,16 @@ class Ratio(NamedTuple):
 
 def _fraction(q: fmpq) -> Fraction:
     return Fraction(int(q.p), int(q.q))
+
+
+def _within_limits(p: fmpq_mpoly) -> fmpq_mpoly:
+    if (
+        len(p) > TERMS
+        or p.total_degree() > DEGREE
+        or p.leading_coefficient().height_bits() > limits.NUMBER_BITS
+    ):
+        raise TooLarge
+    return p
 
 
 def _number(q: Fraction | int) -> Ratio:
@@ -99,14 +109,11 @@ class Identity:
     # Arithmetic on normal forms.
 
     def _reduced(self, p: fmpq_mpoly) -> fmpq_mpoly:
-        for i, (n, power) in sorted(self.roots.items(), reverse=True, key=lambda root: root[0]):
-            if len(p) > TERMS or p.total_degree() > DEGREE:
-                raise TooLarge
-            if p.degrees()[-1 - i] >= n:
+        for i in sorted(self.roots, reverse=True):
+            n, power = self.roots[i]
+            if _within_limits(p).degrees()[-1 - i] >= n:
                 p = p % (RING.gen(KERNELS - 1 - i) ** n - power)
-        if len(p) > TERMS or p.total_degree() > DEGREE:
-            raise TooLarge
-        return p
+        return _within_limits(p)
 
     def _ratio(self, num: fmpq_mpoly, den: fmpq_mpoly) -> Ratio:
         num, den = self._reduced(num), self._reduced(den)

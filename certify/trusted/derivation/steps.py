@@ -203,7 +203,10 @@ def monotone(goal: Goal, args: Arguments) -> list[Goal]:
     if (end := goal.ends(x)[direction > 0]) is None:
         raise Rejected("the variable has no end on that side")
     rises = Literal(direction * calculus.derivative(g, x), POSITIVE, lax=True)
-    return [goal.across([x], rises), goal.across([x], Literal(g, relation)).replacing({x: end})]
+    far, on_the_way = goal.ends(x)[direction < 0], [rises]
+    if far is not None and 0 not in goal.known.signs(x - far):  # the way leads away from an open end
+        on_the_way.append(Literal(direction * (x - far), POSITIVE))
+    return [goal.across([x], *on_the_way), goal.across([x], Literal(g, relation)).replacing({x: end})]
 
 
 def tangent(goal: Goal, args: Arguments) -> list[Goal]:
