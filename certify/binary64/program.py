@@ -10,12 +10,17 @@ from itertools import pairwise
 
 import numba
 import numpy as np
+from flint import ctx
 from numpy.typing import NDArray
 
+from ..trusted import point
 from ..trusted.forecast.table import Table
+from ..trusted.forms import TOTAL
 from ..trusted.graph import End, Node, coordinate, walk
+from ..trusted.interval import exact
 from ..trusted.region import Region
 from ..trusted.replay import regions
+from ..trusted.tree import Hint
 from . import layout
 from .bound import bounds
 from .compiler import entry_point
@@ -50,6 +55,15 @@ def outward(value: End) -> tuple[float, float]:
     near = float(max(-MAX, min(MAX, value)))
     below, above = math.nextafter(near, -math.inf), math.nextafter(near, math.inf)
     return near if near <= value else below, near if near >= value else above
+
+
+def _constant(node: Node) -> tuple[float, float] | None:
+    """By Arb, at the precision of a plain leaf. None unless it is certainly defined, and of an ordinary size."""
+    with ctx.workprec(Hint().precision):
+        z = point.enclosure(node)
+    if z.gaps != TOTAL or not all(end == 0 or 2.0**-700 < abs(end) < 2.0**700 for end in (z.lo, z.hi)):
+        return None
+    return outward(exact(z.lo))[0], outward(exact(z.hi))[1]
 
 
 def corners(boxes: Integers) -> tuple[Floats, Floats]:
@@ -89,8 +103,8 @@ class Program:
     def __init__(self, region: Region) -> None:
         self.region, self.dimension = region, region.dimension
         self.sides, self.constraints = len(region.root), len(region.constraints)
-        image, exact = lowered(region.steps)
-        self._exact = exact and rounds_as_assumed()
+        image, identical = lowered(region.steps)
+        self._exact = identical and rounds_as_assumed()
         conditions = [(image[node], strict) for node, strict in (region.objective, *region.constraints)]
         nodes = walk(*(node for node, _ in conditions))
         self.strict = region.objective.strict
@@ -142,6 +156,8 @@ class Program:
                 return "xlogx", 1, (0, 0)
             case "settle":
                 return "settle", 0, (0, 0)
+        if node.op not in layout.OPERATIONS and node.fixed and (ends := _constant(node)):
+            return "const", 0, ends
         if node.op not in layout.OPERATIONS:
             self.usable = False
             return "const", 0, (-math.inf, math.inf)

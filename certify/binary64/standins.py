@@ -35,7 +35,7 @@ def lowered(steps: Sequence[Node]) -> Lowered:
     for node in steps:
         args = [image[a] for a in node.args]
         same = node if tuple(args) == node.args else graph.make(node.op, *args, data=node.data)
-        if node.op in _KERNEL:
+        if node.op in _KERNEL or node.fixed:  # `Program` has Arb enclose any other constant
             image[node] = same
         elif (approximation := _approximation(node, args)) is not None:
             image[node], exact = approximation, False

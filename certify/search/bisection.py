@@ -44,7 +44,9 @@ def cost(nodes: Sequence[graph.Node]) -> int:
 
 
 def is_compiled(node: graph.Node) -> bool:
-    """Whether the compiled search has a form of the operation."""
+    """Whether the compiled search has a form of the operation. It takes any constant from Arb."""
+    if node.fixed:
+        return True
     return node.op in (QUICK_OPERATIONS - {"either"}) | {"binormcdf"} or is_function(node.op)
 
 

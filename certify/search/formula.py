@@ -14,6 +14,7 @@ from ..trusted.kinds.inequality import Extremum, Inequality
 from ..trusted.leaves import edge
 from ..trusted.region import Condition
 from .climb import Terrain
+from .constant import why_undefined
 from .floats import Evaluator
 from .precise import Obstacle
 from .subject import Subject, Witness, shown
@@ -70,6 +71,8 @@ class FormulaSubject(Subject):
             ", ".join(f"{name} = {shown(x)}" for name, x in zip(names, values[:, 0], strict=True))
             or "every point"
         )
+        if "operators" in statement.scope.lemmas and (cause := why_undefined(statement.scope.operations, {})):
+            return place, cause
         with ctx.workprec(128):
             for operation in statement.scope.operations if obstacle.kind == "singular" else ():
                 gaps = edge.on_box(

@@ -34,7 +34,8 @@ def tree(region: Region, run: Run) -> bytes | None:
 def prove(statement: Inequality, run: Run) -> Candidate | Literal["large", "trouble", "costly"]:
     """Or else what stands in the way: the size, a tie or a singularity, or operations that only Arb has."""
     regions = [statement.region(goal) for goal in statement.goals]
-    if not all(is_compiled(node) for region in regions for node in region.steps):
+    constant = "operators" in statement.scope.lemmas and not statement.ranges.dimension
+    if constant or not all(is_compiled(node) for region in regions for node in region.steps):
         return "costly"
     trees = []
     for index, region in enumerate(regions):

@@ -51,6 +51,14 @@ def test_a_stand_in_is_close_and_is_rigorous_only_if_exact(text, lo, hi):
     assert compiled.usable and compiled.rigorous == ((text, lo, hi) in EXACT)
 
 
+def test_a_constant_that_the_kernel_lacks_comes_from_arb():
+    node = on("x + zeta(3) + integral(t^2, t, 0, 3)", 0, 1)
+    compiled = Program(Region(1, Condition(node)))
+    upper, lower = compiled.bounds(np.zeros((1, 1)), np.ones((1, 1)))[0][0, :2]
+    assert compiled.rigorous and 10.2020569 < lower < 10.2020569032 and 11.2020569031 < upper < 11.202057
+    assert not Program(Region(1, Condition(on("x + integral(1/t, t, 0, 1)", 0, 1)))).usable
+
+
 def test_what_has_no_stand_in_is_declined():
     assert not Program(Region(1, Condition(on("zeta(x)", -20, -10)))).usable
 

@@ -213,6 +213,11 @@ class Prover:
             return proof
         if not spot.infinite:
             self.probe(state, self.improve(state, spot.values) if halt.feasible else spot.values, spot)
+        elif survey.bisection.costly:  # floating point does not look far out for these
+            for size in (10, 10**3, 10**6, 10**12):
+                self.probe(
+                    state, spot.values | {x: Fraction(sign * size) for x, sign in spot.infinite.items()}
+                )
         if survey.chosen and not state.relaxed:
             self._look_around(survey)
         others = variables_in(*(own.node for _, own in state.literals))

@@ -50,6 +50,7 @@ def bind(op: str, variable: Node, body: Body) -> Node:
 
 @lru_cache(maxsize=1024)
 def depth(*roots: Node) -> int:
+    """Of the nesting of operators."""
     return max(
         (1 + depth(*node.data.parts) for node in graph.walk(*roots) if node.op in OPERATORS), default=0
     )
@@ -125,8 +126,12 @@ def operator(
 @lru_cache(maxsize=1024)
 def derivative(formula: Node, variable: Node) -> Node:
     """As in calculus.py, but it is undefined everywhere if no rule gives it."""
+    image: dict[Node, Node] = {}
+    for node in graph.walk(formula):  # `restrict` changes nothing where its argument is defined
+        args = [image[a] for a in node.args]
+        image[node] = args[0] if node.op == "restrict" else graph.rebuild_as_read(node, args)
     try:
-        return calculus.derivative(formula, variable)
+        return calculus.derivative(image[formula], variable)
     except limits.InputError:
         return graph.make("div", lift(1), lift(0))
 

@@ -8,10 +8,11 @@ from functools import lru_cache
 
 from flint import arb, ctx
 
+from .. import graph
 from ..forms import PARTIAL, TOTAL, Enclosure, linearised, opaque
-from ..graph import Node
+from ..graph import OPERATORS, Node
 from ..interval import INF, NEG_INF, ZERO, down, far, up
-from .binding import Body
+from .binding import Body, depth
 from .integrals import integral, summation
 from .roots import root
 from .site import Model, OutOfWork, Site, Unshown, Work
@@ -61,12 +62,18 @@ def _inner(node: Node, args: Sequence[Enclosure], work: Work, bits: int, linear:
     return opaque(NEG_INF, INF, PARTIAL)
 
 
+def _aim(node: Node, precision: int) -> int:
+    """In bits. Each level of nesting makes them much dearer; but a constant is enclosed only once."""
+    inner = [part for part in graph.walk(*node.data.parts) if part.op in OPERATORS and part.args]
+    return 5 * precision // (8 + 6 * depth(*inner))
+
+
 @lru_cache(maxsize=512)
 def _outermost(node: Node, ends: tuple[tuple[arb | None, arb | None], ...], precision: int) -> _Found | str:
     """An infinite end is given as None, which has a hash."""
     ranges = [(NEG_INF if lo is None else lo, INF if hi is None else hi) for lo, hi in ends]
     try:
-        return _find(node, ranges, Work(_inner), 5 * precision // 8, True)
+        return _find(node, ranges, Work(_inner), _aim(node, precision), True)
     except Unshown as failure:
         return str(failure)
 

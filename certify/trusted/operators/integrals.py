@@ -6,6 +6,7 @@ bounded, and by its tail at a singular or an infinite end. So each part converge
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple, TypeVar
@@ -17,12 +18,13 @@ from ..forms import TOTAL, VOID, Enclosure, opaque
 from ..graph import OPERATORS, Node, lift
 from ..interval import HALF, INF, NEG_INF, UNIT, ZERO, down, exact, up
 from ..series import NotSmooth
-from .arms import Arm, Piece, along, arms, check_ends, closest, near_end, singular_end
-from .binding import BOUND, Body, derivative, parameter
+from .arms import Arm, Piece, along, arms, closest, near_end, singular_end
+from .binding import BOUND, Body, depth, derivative, parameter
 from .site import Model, OutOfWork, Site, Unshown, dyadic, is_real, moving_steps, sign_of
 from .tails import Expansion, Unknown
 
 T = TypeVar("T")
+LARGE = arb((1, 8000))  # of an end of a range
 
 
 class Part(NamedTuple):
@@ -120,7 +122,7 @@ def _greatest_order(f: Node) -> int:
     for node in inner:
         moved = {parameter(i) for i, a in enumerate(node.args) if a in moving_steps(f)}
         if node.op == "root" or moved.intersection(graph.walk(node.data.formula)):
-            return 8
+            return 8 if depth(node) == 1 else 2
     return 24 if inner else 200
 
 
@@ -141,15 +143,32 @@ def _from_tail(site: Site, value: arb, sign: int) -> tuple[Model, arb]:
 
 
 def integral(site: Site, body: Body) -> Model:
-    check_ends(site, body)
-    try:
+    f, a, b, _ = body
+    if any(site.still(end).gaps != TOTAL for end in body.parts[1:]):
+        raise Unshown("an end of its range is not shown to be defined")
+    if any(site.still(end).unbounded() for end in body.parts[1:]):
+        return _far_reaching(site, body)
+    if a is None or b is None or not site.still(b - a).holds_zero():
         return _over(site, body, some=False)
-    except OutOfWork:
-        raise
+    try:
+        model = _over(site, body, some=False)
     except Unshown:
-        if body.lo is None or body.hi is None or not site.still(body.hi - body.lo).holds_zero():
-            raise
-        return _short(site, body.formula, body.lo, body.hi)
+        return _short(site, f, a, b)
+    with suppress(Unshown):  # this keeps the sign, as of the integral of sin t from 0 to a small x
+        short = _short(site, f, a, b)
+        model = model._replace(lo=max(model.lo, short.lo), hi=min(model.hi, short.hi))
+    return model
+
+
+def _interval(site: Site, lo: arb, hi: arb) -> Model:
+    return Model(lo, hi, lo.union(hi), [ZERO] * len(site.wide))
+
+
+def _number(end: arb) -> Node:
+    """An end of an interval, exactly."""
+    if not (end == ZERO or 1 / LARGE < abs(end) < LARGE):
+        raise Unshown("an end of its range is too large, or too small")
+    return lift(exact(end))
 
 
 def _short(site: Site, f: Node, a: Node, b: Node) -> Model:
@@ -158,12 +177,32 @@ def _short(site: Site, f: Node, a: Node, b: Node) -> Model:
     if site.still(a).rad > site.still(b).rad:
         return _short(site, -f, b, a)
     lo = hi = ZERO
-    for end in (lift(exact(site.still(b).lo)), lift(exact(site.still(b).hi))):
+    for end in map(_number, (site.still(b).lo, site.still(b).hi)):
         length = site.still(end - a)
         if not length.lo == length.hi == ZERO:
             model = _over(site, Body(f, a, end), some=True)
             lo, hi = min(lo, model.lo), max(hi, model.hi)
-    return Model(lo, hi, lo.union(hi), [ZERO] * len(site.wide))
+    return _interval(site, lo, hi)
+
+
+def _far_reaching(site: Site, body: Body) -> Model:
+    """Where an end may be any number beyond some c: the integral up to c, and that over a part of the rest."""
+    f, a, b, _ = body
+    if b is None or not site.still(b).unbounded():  # t → −t makes it the upper end
+        assert a is not None
+        return _far_reaching(site, Body(graph.replace(f, {BOUND: -BOUND}), None if b is None else -b, -a))
+    if a is not None and site.still(a).unbounded():
+        raise Unshown("the ends of its range are not shown to be finite")
+    if site.still(b).lo > NEG_INF:
+        c = _number(site.still(b).lo)
+        rest = _over(site, Body(f, c, None), some=True)
+    else:
+        c = _number(site.still(b).hi)
+        rest = _over(site, Body(-f, None, c), some=True)
+    site.bits = min(site.asked, 16 + 2 * int(c.data).bit_length())  # the end's width no longer limits them
+    head = integral(site, Body(f, a, c))
+    span = site.span(head.value, head.slopes)
+    return _interval(site, down(max(head.lo, down(span)) + rest.lo), up(min(head.hi, up(span)) + rest.hi))
 
 
 def _over(site: Site, body: Body, some: bool) -> Model:
@@ -242,7 +281,7 @@ Whole = int | float  # the only floats are ±∞
 def _floor(end: arb) -> Whole:
     if not end.is_finite():
         return float(end)
-    if not abs(end) < arb((1, 1000)):
+    if not abs(end) < LARGE:
         raise Unshown("an end of its range is too large")
     return math.floor(exact(end)) if abs(end) > HALF else -1 if end < ZERO else 0
 

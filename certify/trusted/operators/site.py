@@ -107,6 +107,7 @@ class Site:
     def __init__(self, ranges: Sequence[tuple[arb, arb]], work: Work, bits: int, linear: bool) -> None:
         self.parameters, self.work = [opaque(lo, hi) for lo, hi in ranges], work
         widths = [up(p.rad / (1 + abs(p.mid))) for p in self.parameters]
+        self.asked = bits
         self.wide = [i for i, w in enumerate(widths) if linear and arb((1, -bits)) < w < arb("inf")]
         for side, i in enumerate(self.wide, 1):
             self.parameters[i] = coordinate(side, *ranges[i])

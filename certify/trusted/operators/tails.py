@@ -16,7 +16,7 @@ from flint import arb
 
 from .. import graph
 from ..dispatch import number, operation
-from ..forms import PARTIAL, Enclosure, opaque
+from ..forms import PARTIAL, TOTAL, Enclosure, opaque
 from ..functions import Function, function, is_function
 from ..graph import OPERATORS, Node, apply, lift
 from ..interval import HALF, INF, NEG_INF, ONE, UNIT, ZERO, ball, down, exact, far, up
@@ -24,7 +24,7 @@ from ..operations import WHOLE, multiply
 from ..series import NotSmooth, coefficients
 from ..unary import unary
 from .binding import BOUND, parameter
-from .site import Site, is_real
+from .site import Site, is_real, sign_of
 
 Order = tuple[Fraction | int, Fraction | int]  # (k, n). The larger of two orders is the smaller term.
 Terms = dict[Order, arb]
@@ -276,8 +276,13 @@ class Expansion:
         return Tail(self.total([(UNITY, z.lo.union(z.hi))]), {}) if is_real(z) else None
 
     def _range_of(self, node: Node) -> Enclosure:
-        x = self._get(node)
-        return self.ranges.get(node) or (self.range(x) if node in self.moving else self.site.still(node))
+        """It raises Unknown unless the node is shown to be defined."""
+        if node not in self.ranges:
+            z = self.range(self._get(node)) if node in self.moving else self.site.still(node)
+            if z.gaps != TOTAL:
+                raise Unknown
+            self.ranges[node] = z
+        return self.ranges[node]
 
     def _attempt(self, node: Node) -> Tail | None:
         """By the node's own rule; or as one coefficient, if only interval arithmetic shows that it is bounded."""
@@ -286,26 +291,26 @@ class Expansion:
         except Unknown:
             x = None
         if x is None or not all(c.is_finite() for part in x for c in part.values()):
-            return self._constant(self._interval(node))
+            if (z := self._interval(node)).gaps == TOTAL:
+                self.ranges[node] = opaque(z.lo, z.hi)
+            return self._constant(z)
         own, z = self.range(x), _NOTHING if node.op in OPERATORS else self._interval(node)
         self.ranges[node] = opaque(max(own.lo, z.lo), min(own.hi, z.hi))
         return self._constant(z) if own.unbounded() and is_real(z) else x
 
     def _interval(self, node: Node) -> Enclosure:
+        """An argument may be unbounded, but it is finite at each point. So 0·∞, ∞ − ∞ and sin ∞ do not occur."""
         try:
             args = [self._range_of(a) for a in node.args]
         except Unknown:
             return _NOTHING
-        if node.op in ("sin", "cos") and args[0].unbounded():  # the argument is finite at each point
-            return opaque(-ONE, ONE)
         if node.op == "power":
-            logarithm = unary(function("log"), WHOLE, args[0])
-            return (
-                unary(function("exp"), (ZERO, INF), multiply(args[1], logarithm))
-                if args[0].lo > ZERO
-                else _NOTHING
-            )
-        return self.site.apply(node, operation(node), args, False)
+            exponent = multiply(args[1], unary(function("log"), WHOLE, args[0]))
+            z = unary(function("exp"), (ZERO, INF), exponent)
+            return opaque(z.lo, z.hi) if args[0].lo > ZERO else _NOTHING
+        z = self.site.apply(node, operation(node), args, False)
+        defined = node.op in ("sum", "mul", "sin", "cos") or (node.op == "div" and sign_of(args[1]))
+        return opaque(z.lo, z.hi) if defined else z
 
     def _expand(self, node: Node) -> Tail:
         get = self._get

@@ -94,6 +94,20 @@ def test_just_above_and_just_below_the_maximum(formula, lo, hi, below, above):
     assert all("operators" in result.assumptions for result in results)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("formula", "domain", "below", "above"),
+    [
+        ("integral(exp(-t^2), t, 0, x)", {"variables": {"x": "[0,inf)"}}, "0.886", "0.887"),
+        ("integral(1/(1 + t^2), t, x, 1)", {"variables": {"x": "(-inf,0]"}}, "2.35", "2.36"),
+        ("sum(1/k^2, k, 1, n)", {"ints": {"n": "[1,inf)"}}, "1.644", "1.645"),
+    ],
+)
+def test_an_end_that_goes_to_infinity(formula, domain, below, above):
+    verdicts = [certify.prove(f"{formula} < {bound}", jobs=1, **domain).verdict for bound in (below, above)]
+    assert verdicts == ["refuted", "proved"]
+
+
 @pytest.mark.parametrize(
     ("text", "value"),
     [
