@@ -65,6 +65,8 @@ def read_range(name: str, given: Range, names: Notation, scope: Scope, earlier: 
         if _INFINITE.fullmatch(end) and end.lstrip("-−+ ") not in names.own:
             if (end[0] in "-−") == bool(side):
                 raise InputError(f"the range of {name} is empty: it cannot {('begin', 'end')[side]} at {end}")
+            if "inf" in names.own:
+                raise InputError(f"the range of {name} is infinite, so inf cannot be a name of your own")
             ends[side] = ("-inf", "inf")[side]
             opening, closing = (opening, ")") if side else ("(", closing)
             continue

@@ -6,11 +6,12 @@ from fractions import Fraction
 from typing import Any
 
 from ..base import numbers
-from ..trusted import graph
+from ..trusted import graph, point
 from ..trusted.forecast.regret import Minimax, Regret
 from ..trusted.graph import Node
+from ..trusted.kinds import derived
 from ..trusted.kinds.inequality import Extremum, Inequality, OnDomain
-from ..trusted.statement import Hints, Statement, read_witness
+from ..trusted.statement import Hints, Statement, number, read_witness
 from .forecast import instance_details
 
 Witness = dict[str, str]
@@ -67,7 +68,22 @@ def _of_regret(statement: Regret, witnesses: Sequence[Witness]) -> Evidence:
 
 def _at(statement: OnDomain, node: Node, witness: Witness) -> Node:
     """It is no constant if the witness gives a range."""
-    return graph.substitute(graph.replace(node, statement.located(witness, Hints()).values), {})
+    return graph.substitute(graph.replace(node, derived.located(statement, witness, Hints()).values), {})
+
+
+def _rational(statement: Extremum, witness: Witness) -> Witness | None:
+    """On a plain box, programs expect a witness to be rational but for the ends of ranges. So an exact point
+    that is not gives way to one beside it, if that is admissible too."""
+    near = dict(witness)
+    for name, (lo, hi) in statement.ranges.ends.items():
+        if not witness[name].startswith("[") and (node := number(witness[name]).node) not in (
+            lo.node,
+            hi.node,
+        ):
+            near[name] = (
+                witness[name] if node.op == "const" else numbers.outward(node, False, 25) or witness[name]
+            )
+    return near if near != witness and all(point.holds(fact) for fact, _ in statement.at(near)[1]) else None
 
 
 def _of_extremum(statement: Extremum, witnesses: Sequence[Witness]) -> Evidence:
@@ -76,9 +92,12 @@ def _of_extremum(statement: Extremum, witnesses: Sequence[Witness]) -> Evidence:
         return found
     if len(statement.bounds) == 2 and statement.bounds[0].value.node is statement.bounds[1].value.node:
         found = replace(found, details=found.details | {"exact": statement.bounds[0].value.text})
-    if (value := _at(statement, statement.formula, witnesses[0])).fixed:
+    witness = witnesses[0]
+    if statement.plain and (rational := _rational(statement, witness)):
+        found, witness = replace(found, details=found.details | {"exact_at": witness}), rational
+    if (value := _at(statement, statement.formula, witness)).fixed:
         found = found.at_least(value) if statement.data["kind"] == "maximum" else found.at_most(value)
-    return found.shown_by(witnesses[0])
+    return found.shown_by(witness)
 
 
 def _of_true_claim(statement: Inequality) -> Evidence:

@@ -8,6 +8,7 @@ from ..base import numbers
 from ..base.outcome import Candidate
 from ..running.run import OutOfTime, Run
 from ..trusted import logic, point
+from ..trusted.kinds import derived
 from ..trusted.kinds.domain import BOX
 from ..trusted.kinds.inequality import Inequality
 from ..trusted.region import Region
@@ -67,7 +68,7 @@ def _simple_points(statement: Inequality) -> list[dict[str, str]]:
 def _is_troubled(statement: Inequality, link: int) -> bool:
     """Whether a quick look finds a point where one comparison is tight or singular, but not plainly false."""
     literal = logic.conjuncts(statement.truth)[link]
-    survey = Survey(State(statement.against(literal), {}))
+    survey = Survey(State(derived.against(statement, literal), {}))
     try:
         if survey.chosen:
             survey.grow(BUDGET // 2, lambda: None)

@@ -19,7 +19,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple, NoReturn
 
-from . import calculus, graph, limits, logic
+from . import graph, limits, logic
 from .graph import Node, lift
 from .limits import InputError, quote
 from .logic import RELATIONS, Literal, Logic
@@ -232,7 +232,7 @@ class Scope:
 class _Parser:
     def __init__(self, text: str, scope: Scope, local: dict[str, Node]) -> None:
         """The names in `local` are parameters or bound variables. They hide all others."""
-        self.local = local
+        self.local, self.bound = local, list[str]()
         found = list(_TOKEN.finditer(text))
         self.text, self.scope, self.at = text, scope, 0
         self.tokens = [plain(match[0]) for match in found] + [""]
@@ -415,6 +415,7 @@ class _Parser:
         if token in self.scope.functions:
             return self.own_call(token)
         if found := self.scope.lookup(token):
+            self.refuse_capture(token, found.node, start)
             return found.node
         if token in self.scope.named:
             self.fail(f"{token} is defined in terms of itself", start)
@@ -465,7 +466,17 @@ class _Parser:
         if len(args) != len(parameters):
             self.fail(f"write {name}({', '.join(parameters)})")
         self.expect(")")
+        if self.bound:
+            self.refuse_capture(name, self.scope.call(name, [self.scope.dummy() for _ in args]), self.at - 1)
         return self.scope.call(name, args)
+
+    def refuse_capture(self, name: str, node: Node, at: int) -> None:
+        """A definition keeps its own x. Where another x is bound, a reader would take it for that one."""
+        for x in graph.symbols(node).intersection(self.bound) if self.bound else ():
+            self.fail(
+                f"{name} uses the outer {x}, not the one that is bound here: define {name}({x}), or rename one",
+                at,
+            )
 
     def second_argument(self) -> int:
         """Where that argument begins, in the call whose first argument begins here."""
@@ -478,17 +489,21 @@ class _Parser:
 
     def derivative(self) -> Node:
         """diff(f, x) or diff(f, x, n). If x is a parameter, f is differentiated before x gets its value."""
+        from . import calculus  # loaded only for the formulas that have a derivative
+
         name, outer = self.tokens[self.second_argument()], self.local
         if name not in outer and name not in self.scope.variables:
             self.fail("write diff(f, x) or diff(f, x, n), where x is a variable")
         x = self.scope.dummy() if name in outer else graph.symbol(name)
+        bound = self.bound
         if name in outer:
-            self.local = outer | {name: x}
+            self.local, self.bound = outer | {name: x}, [*bound, name]
         elif x in graph.walk(*outer.values()):
             self.fail(
                 f"an argument depends on {name}, so it is unclear what varies: make {name} a parameter too"
             )
-        formula, self.local, order = self.sum(), outer, lift(1)
+        formula, order = self.sum(), lift(1)
+        self.local, self.bound = outer, bound
         self.expect(",")
         self.expect(name)
         if self.next == ",":
@@ -511,7 +526,9 @@ class _Parser:
         if not re.fullmatch(_NAME, bound) or self.tokens[self.second_argument() + 1] != ",":
             self.fail(usage)
         self.local, recorded = outer | {bound: scope.dummy()}, len(scope.operations)
+        self.bound.append(bound)
         variable, formula, self.local = self.local[bound], self.exact(self.sum()), outer
+        self.bound.pop()
         del scope.operations[recorded:]  # they have no value outside
         self.expect(",")
         self.expect(bound)

@@ -1,5 +1,6 @@
 """From a statement about a formula to a candidate, by a derivation."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -17,6 +18,7 @@ from ...trusted.derivation.goal import variable
 from ...trusted.forms import TOTAL, VOID
 from ...trusted.graph import Node, lift
 from ...trusted.interval import exact
+from ...trusted.kinds import derived
 from ...trusted.kinds.domain import DERIVATION, OnDomain
 from ...trusted.kinds.inequality import Extremum, Inequality
 from ...trusted.limits import InputError, Rejected
@@ -51,8 +53,11 @@ class Search:
         )
         self.tune(prover)
         back = {name: variable(f"v{i}") for i, name in enumerate(sorted(self.statement.spans))}
-        state = State(self.statement.against(truth), {name: back[name] for name in self.statement.spans})
-        return [line for line in prover.solve(state) if isinstance(line, Line)]
+        state = State(
+            derived.against(self.statement, truth), {name: back[name] for name in self.statement.spans}
+        )
+        with _deep_stack():
+            return [line for line in prover.solve(state) if isinstance(line, Line)]
 
     def inhabitant(self) -> Witness:
         try:
@@ -99,6 +104,17 @@ class Search:
         except (OutOfTime, KeyboardInterrupt):
             self.large.save()
             raise
+
+
+@contextmanager
+def _deep_stack() -> Iterator[None]:
+    """Each step of a derivation takes about ten calls, one within the other."""
+    before = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(before, 4_000))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(before)
 
 
 def _suffices(data: dict[str, Any], proof: dict[str, Any]) -> bool:
@@ -161,7 +177,7 @@ class Summit(Search):
         prover.improve, prover.pick = improve, pick
 
     def at(self, witness: Witness) -> Fraction | None:
-        located = self.statement.located(witness, read_hints({}))
+        located = derived.located(self.statement, witness, read_hints({}))
         node = self.sign * graph.substitute(graph.replace(self.statement.formula, located.values), {})
         if not node.fixed:
             with ctx.workprec(256):
@@ -172,7 +188,7 @@ class Summit(Search):
 
     def adopt(self, witness: Witness) -> None:
         if (height := self.at(witness)) is None:
-            raise Stuck("uninhabited", State(self.statement.against(NOWHERE), {}))
+            raise Stuck("uninhabited", State(derived.against(self.statement, NOWHERE), {}))
         self.witness, self.height = witness, height
 
     def start(self) -> None:
@@ -286,7 +302,9 @@ class Summit(Search):
                 return {self.outer: level}, self.capped(level)
             except Found as found:
                 self.adopt(found.witness)
-        raise Stuck("tie", State(self.statement.against(NOWHERE), {}), detail="in the supremum or infimum")
+        raise Stuck(
+            "tie", State(derived.against(self.statement, NOWHERE), {}), detail="in the supremum or infimum"
+        )
 
 
 def unbounded(sign: int) -> str:

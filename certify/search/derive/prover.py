@@ -26,7 +26,7 @@ from .witnesses import Witness, Witnesses, inner_value
 # Work is counted as in `bisection.cost`, so that no result depends on the speed of the machine.
 GLANCE, QUICK, PATIENT = 4_000, 40_000, 400_000  # for one box
 CLOSEUPS = 4_000_000  # for all the close looks at ties
-DEEPEST = 130  # steps, one below the other
+DEEPEST = 120  # steps, one below the other
 FEW = 40  # whole values, which are then taken one by one
 CASES = ("abs", "max", "test", "floor", "power")
 
@@ -123,6 +123,12 @@ class Prover:
 
     def solve(self, state: State) -> Proof:
         """Raises Found or Stuck, unless the goal is proved."""
+        try:
+            return self._solve(state)
+        except algebra.UNFIT:  # a formula on the way has outgrown a limit
+            raise Stuck("hard", state) from None
+
+    def _solve(self, state: State) -> Proof:
         goal = state.goal
         if any(map(goal.known.excludes, goal.facts)):
             return [Line(["signs"])]

@@ -15,6 +15,7 @@ from ...trusted.derivation.goal import variables_in
 from ...trusted.forms import TOTAL, VOID
 from ...trusted.graph import Node, lift
 from ...trusted.interval import ball, exact
+from ...trusted.kinds import derived
 from ...trusted.kinds.domain import OnDomain
 from ...trusted.limits import InputError, Rejected
 from ...trusted.logic import Logic
@@ -64,7 +65,7 @@ class Witnesses:
 
     def serves(self, witness: Witness) -> bool:
         try:
-            located = self.statement.located(witness, Hints())
+            located = derived.located(self.statement, witness, Hints())
             located.relations = self.logarithms
             return located.satisfies(self.condition)
         except (InputError, Rejected):

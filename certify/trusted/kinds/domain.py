@@ -8,9 +8,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import graph, limits, logic, point, shape
-from ..derivation import steps
-from ..derivation.goal import Goal, variable
-from ..derivation.witness import Witness
 from ..graph import Node, substitute
 from ..limits import InputError, Rejected, quote
 from ..logic import RELATIONS, Literal, Logic
@@ -22,8 +19,6 @@ from ..statement import (
     Obligations,
     Ranges,
     Statement,
-    as_read,
-    number,
     one_witness,
     read_witness,
     variable_names,
@@ -32,14 +27,6 @@ from ..syntax import Scope, Span, identifier
 
 DOMAIN_KEYS = "ints let where where_defined"
 BOX, DERIVATION = "box/1", "derivation/1"
-# The pages of proofs/ that a step rests on, besides that of derivations.
-LEMMAS = {
-    "factor": ["zero-test"],
-    "change": ["zero-test"],
-    "monotone": ["derivatives"],
-    "tangent": ["derivatives"],
-    "expand": ["zero-test", "derivatives", "expansion"],
-}
 
 
 class OnDomain(Statement):
@@ -116,8 +103,6 @@ class OnDomain(Statement):
                 "since the points where it exists are not known exactly: leave those out with a constraint"
             )
 
-    # Derivations.
-
     @property
     def inside(self) -> Logic:
         """Holds where the ranges and the constraints are defined and met."""
@@ -133,45 +118,6 @@ class OnDomain(Statement):
                 logic.defined, [*(side for claim in self.provisos for side in claim.sides), *self.sides]
             )
         return logic.all_of(facts)
-
-    def against(self, truth: Logic) -> Goal:
-        """The goal that no point of the domain fails to make a claim true. The variables become v0, v1, …"""
-        if self.where_defined:
-            facts = [self.inside, logic.false(truth)]
-        else:  # a point at which a constraint is undefined counts as inside
-            facts = [logic.not_false(self.inside), logic.not_true(truth)]
-        names = {name: f"v{i}" for i, name in enumerate(sorted(self.spans))}
-        goal = Goal(tuple(names.values()), frozenset(variable(names[n]) for n in self.integers), tuple(facts))
-        return goal.replacing({graph.symbol(name): variable(names[name]) for name in names})
-
-    def located(self, witness: dict[str, str], hints: Hints) -> Witness:
-        values, dimension = {}, 0
-        for name, text in sorted(shape.record(witness, "a witness", " ".join(self.spans)).items()):
-            if text.startswith("["):
-                lo, hi, *_ = Scope().span(text)
-                if not (lo and hi and lo.node.op == hi.node.op == "const"):
-                    raise Rejected("a range in a witness needs rational ends")
-                value, dimension = lo.node + (hi.node - lo.node) * graph.coordinate(dimension), dimension + 1
-            else:
-                self.scope.refuse_own_names(text)
-                value = as_read(number(text))
-            if name in self.integers and not (value.op == "const" and value.data.denominator == 1):
-                raise Rejected(f"the witness's {name} is no whole number")
-            values[graph.symbol(name)] = value
-        return Witness(values, dimension, lambda _: hints.logarithms)
-
-    def derived(self, hints: Hints, everywhere: Logic | None, somewhere: Logic | None) -> Obligations:
-        """One condition holds on all of the domain, which is not empty, and another at some point of it."""
-        lemmas, regions = ["derivation"], []
-        if somewhere is not None or self.restricted:
-            witness = self.located(one_witness(hints), hints)
-            if not witness.satisfies(logic.all_of([self.inside, somewhere or logic.all_of([])])):
-                raise Rejected("the witness is not shown to lie in the domain, and to do there what it must")
-            lemmas += ["zero-test", "derivatives", "solution-box"] if witness.dimension else ["zero-test"]
-        if everywhere is not None:
-            regions = steps.regions(self.against(everywhere), hints.steps, lambda _: hints.logarithms)
-            lemmas += [lemma for step in hints.steps for lemma in LEMMAS.get(str(step[0]), ())]
-        return Obligations([], regions, list(dict.fromkeys([*lemmas, *self.scope.lemmas])))
 
     # Plain statements.
 

@@ -46,10 +46,12 @@ class Inequality(OnDomain):
 
     def obligations(self, hints: Hints) -> Obligations:
         if hints.encoding == DERIVATION:
+            from . import derived  # loaded only for the certificates that have one
+
             return (
-                self.derived(hints, self.truth, None)
+                derived.obligations(self, hints, self.truth, None)
                 if self.holds
-                else self.derived(hints, None, logic.false(self.truth))
+                else derived.obligations(self, hints, None, logic.false(self.truth))
             )
         if self.holds:
             return self.universal(hints)
@@ -88,10 +90,12 @@ class Extremum(OnDomain):
 
     def obligations(self, hints: Hints) -> Obligations:
         if hints.encoding == DERIVATION:
+            from . import derived  # loaded only for the certificates that have one
+
             if any(goal.strict for goal in self.goals):  # f < c everywhere leaves open that sup f = c
                 raise Rejected("a derivation gives no strict bound on a supremum or an infimum")
             outer = next((self.meets(bound) for bound in self.bounds if bound not in self.inner), None)
-            return self.derived(hints, outer, self.meets(self.inner[0]) if self.inner else None)
+            return derived.obligations(self, hints, outer, self.meets(self.inner[0]) if self.inner else None)
         todo = self.universal(hints)
         for bound in self.inner:
             values, facts = self.at(one_witness(hints))
