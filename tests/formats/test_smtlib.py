@@ -51,6 +51,7 @@ def solve(tmp_path, body, head=HEAD, **options):
         ("(assert (= y 0)) (assert (= (/ x y) 7))", "unknown"),
         ("(assert (= (* x (/ 1 x)) 0))", "unknown"),
         ("(assert (< (sqrt x) 0))", "unknown"),
+        ("(assert (= (^ x 0) 0))", "unknown"),
     ],
 )
 def test_answers(tmp_path, body, answer):

@@ -117,6 +117,8 @@ class Terms:
                 raise Fault(head.line, "write (let ((name term) ...) term)")
             bound = {}
             for name, value in pairs:  # in parallel: no value sees another's name
+                if _NUMBER.fullmatch(name.word):
+                    raise Fault(name.line, f"{name.word} is read as a number, so it cannot be a name")
                 if name.symbol in bound:
                     raise Fault(name.line, f"this let binds {quote(name.symbol)} twice")
                 bound[name.symbol] = yield value, local
@@ -206,6 +208,15 @@ class Terms:
         return None
 
     def _of_numbers(self, name: str, args: list[int]) -> int | None:
+        if (
+            name in ("^", "pow")
+            and len(args) == 2
+            and not re.fullmatch(r"[0.]*[1-9][0-9.]*", self.table[args[1]].op)
+        ):
+            size = self.make(
+                "+", *(self.make("abs", a) for a in args)
+            )  # solvers disagree on 0^0, so it is left undefined
+            return self.make("+", self.make("^", *args), self.make("/", self.zero, size))
         if name in FUNCTIONS:
             ours, count = FUNCTIONS[name]
             return self.make(ours, *args) if len(args) == count else None

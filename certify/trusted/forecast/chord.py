@@ -9,6 +9,7 @@ from fractions import Fraction
 
 from .. import graph
 from ..graph import Node, substitute
+from ..kinds import derived
 from ..kinds.inequality import Inequality
 from ..limits import Rejected
 from ..logic import RELATIONS, Literal
@@ -30,7 +31,7 @@ def obligations(statement: Regret, hints: Hints) -> Obligations:
         case [["cut", str(text)], *steps] if (
             cut := number(text).node
         ).op == "const" and 0 < 2 * cut.data <= 1:
-            todo = domain(cut.data).derived(replace(hints, steps=steps), inequality, None)
+            todo = derived.obligations(domain(cut.data), replace(hints, steps=steps), inequality, None)
         case _:
             raise Rejected("the first step of chord/1 must be a cut in (0, 1/2]")
     if 2 * cut.data < 1:

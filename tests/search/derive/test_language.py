@@ -85,6 +85,7 @@ FALSE = [
 ]
 UNDEFINED = [
     ("log(x) < x", HALF_LINE, {}),
+    ("h(1/x) > 0", LINE, {"let": {"h(p)": "1"}}),
     ("x < 0 or log(x) < x", LINE, {}),
     ("not (1/x = 0)", LINE, {}),
     ("1/(n - 5) < 2", {}, {"ints": {"n": "[0,inf)"}}),
@@ -122,6 +123,8 @@ def test_claims_that_are_undefined_somewhere(claim, variables, options):
         ({"x": "[0,1,5]"}, {}, "two ends"),
         (LINE, {"ints": {"x": (0, 1)}}, "one range"),
         (LINE, {"let": {"f(a)": "g(a)", "g(a)": "f(a)"}}, "in terms of itself"),
+        (LINE, {"let": {"f": "x"}, "where": "integral(f, x, 0, 1) > 0"}, "outer x"),
+        (LINE, {"let": {"f(a)": "a*x"}, "where": "integral(f(x), x, 0, 1) > 0"}, "outer x"),
         (LINE, {"let": {"f(a, a)": "a"}}, "twice"),
         (LINE, {"let": {"f(a)": "a"}, "where": "f(1, 2) > 0"}, r"write f\(a\)"),
         (LINE, {"where": "diff(x*abs(x), x) > 0", "where_defined": True}, "kink"),
