@@ -13,7 +13,7 @@ from ..trusted.graph import OPERATORS, Node
 from ..trusted.interval import ZERO, exact
 from ..trusted.kinds.domain import BOX
 from ..trusted.kinds.inequality import Extremum
-from ..trusted.limits import NUMBER_BITS
+from ..trusted.limits import NUMBER_BITS, InputError
 from ..trusted.syntax import Formula
 
 
@@ -58,7 +58,10 @@ def _candidate(topic: dict[str, Any], lo: Fraction, hi: Fraction, precision: int
 def why_undefined(operations: list[Formula], there: dict[Node, Node]) -> str:
     """What the innermost operation that is not shown to be defined at a point lacks; or nothing."""
     for written in operations:
-        node = graph.substitute(written.node, there)
+        try:
+            node = graph.substitute(written.node, there)
+        except InputError:  # the point is so far out that a power is over the limit
+            continue
         with ctx.workprec(128):
             if not node.fixed or (gaps := point.enclosure(node).gaps) == TOTAL:
                 continue

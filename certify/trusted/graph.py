@@ -295,7 +295,7 @@ def _extend(usual: Node, b: Node, a: Node) -> Node:
     """a^b, from a formula for it that may lack the points where a ≤ 0 and b is a whole number."""
     if a.lo > 0 or (a.lo == 0 and a is not b and (b.lo > 0 or b.hi < 0)):
         return usual
-    if b.op == "const":
+    if b.op == "const" and abs(b.data) <= limits.EXPONENT**2:
         return _power(a, b.data) if b.data.denominator == 1 else usual
     return make("extend", usual, b, a)
 
