@@ -181,3 +181,9 @@ def test_value(formula, tolerance, digits, cli, tmp_path):
     assert certify.check(path).verdict == "proved"
     assert certify.value(formula, tolerance, certificate=path).verdict == "proved"
     assert certify.value(f"{formula} + 1", tolerance, certificate=path).verdict == "rejected"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["functions", "special-functions", "operators", "value"])
+def test_a_stored_certificate_replays(name, root):
+    assert certify.check(root / "tests" / "corpus" / "v2" / f"{name}.cert.json", jobs=1).verdict == "proved"
