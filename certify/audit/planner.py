@@ -41,6 +41,7 @@ class Planner:
         self.store, self.folder = store, folder
         self.estimates: dict[Source, Fraction | None] = {}
         self.failures: dict[tuple[Source, Bound | None], Result] = {}
+        self.apart = set[Source]()  # those whose two sides are to be proved one at a time
         self.refuted = set[Source]()  # those of which a search refuted a bound
 
     def guess(self, quantity: Quantity, upper: bool) -> Fraction | None:
@@ -109,6 +110,8 @@ class Planner:
             if asked.upper not in sides or gives(asked, sides[asked.upper]):
                 sides[asked.upper] = asked
         inner = source.topic["kind"] == "minimum"  # the side that a witness gives
+        if source in self.apart and len(sides) == 2:
+            del sides[inner]
         hardest = sides.get(not inner) or sides.get(inner)
         try:
             result = self._attempt(source, sides, inner)
@@ -124,7 +127,12 @@ class Planner:
             result = replace(result, message=f"'params' may not be the best choice: {result.statement}")
         if result.verdict == "refuted":
             self.refuted.add(source)
-        self.failures[source, hardest] = result  # whatever came of it, it is not tried twice
+        ties = {_at_source(need)[1] for need in needs if need.tie} & {*sides.values()}
+        if result.verdict == "undecided" and len(sides) == 2 and not ties:
+            self.apart.add(source)  # either bound may be the one that failed
+            return
+        for tried in ties if ties and not result else [hardest]:
+            self.failures[source, tried] = result  # whatever came of it, it is not tried twice
 
     def _attempt(self, source: Source, sides: dict[bool, Bound], inner: bool) -> Result:
         topic = source.topic

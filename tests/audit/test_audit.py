@@ -16,6 +16,8 @@ from certify.base import files
 from certify.cli.main import run
 from certify.running.run import Run
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 PAPER = ROOT / "proofs/prior-agnostic/claims.toml"
 PEAK = '{ maximum = "x*exp(-x)", vars = { x = [0, 5] } }'  # 1/e = 0.36787944117...
@@ -68,7 +70,7 @@ CASES = {
     "at least": (PEAK, "at least", "0.367879", "", "proved"),
     "not at least": (PEAK, "at least", "0.36788", "", "refuted"),
     "irrational equality": (PEAK, "exactly", "exp(-1)", "", "proved"),
-    "all but equal": (PEAK, "exactly", f"exp(-1) + {MACHIN}", "", "consistent"),
+    "all but equal": (f'{{ value = "{MACHIN}" }}', "exactly", "0", "", "consistent"),
     "false equality": (PEAK, "exactly", "0.36787944", "", "refuted"),
     "equality at an end": ('{ maximum = "x^2", vars = { x = [0, 2] } }', "exactly", "4", "", "proved"),
     "shifted": (PEAK[:-1] + ', minus = "0.36" }', "approximately", "0.008", "", "proved"),
@@ -257,6 +259,13 @@ def test_a_bound_that_fails_hides_no_looser_one(tmp_path):
     path = written(
         tmp_path, claim("tie", PEAK, "at most", f"exp(-1) + {MACHIN}"), claim("loose", PEAK, "at most", "0.4")
     )
+    assert verdicts(path) == ["undecided", "proved"]
+
+
+def test_a_tie_that_fails_leaves_the_equality_consistent_and_the_other_side_proved(tmp_path):
+    tie = f"exp(-1) + {MACHIN}"
+    assert verdicts(written(tmp_path, claim("equal", PEAK, "exactly", tie))) == ["consistent"]
+    path = written(tmp_path, claim("tie", DIP, "at most", f"-({tie})"), claim("loose", DIP, "above", "-0.4"))
     assert verdicts(path) == ["undecided", "proved"]
 
 
@@ -469,7 +478,6 @@ def test_the_paper_is_transcribed_without_a_fault():
     assert sum(claim.curve is not None for claim in claims) == 27 + 28
 
 
-@pytest.mark.slow
 def test_the_second_claims_file_replays():
     assert certify.audit(
         ROOT / "proofs/published-constants/claims.toml", replay=True, only=["b*", "c*"], jobs=1

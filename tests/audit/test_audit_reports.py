@@ -13,6 +13,8 @@ from certify.audit.reports import markdown
 from certify.cli.main import run
 from certify.formats.citation import escape
 
+pytestmark = pytest.mark.slow
+
 MARKUP = "<script>a()</script> [red]x[/red] [a](http://b.invalid) | **b** $\\input{c}$ & 5% \x1b[2J\x00"
 QUOTED = json.dumps(MARKUP)
 CLAIMS = f"""title = {QUOTED}

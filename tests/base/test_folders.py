@@ -8,6 +8,8 @@ import pytest
 
 from certify.base import files
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def folder(cli, root):

@@ -11,6 +11,8 @@ from certify.forecast import plots
 from certify.forecast.tuning import family_topic
 from certify.plots import canvas
 
+pytestmark = pytest.mark.slow
+
 QUICK = ["--states", "known", "--arithmetic", "binary64", "--jobs", "1", "--json"]
 
 

@@ -17,7 +17,9 @@ from flint import ctx
 import certify
 from certify.running.workers import Processes, Threads, WorkerLost, cores
 
-TARGET = "0.08"
+pytestmark = pytest.mark.slow
+
+TARGET = "0.066"
 
 
 @pytest.fixture(scope="module")
@@ -153,13 +155,11 @@ def cluster(tmp_path):
         yield cluster
 
 
-@pytest.mark.slow
 def test_a_cluster_with_no_worker_keeps_the_time_limit(cluster, local):
     result = certify.check(local, scheduler=cluster.scheduler_address, time_limit=2)
     assert result.verdict == "undecided" and "has no worker" in result.message
 
 
-@pytest.mark.slow
 def test_an_unfit_worker_is_refused(cli, cluster, local):
     def misinstall(release):
         import sys
@@ -176,7 +176,6 @@ def test_an_unfit_worker_is_refused(cli, cluster, local):
             assert outcome.code == 2 and cause in outcome.err
 
 
-@pytest.mark.slow
 def test_a_lost_scheduler_is_one_line(cluster, local, spawn):
     process = spawn("check", local, "--scheduler", cluster.scheduler_address)
     while not cluster.scheduler.tasks and process.poll() is None:
@@ -186,7 +185,6 @@ def test_a_lost_scheduler_is_one_line(cluster, local, spawn):
     assert process.returncode == 70 and "scheduler was lost" in line
 
 
-@pytest.mark.slow
 def test_workers_may_be_started_through_a_launcher(tmp_path, monkeypatch):
     """As in a virtual environment on Windows, where the worker's parent is not the caller."""
     (launcher := tmp_path / "python").write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit $?\n')
