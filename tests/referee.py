@@ -55,6 +55,24 @@ def _call(name, x):
             return f("log", x) / f("log", fmpq(2))
         case "logit":
             return f("log", x) - f("log", 1 - x)
+        case "log10":
+            return f("log", x) / f("log", fmpq(10))
+        case "ceil":
+            return x.ceil() * ONE
+        case "sign":
+            return pointwise.sign(x) * ONE
+        case "xlogx":
+            return f("xlogx0", x)
+        case "entropy":
+            return -f("xlogx0", x) - f("xlogx0", 1 - x)
+        case "factorial":
+            return f("gamma", x + 1)
+        case "digamma" | "zeta":
+            return pointwise.function("polygamma" if name == "digamma" else name, x, 0)
+        case "normcdf":
+            return (1 + f("erf", x / pointwise.power(2 * ONE, ONE / 2))) / 2
+        case "probit":
+            return f("erfinv", 2 * x - 1) * pointwise.power(2 * ONE, ONE / 2)
     return f(name, x)
 
 
@@ -72,13 +90,7 @@ def value(text, names=None):
             case ast.UnaryOp(op, x):
                 return -of(x) if isinstance(op, ast.USub) else of(x)
             case ast.BinOp(x, ast.Pow(), y):
-                base, exponent = of(x), of(y)
-                varies = any(isinstance(n, ast.Name) for n in ast.walk(y))
-                return _defined(
-                    None
-                    if varies and (base < 0 or base == 0 >= exponent)
-                    else pointwise.power(base, exponent)
-                )
+                return _defined(pointwise.power(of(x), of(y)))
             case ast.BinOp(x, op, y):
                 return _defined(ARITHMETIC[type(op)](of(x), of(y)))
             case ast.Compare(first, ops, rest):

@@ -221,7 +221,7 @@ VERSION_1 = {
         bottom=_rises,
         touch=_sigmoid_touch,
         third=_sigmoid_third,
-        series=lambda x: (1 + (-x).exp()).inv(),
+        series=lambda x: 1 / (1 + (-x).exp()),
     ),
     "asin": Function(
         arb.asin,

@@ -84,10 +84,10 @@ def defined_throughout(name, inputs, exponent):
         return b - a < 4 and arb(a).cos() * arb(b).cos() > 0
     if name.startswith("log"):
         return a > 0
+    if name == "pow":  # unlike the standard's, ours has 0⁰ = 1, and whole powers of negative numbers
+        return a > 0 or (a == 0 <= c) or (c == d and c % 1 == 0 and (c >= 0 or b < 0))
     inside = -1 <= a <= b <= 1
-    return {"sqrt": a >= 0, "pow": a > 0 or (a == 0 and c > 0), "asin": inside, "acos": inside}.get(
-        name, True
-    )
+    return {"sqrt": a >= 0, "asin": inside, "acos": inside}.get(name, True)
 
 
 @pytest.mark.parametrize("enclose", [in_arb, in_binary64])

@@ -43,6 +43,15 @@ SHAPES = [
     "(@ - (@))", "(@)*(@)", "(@)^(@ + 0*x)", "(2*@)*log(3*(@))", "(@)*log((@)/(#))", "(@)*log2(@)",
     "(@ + 1)*log(@)", "0/(@)",
 ]  # fmt: skip
+LATER_SHAPES = [
+    *(
+        f"{name}(@)"
+        for name in ("log10", "log1p", "expm1", "cbrt", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh")
+    ),
+    *(f"{name}(@)" for name in ("xlogx", "entropy", "erfc", "erfcx", "erfinv", "normcdf", "probit")),
+    *(f"{name}(@)" for name in ("gamma", "lgamma", "factorial", "digamma", "zeta")),
+    *(f"{name}(x - 2*y)*(@)" for name in ("floor", "ceil", "sign")),  # rounding must not decide a jump
+]
 ENDS = ["-2", "-1", "-1/2", "0", "0", "0", "0.1", "1/2", "1", "1", "3"]
 TRICKY = [  # each is one condition away from a simplification
     "max(2, sigmoid(log(x)))", "max(sigmoid(log(x)), 2)", "where(sigmoid(log(x)) < 2, 1, 0)",
@@ -55,7 +64,8 @@ def formula(rng, depth):
     if depth <= 0:
         return rng.choice(ATOMS)
     first, second = formula(rng, depth - 1), formula(rng, depth - rng.randint(1, 2))
-    return rng.choice(SHAPES).replace("@", first).replace("#", second)
+    shapes = LATER_SHAPES if depth == 1 and rng.random() < 0.25 else SHAPES
+    return rng.choice(shapes).replace("@", first).replace("#", second)
 
 
 def ranges(rng):
