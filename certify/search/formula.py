@@ -75,6 +75,8 @@ class FormulaSubject(Subject):
             return place, cause
         with ctx.workprec(128):
             for operation in statement.scope.operations if obstacle.kind == "singular" else ():
+                if not graph.symbols(operation.node) <= {*names}:  # in a definition, of its arguments
+                    continue
                 gaps = edge.on_box(
                     graph.substitute(operation.node, statement.ranges.values), obstacle.box
                 ).gaps
