@@ -6,12 +6,17 @@ A target returns whether its input was well formed. Any exception that escapes i
 import json
 from contextlib import suppress
 from itertools import islice
+from pathlib import Path
+from tempfile import NamedTemporaryFile
 
 from flint import ctx
-from tampering import Draft, draft, tampered
+from tampering import Draft, draft, tampered, unpacked
 
-from certify.trusted import graph, point, tree
-from certify.trusted.certificate import read_certificate
+from certify.formats import notation
+from certify.formats.smtlib import read_smtlib
+from certify.trusted import graph, logic, point, tree
+from certify.trusted.certificate import read_certificate, read_statement
+from certify.trusted.functions import FUNCTIONS
 from certify.trusted.leaves.bound import Bounder
 from certify.trusted.limits import InputError, Rejected
 from certify.trusted.region import Condition, Region, restrict
@@ -27,61 +32,87 @@ FORMULAS = [
     "x*log(x) + x^y + x**0.585 + 2^-40",
     "sigmoid(α*logit(x)) ≤ erf(tan(y)); 1; 0.585",
     "asin(x) + acos(y) − atan(z)·exp(−x) ≥ 1E-5",
+    "x < 1 or not (y = 2 and z != 1/2) or where(x = 0, 1, sin(x)/x) > 0",
+    "tanh(x) + gamma(y) + normcdf(z)*floor(x) + entropy(x) < diff(x*exp(x), x)",
+    "sum(k*x, k, 1, 3) < integral(t*x, t, 0, 1) + root(t - x, t, -1, 2)",
     "((((x^16)^16)^16)^16)/(1e300*y - 10^1000)",
 ]
+PASTED = [
+    r"\frac{\sqrt{x}}{1 + e^{-y}} \leq \left(\ln 2\right)^{2}",
+    "|x| + x² − 2x·y ≥ 1.2×10⁻⁶",
+    "Sin[x] + np.exp(y) + SQRT(z) < 3! + 5%",
+    r"$\sin^2 x + \lvert y \rvert \cdot \log_2 z < \pi$",
+]
+SMTLIB = [
+    "(declare-fun x () Real)(assert (and (< 0 x 1.5) (= (* x x) (/ 1 2))))(check-sat)",
+    "(declare-const |a b| Int)(define-fun f ((x Real)) Real (ite (> x 0) (exp x) (- x)))"
+    "(assert (let ((y (f (to_real |a b|)))) (=> (distinct y 1) (< (^ y 2) 0))))(check-sat)(exit)",
+    '(set-info :source "a ""b""") ; c\n(declare-const p Bool)(assert (! (xor p true) :named q))(check-sat)',
+]
 TOKENS = [
-    "exp(",
-    "log(",
-    "sin(",
-    "cos(",
-    "asin(",
-    "acos(",
-    "atan(",
-    "erf(",
-    "abs(",
-    "sigmoid(",
-    "sqrt(",
-    "tan(",
-    "log2(",
-    "logit(",
-    "min(",
-    "max(",
-    "where(",
-    "pi",
-    "x",
-    "y",
-    "z",
-    "a",
-    "α",
-    "x1",
-    "x2",
-    "mu",
-    "<=",
-    ">=",
-    "<",
-    ">",
-    "^",
-    "**",
-    "(",
-    ")",
-    ",",
-    ";",
-    "/",
-    "*",
-    "+",
-    "-",
-    "0",
-    "1",
-    "2",
-    "1/2",
-    "1e-400",
-    "1e400",
-    "9999",
-    "^9999",
-    "^-1",
-    "^(1/3)",
-    "₁",
-    "≤",
+    *(f"{name}(" for name in [*FUNCTIONS, "sqrt", "tan", "logit", "min", "max", "where", "diff"]),
+    *(f"{name}(" for name in ["integral", "sum", "root", "minimum", "maximum"]),
+    *[
+        "pi",
+        "e",
+        "inf",
+        "x",
+        "y",
+        "z",
+        "t",
+        "a",
+        "α",
+        "x1",
+        "x2",
+        "mu",
+        "₁",
+        "≤",
+        "<=",
+        ">=",
+        "<",
+        ">",
+        "=",
+        "!=",
+        "^",
+        "**",
+        "(",
+        ")",
+        "[",
+        "]",
+        "{",
+        "}",
+        "|",
+        "!",
+        "%",
+        ",",
+        ";",
+        "/",
+        "*",
+        "+",
+        "-",
+    ],
+    *[
+        "0",
+        "1",
+        "2",
+        "1/2",
+        "1e-400",
+        "1e400",
+        "9999",
+        "^9999",
+        "^-1",
+        "^(1/3)",
+        "²",
+        "⁻¹",
+        "×",
+        "\\frac",
+        "\\sqrt",
+        "\\left",
+        "\\right",
+        "^{",
+        "_",
+    ],
+    *[" and ", " or ", "not ", "(assert ", "(let ((x ", "(ite ", "(define-fun ", " Real", " Int", " Bool"],
 ]
 
 
@@ -91,7 +122,7 @@ def formula(data):
     with suppress(InputError), ctx.workprec(64):
         scope = Scope(("x", "y", "z"), dict(zip(("a", "alpha"), named, strict=False)))
         try:
-            nodes = [small - large for small, large, _ in scope.claim(text)[0]]
+            nodes = [literal.node for literal in logic.literals(scope.claim(text).truth)]
         except InputError:
             nodes = [scope.formula(text).node]
         x, y, z = map(graph.coordinate, range(3))
@@ -104,6 +135,22 @@ def formula(data):
                 assert not bound.is_nan()
         if goal.node.fixed:
             point.holds(goal)
+        return True
+    return False
+
+
+def pasted(data):
+    """Convert what people paste. Whatever comes out is then read, or refused."""
+    with suppress(InputError):
+        Scope(("x", "y", "z")).claim(notation.plain(data.decode(errors="replace"), "xyz"))
+        return True
+    return False
+
+
+def smtlib(data):
+    with suppress(InputError), NamedTemporaryFile(suffix=".smt2") as file:
+        Path(file.name).write_bytes(data)
+        assert str(read_statement(read_smtlib(Path(file.name))[0]))
         return True
     return False
 
@@ -236,8 +283,15 @@ CERTIFICATES = [
         mixture=_MIXTURE,
     ),
 ]
+CERTIFICATES += [
+    unpacked(path.read_bytes())
+    for path in sorted(Path(__file__).parent.glob("corpus/v2/*.cert.json"))
+    if path.stat().st_size < 1000
+]
 
 TARGETS = {
+    "pasted": (pasted, [text.encode() for text in PASTED]),
+    "smtlib": (smtlib, [text.encode() for text in SMTLIB]),
     "formula": (formula, [text.encode() for text in FORMULAS]),
     "certificate": (certificate, [encode(seed) for seed in CERTIFICATES]),
 }

@@ -79,6 +79,8 @@ def change_field(rng, content, donor):
         parent[key] = retyped(rng, value)
     elif move < 0.6 and isinstance(value, bool):
         parent[key] = not value
+    elif move < 0.6 and isinstance(value, int):
+        parent[key] = rng.choice([value + 1, value - 1, -value, 0, rng.randrange(12)])
     elif move < 0.3 and isinstance(value, list):
         value.append(copy.deepcopy(rng.choice(value or WORDS)))
         rng.shuffle(value)
@@ -140,11 +142,12 @@ def change_trees(rng, trees):
         trees[at] = change_tree(rng, trees[at])
 
 
-def tampered(rng, original, donor):
-    """A copy with one to three changes, anywhere."""
+def tampered(rng, original, donor, only_proof=False):
+    """A copy with one to three changes."""
     content, trees = copy.deepcopy(original.content), list(original.trees)
     for _ in range(rng.choice([1, 1, 1, 2, 3])):
-        part = rng.choice(["statement"] * 3 + ["proof"] * 3 + ["trees"] * (4 if trees else 1) + ["file"])
+        anywhere = ["statement"] * 3 + ["proof"] * 3 + ["trees"] * (4 if trees else 1) + ["file"]
+        part = rng.choice(["proof"] * 3 + ["trees"] if only_proof else anywhere)
         if part == "trees":
             change_trees(rng, trees)
         elif isinstance(content.get(part), dict):

@@ -9,8 +9,10 @@ import pytest
 
 import certify
 from certify.search.checkpoint import read_checkpoint
+from certify.trusted.derivation.steps import STEPS
 
 CORPUS = Path(__file__).parent / "corpus" / "v1"
+SECOND = CORPUS.with_name("v2")
 
 
 @pytest.mark.parametrize("arithmetic", ["arb", "binary64"])
@@ -33,6 +35,24 @@ def test_checkpoints(cli, caplog, output, job):
     shutil.copy(stored, ".")
     assert cli(*job, "--output", output).code == 0
     assert f"resuming from {stored.name}" in caplog.text and not Path(stored.name).exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("path", sorted(SECOND.glob("formula-*.json")), ids=lambda path: path.name)
+def test_certificates_of_version_2(path):
+    assert certify.check(path, jobs=1).verdict == "proved"
+
+
+def test_they_take_every_kind_of_step():
+    proofs = [json.loads(path.read_text())["proof"] for path in SECOND.glob("formula-*.json")]
+    assert {step[0] for proof in proofs for step in proof.get("steps", [])} == {*STEPS}
+
+
+@pytest.mark.slow
+def test_files_that_users_write_for_version_2(cli):
+    shutil.copy(SECOND / "claims.toml", ".")
+    assert cli("prove", SECOND / "problem.toml").code == 0
+    assert cli("audit", "claims.toml", "--expected").code == 0
 
 
 def test_files_that_users_write(cli):

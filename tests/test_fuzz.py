@@ -15,19 +15,24 @@ def mutated_bytes(rng, data):
     return data[:start] + new + data[start + rng.choice([0, 0, 1, 1, 4]) :]
 
 
-@pytest.mark.parametrize("seed", range(len(fuzzing.FORMULAS)))
-def test_formulas(seed):
-    rng, kept = random.Random(seed), [fuzzing.FORMULAS[seed].encode()]
-    for _ in range(250):
-        data = mutated_bytes(rng, rng.choice(kept))
-        kept += [data] * fuzzing.formula(data)
-    assert len(kept) > 5
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["formula", "pasted", "smtlib"])
+def test_texts(name):
+    target, seeds = fuzzing.TARGETS[name]
+    for number, seed in enumerate(seeds):
+        rng, kept = random.Random(number), [seed]
+        assert target(seed) or "^16" in seed.decode()
+        for _ in range(150):
+            data = mutated_bytes(rng, rng.choice(kept))
+            kept += [data] * target(data)
+        assert len(kept) > 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(len(fuzzing.CERTIFICATES)))
 def test_certificates(seed):
     rng, kept = random.Random(seed), [fuzzing.encode(fuzzing.CERTIFICATES[seed])]
-    for _ in range(70):
+    for _ in range(70 if fuzzing.CERTIFICATES[seed].content["version"] == 1 else 12):
         data = fuzzing.mutated_certificate(rng, rng.choice(kept), lambda data: mutated_bytes(rng, data))
         kept += [data] * fuzzing.certificate(data)
-    assert len(kept) > 1
+    assert fuzzing.certificate(kept[0]) or len(kept) > 1

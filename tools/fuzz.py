@@ -1,4 +1,4 @@
-"""Coverage-guided fuzzing of the formula parser and the certificate reader (docs/testing.md).
+"""Coverage-guided fuzzing of the parsers and the certificate reader (docs/testing.md).
 
     python tools/fuzz.py FOLDER [--minutes 30] [--target formula]
 
@@ -20,7 +20,7 @@ import traceback
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-TARGETS = ("formula", "certificate")
+TARGETS = ("formula", "certificate", "pasted", "smtlib")
 ROUND_SECONDS, INPUT_SECONDS, MEGABYTES, INPUT_BYTES = 300, 10, 1024, 4096
 
 
@@ -28,7 +28,7 @@ def work(folder: Path, name: str, seconds: int) -> None:
     """Become a libFuzzer process. It ends at the time limit, or at a hang or a memory blow-up."""
     import atheris
 
-    with atheris.instrument_imports(include=["certify.trusted"]):
+    with atheris.instrument_imports(include=["certify.trusted", "certify.formats"]):
         import fuzzing
 
     target, seeds = fuzzing.TARGETS[name]

@@ -32,6 +32,8 @@ ROOT = Path(__file__).resolve().parents[1]
 TESTS = """
     enclosures ends rounding agreement edges soundness_table checker forgery random_formulas regret_bounds
     mixture surd syntax rule_forms implies model algebra graph error_terms sharp_cases free_rules
+    functions binormal calculus frozen rewrites steps identity expansion rules_at_points forged_derivations
+    operator_values operator_claims chord encodings fooling log_loss wider
 """
 TOO_SLOW = "no_mutation|quickly|referee|verdicts_stand|search_|bounds_hold|agree.regret|stands.*regret.upper"
 OF_ARITHMETIC = r".*test_(enclosures|ends|agreement|rounding|edges|error_terms|sharp)"
@@ -53,7 +55,7 @@ def collect(copy):
                 if wanted <= {"record_property"} and not re.search(TOO_SLOW, item.nodeid):
                     found[item.nodeid] = item.obj, given | dict.fromkeys(wanted, lambda *_: None)
 
-    files = [str(path) for name in TESTS.split() for path in copy.glob(f"tests/test_{name}.py")]
+    files = [str(path) for name in TESTS.split() for path in copy.glob(f"tests/**/test_{name}.py")]
     if pytest.main(
         [*files, "--collect-only", "-qqq", "--assert=plain", "-p", "no:cacheprovider"], [Collector()]
     ):
@@ -125,7 +127,7 @@ class Campaign:
         self.harmless = harmless
         self.state, self.seconds, self.jobs, self.tests = state, seconds, jobs, collect(copy)
         self.paths = [
-            p for part in ("trusted", "binary64") for p in sorted(copy.glob(f"certify/{part}/*.py"))
+            p for part in ("trusted", "binary64") for p in sorted(copy.glob(f"certify/{part}/**/*.py"))
         ]
         self.sources = {str(path): path.read_text().split("\n") for path in self.paths}
         self.live = {

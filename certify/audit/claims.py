@@ -208,7 +208,7 @@ def read_claim(table: Table) -> Claim:
 
 
 def read_claims(path: Path) -> ClaimsFile:
-    file, folder = read_toml(path), path.parent
+    file, folder = read_toml(path, version=2), path.parent
     file.only(
         "version",
         "title",

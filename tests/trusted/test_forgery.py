@@ -9,6 +9,7 @@ import random
 import struct
 from collections import Counter
 from functools import cache
+from pathlib import Path
 
 import pytest
 import referee
@@ -25,7 +26,7 @@ from forging import (
     regret,
     restated,
 )
-from tampering import draft, tampered
+from tampering import draft, tampered, unpacked
 
 FORGERIES = int(os.environ.get("CERTIFY_FORGERIES", "600"))
 AVERAGE, BOX = "(x1 + x2)/2", {"encoding": "box/1"}
@@ -177,3 +178,41 @@ def test_no_mutation_is_accepted(name, record_property):
         else:
             seen["rejected"] += 1
     record_property("mutants", dict(seen))
+
+
+# Certificates of the corpus for version 2, each with a claim that is barely false. The referee does not read
+# their language, so the statement stays as it is and only the proof is changed.
+FALSE_CLAIMS = {
+    "chain": "x/(1 + x) <= log(1 + x) < x",
+    "defined": "sqrt(x^2 - x + 1/4 - 1e-30) < 1",
+    "dependent-ends": "x*y < 0.25",
+    "derivative": "diff(x*exp(x), x) > 1",
+    "equation": "x + y < sqrt(2)",
+    "guard": "where(x = 0, 0.8, sin(x)/x) > 0.8",
+    "integral": "integral(exp(-a*t^2), t, 0, inf) < 0.8862",
+    "kink": "abs(sin(x)) <= abs(x)*(1 - 1e-30)",
+    "logic": "x < 1/2 or not (x^2 <= 1/4)",
+    "min-max": "maximum(t*(a - t), t, 0, 1) < 0.25",
+    "monotone": "exp(x) + y < exp(1) + 1",
+    "solution-box": "x < 0.73908514",  # a refutation, so here the claim is true
+    "sum-and-root": "sum(1/2^k, k, 1, inf) + root(t^2 - 2, t, 1, 2) < 2.414213",
+    "tail": "x^2*exp(-x) < 0.54134",
+    "tie": "1 + x + 1e-30*x <= exp(x)",
+    "tie-along-a-line": "2*sqrt(x*y) < x + y",
+    "tie-in-the-plane": "exp(x + y) + cosh(x - y) >= 2 + x + y + 1e-30*x",
+    "whole-numbers": "n^2 > n",
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", FALSE_CLAIMS)
+def test_no_change_of_a_derivation_proves_a_false_claim(name, record_property):
+    def stored(name):
+        return unpacked((Path(__file__).parents[1] / f"corpus/v2/formula-{name}.cert.json").read_bytes())
+
+    rng, original = random.Random(name), restated(stored(name), claim=FALSE_CLAIMS[name])
+    assert accepted(stored(name)) and not accepted(original)
+    for _ in range(count := -(-FORGERIES // (2 * len(FALSE_CLAIMS)))):
+        mutant = tampered(rng, original, stored(rng.choice(list(FALSE_CLAIMS))), only_proof=True)
+        assert not accepted(mutant), mutant
+    record_property("mutants", {"rejected": count})
