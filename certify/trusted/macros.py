@@ -18,6 +18,7 @@ class Macro(NamedTuple):
     build: Callable[..., Node]
     arguments: str = "x"  # as the user is told to write them
     version: int = 2  # the first format version that has it
+    lemma: str = ""  # a page of proofs/ on which its bounds rest
 
 
 def _logarithm(x: Node, base: Node) -> Node:
@@ -79,7 +80,7 @@ CALLS: dict[tuple[str, int], Macro] = {
     ("entropy", 1): Macro(lambda p: -apply("xlogx0", p) - apply("xlogx0", 1 - p), "p"),
     ("normpdf", 1): Macro(binormal.normpdf),
     ("normcdf", 1): Macro(binormal.normcdf),
-    ("binormcdf", 3): Macro(binormal.binormcdf, "a, b, r"),
+    ("binormcdf", 3): Macro(binormal.binormcdf, "a, b, r", lemma="binormal"),
     ("atan2", 2): Macro(_atan2, "y, x"),
     ("probit", 1): Macro(lambda p: -ROOT_2 * apply("erfcinv", 2 * p), "p"),
     ("digamma", 1): Macro(lambda x: apply("polygamma", x, 0)),

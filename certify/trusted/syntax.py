@@ -548,4 +548,6 @@ class _Parser:
 
     def expand(self, macro: Macro, args: list[Node]) -> Node:
         self.scope.version = max(self.scope.version, macro.version)
+        if macro.lemma:
+            self.scope.lemmas[macro.lemma] = None
         return macro.build(*args)

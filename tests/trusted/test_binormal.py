@@ -95,4 +95,5 @@ def test_the_correlation_lies_within_one(side, gaps):
 @pytest.mark.parametrize(("bound", "verdict"), [("0.2501", "proved"), ("0.2499", "refuted")])
 def test_the_covariance_of_two_events_is_at_most_a_quarter(bound, verdict):
     claim = f"binormcdf(a, a, r) - normcdf(a)^2 < {bound}"
-    assert certify.prove(claim, {"a": (-3, 3), "r": (-1, 1)}, jobs=1).verdict == verdict
+    result = certify.prove(claim, {"a": (-3, 3), "r": (-1, 1)}, jobs=1)
+    assert result.verdict == verdict and "binormal" in result.assumptions
