@@ -4,6 +4,7 @@ A target returns whether its input was well formed. Any exception that escapes i
 """
 
 import json
+import re
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -52,66 +53,10 @@ SMTLIB = [
 TOKENS = [
     *(f"{name}(" for name in [*FUNCTIONS, "sqrt", "tan", "logit", "min", "max", "where", "diff"]),
     *(f"{name}(" for name in ["integral", "sum", "root", "minimum", "maximum"]),
-    *[
-        "pi",
-        "e",
-        "inf",
-        "x",
-        "y",
-        "z",
-        "t",
-        "a",
-        "α",
-        "x1",
-        "x2",
-        "mu",
-        "₁",
-        "≤",
-        "<=",
-        ">=",
-        "<",
-        ">",
-        "=",
-        "!=",
-        "^",
-        "**",
-        "(",
-        ")",
-        "[",
-        "]",
-        "{",
-        "}",
-        "|",
-        "!",
-        "%",
-        ",",
-        ";",
-        "/",
-        "*",
-        "+",
-        "-",
-    ],
-    *[
-        "0",
-        "1",
-        "2",
-        "1/2",
-        "1e-400",
-        "1e400",
-        "9999",
-        "^9999",
-        "^-1",
-        "^(1/3)",
-        "²",
-        "⁻¹",
-        "×",
-        "\\frac",
-        "\\sqrt",
-        "\\left",
-        "\\right",
-        "^{",
-        "_",
-    ],
+    *re.findall(
+        r"\S+", "pi e inf x y z t a α x1 x2 mu ₁ ≤ <= >= < > = != ^ ** ( ) [ ] { } | ! % , ; / * + -"
+    ),
+    *re.findall(r"\S+", r"0 1 2 1/2 1e-400 1e400 9999 ^9999 ^-1 ^(1/3) ² ⁻¹ × \frac \sqrt \left \right ^{ _"),
     *[" and ", " or ", "not ", "(assert ", "(let ((x ", "(ite ", "(define-fun ", " Real", " Int", " Bool"],
 ]
 

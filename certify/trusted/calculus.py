@@ -1,4 +1,4 @@
-"""Derivatives and Taylor coefficients of formulas, as formulas (proofs/derivations.md).
+"""Derivatives and Taylor coefficients of formulas, as formulas (proofs/derivatives.md).
 
 A coefficient of order 1 or more is defined only at points where each operation that depends on the variable
 is analytic. So it is undefined at a kink, at a jump, and at the edge of a domain.

@@ -1,4 +1,4 @@
-"""Proofs that no point satisfies a list of facts, by steps that end in boxes (proofs/derivations.md).
+"""Proofs that no point satisfies a list of facts, by steps that end in boxes (proofs/derivation.md).
 
 knowledge    what the facts plainly imply about the sign and the domain of a formula
 identity     whether a formula is exactly 0

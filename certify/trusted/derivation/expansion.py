@@ -1,4 +1,4 @@
-"""A formula near t = 0, as a power of t times what is left (proofs/derivations.md).
+"""A formula near t = 0, as a power of t times what is left (proofs/expansion.md).
 
 For t > 0 and L = −log t, each node is written as a finite sum of terms
 

@@ -1,4 +1,4 @@
-"""The exact zero test. It may fail to see a zero, but it never claims a false one (proofs/derivations.md).
+"""The exact zero test. It may fail to see a zero, but it never claims a false one (proofs/zero-test.md).
 
 Fix a point where the facts hold and where every formula given to this test is defined. A formula's *normal
 form* is a quotient of polynomials in *kernels*: variables, π, roots, logarithms and so on. At that point the

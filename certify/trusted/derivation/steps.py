@@ -1,4 +1,4 @@
-"""The steps of a derivation (docs/certificates.md; proofs/derivations.md proves each).
+"""The steps of a derivation (docs/certificates.md; proofs/derivation.md proves each).
 
 A step turns a goal into a list of goals. If some point satisfies the facts of the first, then some point
 satisfies the facts of one of the others. So the first is true if they all are.

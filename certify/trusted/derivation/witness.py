@@ -1,4 +1,4 @@
-"""Showing that some point satisfies a condition (proofs/derivations.md).
+"""Showing that some point satisfies a condition (proofs/solution-box.md).
 
 A witness gives each variable a constant formula, or a small range. With ranges, as many equations as there
 are ranges must have a common solution in that box, and the rest of the condition must hold on all of it.
