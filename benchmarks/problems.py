@@ -4,28 +4,43 @@
 
 The file has a list `problems`, each with `id`, `claim`, `truth`, and any of `vars`, `ints`, `where`, `let`
 and `false_twin`. Each is a command of its own, so a time includes starting Python and the check in Arb.
+Times are CPU seconds on one core, so that a busy machine changes little.
 """
 
 import argparse
 import json
 import os
 import re
+import resource
 import subprocess
 import sys
 import tempfile
-import time
 from collections import Counter
 from pathlib import Path
 
 
-def timed(arguments, folder):
-    """The command's JSON, its wall-clock and CPU seconds, and the peak megabytes of its largest process."""
-    started = time.monotonic()
-    command = [sys.executable, "-m", "certify", *arguments, "--json"]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        result = json.loads(process.stdout.read() or '{"verdict": "error", "message": "no output"}')
+def timed(arguments, seconds):
+    """The command's JSON, its CPU seconds and its peak megabytes. It is killed when its CPU time is up."""
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
+
+    command = [sys.executable, "-m", "certify", *arguments, "--json", "--jobs", "1"]
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        subprocess.Popen(command, cwd=folder, preexec_fn=limit, **streams) as process,
+    ):
+        result = json.loads(
+            process.stdout.read() or '{"verdict": "undecided", "message": "no answer in time"}'
+        )
         usage = os.wait4(process.pid, 0)[2]
-    return result, time.monotonic() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    return result, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def warm_up():
+    """Compile the search's arithmetic, which happens once for each installation."""
+    timed(["upper", "--alpha=0.585", "--target=0.05", "--arithmetic=binary64"], 600)
 
 
 def options(problem):
@@ -39,17 +54,16 @@ def main():
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("file", type=Path)
-    parser.add_argument("--seconds", default="15")
+    parser.add_argument("--seconds", type=int, default=15)
     parser.add_argument("--only", default="")
     parser.add_argument("--twins", action="store_true", help="run each problem's false twin in its place")
     given, counts = parser.parse_args(), Counter()
+    warm_up()
     for problem in json.loads(given.file.read_text(encoding="utf-8"))["problems"]:
         claim = problem.get("false_twin" if given.twins else "claim")
         if not (claim and re.search(given.only, problem["id"])):
             continue
-        with tempfile.TemporaryDirectory() as folder:
-            arguments = ["prove", claim, *options(problem), "--time-limit", given.seconds]
-            result, seconds, cpu, megabytes = timed(arguments, folder)
+        result, seconds, megabytes = timed(["prove", claim, *options(problem)], given.seconds)
         right = "proved" if problem["truth"] and not given.twins else "refuted"
         verdict = result["verdict"]
         counts[
@@ -57,7 +71,7 @@ def main():
         ] += 1
         note = result["message"][:150] if grade == "open" else f"{result['leaves']:,} leaves"
         print(
-            f"{problem['id']:<46}{grade:<6}{seconds:6.1f} s {cpu:6.1f} CPU s {megabytes:4.0f} MB  {note}",
+            f"{problem['id']:<46}{grade:<6}{seconds:6.1f} s {megabytes:4.0f} MB  {note}",
             flush=True,
         )
     print(", ".join(f"{counts[grade]} {grade}" for grade in ("right", "open", "WRONG")))

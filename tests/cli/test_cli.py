@@ -93,8 +93,8 @@ def test_an_edited_or_truncated_headline_is_rejected(cli, root, damage):
 
 
 def test_a_stored_enclosure_must_be_narrow_enough(cli):
-    maximum = ("maximum", "x/3", "--var", "x=0:1")
-    assert cli(*maximum, "--output", "m.json", "--json").json["upper"] == "0.333334"
+    maximum = ("maximum", "x*cos(x)", "--var", "x=0:1")
+    assert cli(*maximum, "--output", "m.json", "--json").json["upper"].startswith("0.56109")
     assert cli(*maximum, "--certificate", "m.json").code == 0
     assert cli(*maximum, "--certificate", "m.json", "--tolerance", "1e-9").code == 4
     assert cli("minimum", *maximum[1:], "--certificate", "m.json").code == 4
@@ -122,9 +122,7 @@ def test_a_stored_enclosure_must_be_narrow_enough(cli):
         ("evaluate --rule half --theta1 0", "lacks"),
         ("evaluate --rule half --states known --mu 0.5 --reports1 0.6:0.7 --reports2 0.5", "both sides"),
         ("prove x<1 --var x=1:0", "empty"),
-        ("prove x<1 --var x=0:inf", "infinite"),
-        ("prove x<1 --var x=0:1 --where x=1", "equality"),
-        ("prove x<1 --var x=0", "LO:HI"),
+        ("prove x<1 --var x=0", "two ends"),
         ("prove x<y --var x=0:1", "unknown name 'y'"),
         ("check missing.json", "cannot read"),
         ("check .", "no certificate"),

@@ -17,6 +17,7 @@ from certify.trusted.check import check
 from certify.trusted.forecast import faces, mixture
 from certify.trusted.forecast.losses import LOSSES
 from certify.trusted.forecast.regret import Regret
+from certify.trusted.kinds import derived
 from certify.trusted.statement import Hints
 
 ROOT = Path(__file__).parents[3]
@@ -237,8 +238,9 @@ def test_every_lemma_that_a_verdict_can_name_has_a_proof():
         for name in ("extreme-states", "whole-box", "pairs", "informed", "blackwell", "constant", "cover")
     }
     listed = re.findall(r"^\| \[`(.+?)`\]\(\1\.md\)", (ROOT / "proofs/README.md").read_text("utf-8"), re.M)
-    assert named == set(listed)
-    for name in named:
+    general = {"derivation", "solution-box", "operators", "binormal"}.union(*derived.LEMMAS.values())
+    assert named | general == set(listed)
+    for name in listed:
         assert (ROOT / f"proofs/{name}.md").read_text("utf-8").startswith(f"# Lemma `{name}`")
 
 
