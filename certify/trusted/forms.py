@@ -13,7 +13,8 @@ from .interval import HALF, INF, ONE, UNIT, ZERO
 TOTAL, PARTIAL, VOID = range(3)  # defined on all of the box; perhaps not; nowhere
 Bend = tuple[arb, arb_poly, arb_poly, arb]
 
-# Were the powers of t bounded together, t − t² would be kept below 1 and t − t³ within ±0.4.
+# Each power of t stands for its own coordinate.
+# So t − tᵏ must be given all of [−2, 2], although as a polynomial it never reaches 2 on [−1, 1].
 assert all(arb_poly([0, 1, *[0] * gap, -1])(UNIT).contains(end) for gap in range(64) for end in (2, -2))
 
 
