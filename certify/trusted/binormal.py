@@ -70,7 +70,13 @@ def value(a: arb, b: arb, r: arb, tolerance: arb) -> arb:
         return ((1 + square) * (u + v / square)).exp() / (1 + square)
 
     start = ((1 - abs(r)) / (1 + abs(r))).sqrt()
-    integral = acb.integral(density, start, 1, abs_tol=tolerance).real / arb.pi()
+    try:
+        integral = acb.integral(density, start, 1, abs_tol=tolerance).real / arb.pi()
+    except SystemError as error:  # python-flint wraps whatever interrupts `density`, such as Ctrl-C
+        cause: BaseException = error
+        while cause.__cause__:
+            cause = cause.__cause__
+        raise cause from None
     return _cdf(a) * _cdf(b) + (integral if r > ZERO else -integral)
 
 

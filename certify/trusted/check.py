@@ -89,7 +89,8 @@ def _replay(
         proved = sum(run(arithmetic.prove, batches()))
     if not (walked and proved == ours):
         raise RuntimeError("the workers did not answer for every leaf")
-    return todo.lemmas, total, ours
+    of_bounds = [lemma for bound in certificate.statement.bounds for lemma in bound.value.lemmas]
+    return list(dict.fromkeys([*todo.lemmas, *of_bounds])), total, ours
 
 
 def _trusting(arithmetic: Arithmetic) -> tuple[str, ...]:

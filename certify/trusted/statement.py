@@ -38,6 +38,7 @@ class Number(NamedTuple):
     node: Node
     text: str
     version: int = 1  # of the language that it is written in
+    lemmas: tuple[str, ...] = ()  # on which its value rests
 
 
 def number(text: str, scope: Scope | None = None) -> Number:
@@ -45,7 +46,7 @@ def number(text: str, scope: Scope | None = None) -> Number:
     node = scope.constant(text)
     if not point.holds(point.defined(node)):
         raise InputError(f"{quote(text)} is undefined, or too large")
-    return Number(node, scope.formula(text).text, scope.version)
+    return Number(node, scope.formula(text).text, scope.version, tuple(scope.lemmas))
 
 
 def as_read(constant: Number, scope: Scope | None = None) -> Node:

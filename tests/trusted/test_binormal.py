@@ -1,6 +1,7 @@
 """binormcdf against a quadrature of its definition, which shares no formula with the checker's."""
 
 import random
+import sys
 from fractions import Fraction
 
 import mpmath
@@ -97,3 +98,17 @@ def test_the_covariance_of_two_events_is_at_most_a_quarter(bound, verdict):
     claim = f"binormcdf(a, a, r) - normcdf(a)^2 < {bound}"
     result = certify.prove(claim, {"a": (-3, 3), "r": (-1, 1)}, jobs=1)
     assert result.verdict == verdict and "binormal" in result.assumptions
+
+
+def test_an_interruption_of_the_quadrature_comes_out_as_it_went_in():
+    def interrupt(frame, event, argument):
+        if frame.f_code.co_name == "density":
+            raise KeyboardInterrupt
+
+    before = sys.gettrace()
+    sys.settrace(interrupt)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            binormal.value(arb(1), arb(2), arb(0.5), arb(1e-15))
+    finally:
+        sys.settrace(before)
