@@ -9,7 +9,7 @@ from certify.trusted.check import check
 from certify.trusted.limits import InputError, Rejected
 from certify.trusted.region import halves
 from certify.trusted.replay import ARB, Prover
-from certify.trusted.tree import Hint
+from certify.trusted.tree import LeafHint
 
 both = pytest.mark.parametrize("arithmetic", [ARB, BINARY64], ids=lambda arithmetic: arithmetic.name)
 NAMES = {
@@ -30,7 +30,7 @@ def grown(statement, **proof):
     """A certificate with honest trees, which halve the widest side until the box closes."""
 
     def tree(prover, box):
-        if prover.closes(box, Hint()):
+        if prover.closes(box, LeafHint()):
             return b"\0"
         side = box.index(min(box))
         assert box[side] < 2**12, "the statement is not shown"

@@ -20,7 +20,7 @@ from ..trusted.graph import End, Node, coordinate, walk
 from ..trusted.interval import exact
 from ..trusted.region import Region
 from ..trusted.replay import regions
-from ..trusted.tree import Hint
+from ..trusted.tree import LeafHint
 from . import layout
 from .bound import bounds
 from .compiler import entry_point
@@ -59,7 +59,7 @@ def outward(value: End) -> tuple[float, float]:
 
 def _constant(node: Node) -> tuple[float, float] | None:
     """By Arb, at the precision of a plain leaf. None unless it is certainly defined, and of an ordinary size."""
-    with ctx.workprec(Hint().precision):
+    with ctx.workprec(LeafHint().precision):
         z = point.enclosure(node)
     if z.gaps != TOTAL or not all(end == 0 or 2.0**-700 < abs(end) < 2.0**700 for end in (z.lo, z.hi)):
         return None

@@ -40,7 +40,17 @@ SAVING = 30.0  # the same, while it is saving its work
 DIGITS = 100_000  # of a whole number that Python will print or read; its default is below our own limits
 
 # An exception raised from outside could leave these with a lock held, or half loaded, or be printed and ignored.
-_FRAGILE = ("importlib", "threading", "concurrent", "logging", "subprocess", "numba", "distributed", "rich", "weakref")
+_FRAGILE = (
+    "importlib",
+    "threading",
+    "concurrent",
+    "logging",
+    "subprocess",
+    "numba",
+    "distributed",
+    "rich",
+    "weakref",
+)
 
 
 @dataclass

@@ -11,7 +11,7 @@ from ..binary64.program import ARB_LOCK, Program
 from ..trusted.interval import INF, ZERO
 from ..trusted.leaves.bound import Bounder
 from ..trusted.region import Region
-from ..trusted.tree import Hint
+from ..trusted.tree import LeafHint
 
 
 @lru_cache(maxsize=2)
@@ -23,7 +23,7 @@ def confirm(compiled: Program, sides: Integers, results: Floats, multipliers: Fl
     """Open again, in `results`, each closed box that Arb does not close with its multipliers."""
     if compiled.rigorous:
         return
-    with ARB_LOCK, ctx.workprec(Hint().precision):
+    with ARB_LOCK, ctx.workprec(LeafHint().precision):
         bounder = _bounder(compiled.region)
         for row in np.flatnonzero(compiled.closed(results)):
             best = INF

@@ -17,7 +17,7 @@ ZERO, ONE = lift(0), lift(1)
 
 def nonzero(node: Node) -> Node:
     """0 where the node is defined and not 0, and undefined elsewhere."""
-    return 0 * (ONE / node)
+    return graph.zero_if_defined(ONE / node)
 
 
 def partials(node: Node) -> Sequence[tuple[Node, Node]]:
@@ -37,7 +37,7 @@ def partials(node: Node) -> Sequence[tuple[Node, Node]]:
         case "either", (p, q):
             return [(p, ZERO), (q, ZERO)]
         case ("power", (a, b)) | ("extend", (_, b, a)):
-            return [(a, b * node / a + 0 * apply("log", a)), (b, node * apply("log", a))]
+            return [(a, b * node / a + graph.zero_if_defined(apply("log", a))), (b, node * apply("log", a))]
         case "pow", (a,) if node.data.denominator > 1:
             return [(a, node.data * node / a)]  # undefined at 0, which is the edge of the domain
         case "binormcdf", _:

@@ -98,7 +98,7 @@ def same(x: Enclosure, gaps: int) -> Enclosure:
     return z
 
 
-def bent(z: Enclosure, weight: arb, u: arb_poly, v: arb_poly, core: arb) -> Enclosure:
+def second_order(z: Enclosure, weight: arb, u: arb_poly, v: arb_poly, core: arb) -> Enclosure:
     """Add that the `value` given to `linearised` is weight·u·v + core."""
     if z.links:
         z.bend = weight, u, v, core - z.mid

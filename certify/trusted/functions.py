@@ -57,7 +57,7 @@ class Function(NamedTuple):
     # What makes its enclosures tight. Where a fact is missing, unary.py uses the Taylor series instead.
     bottom: Callable[[], arb] | None = None  # right of any poles, f falls up to here and rises after
     crest: Fraction | None = None  # f(x) = cos(x − 2π·crest)
-    touch: Callable[[arb], Sequence[arb]] | None = None  # holds each x where f′(x) is the slope, or a kink
+    at_slope: Callable[[arb], Sequence[arb]] | None = None  # holds each x where f′(x) is the slope, or a kink
     third: Callable[[arb, arb], arb] | None = None  # at least |f‴| on [lo, hi]
     series: Callable[[arb_series], arb_series] | None = None  # if None, series.py integrates `derivative`
     steady: bool = False  # right of any poles, each derivative of order 1 or more is monotone
@@ -102,7 +102,7 @@ def _root(x: arb) -> arb:
     return x.nonnegative_part().sqrt()
 
 
-def _sigmoid_touch(slope: arb) -> tuple[arb, arb]:
+def _sigmoid_at_slope(slope: arb) -> tuple[arb, arb]:
     root = _root(1 - 4 * slope)  # σ′ = σ(1 − σ) = slope at σ = (1 ± root)/2
     return _both(((1 + root) * (1 + root) / (4 * slope)).log())
 
@@ -112,7 +112,7 @@ def _sigmoid_third(lo: arb, hi: arb) -> arb:
     return (small / ((1 + small) * (1 + small))).min(ONE / 8)
 
 
-def _asin_touch(slope: arb) -> tuple[arb, arb]:
+def _asin_at_slope(slope: arb) -> tuple[arb, arb]:
     return _both(_root(1 - 1 / (slope * slope)))
 
 
@@ -120,7 +120,7 @@ def _asin_third(lo: arb, hi: arb) -> arb:
     return (1 + 2 * far(lo, hi) ** 2) / (1 - far(lo, hi) ** 2).sqrt() ** 5
 
 
-def _erf_touch(slope: arb) -> tuple[arb, arb]:
+def _erf_at_slope(slope: arb) -> tuple[arb, arb]:
     return _both(_root((2 / arb.const_sqrt_pi() / abs(slope)).log()))
 
 
@@ -165,7 +165,7 @@ _LOG = Function(
     exact={1: 0}.get,
     written=1,
     bottom=_rises,
-    touch=lambda slope: [1 / slope],
+    at_slope=lambda slope: [1 / slope],
     third=lambda lo, hi: 2 / lo**3,
     series=arb_series.log,
 )
@@ -176,7 +176,7 @@ _XLOGX = Function(
     exact={1: 0}.get,
     written=None,
     bottom=lambda: (-ONE).exp(),
-    touch=lambda slope: [(slope - 1).exp()],
+    at_slope=lambda slope: [(slope - 1).exp()],
     third=lambda lo, hi: 1 / lo**2,
     series=lambda x: x * x.log(),
 )
@@ -186,7 +186,7 @@ _ERFCINV = Function(
     Domain(0, 2, has_lo=False, has_hi=False),
     exact={1: 0}.get,
     bottom=_falls,
-    touch=lambda slope: [y.erfc() for y in _erf_touch(1 / slope)],
+    at_slope=lambda slope: [y.erfc() for y in _erf_at_slope(1 / slope)],
     third=lambda lo, hi: special.inverse_erf_third(lo.min(2 - hi).erfcinv()),
     series=special.inverse(arb_series.erfc, arb.erfcinv),
 )
@@ -196,7 +196,13 @@ _ERFCINV = Function(
 # make the checker reject valid certificates.
 VERSION_1 = {
     "abs": Function(
-        abs, None, analytic=False, range=(0, inf), written=1, bottom=lambda: ZERO, touch=lambda slope: [ZERO]
+        abs,
+        None,
+        analytic=False,
+        range=(0, inf),
+        written=1,
+        bottom=lambda: ZERO,
+        at_slope=lambda slope: [ZERO],
     ),
     "exp": Function(
         arb.exp,
@@ -205,7 +211,7 @@ VERSION_1 = {
         exact={0: 1}.get,
         written=1,
         bottom=_rises,
-        touch=lambda slope: [slope.log()],
+        at_slope=lambda slope: [slope.log()],
         third=lambda lo, hi: hi.exp(),
         series=arb_series.exp,
     ),
@@ -219,7 +225,7 @@ VERSION_1 = {
         exact={0: HALF}.get,
         written=1,
         bottom=_rises,
-        touch=_sigmoid_touch,
+        at_slope=_sigmoid_at_slope,
         third=_sigmoid_third,
         series=lambda x: 1 / (1 + (-x).exp()),
     ),
@@ -231,7 +237,7 @@ VERSION_1 = {
         exact=ODD,
         written=1,
         bottom=_rises,
-        touch=_asin_touch,
+        at_slope=_asin_at_slope,
         third=_asin_third,
         series=arb_series.asin,
     ),
@@ -243,7 +249,7 @@ VERSION_1 = {
         exact={1: 0}.get,
         written=1,
         bottom=_falls,
-        touch=_asin_touch,
+        at_slope=_asin_at_slope,
         third=_asin_third,
         series=arb_series.acos,
     ),
@@ -254,7 +260,7 @@ VERSION_1 = {
         exact=ODD,
         written=1,
         bottom=_rises,
-        touch=lambda slope: _both(_root(1 / slope - 1)),
+        at_slope=lambda slope: _both(_root(1 / slope - 1)),
         third=lambda lo, hi: (6 / (1 + near(lo, hi) ** 2) ** 2).min(arb(2)),
         series=arb_series.atan,
     ),
@@ -265,7 +271,7 @@ VERSION_1 = {
         exact=ODD,
         written=1,
         bottom=_rises,
-        touch=_erf_touch,
+        at_slope=_erf_at_slope,
         third=_erf_third,
         series=arb_series.erf,
     ),
@@ -300,7 +306,7 @@ FUNCTIONS = VERSION_1 | {
         exact={0: 0}.get,
         formula=lambda x: _of("log", 1 + x),
         bottom=_rises,
-        touch=lambda slope: [1 / slope - 1],
+        at_slope=lambda slope: [1 / slope - 1],
         third=lambda lo, hi: 2 / (1 + lo) ** 3,
     ),
     "expm1": Function(
@@ -310,7 +316,7 @@ FUNCTIONS = VERSION_1 | {
         exact={0: 0}.get,
         formula=lambda x: _of("exp", x) - 1,
         bottom=_rises,
-        touch=lambda slope: [slope.log()],
+        at_slope=lambda slope: [slope.log()],
         third=lambda lo, hi: hi.exp(),
     ),
     "sinh": Function(
@@ -319,7 +325,7 @@ FUNCTIONS = VERSION_1 | {
         exact=ODD,
         formula=lambda x: (_of("exp", x) - _of("exp", -x)) / 2,
         bottom=_rises,
-        touch=lambda slope: _both(_acosh(slope)),
+        at_slope=lambda slope: _both(_acosh(slope)),
         third=lambda lo, hi: far(lo, hi).cosh(),
         series=lambda x: (x.exp() - (-x).exp()) / 2,
     ),
@@ -330,7 +336,7 @@ FUNCTIONS = VERSION_1 | {
         exact={0: 1}.get,
         formula=lambda x: (_of("exp", x) + _of("exp", -x)) / 2,
         bottom=lambda: ZERO,
-        touch=lambda slope: [slope.asinh()],
+        at_slope=lambda slope: [slope.asinh()],
         third=lambda lo, hi: far(lo, hi).sinh(),
         series=lambda x: (x.exp() + (-x).exp()) / 2,
     ),
@@ -341,7 +347,7 @@ FUNCTIONS = VERSION_1 | {
         exact=ODD,
         formula=lambda x: 2 * _of("sigmoid", 2 * x) - 1,
         bottom=_rises,
-        touch=lambda slope: _both(_acosh(slope.rsqrt())),
+        at_slope=lambda slope: _both(_acosh(slope.rsqrt())),
         third=lambda lo, hi: 16 * _sigmoid_third(2 * lo, 2 * hi),
     ),
     "asinh": Function(
@@ -350,7 +356,7 @@ FUNCTIONS = VERSION_1 | {
         exact=ODD,
         formula=lambda x: _of("log", x + (1 + x**2) ** HALF),
         bottom=_rises,
-        touch=lambda slope: _both(_root(1 / (slope * slope) - 1)),
+        at_slope=lambda slope: _both(_root(1 / (slope * slope) - 1)),
         third=lambda lo, hi: (2 * (1 + near(lo, hi) ** 2).rsqrt() ** 3).min(ONE),
     ),
     "acosh": Function(
@@ -361,7 +367,7 @@ FUNCTIONS = VERSION_1 | {
         exact={1: 0}.get,
         formula=lambda x: _of("log", x + (x - 1) ** HALF * (x + 1) ** HALF),
         bottom=_rises,
-        touch=lambda slope: [(1 + 1 / (slope * slope)).sqrt()],
+        at_slope=lambda slope: [(1 + 1 / (slope * slope)).sqrt()],
         third=lambda lo, hi: (2 * lo * lo + 1) * (lo * lo - 1).rsqrt() ** 5,
     ),
     "atanh": Function(
@@ -371,7 +377,7 @@ FUNCTIONS = VERSION_1 | {
         exact=ODD,
         formula=lambda x: (_of("log", 1 + x) - _of("log", 1 - x)) / 2,
         bottom=_rises,
-        touch=lambda slope: _both(_root(1 - 1 / slope)),
+        at_slope=lambda slope: _both(_root(1 - 1 / slope)),
         third=lambda lo, hi: (2 + 6 * far(lo, hi) ** 2) / (1 - far(lo, hi) ** 2) ** 3,
     ),
     "cbrt": Function(
@@ -381,7 +387,7 @@ FUNCTIONS = VERSION_1 | {
         exact=_exact_cbrt,
         formula=lambda x: _positive_part(x) ** Fraction(1, 3) - _positive_part(-x) ** Fraction(1, 3),
         bottom=_rises,
-        touch=lambda slope: [ZERO, *_both((3 * slope).rsqrt() ** 3)],
+        at_slope=lambda slope: [ZERO, *_both((3 * slope).rsqrt() ** 3)],
         third=lambda lo, hi: INF if lo <= ZERO <= hi else 10 / (27 * special.cbrt(near(lo, hi)) ** 8),
     ),
     "floor": Function(arb.floor, None, continuous=False, analytic=False, exact=floor, bottom=_rises),
@@ -392,7 +398,7 @@ FUNCTIONS = VERSION_1 | {
         exact={0: 1}.get,
         formula=lambda x: 1 - _of("erf", x),
         bottom=_falls,
-        touch=_erf_touch,
+        at_slope=_erf_at_slope,
         third=_erf_third,
         series=arb_series.erfc,
     ),
@@ -411,7 +417,7 @@ FUNCTIONS = VERSION_1 | {
         Domain(-1, 1, has_lo=False, has_hi=False),
         exact=ODD,
         bottom=_rises,
-        touch=lambda slope: _both(_erf_touch(1 / slope)[0].erf()),
+        at_slope=lambda slope: _both(_erf_at_slope(1 / slope)[0].erf()),
         third=lambda lo, hi: special.inverse_erf_third(far(lo, hi).erfinv()),
         series=special.inverse(arb_series.erf, arb.erfinv),
     ),
@@ -465,7 +471,7 @@ def _power(exponent: Fraction) -> Function:
         Domain() if whole else NONNEGATIVE,
         written=None,
         bottom=(lambda: ZERO) if exponent % 2 == 0 else _rises,
-        touch=lambda slope: _both(abs(slope / ball(exponent)) ** (1 / ball(exponent - 1))),
+        at_slope=lambda slope: _both(abs(slope / ball(exponent)) ** (1 / ball(exponent - 1))),
         third=third,
         series=value,
     )

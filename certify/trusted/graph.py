@@ -202,6 +202,11 @@ def linear(parts: Iterable[tuple[Fraction | int, Operand]]) -> Node:
     return make("sum", *weights, data=(constant, *weights.values()))
 
 
+def zero_if_defined(node: Node) -> Node:
+    """Adding this to a formula keeps its value, and makes it undefined wherever the node is."""
+    return linear([(0, node)])
+
+
 def _bounded(q: Fraction) -> Fraction:
     limits.at_most(8 * limits.NUMBER_BITS, bits(q), "bits in a coefficient")
     return q
@@ -264,7 +269,7 @@ def _power(a: Node, e: Fraction) -> Node:
     if max(abs(e), 1 / abs(e) if e else 0) > limits.EXPONENT**2:
         raise limits.InputError("an exponent is over the limit")
     if e <= 0:
-        return lift(1) / a**-e if e else 0 * a + 1
+        return lift(1) / a**-e if e else zero_if_defined(a) + 1
     if e == 1:
         return a
     if a.op == "const":

@@ -54,7 +54,7 @@ def _binomial(n: Node, k: Node) -> Node:
     top = apply("gamma", n + 1)
     if k.op == "const" and k.data in range(33):
         falling = reduce(Node.__mul__, (n - j for j in range(int(k.data))), lift(1))
-        return falling / factorial(int(k.data)) + 0 * top  # defined only where `top` is
+        return falling / factorial(int(k.data)) + graph.zero_if_defined(top)
     return top * apply("rgamma", k + 1, 0) * apply("rgamma", n - k + 1, 0)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from flint import arb
 
-from .forms import PARTIAL, TOTAL, VOID, Enclosure, bent, linearised, opaque
+from .forms import PARTIAL, TOTAL, VOID, Enclosure, linearised, opaque, second_order
 from .forms import same as same
 from .interval import HALF, INF, NEG_INF, ONE, UNIT, ZERO, down, far, near, over, times, up
 
@@ -55,7 +55,7 @@ def multiply(x: Enclosure, y: Enclosure) -> Enclosure:
         corners = [a * c, a * d, b * c, b * d]
         lo, hi = min(map(arb.lower, corners)), max(map(arb.upper, corners))
     z = linearised(lo, hi, gaps, centre + x.rad * y.rad * UNIT, ((y.mid, x), (x.mid, y)))
-    return bent(z, ONE, x.form, y.form, centre)
+    return second_order(z, ONE, x.form, y.form, centre)
 
 
 def square(x: Enclosure) -> Enclosure:
@@ -64,7 +64,7 @@ def square(x: Enclosure) -> Enclosure:
     z = linearised(
         down(least * least), up(most * most), x.gaps, centre + half + half * UNIT, [(2 * x.mid, x)]
     )
-    return bent(z, ONE, x.form, x.form, centre)
+    return second_order(z, ONE, x.form, x.form, centre)
 
 
 def divide(x: Enclosure, y: Enclosure) -> Enclosure:
@@ -83,7 +83,7 @@ def divide(x: Enclosure, y: Enclosure) -> Enclosure:
     z = linearised(
         z.lo, z.hi, gaps, (x.mid + z.rad * y.rad * UNIT) * inverse, ((inverse, x), (-z0 * inverse, y))
     )
-    return bent(z, -inverse, z.form + (z.mid - z0), y.form, x.mid * inverse)
+    return second_order(z, -inverse, z.form + (z.mid - z0), y.form, x.mid * inverse)
 
 
 def share(x: Enclosure, y: Enclosure) -> Enclosure:
@@ -96,7 +96,7 @@ def share(x: Enclosure, y: Enclosure) -> Enclosure:
     z0, inverse = (lo + hi) * HALF, 1 / (x.mid + y.mid)
     centre, error = x.mid * inverse, (hi - z0) * (x.rad + y.rad) * inverse
     z = linearised(lo, hi, gaps, centre + error * UNIT, (((1 - z0) * inverse, x), (-z0 * inverse, y)))
-    return bent(z, -inverse, z.form + (z.mid - z0), x.form + y.form, centre)
+    return second_order(z, -inverse, z.form + (z.mid - z0), x.form + y.form, centre)
 
 
 def lerp(p: Enclosure, x: Enclosure, y: Enclosure) -> Enclosure:
@@ -107,7 +107,7 @@ def lerp(p: Enclosure, x: Enclosure, y: Enclosure) -> Enclosure:
     step = y.mid - x.mid
     centre, links = x.mid + p.mid * step, ((step, p), (ONE - p.mid, x), (p.mid, y))
     z = linearised(lo, hi, max(p.gaps, x.gaps, y.gaps), centre + p.rad * (x.rad + y.rad) * UNIT, links)
-    return bent(z, ONE, p.form, y.form - x.form, centre)
+    return second_order(z, ONE, p.form, y.form - x.form, centre)
 
 
 def maximum(x: Enclosure, y: Enclosure, difference: Enclosure) -> Enclosure:

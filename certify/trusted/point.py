@@ -48,7 +48,7 @@ def holds(condition: Condition) -> bool:
 
 
 def defined(node: Node) -> Condition:
-    return Condition(0 * node)
+    return Condition(graph.zero_if_defined(node))
 
 
 def at_most(a: Node, b: Node) -> bool:

@@ -12,7 +12,7 @@ from .leaves import edge
 from .leaves.bound import Bounder
 from .limits import Rejected
 from .region import Box, Region, halves
-from .tree import Hint, Leaf, read_hint
+from .tree import Leaf, LeafHint, read_hint
 
 SPARE_BOXES = 64  # how many more boxes the checker may spend on a leaf that does not close as it is
 
@@ -41,7 +41,7 @@ class Prover:
     def __init__(self, region: Region) -> None:
         self.region, self.bounders = region, dict[int, Bounder]()
 
-    def closes(self, box: Box, hint: Hint) -> bool:
+    def closes(self, box: Box, hint: LeafHint) -> bool:
         with ctx.workprec(hint.precision):
             if hint.edge and self.region.chart:
                 return edge.closes(self.region.chart, box, *hint.edge, self.region.objective.strict)
@@ -49,7 +49,7 @@ class Prover:
                 self.bounders = {hint.precision: Bounder(self.region)}  # one at a time: they can be large
             return self.bounders[hint.precision].closes(box, hint.multipliers)
 
-    def proves(self, leaf: Box, hint: Hint) -> bool:
+    def proves(self, leaf: Box, hint: LeafHint) -> bool:
         """Halving the widest side a few more times absorbs what the two arithmetics round differently."""
         pending = [leaf]
         for _ in range(1 + SPARE_BOXES):

@@ -46,26 +46,26 @@ def leaves(region: Region, tree: bytes) -> Iterator[Leaf]:
         raise Rejected("a tree goes on after it has covered its box")
 
 
-class Hint(NamedTuple):
+class LeafHint(NamedTuple):
     precision: int = 64
     multipliers: tuple[float, ...] = ()
     edge: tuple[int, Fraction] | None = None  # a variable, and the centre to expand it at
 
 
-def read_hint(region: Region, raw: bytes) -> Hint:
+def read_hint(region: Region, raw: bytes) -> LeafHint:
     if not raw:
-        return Hint()
+        return LeafHint()
     if raw[0] == PRECISION and 64 <= int.from_bytes(raw[1:]) <= limits.PRECISION:
-        return Hint(precision=int.from_bytes(raw[1:]))
+        return LeafHint(precision=int.from_bytes(raw[1:]))
     if raw[0] == MULTIPLIERS:
         multipliers = struct.unpack(f">{len(region.constraints)}f", raw[1:])
         if all(0 <= m < inf for m in multipliers):
-            return Hint(multipliers=multipliers)
+            return LeafHint(multipliers=multipliers)
     if raw[0] == BOTH:
         precise = read_hint(region, bytes([PRECISION]) + raw[1:3])
         return precise._replace(multipliers=read_hint(region, bytes([MULTIPLIERS]) + raw[3:]).multipliers)
     if raw[0] == EDGE and region.chart:
         variable, numerator, denominator = struct.unpack(">BqQ", raw[1:])
         if variable < len(region.chart.values) and denominator:
-            return Hint(precision=128, edge=(variable, Fraction(numerator, denominator)))
+            return LeafHint(precision=128, edge=(variable, Fraction(numerator, denominator)))
     raise Rejected("a leaf has a hint that is out of range")

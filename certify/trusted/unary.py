@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from flint import arb
 
-from .forms import PARTIAL, TOTAL, VOID, Enclosure, bent, linearised, opaque
+from .forms import PARTIAL, TOTAL, VOID, Enclosure, linearised, opaque, second_order
 from .functions import Domain, Function
 from .interval import HALF, INF, NEG_INF, ONE, UNIT, ZERO, ball, down, up
 from .operations import Range
@@ -37,8 +37,8 @@ def unary(f: Function, known: Range, x: Enclosure) -> Enclosure:
     slope = steepness.mid()
     tilt = steepness.rad() * r * UNIT  # of the chord against the line with that slope
     value = chord + tilt  # will hold f(x) − slope·(x − m), as it does at a and at b
-    if f.touch is not None:  # elsewhere that is extreme only where f′ is the slope
-        for point in f.touch(slope):
+    if f.at_slope is not None:  # elsewhere that is extreme only where f′ is the slope
+        for point in f.at_slope(slope):
             if not (point < a or point > b):
                 value = value.union(f.value(point) - slope * (point - x.mid))
     elif f.crest is not None:  # f − chord = −f″(ξ)·(x − a)(b − x)/2, and f″ = −f
@@ -54,7 +54,7 @@ def unary(f: Function, known: Range, x: Enclosure) -> Enclosure:
     error = third * r * r * r * CUBIC
     if error < value.rad():
         centre = f.value(x.mid)
-        return bent(z, (chord - centre) / (r * r), x.form, x.form, centre + tilt + error * UNIT)
+        return second_order(z, (chord - centre) / (r * r), x.form, x.form, centre + tilt + error * UNIT)
     return z
 
 

@@ -18,7 +18,7 @@ from certify.trusted.leaves.bound import Bounder
 from certify.trusted.limits import InputError, Rejected
 from certify.trusted.replay import Prover
 from certify.trusted.statement import Hints
-from certify.trusted.tree import Hint
+from certify.trusted.tree import LeafHint
 
 BOX, AVERAGE = {"encoding": "box/1"}, "(x1 + x2)/2"
 ONE_KNOWS = instance("0 1 1/2 1 0 1/2 1/2")
@@ -510,7 +510,7 @@ def test_a_bound_does_not_depend_on_the_boxes_before_it():
 
 def test_a_prover_goes_back_and_forth_between_precisions():
     prover = Prover(bounder_of("sin(pi) + x < 1/2 + 1e-30").region)
-    hints = [Hint(precision=bits) for bits in (64, 256, 64, 256, 256)]
+    hints = [LeafHint(precision=bits) for bits in (64, 256, 64, 256, 256)]
     assert [prover.closes((2, 1), hint) for hint in hints] == [False, True, False, True, True]
     assert not any(prover.closes((3, 1), hint) for hint in hints)
 

@@ -142,7 +142,11 @@ class Goal:
                     image[node] = graph.make("restrict", mapped)
         conditions = []
         for literal, sign in chosen:
-            g = sign * image[literal.node] if literal.signs else 0 * image[literal.node] + 1
+            g = (
+                sign * image[literal.node]
+                if literal.signs
+                else graph.zero_if_defined(image[literal.node]) + 1
+            )
             condition = Condition(graph.substitute(g, {}), strict=0 not in literal.signs)
             conditions.append(condition if literal.lax else restrict(condition, undefined=1))
         (g, strict), *constraints = conditions

@@ -133,11 +133,11 @@ def _known_case(goal: Goal, node: Node, args: list[Node]) -> Node | None:
             return lift(min(known.signs(node)))
         case "floor", (a,) if (least := known.value(a).lo).is_finite() and abs(least) < 2**64:
             whole = floor(exact(least)) if abs(least) > 2.0**-64 else -1 if least < 0 else 0
-            return whole + 0 * args[0] if known.signs(a - whole - 1) == NEGATIVE else None
+            return whole + graph.zero_if_defined(args[0]) if known.signs(a - whole - 1) == NEGATIVE else None
         case "power", (a, _) if known.signs(a) == POSITIVE:
             return apply("exp", args[1] * apply("log", args[0]))
         case "power", (a, b) if known.signs(a) == ZERO and known.signs(b) == POSITIVE:
-            return 0 * args[0] + 0 * args[1]
+            return graph.zero_if_defined(args[0]) + graph.zero_if_defined(args[1])
     return None
 
 

@@ -50,7 +50,7 @@ class Instance(NamedTuple):
         mu = self.mean.x
         beliefs = {X1: pair.first, X2: pair.second, MU: self.mean}
         # At μ = 0 or 1, evidence gives a limit along instances, which may all be in another branch.
-        inside = _zero_if_defined(apply("log", mu * (1 - mu))) if mu.fixed and rule.switches else ZERO
+        inside = graph.zero_if_defined(apply("log", mu * (1 - mu))) if mu.fixed and rule.switches else ZERO
         image = {x: beliefs[x].x for x in beliefs} | {LOGIT[x]: beliefs[x].logit for x in LOGIT}
         image |= {EVIDENCE[x]: beliefs[x].evidence + inside for x in EVIDENCE} | dict(parameters)
         for node in graph.walk(rule.formula):
@@ -72,11 +72,6 @@ def _expected(losses: Sequence[Node], chances: Sequence[Node]) -> Node:
     return lerp(chances[0], _expected(losses[:half], chances[1:]), _expected(losses[half:], chances[1:]))
 
 
-def _zero_if_defined(node: Node) -> Node:
-    """Adding this to a formula keeps its value, and makes it undefined wherever the node is."""
-    return 0 * node
-
-
 def _sum(node: Node, args: list[Node]) -> Node:
     """The sum on other arguments, undefined where a term that comes in with different signs is infinite.
 
@@ -87,7 +82,7 @@ def _sum(node: Node, args: list[Node]) -> Node:
         for term, k in graph.terms(graph.linear([(weight, argument)]))[1].items():
             signs[term].add((k > 0) - (k < 0))
     mixed = [term for term in signs if len(signs[term]) > 1 and not term.total]
-    return sum((_zero_if_defined(apply("sin", term)) for term in mixed), graph.rebuild(node, args))
+    return sum((graph.zero_if_defined(apply("sin", term)) for term in mixed), graph.rebuild(node, args))
 
 
 def _log(p: Node) -> Node:

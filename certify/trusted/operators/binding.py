@@ -156,6 +156,6 @@ def _partial(op: str, body: Body, parameters: list[Node], p: Node) -> Node:
     if p in _variables(f):
         parts.append((1, graph.make(op, *parameters, data=Body(slope, body.lo, body.hi, around=True))))
     for sign, end in moving:  # Leibniz's rule, where f is analytic at that end
-        analytic = f + 0 * slope + 0 * derivative(f, BOUND)
+        analytic = f + graph.zero_if_defined(slope) + graph.zero_if_defined(derivative(f, BOUND))
         parts.append((sign, derivative(end, p) * graph.replace(analytic, {BOUND: end})))
     return graph.linear(parts)

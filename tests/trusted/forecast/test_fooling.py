@@ -17,7 +17,7 @@ from certify.trusted.forecast.regret import Regret
 from certify.trusted.limits import Rejected
 from certify.trusted.replay import Prover
 from certify.trusted.statement import Hints
-from certify.trusted.tree import Hint
+from certify.trusted.tree import LeafHint
 
 MEAN, TARGET = "(x1 + x2)/2", "0.07"  # the plain mean has regret 1/16
 REVEALED = {"theta1": "0", "theta2": "1", "prior": "1/2", "a1": "1", "a2": "0", "b1": "1", "b2": "0"}
@@ -145,7 +145,7 @@ def test_a_small_box_at_the_fault_stays_open(text, place):
         boxes = [box + halves for halves in product((2, 3), repeat=region.switches)]
         compiled, prover = Program(region), Prover(region)
         fast = compiled.closed(compiled.bounds(*corners(np.array(boxes)))[0])
-        return all(fast), all(prover.closes(leaf, Hint()) for leaf in boxes)
+        return all(fast), all(prover.closes(leaf, LeafHint()) for leaf in boxes)
 
     assert closes(MEAN) == (True, True)
     assert closes(text) == (False, False)
