@@ -149,7 +149,7 @@ def _with_lesser(result: Result, topic: dict[str, Any], lesser: Candidate) -> Re
         details = known.details | result.details
         if own | {"bounds": None} != topic | {"bounds": None}:
             on_domain = all(own.get(key) == topic.get(key) for key in DOMAIN) and "formula" in own
-            if not on_domain:
+            if not on_domain or topic["kind"] != "inequality":  # else the bounds would pass for its own
                 return result
             details["enclosed"] = f"{own['kind']} of {own['formula']}"
             known = replace(known, witness=None)

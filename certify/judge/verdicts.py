@@ -47,8 +47,8 @@ def establish(certificate: Certificate, run: Run, path: Path | None = None) -> R
 def weakened(result: Result, stored: Statement, asked: Statement) -> Result:
     """Without the bounds and the witness that are true of the stored statement's quantity alone."""
     result = replace(result, statement=str(asked))
-    if isinstance(asked, Inequality) and asked.holds:
-        return replace(result, **vars(evidence(asked, ())))
+    if isinstance(asked, Inequality):  # x + 1 < 2 is the claim x < 1, but its sides have other values
+        return replace(result, **vars(evidence(asked, [result.witness or {}])))
     if isinstance(stored, Regret) and isinstance(asked, Regret) and not asked.instance:
         if not asked.setting.includes(stored.setting):
             return replace(result, lower=None, witness=None, details={"quantity": "regret"})

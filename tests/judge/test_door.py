@@ -7,6 +7,8 @@ import pytest
 
 import certify
 from certify.base.outcome import Candidate, GaveUp, negations
+from certify.judge import verdicts
+from certify.running.run import Run
 from certify.trusted.certificate import read_hints, read_statement
 
 TRUE = {"kind": "inequality", "claim": "x < 3", "holds": True, "vars": {"x": ["1", "2"]}}
@@ -90,3 +92,19 @@ def test_an_enclosure_that_is_too_wide_is_no_answer(monkeypatch):
     monkeypatch.setattr("certify.search.enclosure.enclose", lambda *_: wide)
     assert certify.maximum("x", {"x": (1, 2)}, 1).verdict == "proved"
     assert certify.maximum("x", {"x": (1, 2)}, Fraction(999, 1000)).verdict == "undecided"
+
+
+def test_a_lesser_result_about_another_formula_lends_no_bound(monkeypatch):
+    other = {"kind": "maximum", "formula": "x + 100", "vars": {"x": ["1", "2"]}, "bounds": {">=": "102"}}
+    outcome = GaveUp("stuck", Candidate.of(other, {"witnesses": [{"x": "2"}]}))
+    monkeypatch.setattr("certify.search.enclosure.enclose", lambda *_: outcome)
+    assert certify.maximum("x + 100", {"x": (1, 2)}).lower == "102"
+    assert certify.maximum("x", {"x": (1, 2)}).lower is None
+
+
+def test_a_refutation_of_the_same_claim_in_other_words_shows_the_value_that_was_asked_about(tmp_path):
+    stored = {"kind": "inequality", "claim": "x + 100 < 101", "holds": False, "vars": {"x": ["0", "2"]}}
+    path = tmp_path / "false.cert.json"
+    path.write_bytes(Candidate.of(stored, {"witnesses": [{"x": "2"}]}).raw)
+    result = verdicts.replay(path, Run(jobs=1), read_statement(stored | {"claim": "x < 1"}))
+    assert (result.verdict, result.lower, result.witness) == ("proved", "2", {"x": "2"})
