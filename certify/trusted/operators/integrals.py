@@ -196,9 +196,13 @@ def _far_reaching(site: Site, body: Body) -> Model:
     if site.still(b).lo > NEG_INF:
         c = _number(site.still(b).lo)
         rest = _over(site, Body(f, c, None), some=True)
+        is_inner = a is None or not site.still(a - c).lo >= ZERO
     else:
         c = _number(site.still(b).hi)
         rest = _over(site, Body(-f, None, c), some=True)
+        is_inner = a is not None and not site.still(a - c).hi <= ZERO
+    if is_inner and not is_real(site.still(graph.replace(f, {BOUND: c}))):  # both parts are open at c
+        raise Unshown("its formula is not shown to be defined where its moving end starts")
     site.bits = min(site.asked, 16 + 2 * int(c.data).bit_length())  # the end's width no longer limits them
     head = integral(site, Body(f, a, c))
     span = site.span(head.value, head.slopes)

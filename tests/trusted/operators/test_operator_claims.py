@@ -67,6 +67,11 @@ def test_what_is_undefined_has_no_value_and_the_note_says_why(text, words):
         ("integral(t^p, t, 0, 1) < 1e9", {"p": (-1, 1)}, {}),
         ("root(t^2 - p, t, -1, 2) > -2", {"p": (0, 4)}, {}),
         ("integral(1/t, t, p, 1) < 1", {"p": (0, 1)}, {"where_defined": True}),
+        # The range is cut where its moving end starts, and the formula has no value just there.
+        ("integral(exp(-t)*(t - 1)/(t - 1), t, 0, x) < 5", {"x": "[1,inf)"}, {}),
+        ("integral(exp(t)*(t + 1)/(t + 1), t, x, 0) < 5", {"x": "(-inf,-1]"}, {}),
+        ("integral(exp(t)*(t + 1)/(t + 1), t, 0, x) < 5", {"x": "(-inf,-1]"}, {}),
+        ("integral(exp(-t^2)*t/t, t, -inf, x) < 5", {"x": "[0,inf)"}, {}),
         # The integral is p, but the integral of the derivative is 0 at p = 0.
         ("diff(integral(p^3*exp(-p^2*t), t, 0, inf), p) < 1/2", {"p": (0, 0)}, {}),
         ("diff(integral(abs(p)*t, t, 0, 1), p) < 9", {"p": (-1, 1)}, {}),
@@ -100,6 +105,7 @@ def test_just_above_and_just_below_the_maximum(formula, lo, hi, below, above):
     [
         ("integral(exp(-t^2), t, 0, x)", {"variables": {"x": "[0,inf)"}}, "0.886", "0.887"),
         ("integral(1/(1 + t^2), t, x, 1)", {"variables": {"x": "(-inf,0]"}}, "2.35", "2.36"),
+        ("integral(exp(-t)/sqrt(t), t, 0, x)", {"variables": {"x": "[1,inf)"}}, "1.77", "1.78"),
         ("sum(1/k^2, k, 1, n)", {"ints": {"n": "[1,inf)"}}, "1.644", "1.645"),
     ],
 )
