@@ -241,7 +241,9 @@ def _extend(work: Floats, slopes: Floats, n: int, edge: int, usual: int, b: int,
     alike = (base > 0) | (floor(last) < first) | ((base == 0) & ((first > 0) | (last < 0)))
     lo = where(alike, lo, where(base == 0, smaller(lo, 1.0), -inf))
     hi = where(alike, hi, where(base == 0, larger(hi, 1.0), inf))
-    gaps = larger(larger(get(work, a, GAPS), get(work, b, GAPS)), where((base == 0) & (first == 0), 0.0, 1.0))
+    doubt = where((base == 0) & (first == 0), 0.0, 1.0)
+    doubt = where(_unbounded(base, get(work, a, HI)) | _unbounded(first, last), 1.0, doubt)  # ∞⁰ and 1^∞
+    gaps = larger(larger(get(work, a, GAPS), get(work, b, GAPS)), doubt)
     put(work, n, GAPS, where(alike, get(work, usual, GAPS), gaps))
     put(slopes, 0, edge, where(alike, 1.0, 0.0))
     describe(work, n, lo, hi, get(work, usual, MID), where(alike, 0.0, inf))

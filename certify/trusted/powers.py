@@ -15,6 +15,8 @@ def extend(usual: Enclosure, b: Enclosure, a: Enclosure) -> Enclosure:
     gaps = max(a.gaps, b.gaps)
     if a.lo > ZERO or not whole_number_in(b.lo, b.hi) or gaps == VOID:
         return same(usual, usual.gaps)
+    if b.holds_zero() and (a.unbounded() or b.unbounded()):
+        gaps = max(gaps, PARTIAL)  # ∞⁰ and 1^∞ are no limits
     if b.lo == b.hi and b.lo.is_integer() and abs(b.lo) < limits.EXPONENT**2:
         return _whole_power(a, exact(b.lo), gaps)
     if a.lo == ZERO:  # only 0⁰ = 1 is missing

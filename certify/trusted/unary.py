@@ -71,8 +71,8 @@ def _gaps(f: Function, start: arb, end: arb, x: Enclosure) -> int:
     domain = f.domain
     if f.clips:
         return TOTAL
-    if f.crest is not None and x.unbounded():
-        return PARTIAL  # a wave has no limit at ±∞
+    if (x.unbounded() and f.bottom is None) or (x.lo == NEG_INF and domain.poles):
+        return PARTIAL  # only where f is monotone is it known to have a limit at ±∞
     if (x.hi < start if domain.has_lo else x.hi <= start) or (x.lo > end if domain.has_hi else x.lo >= end):
         return VOID
     if (x.lo < start if domain.has_lo else x.lo <= start) or (x.hi > end if domain.has_hi else x.hi >= end):

@@ -87,6 +87,18 @@ def test_search_counts_the_worst_way(target, proved, arithmetic):
     assert bool(certify.upper(rule, target, signals="blackwell", arithmetic=arithmetic, jobs=1)) == proved
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("arithmetic", ["arb", "binary64"])
+@pytest.mark.parametrize(
+    "part", ["(-log(x1))^x2", "(1 - x2)^(-log(x1))", "zeta(-2 + log(x1))", "sin(log(x1))"]
+)
+def test_a_part_with_no_limit_at_infinity_leaves_the_rule_free(part, arithmetic):
+    """None has a limit at the reports (0, 0), where a forecast of 1 has regret 1."""
+    rule = f"1/2 + atan({part})/10"
+    result = certify.upper(rule, "0.95", signals="blackwell", arithmetic=arithmetic, jobs=1, time_limit=5)
+    assert result.verdict != "proved"
+
+
 def test_no_forecast_is_shown_where_the_rule_has_none(cli):
     instance = ("theta1=0", "theta2=1", "mu=0.5", "reports1=0.25:0.75", "reports2=0.5")
     job = ("evaluate", "--rule", "sqrt(x1 - 1/2)", *instance, "--force")
