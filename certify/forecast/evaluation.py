@@ -68,7 +68,8 @@ def why_infinite(topic: dict[str, Any], witness: dict[str, str]) -> str | None:
 
 def _is_zero(probability: Node) -> bool:
     """Arb takes log 0 for a huge negative number, so a sigmoid of it is tiny and not 0."""
-    return point.at_most(graph.apply("log0", probability), graph.lift(-HUGE * HUGE))
+    is_tiny = point.at_most(graph.apply("log0", probability), graph.lift(-HUGE * HUGE))
+    return is_tiny and not point.holds(Condition(-probability, strict=True))
 
 
 def lower(file: mixtures.MixtureFile, target: str | None, run: Run) -> Result:

@@ -20,6 +20,7 @@ from .derive.recognise import simplest
 DEEPEST = 400  # halvings of one side
 SINGULAR_DEPTH = 64  # of a box that still holds an undefined point, and is far from closing
 BUDGET = 150_000  # bounds, for one region
+TIE_BUDGET = 8_000  # bounds, for one box on which the objective is all but 0
 EDGE_BUDGET = 3_000  # expansions that fail, for one region
 
 
@@ -38,9 +39,8 @@ class Precise:
     def __init__(self, region: Region, tick: Callable[[], None]) -> None:
         self.region, self.tick, self.spent, self.failed_edges = region, tick, 0, 0
         self.bounders: dict[int, Bounder] = {}
-        self.inspect: Callable[[Box], None] = lambda box: (
-            None
-        )  # is shown each box before it is halved, and may raise
+        # It is shown each box before that is halved, and may raise.
+        self.inspect: Callable[[Box], None] = lambda box: None
         self.used = [i for i in range(region.dimension) if graph.coordinate(i) in region.steps]
 
     def _bound(self, box: Box, precision: int) -> arb:
@@ -60,6 +60,7 @@ class Precise:
     def subtree(self, box: Box, precision: int = 128) -> bytes:
         """A tree for the box, or an Obstacle. The worse half goes first, to meet a tie soon."""
         grown: dict[Box, bytes | int] = {}
+        patience = self.spent + TIE_BUDGET
         pending = [(box, self._bound(box, precision), precision)]
         while pending:
             part, bound, precision = pending.pop()
@@ -70,6 +71,10 @@ class Precise:
             else:
                 self.tick()
                 self.inspect(part)
+                if (
+                    self.spent > patience and bound < 2.0**-60
+                ):  # beside a tie, margins can vanish along a ridge
+                    raise Obstacle("tie", part, centre(part, self.region.dimension))
                 precision = self._precision(part, bound, precision)
                 grown[part], scored = self._halve(part, bound, precision)
                 pending += sorted(((*half, precision) for half in scored), key=lambda entry: entry[1])

@@ -165,6 +165,11 @@ def test_a_rule_that_rules_out_a_possible_outcome_has_infinite_regret():
         assert result.witness and result.upper is None
 
 
+def test_a_tiny_forecast_is_not_called_zero():
+    instance = {"mu": "1/4", "reports1": "1/4", "reports2": "1/4"}
+    assert "infinite" not in certify.evaluate("sigmoid(-10^10)", instance, states="known", loss="log").details
+
+
 def test_a_certain_outcome_may_be_forecast_as_certain():
     instance = {"mu": "1/4", "reports1": (0, 1), "reports2": "1/4"}
     result = certify.evaluate(LOG_ODDS, instance, states="known", loss="log")
