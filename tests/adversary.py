@@ -101,7 +101,7 @@ def library(name, *arguments):
     y = getattr(x, name)(*rest)
     if not (y.is_finite() and y.rad() < ETA + U * U * abs(y.mid())):  # at a pole, or out of range
         with np.errstate(all="ignore"):
-            f = {"__pow__": np.power, "erf": math.erf}.get(name) or getattr(
+            f = {"__pow__": np.power, "erf": math.erf, "erfc": math.erfc}.get(name) or getattr(
                 np, name.replace("a", "arc", name[0] == "a")
             )
             return Lane(f(*(float(exact(a)) for a in arguments)) + Errors.within(ZERO))
@@ -119,7 +119,7 @@ def directed(operation, a, b):
     return Lane(a * INF if b == 0 and operation is operator.truediv else operation(a, b).mid())
 
 
-LIBRARY = {name: partial(library, name) for name in "exp log sqrt sin cos asin acos atan erf".split()}  # noqa: SIM905
+LIBRARY = {name: partial(library, name) for name in "exp log sqrt sin cos asin acos atan erf erfc".split()}  # noqa: SIM905
 PRIMITIVES = {
     **LIBRARY,
     **{f"add_{way}": partial(directed, operator.add) for way in ("down", "up")},

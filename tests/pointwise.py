@@ -97,8 +97,9 @@ def _erfcinv(x):
     if x > 0.01:
         return mp.erfinv(1 - x)
     y = mp.sqrt(-mp.log(x))
-    for _ in range(14):
-        y += mp.log(mp.erfc(y) / x) * mp.erfc(y) * mp.exp(y * y) * mp.sqrt(mp.pi) / 2
+    for bits in (*[64] * 7, 128, 256, 450):
+        with mp.workprec(bits):
+            y += mp.log((tail := mp.erfc(y)) / x) * tail * mp.exp(y * y) * mp.sqrt(mp.pi) / 2
     return y
 
 
@@ -138,6 +139,8 @@ def function(name, x, data=None):
     if name in LATER or name in FAMILIES:
         if infinite(x) and name == "erfc":
             return fmpq(1 - sign(x))
+        if infinite(x) and name.startswith("erfcinv"):
+            return None if name == "erfcinv" else -x
         if infinite(x):
             raise NoAnswer
         with mp.extraprec(3 * min(x.height_bits(), 400)):

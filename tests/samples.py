@@ -14,7 +14,7 @@ from certify.trusted.functions import VERSION_1
 from certify.trusted.graph import apply, coordinate, lift, make
 from certify.trusted.region import Condition, Region
 
-FUNCTIONS = list(VERSION_1)  # those that both arithmetics have
+FUNCTIONS = [*VERSION_1, "erfcinv", "erfcinv0"]  # those that both arithmetics have
 EXPONENTS = {
     "square": ["2"],
     "odd": ["3", "5", "17", "101"],
@@ -129,6 +129,9 @@ def operation(rng, name, style):
             return make(name, argument(rng, 0, extreme, True)), 1
         case "asin" | "acos" if rng.random() < 0.6 and not singular:
             x = rng.choice([-1, 1]) * (1 - rng.choice([1, 2]) * chance(rng, 0))
+        case "erfcinv" | "erfcinv0" if rng.random() < 0.8 and not singular:
+            x = min(number(rng, extreme), 2) * chance(rng, 0)
+            x = rng.choice([x, 2 - x])
         case "log" | "xlogx" | "root" | "real" if rng.random() < 0.7 and not singular:
             x = argument(rng, 0, extreme, True)
         case "sin" | "cos" | "sigmoid" | "atan" | "erf" | "exp" if rng.random() < 0.4:

@@ -8,6 +8,7 @@ from types import ModuleType
 import numpy as np
 
 WIDTH = 8
+LIBRARY = ("exp", "log", "sin", "cos", "asin", "acos", "atan", "erf", "erfc")
 
 
 def _library(name, arity):
@@ -33,7 +34,7 @@ def install():
     """Call this before certify.binary64 is imported."""
     lanes, compiler = ModuleType("certify.binary64.lanes"), ModuleType("certify.binary64.compiler")
     vars(lanes).update(
-        {name: _library(name, 1) for name in ("exp", "log", "sin", "cos", "asin", "acos", "atan", "erf")},
+        {name: _library(name, 1) for name in LIBRARY},
         WIDTH=WIDTH,
         Lanes=object,
         Mask=object,

@@ -6,14 +6,46 @@ from math import inf, pi
 from . import lanes
 from .compiler import compiled, inlined
 from .lanes import Lanes, exp, floor, larger, log, power, smaller, some, spread, sqrt, where
-from .layout import ABS, ACOS, ASIN, ATAN, COS, ERF, EXP, LOG, LOG0, POW, SIGMOID, SIN, XLOGX
+from .layout import (
+    ABS,
+    ACOS,
+    ASIN,
+    ATAN,
+    COS,
+    ERF,
+    ERFCINV,
+    ERFCINV0,
+    EXP,
+    LOG,
+    LOG0,
+    POW,
+    SIGMOID,
+    SIN,
+    XLOGX,
+)
 from .rounding import EPS, MAX, TINY
 
 LIBRARY_ERROR = 2.0**-49  # assumed of the platform's functions, relative to the true value: 8 ulps or more
 REDUCTION_ERROR = 2.0**-70  # and of sin and cos beyond ±1, absolutely, from reducing the argument
 ROUGH = 2.0**-36  # covers the relative error of a derivative, or of a bound on one
 ERF_SLOPE = 2 / pi**0.5
-LOG_OF_ZERO = -(2.0**32)  # log0(0) = −∞ lies below this
+HUGE = 2.0**32  # the finite end of an interval for a value that is infinite, such as log0(0)
+
+
+@compiled
+def _inverse_erfc(t: Lanes) -> tuple[Lanes, Lanes]:
+    """For t in [0, 1], a y ≥ 0 with erfc y nearly t, and a bound on both |y − z| and |y² − z²|, where erfc z = t.
+
+    Newton's method only guesses y. For s ≥ 0, −log erfc s rises at a rate of at least 9/8 and at least 2s,
+    so both distances are at most |log(erfc y/t)|.
+    """
+    y = sqrt(larger(-log(t * (2 - t)), 0.0))
+    for _ in range(4):
+        tail = lanes.erfc(y)
+        y = larger(y + log(tail / t) * tail * exp(y * y) / ERF_SLOPE, 0.0)
+    miss = abs(lanes.erfc(y) / t - 1) * (1 + ROUGH) + 2 * LIBRARY_ERROR
+    found = (miss < ROUGH / 8) & (t > 2.0**-1000)  # erfc loses its relative accuracy where it underflows
+    return where(t == 0, inf, y), where(t == 0, 0.0, where(found, miss, inf))
 
 
 @compiled
@@ -44,6 +76,9 @@ def value(op: int, x: Lanes, e: float, parity: int) -> tuple[Lanes, Lanes]:
         y = lanes.atan(x)
     elif op == ERF:
         y = lanes.erf(x)
+    elif op in (ERFCINV, ERFCINV0):  # erfcinv(2 − x) = −erfcinv x, and 2 − x is exact for x ≥ 1
+        y, absolute = _inverse_erfc(smaller(x, 2 - x))
+        y, exact = where(x == 1, 0.0, where(x > 1, -y, y)), exact | (x == 1) | (x == 2)
     elif op in (SIN, COS):
         y = lanes.sin(x) if op == SIN else lanes.cos(x)
         absolute = where(abs(x) > 1, 2 * REDUCTION_ERROR, absolute)
@@ -76,13 +111,23 @@ def extremes(op: int, lo: Lanes, hi: Lanes, low: Lanes, high: Lanes, parity: int
         peak = 0.25 if op == SIN else 0.0
         return where(_meets(lo, hi, peak + 0.5), -1.0, low), where(_meets(lo, hi, peak), 1.0, high)
     elif op == LOG0:
-        high = larger(high, LOG_OF_ZERO)
+        high = larger(high, -HUGE)
+    elif op == ERFCINV0:
+        low, high = smaller(low, HUGE), larger(high, -HUGE)
     return low, high
+
+
+@inlined
+def _turn(op: int) -> tuple[float, float]:
+    """The one point where f may change its curvature, and f there."""
+    if op in (ERFCINV, ERFCINV0):
+        return 1.0, 0.0
+    return 0.0, 0.5 if op == SIGMOID else pi / 2 if op == ACOS else 0.0
 
 
 @compiled
 def _touch(op: int, slope: Lanes, side: int, e: float, parity: int) -> tuple[Lanes, int]:
-    """A guess at where f′ = slope on one side of 0, and +1 or −1 as f is convex or concave there."""
+    """A guess at where f′ = slope on one side of its turn, and +1 or −1 as f is convex or concave there."""
     if op == POW:
         return side * power(abs(slope) / e, 1 / (e - 1)), (side if parity == 1 else 1 if e > 1 else -1)
     if op == EXP:
@@ -100,6 +145,8 @@ def _touch(op: int, slope: Lanes, side: int, e: float, parity: int) -> tuple[Lan
         return side * sqrt(larger(1 / slope - 1, 0.0)), -side
     if op == ERF:
         return side * sqrt(larger(log(ERF_SLOPE / slope), 0.0)), -side
+    if op in (ERFCINV, ERFCINV0):
+        return lanes.erfc(-side * sqrt(larger(log(-slope * ERF_SLOPE), 0.0))), -side
     return spread(0.0), 1
 
 
@@ -124,6 +171,8 @@ def _derivative(op: int, x: Lanes, y: Lanes, side: int, e: float) -> tuple[Lanes
         slope = 1 / (1 + x * x)
     elif op == ERF:
         slope = ERF_SLOPE * exp(-x * x)
+    elif op in (ERFCINV, ERFCINV0):
+        slope = -exp(y * y) / ERF_SLOPE
     else:
         slope = spread(side)
     return slope, ROUGH * abs(slope) + slack
@@ -135,17 +184,17 @@ def stray(
 ) -> tuple[Lanes, Lanes]:
     """With its values at lo and hi, this interval holds g(x) = f(x) − slope·(x − m) on [lo, hi].
 
-    On each side of 0, f is convex or concave. A convex g lies under its chord and over any of its
+    On each side of its turn, f is convex or concave. A convex g lies under its chord and over any of its
     tangents, so the guess at the point of contact need not be right. NaN gives the whole line.
     """
-    low, high = spread(inf), spread(-inf)
+    low, high, (turn, middle) = spread(inf), spread(-inf), _turn(op)
     for side in (-1, 1):
         if op in (EXP, LOG, LOG0, XLOGX) or (op == POW and parity != 1):  # one curvature throughout
             a, b, present = lo, hi, spread(side) > 0
         elif side < 0:
-            a, b, present = lo, smaller(hi, 0.0), lo < 0
+            a, b, present = lo, smaller(hi, turn), lo < turn
         else:
-            a, b, present = larger(lo, 0.0), hi, hi >= 0
+            a, b, present = larger(lo, turn), hi, hi >= turn
         if not some(present):
             continue
         guess, curvature = _touch(op, slope, side, e, parity)
@@ -162,11 +211,10 @@ def stray(
         sound = abs(far) + error < inf
         low = where(present, where(sound, smaller(low, smaller(g, far) - error), -inf), low)
         high = where(present, where(sound, larger(high, larger(g, far) + error), inf), high)
-    # The two sides' chords end at 0, so the value there counts too.
+    # The two sides' chords end at the turn, so the value there counts too.
     if not (op in (EXP, LOG, LOG0, XLOGX) or (op == POW and parity != 1)):
-        middle = 0.5 if op == SIGMOID else pi / 2 if op == ACOS else 0.0
-        g, crossed = middle + slope * m, (lo < 0) & (hi > 0)
-        error = 2 * EPS * (middle + abs(slope * m))
+        g, crossed = middle + slope * (m - turn), (lo < turn) & (hi > turn)
+        error = 2 * EPS * (middle + abs(slope * (m - turn)))
         low, high = (
             where(crossed, smaller(low, g - error), low),
             where(crossed, larger(high, g + error), high),
@@ -198,4 +246,8 @@ def third(op: int, lo: Lanes, hi: Lanes, top: Lanes, e: float) -> Lanes:
         return smaller(6 / ((1 + near * near) * (1 + near * near)), 2.0)
     if op == ERF:
         return ERF_SLOPE * smaller((4 * far * far + 2) * (exp(-near * near) + TINY), 2.0)
+    if op in (ERFCINV, ERFCINV0):  # it rises with |f|
+        y, miss = _inverse_erfc(smaller(lo, 2 - hi))
+        slope = exp(y * y) / ERF_SLOPE
+        return where(miss < inf, (2 + 8 * y * y) * slope * slope * slope, inf)
     return spread(inf if op == ABS else 1.0)

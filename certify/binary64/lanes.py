@@ -117,9 +117,10 @@ some = _function(
     types.boolean,
 )
 fma, sqrt, floor = _function(3, _llvm("fma")), _function(1, _llvm("sqrt")), _function(1, _llvm("floor"))
-exp, log, sin, cos, asin, acos, atan, erf = (
-    _function(1, _library(name)) for name in ("exp", "log", "sin", "cos", "asin", "acos", "atan", "erf")
+exp, log, sin, cos, asin, acos, atan = (
+    _function(1, _library(name)) for name in ("exp", "log", "sin", "cos", "asin", "acos", "atan")
 )
+erf, erfc = (_function(1, _library(name)) for name in ("erf", "erfc"))
 power = _function(2, _library("pow"))
 
 

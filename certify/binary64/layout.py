@@ -12,10 +12,12 @@ OPERATIONS = (
     *("const", "var", "sum", "mul", "square", "div", "share", "lerp"),
     *("max", "test", "case", "pick", "settle", "restrict", "table", "extend", "floor"),
     *("pow", "abs", "exp", "log", "log0", "xlogx", "sigmoid", "asin", "acos", "atan", "erf", "sin", "cos"),
+    *("erfcinv", "erfcinv0"),
 )
 CONST, VAR, SUM, MUL, SQUARE, DIV, SHARE, LERP, MAXIMUM, TEST, CASE, PICK, SETTLE, RESTRICT, TABLE = range(15)
 EXTEND, STAIRS = 15, 16
 POW, ABS, EXP, LOG, LOG0, XLOGX, SIGMOID, ASIN, ACOS, ATAN, ERF, SIN, COS = range(17, 30)
+ERFCINV, ERFCINV0 = 30, 31
 
 # Columns of `steps`. A node's arguments are edges[FIRST:LAST]; DATUM is a coordinate, a flag or an exponent's parity.
 OP, FIRST, LAST, DATUM = range(4)

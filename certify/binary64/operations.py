@@ -15,6 +15,8 @@ from .layout import (
     COS,
     DATUM,
     DIV,
+    ERFCINV,
+    ERFCINV0,
     ERROR,
     EXTEND,
     FIRST,
@@ -258,12 +260,16 @@ def _function(code: Code, work: Floats, slopes: Floats, n: int, edge: int, x: in
         start = 0.0
     elif op in (ASIN, ACOS):
         start, end = -1.0, 1.0
+    elif op in (ERFCINV, ERFCINV0):
+        start, end = 0.0, 2.0
     outside = (a < start) | (b > end)
     if op == LOG or (op == XLOGX and parity == 0):  # for x·log x, the flag says that it is 0 at 0
         _mark(work, n, a <= 0, b <= 0)
+    elif op == ERFCINV:
+        _mark(work, n, (a <= 0) | (b >= 2), (b <= 0) | (a >= 2))
     elif op in (SIN, COS):
         _doubt(work, n, _unbounded(a, b))
-    elif op != LOG0:
+    elif op not in (LOG0, ERFCINV0):
         _mark(work, n, outside, (b < start) | (a > end))
     a, b = smaller(larger(a, start), end), smaller(larger(b, start), end)
 

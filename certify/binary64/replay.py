@@ -10,7 +10,7 @@ from .program import ARB_LOCK, DEEPEST, corners, program
 
 # See `functions.LIBRARY_ERROR`.
 ASSUMPTION = (
-    "binary64: IEEE 754 arithmetic, and the platform's exp, log, pow, sin, cos, asin, acos, atan and erf "
+    "binary64: IEEE 754 arithmetic, and the platform's exp, log, pow, sin, cos, asin, acos, atan, erf and erfc "
     "have a relative error of at most 2^-49, which allows 8 ulps (sin and cos: plus 2^-70)"
 )
 

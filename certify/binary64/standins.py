@@ -1,6 +1,6 @@
 """Formulas in the kernel's operations, for the nodes that it lacks.
 
-A record's `formula` is the same function, so bounds on it are proofs. The others here only approximate,
+An identity, such as a record's `formula`, gives bounds that are proofs. The others here only approximate,
 to eight digits or more. They guide the search, which has Arb confirm each leaf, and never take part in a replay.
 """
 
@@ -39,6 +39,8 @@ def lowered(steps: Sequence[Node]) -> Lowered:
             image[node] = same
         elif (approximation := _approximation(node, args)) is not None:
             image[node], exact = approximation, False
+        elif node.op == "erfinv":
+            image[node] = apply("erfcinv", 1 - args[0])
         elif is_function(node.op) and (formula := function(node.op, node.data).formula):
             image[node] = formula(args[0])
         else:
@@ -51,12 +53,6 @@ def _approximation(node: Node, args: list[Node]) -> Node | None:
     match node.op, args:
         case "binormcdf", [a, b, r, *_]:
             return _binormcdf(a, b, r)
-        case "erfinv", [x]:
-            return x * _erfinv_ratio(apply("log", 1 - x) + apply("log", 1 + x))
-        case "erfcinv", [x]:
-            return (1 - x) * _erfinv_ratio(apply("log", x) + apply("log", 2 - x))
-        case "erfcinv0", [x]:
-            return (1 - x) * _erfinv_ratio(apply("log0", x) + apply("log0", 2 - x))
         case "erfcx", [x] if x.lo >= -1 or x.hi > 3:
             return _erfcx(x)
         case "lambertw_e", [x]:
@@ -99,17 +95,6 @@ def _fitted(f: Callable[[arb], arb], t: Node, lo: float, hi: float, degree: int)
     u = graph.minimum((2 * t - _number(lo + hi)) / _number(hi - lo), lift(1))
     constant, *weights = _fit(f, lo, hi, degree)
     return graph.linear((c, u**k) for k, c in enumerate(weights, 1)) + constant
-
-
-def _log_erfinv_ratio(t: arb) -> arb:
-    x = (-(4 - t.exp()).expm1()).sqrt()
-    return (x.erfinv() / x).log() - t / 2
-
-
-def _erfinv_ratio(log_gap: Node) -> Node:
-    """erfinv(x)/x, from log(1 − x²), in which it is smooth."""
-    t = apply("log", 4 - log_gap)
-    return apply("exp", t / 2 + _fitted(_log_erfinv_ratio, t, math.log(4), 3.4, 15))
 
 
 def _scaled_erfcx(t: arb) -> arb:

@@ -138,7 +138,7 @@ def test_crowded_functions_agree():
     t = graph.coordinate(0)
     x, positive = Fraction(13, 8) * t - Fraction(2, 3), t + Fraction(1, 5)
     terms = [
-        graph.make(f, positive if "log" in f else x * (1 if f[:2] in ("as", "ac") else 3))
+        graph.make(f, positive if "log" in f or "inv" in f else x * (1 if f[:2] in ("as", "ac") else 3))
         for f in samples.FUNCTIONS
     ]
     terms += [x**3, x**4, positive ** Fraction(1, 3), positive ** Fraction(7, 2), graph.maximum(x, t * t - x)]

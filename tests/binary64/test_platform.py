@@ -12,7 +12,7 @@ from certify.binary64 import lanes
 from certify.binary64.functions import LIBRARY_ERROR, REDUCTION_ERROR
 from certify.binary64.rounding import TINY
 
-NAMES = ["exp", "log", "sin", "cos", "asin", "acos", "atan", "erf", "sqrt", "pow", "fma"]
+NAMES = ["exp", "log", "sin", "cos", "asin", "acos", "atan", "erf", "sqrt", "pow", "erfc", "fma"]
 
 
 @numba.njit(error_model="numpy")
@@ -29,7 +29,8 @@ def library(given, found):
         lanes.put(found, i, 7, lanes.erf(x))
         lanes.put(found, i, 8, lanes.sqrt(x))
         lanes.put(found, i, 9, lanes.power(x, y))
-        lanes.put(found, i, 10, lanes.fma(x, y, -(x * y)))
+        lanes.put(found, i, 10, lanes.erfc(x))
+        lanes.put(found, i, 11, lanes.fma(x, y, -(x * y)))
 
 
 def awkward_double(rng):
@@ -39,7 +40,7 @@ def awkward_double(rng):
     choices = [
         rng.random(),
         rng.random(),
-        rng.uniform(0, 7),
+        rng.uniform(0, rng.choice([7, 27])),
         rng.uniform(0, 750),
         near_one,
         any_size,

@@ -25,8 +25,6 @@ def on(text, lo, hi):
 
 
 APPROXIMATE = [
-    ("erfinv(x)", -0.9999, 0.9999),
-    ("probit(x)", 0, 1),
     ("erfcx(x)", -3, 50),
     ("lambertw(x)", -0.36, 100),
     ("zeta(x)", -3, 20),
@@ -38,6 +36,7 @@ APPROXIMATE = [
     ("binormcdf(x, 0.3 - x/2, x/4)", -3, 3),
 ]
 EXACT = [(text, -2, 2) for text in ("tanh(x)", "cbrt(x)", "floor(x)", "entropy(x)", "atan2(x, x - 1)")]
+EXACT += [("erfinv(x)", -0.9999, 0.9999), ("probit(x)", 0, 1)]
 
 
 @pytest.mark.parametrize(("text", "lo", "hi"), APPROXIMATE + EXACT)
@@ -80,6 +79,7 @@ def test_atan2_is_the_angle_in_every_quadrant():
         ("tanh(x) - x/2", -1, 3, "0.266419", "0.266420"),
         ("x*erfcx(x) - x/100", 0, 20, "0.5082", "0.5090"),
         ("x - floor(x) - x^2/9", 0, 3, "0.8888", "0.8889"),
+        ("probit(x) - 4*x", "0.01", "0.7", "-1.63409", "-1.63408"),
         ("cbrt(x) - x", -1, 2, "0.3849", "0.38491"),
         ("-x^x", 0, 1, "-0.69221", "-0.6922"),
     ],

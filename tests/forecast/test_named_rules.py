@@ -121,4 +121,4 @@ def test_an_instance_gives_each_number_once():
     ],
 )
 def test_a_long_constant_in_a_denominator_is_not_lost(rule, target, verdict):
-    assert certify.upper(rule, target, jobs=1).verdict == verdict
+    assert certify.upper(rule, target, **FAST).verdict == verdict

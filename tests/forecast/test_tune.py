@@ -97,5 +97,5 @@ def test_bad_input_is_named(rule, free, keywords, cause):
 
 def test_without_scipy_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setattr(tuning, "find_spec", lambda _: None)
-    with pytest.raises(certify.InputError, match=r"certify\[tune\]"):
+    with pytest.raises(certify.InputError, match="pip install 'scipy'"):
         tune("c", CONSTANT)

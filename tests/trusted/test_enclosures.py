@@ -153,7 +153,7 @@ def tilted(rng, node, dimension):
                     pointwise.values(region.steps, end + [None] * 9)[region.objective.node] for end in ends
                 )
                 node -= Fraction(float(32 * (b - a))) * coordinate(i)
-            except (pointwise.NoAnswer, TypeError, OverflowError):  # no slope to take off
+            except (pointwise.NoAnswer, TypeError, OverflowError, ValueError):  # no slope to take off
                 pass
     return rng.choice([-1, 1]) * node
 

@@ -19,6 +19,7 @@ from flint import arb, arb_series, ctx
 from certify.binary64 import layout as at
 from certify.binary64.program import _grid
 from certify.trusted.forecast.table import Table
+from certify.trusted.functions import function as function_record
 
 DUST = 2**40 * ETA  # underflow that nothing multiplies; `finish` and `_upper` allow for it
 SCALES = [-1060, -960, -600, -540, -60, -30, -4, 4, 30, 60, 480, 960]
@@ -360,6 +361,7 @@ FUNCTIONS = {
     name: (at.OPERATIONS.index(name), lambda x, name=name: getattr(x, name)(), 0.0, 0)
     for name in ("exp", "log", "asin", "acos", "atan", "erf", "sin", "cos")
 } | {
+    "erfcinv": (at.ERFCINV, lambda x: function_record("erfcinv").series(x), 0.0, 0),
     "xlogx": (at.XLOGX, lambda x: x * x.log(), 0.0, 0),
     "sigmoid": (at.SIGMOID, lambda x: 1 / (1 + (-x).exp()), 0.0, 0),
     **{e: power(e) for e in ("3", "4", "1/2", "1/3", "10/3", "2.00000000001", "1.00000000001")},
@@ -384,6 +386,8 @@ def interval(rng, name):
     ends = [start, rng.choice([start + width] * 5 + [-start * rng.random(), -start, start * 2.0**900])]
     if name in ("asin", "acos"):
         ends = [x if abs(x) < 1 else math.copysign(1 - 2.0 ** -rng.randint(1, 53), x) for x in ends]
+    elif name == "erfcinv":
+        ends = [abs(x) if abs(x) < 2 else 2 - 2.0 ** -rng.randint(0, 52) for x in ends]
     elif name in ("log", "xlogx") or FUNCTIONS[name][3] == 2:
         ends = map(abs, ends)
     return sorted(ends)
@@ -427,7 +431,7 @@ def blurred(y, blur):
 
 
 def stray(kernel, rng):
-    """Under f where it is convex, over it where it is concave, and around f(0), whatever the guess."""
+    """Under f where it is convex, over it where it is concave, and around f at its turn, whatever the guess."""
     op, f, e, parity = FUNCTIONS[name := rng.choice(CURVED)]
     lo, hi = map(arb, interval(rng, name))
     x, m = (lo + (hi - lo) * rng.choice([0, 1, rng.random(), rng.random()])).mid(), (lo + hi) / 2
@@ -440,9 +444,10 @@ def stray(kernel, rng):
     if not finite(slope):
         return
     low, high = map(exact, kernel.stray(op, Lane(lo), Lane(hi), Lane(m), Lane(slope), e, parity))
-    for point in (lo, hi, x, m, ZERO) if lo < 0 < hi else (lo, hi, x, m):
+    turn = arb(name == "erfcinv")
+    for point in (lo, hi, x, m, turn) if lo < turn < hi else (lo, hi, x, m):
         y, _, curvature, _ = taylor(f, point)
-        g, kink = y - slope * (point - m), point == 0 and lo < 0 < hi and name not in ("exp", "4")
+        g, kink = y - slope * (point - m), point == turn and lo < turn < hi and name not in ("exp", "4")
         if curvature > 0 or kink:
             yield "under", g.upper() + DUST - low
         if curvature < 0 or kink:
