@@ -13,6 +13,16 @@ def _claim(text, tree=b"\0", **more):
     return draft(inequality(text) | more, [tree], encoding="box/1", witnesses=[{"x": "0"}]).pack()
 
 
+def _derived(text, steps):
+    made = draft(
+        inequality(text) | {"vars": {"x": "(0,1]"}},
+        encoding="derivation/1",
+        steps=steps,
+        witnesses=[{"x": "1"}],
+    )
+    return made._replace(content=made.content | {"version": 2}).pack()
+
+
 def _bomb():
     stream, zeros = zlib.compressobj(1), bytes(2**20)
     packed = b"".join(stream.compress(zeros) for _ in range(limits.TREE_BYTES // 2**20 + 1)) + stream.flush()
@@ -47,8 +57,25 @@ FORMULAS = {
     "NUMBER_BITS": ("(9^9999)^9999", "bits"),
     "EXPONENT": ("10^10^10", "exponent"),
 }
+LATER_FORMULAS = {
+    "DERIVATIVE": (f"diff(x, x, {limits.DERIVATIVE + 1})", "order of a derivative"),
+    "CALCULUS_STEPS": ("diff(" + "sin(" * 80 + "x" + ")" * 80 + ", x, 20)", "steps in finding derivatives"),
+    "OPERATOR_NESTING": ("integral(t*" * 6 + "t" + ", t, 0, t)" * 5 + ", t, 0, x)", "nesting of operators"),
+}
+_WAVES = "+".join(
+    f"exp({k + 1}*x)" for k in range(limits.SIDES + 1)
+)  # each expands with a variable of its own
 CERTIFICATES = {
     **{name: (lambda text=text: _claim(f"{text} < 2"), words) for name, (text, words) in FORMULAS.items()},
+    **{
+        name: (lambda text=text: _derived(f"{text} < 2", []), words)
+        for name, (text, words) in LATER_FORMULAS.items()
+    },
+    "STEPS": (lambda: _derived("x < 2", [["simplify"]] * (limits.STEPS + 1)), "steps"),
+    "SIDES": (
+        lambda: _derived(f"{_WAVES} < 10^200", [["expand", 2, "v0", 1], ["box", 2, -1]]),
+        "variables in a box",
+    ),
     "FILE_BYTES": (lambda: _claim("x < 2").ljust(limits.FILE_BYTES + 1), "bytes"),
     "JSON_VALUES": (lambda: b"[" + b"[]," * limits.JSON_VALUES + b"0]", "values in the file"),
     "TREE_BYTES": (_bomb, "unpack to more"),
@@ -77,3 +104,4 @@ CERTIFICATES = {
     "SQUARE_ROOTS": (lambda: _mixture(prior=[_ROOTS + " + sqrt(11)/9", "0"]), "square roots"),
     "SURD_STEPS": (lambda: _mixture(500, prior=[_ROOTS, f"1 - {_ROOTS}"]), "steps of exact arithmetic"),
 }
+FORMULAS |= LATER_FORMULAS

@@ -40,8 +40,6 @@ def partials(node: Node) -> Sequence[tuple[Node, Node]]:
             return [(a, b * node / a + graph.zero_if_defined(apply("log", a))), (b, node * apply("log", a))]
         case "pow", (a,) if node.data.denominator > 1:
             return [(a, node.data * node / a)]  # undefined at 0, which is the edge of the domain
-        case "binormcdf", _:
-            return binormal.partials(node)
         case op, _ if op in graph.OPERATORS:
             from .operators import binding  # it calls this module for its body
 

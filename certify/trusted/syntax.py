@@ -510,7 +510,7 @@ class _Parser:
             self.take()
             order = self.sum()
         if order.op != "const" or order.data not in range(limits.DERIVATIVE + 1):
-            self.fail(f"the order of a derivative is a whole number, up to {limits.DERIVATIVE}")
+            self.fail(f"the order of a derivative is a whole number, up to the limit of {limits.DERIVATIVE}")
         self.expect(")")
         self.scope.version, self.scope.lemmas["derivatives"] = 2, None
         self.scope.exact_domains &= calculus.is_exact(formula, x)
