@@ -15,6 +15,7 @@ CORPUS = Path(__file__).parent / "corpus" / "v1"
 SECOND = CORPUS.with_name("v2")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arithmetic", ["arb", "binary64"])
 @pytest.mark.parametrize("path", sorted(CORPUS.glob("*.cert.json")), ids=lambda path: path.name)
 def test_certificates(path, arithmetic):
@@ -23,6 +24,7 @@ def test_certificates(path, arithmetic):
     assert result.digest == (CORPUS / "digests.txt").read_text().split(f"{path.name} ")[1].split()[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("output", "job"),
     [
@@ -55,6 +57,7 @@ def test_files_that_users_write_for_version_2(cli):
     assert cli("audit", "claims.toml", "--expected").code == 0
 
 
+@pytest.mark.slow
 def test_files_that_users_write(cli):
     assert certify.lower(CORPUS / "mixture.toml").details["exact"] == "(5*sqrt(5) - 11)/8"
     assert cli("prove", CORPUS / "problem.toml").code == 0

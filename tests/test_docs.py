@@ -73,6 +73,7 @@ def test_the_problem_file(cli):
     assert cli("prove", "entropy.toml").code == 0
 
 
+@pytest.mark.slow
 def test_the_python_example_and_the_public_names():
     exec(blocks("python.md", "python")[0], {})
     page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")

@@ -135,6 +135,7 @@ def test_unreadable_files(tmp_path: Path) -> None:
             read_toml(tmp_path / name)
 
 
+@pytest.mark.slow
 def test_damaged_files_never_crash() -> None:
     rng = random.Random(0)
     for _ in range(3000):

@@ -84,6 +84,7 @@ def comparisons(family, count):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_bounds_agree(family, record_property):
     seen = Counter()

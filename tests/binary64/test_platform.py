@@ -76,6 +76,7 @@ def calls(name, count=6000):
     return zip(xs, ys, found[:, NAMES.index(name)].ravel().tolist(), strict=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES[:-1])
 def test_library_error(name):
     compared = 0

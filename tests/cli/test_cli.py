@@ -24,6 +24,7 @@ KEYS = {
 }
 
 
+@pytest.mark.slow
 def test_a_proof_is_written_shown_and_replayed(cli):
     proof = cli(*AVERAGE, "0.2", "--json")
     result = proof.json
@@ -47,6 +48,7 @@ def test_a_proof_is_written_shown_and_replayed(cli):
     assert (replayed["verdict"], replayed["digest"]) == ("proved", result["digest"])
 
 
+@pytest.mark.slow
 def test_the_whole_box_does_without_the_extreme_state_lemma(cli):
     result = cli(*AVERAGE, "0.3", "--whole-box", "--json").json
     assert result["verdict"] == "proved" and "extreme-states" not in result["assumptions"]
@@ -78,6 +80,7 @@ def test_a_certificate_must_give_the_statement_asked_for(cli, root, arguments, c
     assert cli("upper", *arguments.split(), "--certificate", stored, "--arithmetic", "binary64").code == code
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "damage",
     [
@@ -210,6 +213,7 @@ def test_a_broken_pipe_is_not_read_as_refuted(spawn):
     assert process.returncode == 2
 
 
+@pytest.mark.slow
 def test_an_awkward_installation(spawn, tmp_path):
     """Spaces and accents, the C locale, a script with no main guard under `spawn`, and nowhere to cache."""
     home = tmp_path / "mön dossier é"

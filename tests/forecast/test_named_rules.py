@@ -10,6 +10,7 @@ from certify import Rule
 FAST = {"arithmetic": "binary64"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "setting", "true", "false"),
     [
@@ -27,6 +28,7 @@ def test_the_theorems_hold_and_fail_one_unit_below(rule, setting, true, false):
     assert Fraction(false) <= Fraction(refutation.lower) < Fraction(true)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "setting", "tolerance", "value"),
     [
@@ -54,18 +56,21 @@ def test_general_signals_bound_only_a_constant_from_above():
     assert Fraction(result.lower) > Fraction("0.2499") and "constant rule" in result.message
 
 
+@pytest.mark.slow
 def test_a_target_equal_to_the_worst_case():
     assert certify.upper("average", "1/16").verdict == "refuted"
     tie = certify.upper("average", "1/16", at_most=True, **FAST)
     assert tie.verdict == "undecided" and "tie" in tie.message and Fraction(tie.lower) <= Fraction(1, 16)
 
 
+@pytest.mark.slow
 def test_a_stuck_search_says_where_in_terms_of_the_reports():
     result = certify.upper("(x1 + x2)/2 + 0.001*x1*(1 - x1)*(x1 - x2)/abs(x1 - x2)", "0.1", **FAST)
     assert result.verdict == "undecided"
     assert "stuck near the reports x1 = " in result.message
 
 
+@pytest.mark.slow
 def test_the_new_rules_are_the_functions_that_the_docs_state():
     let = {"s": "x1 + x2 - 1", "S": "s^2", "D": "(x1 - x2)^2"}
     typed = {

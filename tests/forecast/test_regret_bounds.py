@@ -28,6 +28,7 @@ RULES = {
 ENCODINGS = {"extreme-states/1": "independent", "whole-box/1": "independent", "blackwell/1": "blackwell"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ENCODINGS)
 @pytest.mark.parametrize("name", RULES)
 def test_bounds_hold_the_regret(name, encoding):
@@ -68,6 +69,7 @@ def test_bounds_hold_the_regret(name, encoding):
     assert close
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("signals", NAMES)
 @pytest.mark.parametrize("name", RULES)
 def test_a_witness_has_the_regret_of_the_definition(name, signals):

@@ -17,6 +17,7 @@ QUICK = {"jobs": 1, "states": "known", "arithmetic": "binary64"}
 CONSTANT = {"c": (0, "0.9")}  # the rule f = c has regret max(c, 1 − c)²
 
 
+@pytest.mark.slow
 def test_the_papers_alpha_is_found(tmp_path, capsys):
     command = "tune --rule log-odds --free alpha=0:1 --tolerance 1e-2 --arithmetic binary64 --jobs 1 --json"
     assert run([*command.split(), "--output", str(tmp_path / "a.json")]) == 0

@@ -14,6 +14,7 @@ def solve(tmp_path, body, head=HEAD, **options):
     return certify.solve(path, jobs=1, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("body", "answer"),
     [

@@ -30,6 +30,7 @@ def stop_after(ticks):
     return progress
 
 
+@pytest.mark.slow
 def test_a_proof_interrupted_again_and_again_is_the_same_proof(tmp_path):
     assert prove(tmp_path / "straight.json")
     for ticks in (3, 9, 20):
@@ -41,6 +42,7 @@ def test_a_proof_interrupted_again_and_again_is_the_same_proof(tmp_path):
     assert not list(tmp_path.glob("*.checkpoint"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("job", [JOB, ("maximum", "sin(3*x)*y*(1 - y)", "--var=x=0:2", "--var=y=0:1")])
 def test_the_same_command_resumes_after_its_time_limit(cli, job):
     first = cli(*job, "--time-limit", "0", "--json")
@@ -72,6 +74,7 @@ def test_a_damaged_checkpoint_is_named_and_left_alone(cli):
     assert checkpoint.read_text() == damaged
 
 
+@pytest.mark.slow
 def test_a_full_disk_damages_nothing(cli, monkeypatch):
     checkpoint = Path(cli(*JOB, "--time-limit", "0", "--json").json["checkpoint"])
     saved = checkpoint.read_bytes()
@@ -88,6 +91,7 @@ def test_a_full_disk_damages_nothing(cli, monkeypatch):
     assert cli(*JOB).code == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_signal_keeps_the_work(spawn, tmp_path, cli, number):
     eager = (

@@ -11,6 +11,7 @@ PUBLIC = json.loads((Path(__file__).parents[2] / "benchmarks" / "inequalities.js
 UNIT, SQUARE = {"x": (0, 1)}, {"x": (-2, 2), "y": (-2, 2)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", PUBLIC, ids=lambda problem: problem["id"])
 def test_public_problems(problem):
     claim = f"{problem['expr']} {problem['relation']} {problem['bound']}"
@@ -19,6 +20,7 @@ def test_public_problems(problem):
     assert result.verdict == ("proved" if problem["truth"] else "refuted")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("formula", "variables", "domain", "peak"),
     [
@@ -53,6 +55,7 @@ def test_strict_and_weak_comparisons_differ():
     assert certify.prove("0 < x^2 <= 1", UNIT).witness == {"x": "0"}
 
 
+@pytest.mark.slow
 def test_a_tie_in_a_chain_is_enclosed_where_all_of_the_chain_is_defined():
     result = certify.prove("-sqrt(x) - 1 < x^2 <= pi^2", {"x": (-5, "pi")}, where_defined=True)
     assert result.verdict == "undecided" and "maximum of x^2" in repr(result)
@@ -72,6 +75,7 @@ def test_a_tie_is_undecided_and_enclosed():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("claim", "where", "named"),
     [
@@ -98,6 +102,7 @@ def test_an_empty_region_is_an_error(claim, domain):
         certify.prove(claim, UNIT, **domain)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tolerance", ["1e-3", "1e-9", "1e-25"])
 def test_enclosures_hold_the_extremum_and_meet_the_tolerance(tolerance):
     with mpmath.workdps(50):

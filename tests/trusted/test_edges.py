@@ -54,6 +54,7 @@ def parsed(text):
     return Scope(("x", "y")).formula(text).node
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_expansion_holds_the_values(seed):
     rng, finite = random.Random(seed), 0

@@ -161,6 +161,7 @@ def tilted(rng, node, dimension):
 both = pytest.mark.parametrize("arithmetic", [InArb, InBinary64])
 
 
+@pytest.mark.slow
 @both
 @pytest.mark.parametrize("style", ["plain", "extreme", "singular"])
 @pytest.mark.parametrize("name", samples.OPERATIONS)
@@ -173,6 +174,7 @@ def test_operation(name, style, arithmetic):
     assert seen["finite"] > 20
 
 
+@pytest.mark.slow
 @both
 @pytest.mark.parametrize("seed", range(8))
 def test_composite(seed, arithmetic):
@@ -184,6 +186,7 @@ def test_composite(seed, arithmetic):
     assert seen["finite"] > 100
 
 
+@pytest.mark.slow
 @both
 @pytest.mark.parametrize("seed", range(8))
 def test_constraints_and_switches(seed, arithmetic):

@@ -518,6 +518,7 @@ CONTRACTS = {name: (partial(operation, name), 150) for name in OPERATIONS}
 CONTRACTS |= {contract.__name__: (contract, cases) for contract, cases in CASES.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CONTRACTS)
 def test_contract(name):
     assert attack(*CONTRACTS[name])

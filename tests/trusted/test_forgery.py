@@ -150,6 +150,7 @@ def forged(name):
     return restated(honest(name), **CASES[name][1])
 
 
+@pytest.mark.slow
 @both
 @pytest.mark.parametrize("name", CASES)
 def test_the_proof_stands_until_its_statement_is_false(name, arithmetic):
@@ -163,6 +164,7 @@ def test_the_referee_tells_them_apart(name):
     assert not referee.upholds(forged(name).content)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_no_mutation_is_accepted(name, record_property):
     rng, original, seen, tried = random.Random(name), forged(name), Counter(), {forged(name).pack()}

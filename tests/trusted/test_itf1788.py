@@ -90,6 +90,7 @@ def defined_throughout(name, inputs, exponent):
     return {"sqrt": a >= 0, "asin": inside, "acos": inside}.get(name, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("enclose", [in_arb, in_binary64])
 @pytest.mark.parametrize("name", FORMULAS)
 def test_vectors(name, enclose, record_property):

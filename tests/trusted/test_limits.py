@@ -14,6 +14,7 @@ def test_each_limit_has_a_case():
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", oversized.CERTIFICATES)
 def test_a_certificate_past_a_limit(name, tmp_path):
     (make, words), path = oversized.CERTIFICATES[name], tmp_path / "large.cert.json"
@@ -27,6 +28,7 @@ def test_a_certificate_past_a_limit(name, tmp_path):
     assert verdict == "rejected" and words in message and message.isprintable() and len(message) < 400
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", oversized.FORMULAS)
 def test_a_formula_past_a_limit(name):
     text, words = oversized.FORMULAS[name]

@@ -72,6 +72,7 @@ def ranges(rng):
     return {name: sorted(rng.sample(ENDS, 2), key=referee.value) for name in "xy"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [*range(20), *TRICKY])
 def test_a_graph_means_what_its_text_does(seed):
     """Simplifying keeps the value and the domain, and a node's static range and totality are true."""
@@ -141,6 +142,7 @@ def problem(rng):
                 return text, domain, max(values)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_verdicts_stand(seed, tmp_path, monkeypatch, record_property):
     monkeypatch.chdir(tmp_path)

@@ -17,6 +17,7 @@ def options(request):
     return {"arithmetic": request.param, "jobs": 1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("claim", "ends", "verdict"),
     [

@@ -30,6 +30,7 @@ def test_the_trusted_package_imports_only_flint_and_the_standard_library(path):
             assert node.id not in ("eval", "exec", "compile", "__import__")
 
 
+@pytest.mark.slow
 def test_checking_in_arb_loads_neither_numba_nor_the_search(spawn, root):
     script = (
         "import sys; from certify.cli.main import run; code = run(sys.argv[1:]); "
@@ -63,6 +64,7 @@ def test_workers_that_skip_leaves_give_no_theorem(lazy):
         check.check(certificate, replay.ARB, lazy)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("precision", [10, 200])
 @pytest.mark.parametrize("arithmetic", ["arb", "binary64"])
 def test_a_call_neither_needs_nor_changes_the_callers_precision(precision, arithmetic):
@@ -114,6 +116,7 @@ def test_a_stronger_certificate_lends_no_bound_or_witness_from_a_larger_box(tmp_
     assert result and (result.lower, result.upper, result.witness) == (None, "12", None)
 
 
+@pytest.mark.slow
 def test_a_stronger_certificate_lends_no_bound_or_witness_from_another_class(tmp_path):
     """This rule has no regret at all for known states."""
     stored = certify.regret("bayes", "0.5", output=(path := tmp_path / "bayes.cert.json"), jobs=1)

@@ -96,16 +96,19 @@ UNDEFINED = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("claim", "variables", "options"), TRUE, ids=[case[0] for case in TRUE])
 def test_true_claims(claim, variables, options):
     assert verdict(claim, variables, **options) == "proved"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("claim", "variables", "options"), FALSE, ids=[case[0] for case in FALSE])
 def test_false_claims(claim, variables, options):
     assert verdict(claim, variables, **options) == "refuted"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("claim", "variables", "options"), UNDEFINED, ids=[case[0] for case in UNDEFINED])
 def test_claims_that_are_undefined_somewhere(claim, variables, options):
     assert verdict(claim, variables, **options) == "undecided"
@@ -169,6 +172,7 @@ def test_a_stored_proof_serves_only_its_own_domain(tmp_path):
     assert certify.prove("n*(n - 1) >= 0", {"n": (0, 9)}, certificate=whole).verdict == "rejected"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("job", "formula", "variables", "options", "exact"),
     [

@@ -45,6 +45,7 @@ def test_just_above_is_refuted_by_a_proof_about_one_rule(tmp_path):
     assert certify.check(result.certificate, jobs=1).statement == result.statement
 
 
+@pytest.mark.slow
 def test_a_narrow_dip_is_not_missed():
     rule = "0.9 - 0.4*exp(-(10^6*(c - 0.3141592))^2)"
     assert tune(rule, CONSTANT, no_better_than="0.5", **QUICK).verdict == "refuted"
@@ -68,6 +69,7 @@ def test_a_range_of_one_point_and_an_irrational_end():
     assert tune("c", {"c": ("0.9", "0.9")}, no_better_than="0.8", **QUICK)
 
 
+@pytest.mark.slow
 def test_a_tie_is_never_refuted():
     assert tune("c", {"c": (0, "0.9")}, no_better_than="1/4", **QUICK).verdict in ("proved", "undecided")
 

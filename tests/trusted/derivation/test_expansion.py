@@ -46,6 +46,7 @@ def real(end):
     return mpmath.mpf(exact(end).numerator) / exact(end).denominator
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("length", [2, 5])
 @pytest.mark.parametrize(("text", "term"), CASES)
 def test_the_formula_over_its_first_term_lies_in_the_expansion(text, term, length):

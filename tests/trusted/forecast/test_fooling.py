@@ -101,6 +101,7 @@ def test_the_honest_rule_is_proved(upper):
     assert upper(MEAN, states="known")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FOOLS)
 @pytest.mark.parametrize("states", ["unknown", "known"])
 def test_a_fooling_rule_is_refuted(upper, name, states):
@@ -111,12 +112,14 @@ def test_a_fooling_rule_is_refuted(upper, name, states):
     assert witness_regret(rule, result) >= float(TARGET)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blind")
 @pytest.mark.parametrize("name", FOOLS)
 def test_the_trees_do_not_close_on_a_fooling_rule(upper, name):
     assert upper(FOOLS[name][0], states="known", time_limit=1).verdict in ("refuted", "undecided")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", UNDEFINED)
 def test_an_undefined_part_is_no_excuse(upper, text):
     assert upper(text, states="known", time_limit=1).verdict in ("refuted", "undecided")

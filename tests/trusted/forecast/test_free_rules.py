@@ -41,6 +41,7 @@ def worst_regret(free, law):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize(
     ("states", "signals", "encoding"),
@@ -79,6 +80,7 @@ def test_forecasts_are_one_node_only_at_one_point():
     assert revealing == again and len({*revealing, *other_mean}) == 8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arithmetic", ["arb", "binary64"])
 @pytest.mark.parametrize(("target", "proved"), [("0.95", False), ("1.05", True)])
 def test_search_counts_the_worst_way(target, proved, arithmetic):

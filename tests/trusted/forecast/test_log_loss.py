@@ -67,6 +67,7 @@ def test_bounds_on_boxes_are_above_the_regret(text, encoding):
     assert tight, "every bound was too loose to fail"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("signals", oracle.LAWS)
 @pytest.mark.parametrize("text", RULES)
 def test_a_witness_and_the_formula_for_boxes_have_the_regret_of_the_definition(text, signals):

@@ -104,6 +104,7 @@ def oracle(instances: list[dict[str, Any]], knows: str) -> mpmath.mpf:
     return loss(aggregator) - loss(benchmark)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_random_mixtures_agree_with_mpmath(seed: int) -> None:
     """Coarse probabilities make reports, prior means and marginals coincide often."""
@@ -248,6 +249,7 @@ def test_an_instance_of_weight_zero_is_checked_but_not_pooled() -> None:
         best_reply(instances, Setting())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("small", ["0", "3^-2000", "sqrt(2 + sqrt(3 + sqrt(5 + sqrt(7))))/10^9"])
 def test_oversized_mixtures_are_refused_quickly(small: str) -> None:
     row = [f"1/64 + {small}", f"1/64 - {small}", *["1/64"] * 62]

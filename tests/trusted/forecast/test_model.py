@@ -59,6 +59,7 @@ def box_with_instance(rng, face, signals):
             return tuple(box), law
 
 
+@pytest.mark.slow
 @RULES
 @pytest.mark.parametrize(
     ("states", "signals", "encoding"),
@@ -102,6 +103,7 @@ def random_witness(rng, states, signals):
     return values | {"theta1": low, "theta2": high}
 
 
+@pytest.mark.slow
 @RULES
 @pytest.mark.parametrize("signals", oracle.LAWS)
 @pytest.mark.parametrize("states", ["unknown", "known"])
@@ -197,6 +199,7 @@ def generic_instance(rng, known=False):
     return states | {"prior": prior, "a1": a1, "a2": a2, "b1": b1, "b2": b2}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("swap", "mirror"), SYMMETRIES)
 def test_every_instance_is_dominated_on_the_faces_kept(swap, mirror):
     rng, rule = random.Random(2), rule_with(swap, mirror)
@@ -214,6 +217,7 @@ def test_every_instance_is_dominated_on_the_faces_kept(swap, mirror):
     assert len(used) == len(kept)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("swap", "mirror"), SYMMETRIES)
 @pytest.mark.parametrize("known", [False, True])
 def test_a_single_box_holds_an_image_of_every_instance(known, swap, mirror):

@@ -74,6 +74,7 @@ def random_formula(rng, depth):
     return rng.choice(shapes).replace("A", a).replace("B", b)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_rewriting_keeps_values_and_gives_only_true_limits(seed):
     rng, limits = random.Random(seed), 0
@@ -137,6 +138,7 @@ def test_a_symmetry_is_found_only_where_it_holds(text, swaps, mirrors):
     assert (rule.swaps, rule.mirrors) == (swaps, mirrors)
 
 
+@pytest.mark.slow
 def test_symmetries_claimed_for_random_formulas_hold():
     rng, claimed = random.Random(7), 0
     x1, x2, mu = place = F(2, 7), F(5, 11), F(6, 13)
