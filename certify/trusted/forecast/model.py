@@ -49,8 +49,10 @@ class Instance(NamedTuple):
         """The rule's forecast on that pair, or all of [0, 1] where its formula gives no value."""
         mu = self.mean.x
         beliefs = {X1: pair.first, X2: pair.second, MU: self.mean}
-        # At μ = 0 or 1, evidence gives a limit along instances, which may all be in another branch.
-        inside = graph.zero_if_defined(apply("log", mu * (1 - mu))) if mu.fixed and rule.switches else ZERO
+        # At μ = 0 or 1, evidence gives a limit along instances, which may all be in another branch, or
+        # across a jump.
+        doubtful = rule.may_jump or (mu.fixed and rule.switches)
+        inside = graph.zero_if_defined(apply("log", mu * (1 - mu))) if doubtful else ZERO
         image = {x: beliefs[x].x for x in beliefs} | {LOGIT[x]: beliefs[x].logit for x in LOGIT}
         image |= {EVIDENCE[x]: beliefs[x].evidence + inside for x in EVIDENCE} | dict(parameters)
         for node in graph.walk(rule.formula):

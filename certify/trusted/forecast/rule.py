@@ -56,7 +56,17 @@ class Forecast:
 
     @property
     def switches(self) -> bool:
-        return any(node.op == "test" for node in graph.walk(self.formula))
+        """Whether it picks a branch. A floor has one for each whole number."""
+        return any(node.op in ("test", "floor") for node in graph.walk(self.formula))
+
+    @property
+    def may_jump(self) -> bool:
+        """Whether a branch may be discontinuous where it has a value: at 0⁰, or inside an operator."""
+        return any(
+            not (node.args[1] if node.op == "extend" else node).fixed
+            for node in graph.walk(self.formula)
+            if node.op in ("extend", *graph.OPERATORS)
+        )
 
     @property
     def adds_logits(self) -> bool:

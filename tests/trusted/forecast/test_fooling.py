@@ -198,3 +198,22 @@ def test_a_branch_taken_only_at_a_mean_of_zero_has_no_limit_along_instances():
     assert established(branch, {">": "0.9"}, certain)
     assert established("where(mu <= 0, 1, 1/2)", {">": "0.9"}, certain)
     assert not established(f"where(mu <= 0, {branch}, 1/2)", {">": "0.9"}, certain)
+
+
+@pytest.mark.parametrize("jump", ["floor(1 - mu)", "1 - ceil(mu)", "integral(where(mu <= 0, 1, 0), t, 0, 1)"])
+def test_a_jump_at_a_mean_of_zero_has_no_limit_along_instances(jump):
+    """The rule is 1/2 wherever μ > 0, and has no other value at μ = 0."""
+    rule = f"1/2 + ({jump})*sigmoid(logit(x1) - logit(mu))"
+    assert not established(rule, {">": "0.9"}, REVEALED | {"prior": "0"})
+
+
+@pytest.mark.parametrize(
+    ("factor", "closes"),
+    [("1", True), ("floor(1 - mu)", True), ("0^mu", False), ("integral(floor(1 - mu), t, 0, 1)", False)],
+)
+def test_no_face_takes_a_limit_across_a_jump_that_is_no_branch(factor, closes):
+    rule = f"1/2 + {factor}*sigmoid(logit(x1) - logit(mu))/100"
+    claim = Regret(regret_topic(rule, "known", knows="prior-mean") | {"bounds": {"<": "0.9"}})
+    (region,) = claim.obligations(Hints("extreme-states/1")).regions
+    corner = (2**8, *[2**9 - 1] * 4, *[1] * region.switches)  # the prior is 0, and the experts know nothing
+    assert Prover(region).closes(corner, LeafHint()) == closes
