@@ -27,7 +27,8 @@ DOMAIN = ("vars", "ints", "let", "where", "where_defined")
 LESSER_SECONDS = 10
 
 # From a theorem's result to the result for the question, or None if the theorem is beside the point.
-Answer = Callable[[Statement], Callable[[Result], Result] | None]
+Answering = Callable[[Result], Result]
+Answer = Callable[[Statement], Answering | None]
 
 
 def _gives(own: Statement, data: dict[str, Any]) -> bool:
@@ -38,20 +39,27 @@ def decide(data: dict[str, Any], outcome: Outcome, run: Run, started: float) -> 
     """The verdict on a statement. `started` is when the search for it began."""
     asked = read_statement(data)
 
-    def refuted(result: Result, **details: object) -> Result:
-        return replace(result, verdict="refuted", claim=str(asked), details=result.details | details)
+    def refuting(own: Statement, claim: dict[str, Any], **details: object) -> Answering | None:
+        opposite = next((negation for negation in negations(claim) if _gives(own, negation)), None)
+        if opposite is None:
+            return None
 
-    def answer(own: Statement) -> Callable[[Result], Result] | None:
+        def refuted(result: Result) -> Result:
+            if own.data != opposite:
+                result = verdicts.weakened(result, own, read_statement(opposite))
+            return replace(result, verdict="refuted", claim=str(asked), details=result.details | details)
+
+        return refuted
+
+    def answer(own: Statement) -> Answering | None:
         if own.data == data:
             return lambda result: replace(result, statement=str(asked))
         if own.implies(asked):
             return lambda result: verdicts.weakened(result, own, asked)
         if not (isinstance(asked, Regret) and asked.free.ends):
-            return refuted if any(_gives(own, opposite) for opposite in negations(data)) else None
+            return refuting(own, data)
         found = forecast.parameters_in(asked, own)  # one rule refutes a bound for all of them
-        if found and _gives(own, *negations(forecast.member(asked, found))):
-            return partial(refuted, parameters=found)
-        return None
+        return refuting(own, forecast.member(asked, found), parameters=found) if found else None
 
     return _verdict(str(asked), data, answer, outcome, run, started)
 
@@ -91,7 +99,7 @@ def enclose(topic: dict[str, Any], width: Fraction, outcome: Outcome, run: Run, 
     before, after = str(read_statement(topic | {"bounds": {"<=": "0"}})).split(" <= 0", 1)
     asked = f"{before} to within {numbers.decimal(width)}{after}"
 
-    def answer(own: Statement) -> Callable[[Result], Result] | None:
+    def answer(own: Statement) -> Answering | None:
         return partial(to_width, own=own, width=width) if _gives(own, enclosure(topic, own, width)) else None
 
     return _verdict(asked, topic, answer, outcome, run, started)

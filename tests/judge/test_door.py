@@ -7,7 +7,7 @@ import pytest
 
 import certify
 from certify.base.outcome import Candidate, GaveUp, negations
-from certify.judge import verdicts
+from certify.judge import door, verdicts
 from certify.running.run import Run
 from certify.trusted.certificate import read_hints, read_statement
 
@@ -108,3 +108,10 @@ def test_a_refutation_of_the_same_claim_in_other_words_shows_the_value_that_was_
     path.write_bytes(Candidate.of(stored, {"witnesses": [{"x": "2"}]}).raw)
     result = verdicts.replay(path, Run(jobs=1), read_statement(stored | {"claim": "x < 1"}))
     assert (result.verdict, result.lower, result.witness) == ("proved", "2", {"x": "2"})
+
+
+def test_a_refutation_that_a_search_puts_in_other_words_shows_the_value_that_was_asked_about():
+    asked = {"kind": "inequality", "claim": "x < 1", "holds": True, "vars": {"x": ["0", "2"]}}
+    found = Candidate.of(asked | {"claim": "x + 100 < 101", "holds": False}, {"witnesses": [{"x": "2"}]})
+    result = door.decide(asked, found, Run(jobs=1), 0)
+    assert (result.verdict, result.lower, result.witness) == ("refuted", "2", {"x": "2"})
