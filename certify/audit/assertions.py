@@ -80,6 +80,7 @@ def read(subjects: Subjects, layers: list[Table], claim: Table, kind: str) -> Re
     subject, located = subjects.inherited(layers, claim, "of")
     about = quantities.kind_of(subject)
     _refuse_misplaced(claim, subject)
+    subjects.refuse_hidden(subject, claim, "printed", "among")
     located = located or (kind == "best" and about in ("maximum", "minimum"))
     if about != "inequality" and kind == "true" and "is" not in claim:
         claim.text("is")

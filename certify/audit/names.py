@@ -27,19 +27,19 @@ def variables(quantity: Table) -> list[str]:
     return [name for key in RANGES for name in quantity.table(key, optional=True)]
 
 
-def _texts(value: Any) -> Iterator[str]:
+def texts(value: Any) -> Iterator[str]:
     if isinstance(value, str):
         yield value
     elif isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
-            yield from _texts(item)
+            yield from texts(item)
 
 
 def used(quantity: Table, let: Mapping[str, str], more: Iterable[str] = ()) -> set[str]:
     """The names in the quantity's formulas, ranges and constraints, and in the definitions that those use."""
     notation = Notation(variables(quantity), [*let, *more])
     meanings = {head(key): (key, text) for key, text in let.items()}
-    waiting = [("", text) for key in (*FORMULAS, *RANGES, "where") for text in _texts(quantity.data.get(key))]
+    waiting = [("", text) for key in (*FORMULAS, *RANGES, "where") for text in texts(quantity.data.get(key))]
     seen = set[str]()
     while waiting:
         key, text = waiting.pop()

@@ -7,7 +7,10 @@ from typing import Any, NamedTuple
 
 from ..base import numbers
 from ..base.tomlfile import Table
+from ..trusted import graph, point
+from ..trusted.kinds.domain import OnDomain
 from ..trusted.limits import quote
+from ..trusted.region import Condition
 from ..trusted.statement import Bound
 from ..trusted.syntax import plain
 from . import grades, names
@@ -74,6 +77,13 @@ class Shaped(Relation):
         yield Need(self.weak, None)
 
 
+def _has_length(inequality: Quantity, variable: str) -> bool:
+    statement = inequality.low and inequality.low.probes[True]
+    assert isinstance(statement, OnDomain)
+    lo, hi, *_ = statement.spans[variable]
+    return not (lo and hi) or point.holds(Condition(graph.substitute(lo.node - hi.node, {}), strict=True))
+
+
 def read_shape(claim: Table, subject: Table, kind: str) -> Shaped:
     """A derivative's sign gives a shape only along an interval, so the variable must range over a fixed one."""
     vary, (order, sign) = varied(claim, subject), SHAPES[kind.removeprefix("strictly ")]
@@ -101,6 +111,8 @@ def read_shape(claim: Table, subject: Table, kind: str) -> Shaped:
         return read_formula(_changed(subject, data, "formula"), "inequality")
 
     weak = inequality(f"{sign}=")
+    if not _has_length(weak, plain(vary)):  # on one point every shape holds, whatever the derivative
+        subject.fail(f"the range of {vary} must be more than one point", "vars")
     sentence = (formula, f" is {kind} in ", Math(plain(vary)), *rest)
     return Shaped(inequality(sign) if kind.startswith("strictly") else weak, weak, sentence)
 

@@ -7,7 +7,8 @@ from typing import Any
 from ..base.tomlfile import Place, Table
 from ..forecast.rules import NAMED
 from ..trusted.limits import quote
-from ..trusted.syntax import plain
+from ..trusted.macros import CONSTANTS
+from ..trusted.syntax import FUNCTIONS, plain
 from . import names
 from .quantities import HOLDERS, Quantity, kind_of, read_quantity, used_names
 
@@ -83,12 +84,22 @@ class Subjects:
         if sum("where" in subject for subject in subjects) > 1:
             subjects[-1].fail("the table has constraints too: list them all in each row instead", "where")
         whole = self._completed(merged(*subjects) if subjects else claim.table(key))
+        self.refuse_hidden(whole, whole, "minus", "params", "free", *["instance"] * ("rule" in whole))
         tables = [subject.table(holder, optional=True) for subject in subjects for holder in HOLDERS]
         defined = [(table, name) for table in tables for name in table]
         used = used_names(whole, [name for _, name in defined])
         self.defined += defined
         self.used |= {(*table.place, name) for table, name in defined if name in used}
         return whole, located
+
+    def refuse_hidden(self, subject: Table, table: Table, *keys: str) -> None:
+        """The constants under these keys are read without the user's names, so an e there would be Euler's."""
+        hidden = {*self._own_names(subject), *map(names.head, self.shared)} & {*CONSTANTS, *FUNCTIONS}
+        for key in keys:
+            for name in sorted(hidden & names.mentioned(" ".join(names.texts(table.data.get(key))))):
+                table.fail(
+                    f"{quote(key)} cannot use your own {name}, which hides the built-in: rename it", key
+                )
 
     def _extremum(self, subject: Table) -> list[Table]:
         """In place of an `argmax`, which is a formula or the name of a maximum, that maximum."""

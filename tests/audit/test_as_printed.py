@@ -200,6 +200,28 @@ def test_a_quantity_may_stand_in_the_claim(tmp_path):
     assert certify.audit(path)["a"].verdict == "proved"
 
 
+@pytest.mark.parametrize(
+    ("of", "rest", "message"),
+    [
+        ('formula = "-x", vars = { x = [1, 1] }', 'is = "increasing"', "more than one point"),
+        ('formula = "x^2", vars = { x = "[c, 1/2]" }', 'is = "concave"', "more than one point"),
+        ('value = "2*e", let = { e = 0.01 }', 'is = "<", printed = "e"', "your own e"),
+        ('value = "1"', 'is = "between", printed = [0, "pi"]', "your own pi"),
+        ('maximum = "x", vars = { x = [0, 1] }, minus = "π"', 'is = "<", printed = 0', "your own pi"),
+        (
+            'rule = "k + 0*e", params = { k = "e/3", e = 1.5 }, free = { k = [0.9, 1] }',
+            'is = "<", printed = 0.3',
+            "your own e",
+        ),
+    ],
+)
+def test_a_claim_that_would_be_judged_as_another_is_refused(tmp_path, of, rest, message):
+    path = file_of(tmp_path, {"a": (of, rest)})
+    path.write_text(path.read_text("utf-8").replace("[let]", "[let]\npi = 0.1"), "utf-8")
+    finding = certify.audit(path, replay=True)["a"]
+    assert finding.verdict == "error" and message in finding.message
+
+
 def test_undecided_can_be_expected_of_a_replay(tmp_path):
     path = file_of(tmp_path, {"tie": ("peak", 'is = "<", printed = 1, expect = "undecided"')})
     assert certify.audit(path, replay=True).exit_code(expected=True) == 0
