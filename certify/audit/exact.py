@@ -14,7 +14,7 @@ from ..trusted import point
 from ..trusted.derivation.witness import Witness
 from ..trusted.forecast.surd import Tower
 from ..trusted.graph import Node
-from ..trusted.limits import InputError, quote
+from ..trusted.limits import InputError, Rejected, quote
 from ..trusted.logic import RELATIONS, Literal
 from ..trusted.region import Condition
 from ..trusted.statement import Bound, Number, number
@@ -38,8 +38,10 @@ def order(a: Node, b: Node) -> int | None:
             return sign
     with suppress(InputError):
         return Tower().number(a - b).sign()
-    equal = Witness({}, 0, lambda _: ()).satisfies(Literal(a - b, RELATIONS["="]))
-    return 0 if equal else None
+    with suppress(Rejected):  # the zero test takes no power such as 0^π, which is written with log 0
+        if Witness({}, 0, lambda _: ()).satisfies(Literal(a - b, RELATIONS["="])):
+            return 0
+    return None
 
 
 def bound(relation: str, value: str | Fraction) -> Bound:

@@ -74,15 +74,12 @@ def _at(statement: OnDomain, node: Node, witness: Witness) -> Node:
 def _rational(statement: Extremum, witness: Witness) -> Witness | None:
     """On a plain box, programs expect a witness to be rational but for the ends of ranges. So an exact point
     that is not gives way to one beside it, if that is admissible too."""
+    if any(text.startswith("[") for text in witness.values()):
+        return None
     near = dict(witness)
     for name, (lo, hi) in statement.ranges.ends.items():
-        if not witness[name].startswith("[") and (node := number(witness[name]).node) not in (
-            lo.node,
-            hi.node,
-        ):
-            near[name] = (
-                witness[name] if node.op == "const" else numbers.outward(node, False, 25) or witness[name]
-            )
+        if (node := number(witness[name]).node) not in (lo.node, hi.node) and node.op != "const":
+            near[name] = numbers.outward(node, False, 25) or witness[name]
     return near if near != witness and all(point.holds(fact) for fact, _ in statement.at(near)[1]) else None
 
 

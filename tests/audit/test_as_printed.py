@@ -31,6 +31,7 @@ CASES = {
     "dots, equal": ('value = "pi"', 'is = "=", printed = "3.1415..."', "proved", ""),
     "dots, wrong": ('value = "pi"', 'is = "=", printed = "3.1414..."', "refuted", "3.1416"),
     "dots in a bound": ('value = "pi"', 'is = "<", printed = "3.1415…"', "error", "approximately"),
+    "a power of zero": ('value = "0^pi + log(4)"', 'is = "=", printed = "2*log(2)"', "consistent", ""),
     "percent": ('value = "0.002749"', 'is = "≈", printed = "0.27%"', "proved", ""),
     "percent, wrong": ('value = "0.002849"', 'is = "≈", printed = "0.27%"', "refuted", "0.0028"),
     "power of ten": ('value = "1.23e-6"', 'is = "≈", printed = "1.2×10⁻⁶"', "proved", ""),

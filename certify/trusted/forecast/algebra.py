@@ -131,8 +131,8 @@ class Algebra:
             case "log" | "xlogx", _ if (base := self.product(args[0])) is not None:
                 logs = (number(e) * self.kernel(apply("log", b), self.normal(b)) for b, e in base.items())
                 return sum(logs, number(0)) * (args[0] if node.op == "xlogx" else ONE)
-            case "extend", _:  # the first argument is tame, so it is defined and is the whole power
-                return args[0]
+            case "extend", (_, b, a) if b.fixed or b is a:  # any other power may jump at 0⁰
+                return args[0]  # which is tame, so it is defined and is the whole power
             case "exp", (a,):
                 return self._exp(a)
             case "sigmoid", (a,):

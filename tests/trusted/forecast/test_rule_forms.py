@@ -232,3 +232,10 @@ def test_only_a_test_that_is_defined_everywhere_is_moved_to_the_front():
 def test_a_rule_switches_only_if_it_has_a_condition():
     assert forecast("where(x1 < x2, x1, 1/2)").switches
     assert not forecast("max(x1, x2)").switches
+
+
+def test_a_power_that_jumps_at_a_corner_is_not_taken_for_one_without_a_value():
+    """0⁰ is 1, and exp(−0·log 0) has no limit. So only the second rule is its own mirror image."""
+    mirrored = "1/2 + (atan(FIRST) - atan(exp(-(1 - x2)*log(1 - x1))))/4"
+    rules = [forecast(mirrored.replace("FIRST", first)) for first in ("x1^(-x2)", "exp(-x2*log(x1))")]
+    assert [rule.mirrors for rule in rules] == [False, True]
