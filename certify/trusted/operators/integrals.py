@@ -227,10 +227,11 @@ def _stretch(site: Site, f: Node, weight: Node, some: bool, piece: Piece) -> Par
         return 2 * dyadic((piece.hi - piece.lo) / 2) ** (order + 1) / (order + 1)
 
     def tail(piece: Piece) -> tuple[Model, arb]:
+        if not (direction := sign_of(site.still(weight))):  # rounding can hide it, yet show the arm's own
+            raise Unknown
         expansion, x = near_end(site, f, piece)
         if piece.arm.far:
             x = expansion.product(x, expansion.of(BOUND**-2))
-        direction = sign_of(site.still(weight))
         return _from_tail(site, direction * expansion.accumulated(x, some), direction * expansion.sign(x))
 
     def failure() -> str:

@@ -220,6 +220,15 @@ def test_an_outer_variable_that_is_unbounded(text, ends, least, most):
     assert z.gaps == forms.TOTAL and least - 0.3 < float(z.lo) <= least and most <= float(z.hi) < most + 0.3
 
 
+def test_a_tail_is_not_dropped_when_rounding_hides_the_direction_of_the_range():
+    """Summed in their own orders, a - b is seen to be negative, but b - a is not seen to be positive."""
+    a, b = "2^50*floor(pi)", "(2^50*floor(pi + 1/10) + exp(-10*p))"
+    text = f"integral(where(t - {a} > 0.9, ({b} - t)^-0.9999999, 0), t, {a}, {b})"
+    with ctx.workprec(64):
+        z = operation(Scope(("p",)).formula(text).node)(forms.coordinate(0, arb(0), arb(1)))
+    assert z.hi > 9_999_000  # at p = 0 it is 10^7*0.1^(10^-7)
+
+
 def test_the_moments_of_a_run_of_whole_numbers():
     for count in range(1, 9):
         for order in (0, 2, 4, 6):
