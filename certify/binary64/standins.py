@@ -34,6 +34,8 @@ def lowered(steps: Sequence[Node]) -> Lowered:
     image, exact = dict[Node, Node](), True
     for node in steps:
         args = [image[a] for a in node.args]
+        if node.op == "sum" and tuple(args) != node.args:
+            args = _distinct(args)
         same = node if tuple(args) == node.args else graph.make(node.op, *args, data=node.data)
         if node.op in _KERNEL or node.fixed:  # `Program` has Arb enclose any other constant
             image[node] = same
@@ -46,6 +48,19 @@ def lowered(steps: Sequence[Node]) -> Lowered:
         else:
             image[node] = same
     return Lowered(image, exact)
+
+
+def _distinct(terms: list[Node]) -> list[Node]:
+    """A sum's terms must differ, or `graph.terms` loses one; but log1p(x) and log(1 + x) have one image.
+
+    A repeat becomes 1·term. Collecting like terms instead could cancel two infinities.
+    """
+    found = dict[Node, None]()
+    for term in terms:
+        while term in found:
+            term = graph.make("sum", term, data=(Fraction(0), Fraction(1)))
+        found[term] = None
+    return list(found)
 
 
 def _approximation(node: Node, args: list[Node]) -> Node | None:

@@ -37,6 +37,12 @@ APPROXIMATE = [
 ]
 EXACT = [(text, -2, 2) for text in ("tanh(x)", "cbrt(x)", "floor(x)", "entropy(x)", "atan2(x, x - 1)")]
 EXACT += [("erfinv(x)", -0.9999, 0.9999), ("probit(x)", 0, 1)]
+# Terms of a sum that have one image.
+EXACT += [
+    ("log1p(log1p(x) + log(1 + x))", 0, 1),
+    ("tanh(erfinv(x) - 3*erfcinv(1 - x))", -0.9, 0.9),
+    ("log1p(log1p(log1p(x)) + log(1 + log1p(x)) + log1p(log(1 + x)))", 0, 1),
+]
 
 
 @pytest.mark.parametrize(("text", "lo", "hi"), APPROXIMATE + EXACT)
