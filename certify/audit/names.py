@@ -8,7 +8,8 @@ from typing import Any
 from ..base.tomlfile import Table
 from ..formats.notation import Notation
 from ..trusted.limits import InputError
-from ..trusted.syntax import plain
+from ..trusted.macros import CONSTANTS
+from ..trusted.syntax import FUNCTIONS, plain
 
 FORMULAS = ("value", "maximum", "minimum", "inequality", "formula", "rule")
 RANGES = ("vars", "ints")
@@ -21,6 +22,15 @@ def head(key: str) -> str:
 
 def mentioned(text: str) -> set[str]:
     return set(map(plain, re.findall(r"[\d.]+(?:[eE][-+−]?\d+)?|\w+", text)))
+
+
+def misread(text: str, own: set[str]) -> set[str]:
+    """Those of the user's names that pass for built-ins, in any spelling, if the text is read without them."""
+    read, meant = mentioned(text), set[str]()
+    with suppress(InputError):  # it is reported where the formula is read
+        read = mentioned(Notation().plain(text))
+        meant = mentioned(Notation(defined=own).plain(text))
+    return own & ((read & {*CONSTANTS, *FUNCTIONS}) | (meant - read))
 
 
 def variables(quantity: Table) -> list[str]:

@@ -7,8 +7,7 @@ from typing import Any
 from ..base.tomlfile import Place, Table
 from ..forecast.rules import NAMED
 from ..trusted.limits import quote
-from ..trusted.macros import CONSTANTS
-from ..trusted.syntax import FUNCTIONS, plain
+from ..trusted.syntax import plain
 from . import names
 from .quantities import HOLDERS, Quantity, kind_of, read_quantity, used_names
 
@@ -94,9 +93,10 @@ class Subjects:
 
     def refuse_hidden(self, subject: Table, table: Table, *keys: str) -> None:
         """The constants under these keys are read without the user's names, so an e there would be Euler's."""
-        hidden = {*self._own_names(subject), *map(names.head, self.shared)} & {*CONSTANTS, *FUNCTIONS}
+        own = {*self._own_names(subject), *map(names.head, self.shared)}
         for key in keys:
-            for name in sorted(hidden & names.mentioned(" ".join(names.texts(table.data.get(key))))):
+            hidden = (name for text in names.texts(table.data.get(key)) for name in names.misread(text, own))
+            for name in sorted(hidden):
                 table.fail(
                     f"{quote(key)} cannot use your own {name}, which hides the built-in: rename it", key
                 )

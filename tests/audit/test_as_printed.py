@@ -207,6 +207,10 @@ def test_a_quantity_may_stand_in_the_claim(tmp_path):
         ('formula = "-x", vars = { x = [1, 1] }', 'is = "increasing"', "more than one point"),
         ('formula = "x^2", vars = { x = "[c, 1/2]" }', 'is = "concave"', "more than one point"),
         ('value = "2*e", let = { e = 0.01 }', 'is = "<", printed = "e"', "your own e"),
+        ('value = "2*e", let = { e = 0.01 }', 'is = "<", printed = "e²"', "your own e"),
+        ('value = "2*e", let = { e = 0.01 }', 'is = "<", printed = "ℯ"', "your own e"),
+        ('value = "2*Pi", let = { Pi = 0.01 }', 'is = "<", printed = "Pi"', "your own Pi"),
+        ('value = "sgn(2)", let = { "sgn(x)" = "x/4" }', 'is = "<", printed = "sgn(1)"', "your own sgn"),
         ('value = "1"', 'is = "between", printed = [0, "pi"]', "your own pi"),
         ('maximum = "x", vars = { x = [0, 1] }, minus = "π"', 'is = "<", printed = 0', "your own pi"),
         (
