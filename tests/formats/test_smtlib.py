@@ -86,6 +86,26 @@ def test_what_is_refused_is_named_with_its_line(tmp_path, body, cause):
         solve(tmp_path, body)
 
 
+@pytest.mark.parametrize(
+    "body",
+    [
+        "(define-fun f ((-1 Real)) Real -1) (assert (= (f 5) 5))",
+        "(declare-const |-1| Real) (assert (> -1 0))",
+        "(assert (let ((|-1| 5)) (> -1 0)))",
+    ],
+)
+def test_a_name_is_never_taken_for_a_number(tmp_path, body):
+    with pytest.raises(certify.InputError, match="read as a number"):
+        solve(tmp_path, body)
+
+
+def test_a_later_definition_does_not_change_an_earlier_one(tmp_path):
+    first, second = "(define-fun g ((a Real)) Real (max a 0))", "(define-fun max ((a Real) (b Real)) Real b)"
+    with pytest.raises(certify.InputError, match="after its use"):
+        solve(tmp_path, f"{first} {second} (assert (= (g 5) 5))")
+    assert solve(tmp_path, f"{second} {first} (assert (= (g 5) 5))", head="").verdict == "proved"
+
+
 def test_a_term_that_doubles_a_hundred_times_is_read_once(tmp_path):
     lets = "".join(f"(let ((a{i + 1} (* (sin a{i}) (cos a{i})))) " for i in range(100))
     assert solve(tmp_path, f"(assert (let ((a0 x)) {lets} (> a100 2){')' * 102}").details["answer"] == "unsat"

@@ -9,7 +9,7 @@ from ...trusted import syntax
 from ...trusted.certificate import read_statement
 from ...trusted.limits import InputError, quote
 from .sexpressions import Expression, Fault, decode, parse
-from .terms import Macro, Terms
+from .terms import Macro, Terms, new_name
 from .writing import write
 
 IGNORED = ("set-logic", "set-info", "set-option", "get-model", "get-value", "get-info", "echo")
@@ -88,7 +88,7 @@ class _Script:
         if any(len(parameter.items) != 2 or not parameter.items[0].word for parameter in parameters):
             raise Fault(symbol.line, "a parameter is written (name sort)")
         stand_ins = {
-            name.symbol: self.terms.true if self.sort(own) == "Bool" else self.terms.zero
+            new_name(name): self.terms.true if self.sort(own) == "Bool" else self.terms.zero
             for name, own in (parameter.items for parameter in parameters)
         }
         if len(stand_ins) < len(parameters):

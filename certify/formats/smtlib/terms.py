@@ -48,6 +48,15 @@ Reading = Generator[
 ]  # asks for the terms of its parts, and returns its own
 
 
+def new_name(name: Expression) -> str:
+    """The symbol that a declaration, a `let` or a parameter binds. |-1| is the symbol -1, but |1| is not 1."""
+    if not name.word:
+        raise Fault(name.line, "expected a name")
+    if _NUMBER.fullmatch(name.symbol) and not re.match(r"\|[0-9]", name.word):
+        raise Fault(name.line, f"{quote(name.symbol)} is read as a number, so it cannot be a name")
+    return name.symbol
+
+
 class Terms:
     """A term is named by its place in `table`, which is after that of each of its arguments."""
 
@@ -55,6 +64,7 @@ class Terms:
         self.table: list[Term] = []
         self.places: dict[Term, int] = {}
         self.macros: dict[str, Macro] = {}
+        self.built_in: set[str] = set()  # the functions that were applied with no definition in the file
         self.steps = 0
         self.zero = self.make("0")
         self.true, self.false = (
@@ -117,9 +127,7 @@ class Terms:
                 raise Fault(head.line, "write (let ((name term) ...) term)")
             bound = {}
             for name, value in pairs:  # in parallel: no value sees another's name
-                if _NUMBER.fullmatch(name.word):
-                    raise Fault(name.line, f"{name.word} is read as a number, so it cannot be a name")
-                if name.symbol in bound:
+                if new_name(name) in bound:
                     raise Fault(name.line, f"this let binds {quote(name.symbol)} twice")
                 bound[name.symbol] = yield value, local
             self.steps += len(local) // 50
@@ -133,14 +141,17 @@ class Terms:
             if len(args) != len(macro.parameters):
                 raise Fault(head.line, f"{quote(head.symbol)} takes {len(macro.parameters)} arguments")
             return (yield macro.body, dict(zip(macro.parameters, args, strict=True)))
+        self.built_in.add(head.symbol)
         return self._applied(head, args)
 
     def declare(self, name: Expression, meaning: int | Macro) -> None:
-        if not name.word or _NUMBER.fullmatch(name.word):
-            raise Fault(name.line, "expected a name")
-        if name.symbol in self.names or name.symbol in self.macros:
+        if new_name(name) in self.names or name.symbol in self.macros:
             raise Fault(name.line, f"{quote(name.symbol)} is declared twice")
         if isinstance(meaning, Macro):
+            if name.symbol in self.built_in:  # an earlier body, read again, would change its meaning
+                raise Fault(
+                    name.line, f"{quote(name.symbol)} is defined after its use as a built-in function"
+                )
             self.macros[name.symbol] = meaning
         else:
             self.names[name.symbol] = meaning
