@@ -6,6 +6,7 @@ state        a goal on the way, and how a search ends
 survey       one box for a goal: its tree, or the point where it fails
 witnesses    from a promising point to an exact witness
 algebra      steps that solve equations and take factors out
+descent      minimising over one variable, and taking logarithms
 closeup      which variables matter at a tie, and its neighbourhood
 lines, slopes, expanding, ties
              the ways to deal with a tie, and their order

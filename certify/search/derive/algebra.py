@@ -124,7 +124,10 @@ def by_factors(prover: Searcher, state: State, index: int, literal: Literal, sin
     def then(state: State) -> Proof:
         return prover.apply(state, split) if len(form.powers) > 1 or product else prover.solve(state)
 
-    return prover.apply(state.having_tried(key), step, then)
+    again = (
+        [("factors", form.rest)] if form.rest.fixed and len(form.powers) == 1 else []
+    )  # it would only flip
+    return prover.apply(state.having_tried(key, *again), step, then)
 
 
 def by_identity(prover: Searcher, state: State) -> Proof | None:

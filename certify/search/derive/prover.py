@@ -15,7 +15,7 @@ from ...trusted.derivation.knowledge import Knowledge
 from ...trusted.derivation.steps import Step
 from ...trusted.forms import TOTAL
 from ...trusted.logic import Some
-from . import algebra, recognise, ties
+from . import algebra, descent, recognise, ties
 from .closeup import Closeup, kinks
 from .large import LargeBoxes
 from .state import Continuation, Found, Line, Proof, Spent, Spot, State, Stuck, Values
@@ -26,6 +26,7 @@ from .witnesses import Witness, Witnesses, inner_value
 # Work is counted as in `bisection.cost`, so that no result depends on the speed of the machine.
 GLANCE, QUICK, PATIENT = 4_000, 40_000, 400_000  # for one box
 CLOSEUPS = 4_000_000  # for all the close looks at ties
+DESCENTS = 400_000  # for all the tries of descent.py
 DEEPEST = 120  # steps, one below the other
 FEW = 40  # whole values, which are then taken one by one
 CASES = ("abs", "max", "test", "floor", "power")
@@ -37,6 +38,7 @@ class Prover:
     def __init__(self, witnesses: Witnesses, run: Run, large: LargeBoxes, patience: int = CLOSEUPS) -> None:
         self.witnesses, self.run, self.large, self.patience = witnesses, run, large, patience
         self.spent = self.leaves = self.inside = 0
+        self.for_descents = min(DESCENTS, patience // 4)
         self.taken: dict[tuple[object, ...], list[State]] = {}
         self.improve: Callable[[State, Values], Values] = lambda _, values: values
         self.pick: Callable[[State, Values, Spot | None], Witness | None] = self._first
@@ -246,7 +248,23 @@ class Prover:
                 singular = bool(spot.infinite) or survey.around(literal.node, spot).gaps != TOTAL
                 if (proof := algebra.by_factors(self, state, index, literal, singular)) is not None:
                     return proof
-        return self._closely(survey, spot)
+        return self._descend(survey) or self._closely(survey, spot)
+
+    def _descend(self, survey: Survey) -> Proof | None:
+        """It has a budget of its own, so that a close look at the tie loses nothing if it fails."""
+        if survey.state.descents:
+            return descent.prove(self, survey)
+        if self.inside or survey.state.closeups or self.for_descents <= 0:
+            return None
+        spent, patience, allowed = self.spent, self.patience, self.large.allowed
+        self.inside, self.patience, self.large.allowed = 1, spent + self.for_descents, False
+        try:
+            return descent.prove(self, survey)
+        except Spent:
+            return None
+        finally:
+            self.for_descents -= self.spent - spent
+            self.inside, self.spent, self.patience, self.large.allowed = 0, spent, patience, allowed
 
     def _cases(
         self, survey: Survey, spot: Spot, feasible: bool

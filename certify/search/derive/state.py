@@ -15,6 +15,7 @@ from ...trusted.graph import Node
 from ...trusted.logic import Literal
 
 Values = dict[Node, Fraction]
+LOGARITHM = "logarithm"  # among what is tried: a literal on expm1(h) only repeats one on h
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class State:
     back: Mapping[str, Node]
     depth: int = 0
     closeups: int = 0  # how many ties lie above
+    descents: int = 0  # how many of those in descent.py
     relaxed: bool = False  # whether the goal may be false although the statement is true
     tried: frozenset[object] = field(default_factory=frozenset)
 
@@ -39,8 +41,12 @@ class State:
     @property
     def literals(self) -> list[tuple[int, Literal]]:
         """With their places among the facts. Bounds on one variable are left out."""
-        facts = enumerate(self.goal.facts)
-        return [(i, fact) for i, fact in facts if isinstance(fact, Literal) and not bounded_variable(fact)]
+        return [
+            (i, fact)
+            for i, fact in enumerate(self.goal.facts)
+            if isinstance(fact, Literal) and not bounded_variable(fact)
+            if not (fact.node.op == "expm1" and LOGARITHM in self.tried)
+        ]
 
     @cached_property
     def telling(self) -> list[tuple[int, Literal]]:

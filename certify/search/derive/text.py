@@ -85,6 +85,8 @@ def _written(node: Node, texts: dict[Node, str]) -> str:
             return f"{inside(a)}*log({texts[a]})"
         case "xlogx0", (a,):
             return f"xlogx({texts[a]})"
+        case "rgamma", (a,) if not node.data:
+            return f"(1/gamma({texts[a]}))"
         case op, (a,) if op in FUNCTIONS and FUNCTIONS[op].written:
             return f"{op}({texts[a]})"
     raise Unwritable

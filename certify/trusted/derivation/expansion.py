@@ -11,7 +11,7 @@ has no expansion is a coefficient itself. A remainder is taken at an unknown poi
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from math import trunc
+from math import factorial, trunc
 from typing import NamedTuple
 
 from flint import arb, ctx, fmpq
@@ -339,6 +339,12 @@ class Expansion:
             if self.identity.is_zero(c - sign):
                 asin = sign * (PI / 2 - 2 * apply("asin", ((1 - sign * a) / 2) ** HALF))
                 return asin if node.op == "asin" else PI / 2 - asin
+        if node.op in ("gamma", "lgamma", "polygamma") and self.identity.is_zero(c):  # Γ(a + 1) = a·Γ(a)
+            shifted = graph.rebuild(node, [a + 1])
+            if node.op == "polygamma":
+                n: int = node.data
+                return shifted + factorial(n) * (-a) ** -(n + 1)
+            return shifted / a if node.op == "gamma" else shifted - apply("log", apply("abs", a))
         return None
 
 

@@ -18,6 +18,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from .. import graph, limits
 from ..functions import function, is_function
 from ..graph import Node, apply, lift
+from ..logic import POSITIVE
 from .knowledge import Knowledge, evaluated
 
 KERNELS, TERMS, DEGREE = 64, 4_000, 200
@@ -214,6 +215,10 @@ class Identity:
                 return self._circle(a)[node.op == "sin"]
             case "sigmoid":
                 return self.normal(lift(1) / (1 + apply("exp", -a)))
+            case "gamma" | "rgamma" if not (node.data or a.fixed) and self.known.signs(a) == POSITIVE:
+                return self.normal(apply("exp", (1 if node.op == "gamma" else -1) * apply("lgamma", a)))
+            case "lgamma" if a.op == "const" and a.data > 0:
+                return self.normal(apply("log", apply("gamma", a)))
             case "acos":
                 return self.normal(PI / 2 - apply("asin", a))
             case "xlogx" | "xlogx0" if node.op == "xlogx" or 0 not in self.known.signs(a):
@@ -306,10 +311,14 @@ class Identity:
     def _addends(self, a: Node) -> list[tuple[Node, Fraction]]:
         """The argument as Σ k·term, with the same terms for any multiple of it."""
         num, den = self.normal(a)
-        if den.is_one():
-            return self._terms(num)
-        k = num.leading_coefficient()
-        return [(self.formula(num / k) / self.formula(den), _fraction(k))]
+        whole, rest = divmod(num, den)
+        if rest.is_zero():
+            return self._terms(whole)
+        k = rest.leading_coefficient()
+        return [
+            *self._terms(_within_limits(whole)),
+            (self.formula(rest / k) / self.formula(den), _fraction(k)),
+        ]
 
     def _exp(self, a: Node) -> Ratio:
         result = _number(1)

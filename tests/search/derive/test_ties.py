@@ -29,6 +29,12 @@ TIES = [
     ("0.7*(entropy(x) + entropy(y))", "entropy(x + y - x*y)", {"x": (0, "0.1"), "y": (0, "0.1")}, {}),
     ("27*x*y*z", "(x + y + z)^3", dict.fromkeys("xyz", "[0,inf)"), {}),
     ("y*(z + 1)", "5/3*y^2 + z^2/3", {}, {"ints": dict.fromkeys("yz", "[0,inf)")}),
+    ("x*y", "x*log(x) - x + exp(y)", {"x": "(0,inf)", "y": "(-inf,inf)"}, {}),
+    ("1 + r*x", "(1 + x)^r", {"x": "(-1,inf)", "r": "[1,inf)"}, {}),
+    ("(1 + x/n)^n", "exp(x)", {"x": "[0,inf)", "n": "(0,inf)"}, {}),
+    ("factorial(n)", "e*sqrt(n)*(n/e)^n", {}, {"ints": {"n": "[1,inf)"}}),
+    ("4^n/(2*sqrt(n))", "binomial(2*n, n)", {}, {"ints": {"n": "[1,inf)"}}),
+    ("x*gamma(x)", "1", {"x": "(0,1]"}, {}),
     ("sin(2*x)", "2*sin(x)*cos(x)", {"x": "(-inf,inf)"}, {}),
     ("log(4)/log(2)", "2", {}, {}),
 ]
@@ -56,6 +62,8 @@ def test_a_tie_is_proved_and_its_companions_are_not(small, large, variables, opt
         ("log(1 + 1/x)", "1/sqrt(x^2 + x)", "(0,inf)"),
         ("(1 + 1/x)^x", "e", "[1,inf)"),
         ("sin(x)", "x", "(0,inf)"),
+        ("log(x) - 1/x", "digamma(x)", "(0,inf)"),
+        ("sqrt(2*pi*x)*(x/e)^x", "gamma(x + 1)", "[1,inf)"),
     ],
 )
 def test_a_tie_at_infinity_or_an_open_end_leaves_the_strict_claim_true(small, large, ends):

@@ -37,6 +37,10 @@ CASES = [
     ("lgamma(1/v0) + (1/v0 - 0.5)*log(v0) + 1/v0 - log(2*pi)/2", "v0"),
     ("digamma(1/v0) + log(v0) + v0/2", "v0^2"),
     ("gamma(1 + v0) - 1", "v0"),
+    ("gamma(v0) - 1/v0", "1"),
+    ("gamma(-v0)", "1/v0"),
+    ("lgamma(v0) + log(v0)", "v0"),
+    ("digamma(v0) + 1/v0", "1"),
     ("abs(v0*(v1 - 1.5)) + v0^2", "v0"),
     ("sin(1/v0)*v0 + 2*v0", "v0"),
 ]

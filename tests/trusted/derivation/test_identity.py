@@ -43,6 +43,10 @@ IDENTITIES = [
     ("4*atan(1) - pi", []),
     ("acos(-1/2) - 2*pi/3", []),
     ("erf(v0) + erf(-v0)", []),
+    ("exp(v0 + 1/v0) - exp(v0)*exp(1/v0)", []),
+    ("log(gamma(v0)) - lgamma(v0)", ["v0 > 0"]),
+    ("binomial(2*v0, v0)*gamma(v0 + 1)^2 - gamma(2*v0 + 1)", ["v0 > 0"]),
+    ("lgamma(4) - log(6)", []),
     ("normcdf(v0) + normcdf(-v0) - 1", []),
 ]
 NOT_IDENTITIES = [
@@ -57,6 +61,7 @@ NOT_IDENTITIES = [
     ("cos(asin(v0)) + sqrt(1 - v0^2)", []),
     ("abs(v0 - v1) - v0 + v1", ["v0 > 0", "v1 > 0"]),
     ("exp(v0*v1) - exp(v0)*exp(v1)", []),
+    ("exp(lgamma(v0)) - gamma(v0)", []),
     ("where(v0 < 0, 1, 0) - where(v0 <= 0, 1, 0)", []),
 ]
 
