@@ -189,6 +189,14 @@ class Prover:
             if dive:
                 survey.dive(values, QUICK)
 
+    def _probe_faces(self, survey: Survey) -> None:
+        """Trouble at infinity may hide a face on which the statement fails by too little for floating point."""
+        inner = {x: recognise.value(inner_value(survey.state, x)) or Fraction(0) for x in survey.variables}
+        for x in survey.variables[:4]:
+            for end in survey.near[x]:
+                if end is not None:
+                    self.probe_exactly(survey.state, inner | {x: end})
+
     def _large(self, survey: Survey) -> bytes:
         if not self.large.allowed:
             raise Stuck("hard", survey.state)
@@ -228,6 +236,8 @@ class Prover:
                 )
         if survey.chosen and not state.relaxed:
             self._look_around(survey)
+            if spot.infinite and not (state.closeups or survey.bisection.costly):
+                self._probe_faces(survey)
         others = variables_in(*(own.node for _, own in state.literals))
         inner = {
             x: recognise.value(inner_value(state, x)) or Fraction(0) for x in others if x not in spot.values
