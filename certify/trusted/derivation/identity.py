@@ -63,6 +63,14 @@ def _within_limits(p: fmpq_mpoly) -> fmpq_mpoly:
     return p
 
 
+def _divided(num: fmpq_mpoly, den: fmpq_mpoly) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+    """As `divmod`, but within limits at each step: short polynomials can have a quotient of 10⁹ terms."""
+    whole, head = RING.constant(0), RING.from_dict({den.monomial(0): den.leading_coefficient()})
+    while not (part := num // head).is_zero():
+        whole, num = _within_limits(whole + part), _within_limits(num - part * den)
+    return whole, num
+
+
 def _number(q: Fraction | int) -> Ratio:
     return Ratio(RING.constant(fmpq(q.numerator, q.denominator)))
 
@@ -311,14 +319,11 @@ class Identity:
     def _addends(self, a: Node) -> list[tuple[Node, Fraction]]:
         """The argument as Σ k·term, with the same terms for any multiple of it."""
         num, den = self.normal(a)
-        whole, rest = divmod(num, den)
+        whole, rest = _divided(num, den)
         if rest.is_zero():
             return self._terms(whole)
         k = rest.leading_coefficient()
-        return [
-            *self._terms(_within_limits(whole)),
-            (self.formula(rest / k) / self.formula(den), _fraction(k)),
-        ]
+        return [*self._terms(whole), (self.formula(rest / k) / self.formula(den), _fraction(k))]
 
     def _exp(self, a: Node) -> Ratio:
         result = _number(1)

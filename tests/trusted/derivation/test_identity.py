@@ -87,3 +87,10 @@ def test_a_relation_between_logarithms_is_verified_before_it_is_used():
         "log(1 + sqrt(2)) - log(1 + sqrt(2) + 1e-200)", [], lambda _: [[1, -1], [1, 1], [0, 0]]
     )
     assert not is_zero(f"log(1 - {PHI}) - 2*log({PHI})", [], lambda _: [])
+
+
+def test_a_long_quotient_is_given_up_before_it_is_written_out():
+    """In full it has 10⁹ terms."""
+    text = "exp(1/(v0 + v1 + v2 + atan(v0) + atan(v1) + atan(v2))*atan(v2)^200)"
+    assert not is_zero(f"{text} - 1", [])
+    assert is_zero(f"({text} + 1)^2 - {text}^2 - 2*{text} - 1", [])
