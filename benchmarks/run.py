@@ -6,6 +6,7 @@ python benchmarks/run.py PART ...         some of: headline small theorems figur
 """
 
 import argparse
+import compileall
 import io
 import json
 import os
@@ -148,6 +149,8 @@ class Benchmark:
         return self.folder / f"{self.files}.cert.json"
 
     def _warmed(self, version: Version) -> Version:
+        """With its bytecode, as pip would install it, and with its compiled bounds."""
+        compileall.compile_dir(version.source / "certify", quiet=1)
         version("upper", "--rule=average", "--target=0.063", *BINARY64, "--output", self._fresh())
         return version
 

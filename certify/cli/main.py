@@ -126,4 +126,5 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     if deadline.left_behind():
         os._exit(code)
+    gc.freeze()  # or a last collection would go through all of Numba
     sys.exit(code)

@@ -13,6 +13,7 @@ from ..trusted.kinds.inequality import OnDomain
 from ..trusted.statement import Statement
 
 SAMPLES = 200
+GLANCE = 30  # samples, after which it stops if all are defined
 WORK = 20_000  # operations enclosed, in all
 SPECK = Fraction(1, 2**30)
 
@@ -53,6 +54,8 @@ def warning(statement: Statement) -> str:
     inside = gone = 0
     with ctx.workprec(64):
         for number in range(min(SAMPLES, max(8, WORK // len(nodes)))):
+            if inside >= GLANCE and not gone:
+                break
             if (values := _sample(statement, number)) is None:
                 continue
             if not any(_is_false(claim.truth, values) for claim in statement.provisos):

@@ -39,7 +39,7 @@ def decide(data: dict[str, Any], run: Run, whole_box: bool = False) -> Outcome:
         found = small.prove(statement, run)
         if isinstance(found, Candidate):
             return found
-        if found == "trouble" and not statement.where_defined:
+        if found == "trouble":
             derived = by_derivation()
             if not isinstance(derived, GaveUp) or derived.timed_out:
                 return derived

@@ -1,7 +1,9 @@
 """The search in Arb, for the few boxes that binary64 cannot settle: small margins, and singular edges."""
 
 import struct
+from collections import Counter
 from collections.abc import Callable
+from fractions import Fraction
 from itertools import product
 
 from flint import arb, ctx
@@ -22,6 +24,7 @@ SINGULAR_DEPTH = 64  # of a box that still holds an undefined point, and is far 
 BUDGET = 150_000  # bounds, for one region
 TIE_BUDGET = 8_000  # bounds, for one box on which the objective is all but 0
 EDGE_BUDGET = 3_000  # expansions that fail, for one region
+EDGE_PATIENCE = 16  # failures in a row at one edge, after which it is tried on one box in four
 
 
 class Obstacle(Exception):
@@ -39,6 +42,7 @@ class Precise:
     def __init__(self, region: Region, tick: Callable[[], None]) -> None:
         self.region, self.tick, self.spent, self.failed_edges = region, tick, 0, 0
         self.bounders: dict[int, Bounder] = {}
+        self.misses = Counter[tuple[int, Fraction]]()  # boxes at each edge since it last closed one
         # It is shown each box before that is halved, and may raise.
         self.inspect: Callable[[Box], None] = lambda box: None
         self.used = [i for i in range(region.dimension) if graph.coordinate(i) in region.steps]
@@ -173,7 +177,11 @@ class Precise:
                     pinned = [graph.substitute(n, chart.values | {symbol: graph.lift(c)}) for n in partial]
                     if not any(edge.on_box(n, box).gaps == VOID for n in pinned):
                         continue
+                    self.misses[variable, c] += 1
+                    if self.misses[variable, c] > EDGE_PATIENCE and self.misses[variable, c] % 4:
+                        continue
                     if edge.closes(chart, box, variable, c, self.region.objective.strict):
+                        del self.misses[variable, c]
                         return struct.pack(">BBqQ", tree.EDGE, variable, c.numerator, c.denominator)
                 except InputError:
                     pass

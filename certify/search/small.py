@@ -41,7 +41,7 @@ def prove(statement: Inequality, run: Run) -> Candidate | Literal["large", "trou
     trees = []
     for index, region in enumerate(regions):
         if (found := tree(region, run)) is None:
-            return "trouble" if _is_troubled(statement, index) else "large"
+            return "trouble" if not statement.where_defined and _is_troubled(statement, index) else "large"
         trees.append(found)
     if not statement.restricted:
         return Candidate.of(statement.data, {"encoding": BOX}, trees)

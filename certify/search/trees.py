@@ -54,7 +54,7 @@ class _Claim(Job):
                 high = peak.height > self.target - 1e-9 * (1 + abs(self.target))
                 if (high or self.subject.infinite < math.inf) and (witness := self.above(peak)):
                     raise Above(witness)
-                tight = abs(peak.height - self.target) < 1e-11 * (1 + abs(self.target))
+                tight = abs(peak.height - self.target) < 1e-13 * (1 + abs(self.target))
                 if tight and self.otherwise and self._is_final(other := self.otherwise()):
                     return other
                 if not self.subject.proof:
