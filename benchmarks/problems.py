@@ -15,27 +15,33 @@ import resource
 import subprocess
 import sys
 import tempfile
+import time
 from collections import Counter
 from pathlib import Path
 
 
-def timed(arguments, seconds):
-    """The command's JSON, its CPU seconds and its peak megabytes. It is killed when its CPU time is up."""
+def timed(arguments, seconds, by_clock=False):
+    """The command's JSON, its seconds and its peak megabytes.
+
+    It gets that much CPU time on one core; or, `by_clock`, that much time on all cores.
+    """
 
     def limit():
         resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
 
-    command = [sys.executable, "-m", "certify", *arguments, "--json", "--jobs", "1"]
+    started, cores = time.monotonic(), f"--time-limit={seconds}" if by_clock else "--jobs=1"
+    command = [sys.executable, "-m", "certify", *arguments, "--json", cores]
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     with (
         tempfile.TemporaryDirectory() as folder,
-        subprocess.Popen(command, cwd=folder, preexec_fn=limit, **streams) as process,
+        subprocess.Popen(command, cwd=folder, preexec_fn=None if by_clock else limit, **streams) as process,
     ):
         result = json.loads(
             process.stdout.read() or '{"verdict": "undecided", "message": "no answer in time"}'
         )
         usage = os.wait4(process.pid, 0)[2]
-    return result, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    taken = time.monotonic() - started if by_clock else usage.ru_utime + usage.ru_stime
+    return result, taken, usage.ru_maxrss / 1024
 
 
 def warm_up():

@@ -1,9 +1,10 @@
 """How many SMT-LIB files `certify solve` decides, beside z3 (docs/performance.md).
 
-    python benchmarks/smtlib.py FOLDER [--seconds 5] [--every 1] [--no-z3]
+    python benchmarks/smtlib.py FOLDER [--seconds 5] [--every 1] [--only REGEX] [--clock] [--no-z3]
 
 Each file is a command of its own, so a time includes starting Python and the check in Arb. An answer is wrong
-if it contradicts the file's `:status`, or z3. Our times are CPU seconds on one core; z3's limit is wall-clock.
+if it contradicts the file's `:status`, or z3. Our times are CPU seconds on one core, or with --clock elapsed
+seconds on all. z3's limit is always by the clock.
 """
 
 import argparse
@@ -35,11 +36,14 @@ def main():
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seconds", type=int, default=5)
     parser.add_argument("--every", type=int, default=1, help="take only every n-th file")
+    parser.add_argument("--only", default="", help="take only the files whose names match")
+    parser.add_argument("--clock", action="store_true")
     parser.add_argument("--no-z3", action="store_true")
     given, counts, memory = parser.parse_args(), Counter(), 0
     warm_up()
-    for path in sorted(given.folder.resolve().rglob("*.smt2"))[:: given.every]:
-        result, seconds, megabytes = timed(["solve", str(path)], given.seconds)
+    paths = [path for path in given.folder.resolve().rglob("*.smt2") if re.search(given.only, path.name)]
+    for path in sorted(paths)[:: given.every]:
+        result, seconds, megabytes = timed(["solve", str(path)], given.seconds, given.clock)
         answer, started = result.get("answer", "unknown"), time.process_time()
         peer = "unknown" if given.no_z3 else by_z3(path, given.seconds)
         stated = re.findall(r":status\s+(sat|unsat)", path.read_text(encoding="utf-8", errors="replace"))
