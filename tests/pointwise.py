@@ -181,6 +181,8 @@ def tabulated(table, x, y, coin):
 def _operate(node, args, point, coin):
     if node.op == "pick":
         return None if args[0] is None else args[1] if args[0] else args[2]
+    if node.op == "either":
+        return ONE if any(args) else None if any(a is None for a in args) else args[0]
     if node.op == "extend":
         usual, b, a = args
         whole = a is not None and b is not None and not infinite(a, b) and a <= 0 and b.q == 1

@@ -51,7 +51,7 @@ class Region:
             image[node] = node if tuple(args) == node.args else graph.rebuild(node, args)
             if any(_defines(constraint, node) for constraint in constraints):
                 image[node] = graph.make("restrict", image[node])
-            if image[node].op == "test" and not node.fixed and self.switches < most_switches:
+            if node.op == image[node].op == "test" and not node.fixed and self.switches < most_switches:
                 image[node] = graph.make("case", image[node], data=dimension + self.switches)
                 outcomes.append(Condition(graph.pick(image[node], args[0], -args[0])))
                 self.switches += 1

@@ -57,10 +57,14 @@ def in_binary64(steps, boxes):
         yield from ((arb(z[layout.LO, i]), arb(z[layout.HI, i]), z[layout.GAPS, i]) for i in range(len(ends)))
 
 
-@pytest.mark.parametrize("enclose", [in_arb, in_binary64])
-@pytest.mark.parametrize("name", NODES)
+ARB_ALONE = {"either": make("either", *(make("test", make("log", x), data=True) for x in (X, Y)))}
+
+
+@pytest.mark.parametrize(
+    ("name", "enclose"), [*product(NODES, [in_arb, in_binary64]), *product(ARB_ALONE, [in_arb])]
+)
 def test_every_pair_of_ends(name, enclose):
-    steps = walk(root := NODES[name])
+    steps = walk(root := (NODES | ARB_ALONE)[name])
     ends = {"share": ENDS[2:5], "log0": ENDS[2:]}.get(name, ENDS)
     sides = [(a, b) for a, b in combinations_with_replacement(ends, 2) if a < inf and b > -inf]
     boxes = list(product(sides, sides if Y in steps else [(0.0, 0.0)]))
