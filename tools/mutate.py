@@ -57,7 +57,8 @@ def collect(copy):
 
     files = [str(path) for name in TESTS.split() for path in copy.glob(f"tests/**/test_{name}.py")]
     if pytest.main(
-        [*files, "--collect-only", "-qqq", "--assert=plain", "-p", "no:cacheprovider"], [Collector()]
+        [*files, "--collect-only", "-qqq", "--assert=plain", "-p", "no:cacheprovider", "-p", "no:warnings"],
+        [Collector()],
     ):
         sys.exit("the tests cannot be collected")
     return found
