@@ -92,8 +92,9 @@ def forked(tasks, work, jobs):
             yield task, json.loads(answer.read() or "null")
 
 
-def trace(test, sources):
-    """The test's CPU time, and the functions and lines that it reaches, each by its text."""
+def trace(test, sources, seconds):
+    """The test's CPU time, and the functions and lines that it reaches, each by its text. A slower one dies."""
+    signal.setitimer(signal.ITIMER_PROF, seconds)
     calls, lines = Counter(), set()
 
     def on_line(frame, event, argument):
@@ -138,11 +139,11 @@ class Campaign:
         }
         self.traces, self.results = self.load("traces"), self.load("results")
         new = [name for name in self.tests if name not in self.traces]
-        for name, found in forked(new, lambda name: trace(self.tests[name], self.sources), jobs):
+        for name, found in forked(new, lambda name: trace(self.tests[name], self.sources, 2 * seconds), jobs):
             if found:
                 self.save("traces", name, found)
             else:
-                print(f"left out, since it fails with no mutant: {name}", flush=True)
+                print(f"left out, since it is too slow, or fails with no mutant: {name}", flush=True)
         self.reaching, self.kills = defaultdict(set), defaultdict(Counter)
         for name in self.tests.keys() & self.traces.keys():
             for key in self.traces[name]["reached"]:
