@@ -181,7 +181,8 @@ def test_a_lost_scheduler_is_one_line(cluster, local, spawn):
     while not cluster.scheduler.tasks and process.poll() is None:
         time.sleep(0.05)
     cluster.close()
-    (line,) = process.communicate(timeout=100)[1].splitlines()
+    lines = process.communicate(timeout=100)[1].splitlines()
+    (line,) = [line for line in lines if not line.startswith("certify: check: ")]  # which tells of progress
     assert process.returncode == 70 and "scheduler was lost" in line
 
 

@@ -55,7 +55,7 @@ def intervals(rng, count):
 def test_all_lists_of_functions_agree():
     assert {*FUNCTIONS} - {*VERSION_1} == {*pointwise.LATER}
     assert {*FAMILIES} == {"pow", *pointwise.FAMILIES}
-    assert {*layout.OPERATIONS[layout.POW :]} == {"pow", *VERSION_1}
+    assert {*layout.OPERATIONS[layout.POW :]} == {"pow", *VERSION_1, "erfcinv", "erfcinv0"}
     assert [name for name, f in FUNCTIONS.items() if not f.continuous] == ["floor"]  # as unary.py assumes
     for name, f in FUNCTIONS.items():
         assert (f.written == 1) <= (name in VERSION_1) and bool(f.written) <= ((name, 1) in CALLS)
