@@ -57,7 +57,17 @@ def collect(copy):
 
     files = [str(path) for name in TESTS.split() for path in copy.glob(f"tests/**/test_{name}.py")]
     if pytest.main(
-        [*files, "--collect-only", "-qqq", "--assert=plain", "-p", "no:cacheprovider", "-p", "no:warnings"],
+        [
+            *files,
+            "--collect-only",
+            "-qqq",
+            "--assert=plain",
+            f"--rootdir={copy}",
+            "-p",
+            "no:cacheprovider",
+            "-p",
+            "no:warnings",
+        ],
         [Collector()],
     ):
         sys.exit("the tests cannot be collected")

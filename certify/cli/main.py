@@ -116,6 +116,7 @@ def main() -> None:
     if not os.environ.get("CERTIFY_DEBUG"):  # Dask tells of a lost connection in pages of tracebacks
         for name in ("distributed", "tornado", "asyncio"):
             logging.getLogger(name).addHandler(logging.NullHandler())
+        logging.getLogger("distributed.batched").disabled = True  # it may write after the client is closed
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's idle threads cost memory and start-up time
     gc.set_threshold(GC_THRESHOLD)
     sentry.post(sys.argv[1:])

@@ -39,19 +39,23 @@ def _task() -> Callable[[str, bytes], tuple[str, Any]]:
     return answer
 
 
+# These report a lost scheduler in tracebacks.
+LOGS = [logging.getLogger(f"distributed.{name}") for name in ("client", "batched")]
+
+
 class Cluster(Pool):
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
         except ImportError:
             raise needs_extra("--scheduler needs Dask", "dask[distributed]") from None
-        self.log = logging.getLogger("distributed.client")  # it reports a lost scheduler in tracebacks
-        self.log.addFilter(_silent)
+        for log in LOGS:
+            log.addFilter(_silent)
         deadline.current().hindrance = f"no Dask scheduler answers at {quote(address)}"
         try:
             self.client: Any = Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
-            self.log.removeFilter(_silent)
+            _restore_logs()
             raise InputError(
                 f"no Dask scheduler answers at {quote(address)}: {quote(str(error), 120)}"
             ) from None
@@ -101,7 +105,12 @@ class Cluster(Pool):
     def close(self) -> None:
         with suppress(Exception):
             self.client.close(timeout=deadline.GRACE)
-        self.log.removeFilter(_silent)
+        _restore_logs()
+
+
+def _restore_logs() -> None:
+    for log in LOGS:
+        log.removeFilter(_silent)
 
 
 def _silent(record: logging.LogRecord) -> bool:

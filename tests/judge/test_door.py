@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import certify
+import certify.search.forecast.cover  # before a liar is in place, or it would keep that for good
 from certify.base.outcome import Candidate, GaveUp, negations
 from certify.judge import door, verdicts
 from certify.running.run import Run

@@ -40,7 +40,7 @@ def test_each_instance_is_needed(covered, dropped, tmp_path):
 def test_just_above_is_refuted_by_a_proof_about_one_rule(tmp_path):
     for _ in range(2):  # the second run finds its own refutation in place
         result = tune("c", CONSTANT, no_better_than="0.2501", output=tmp_path / "r.json", **QUICK)
-        assert (result.verdict, result.details["parameters"]) == ("refuted", {"c": "0.5"})
+        assert (result.verdict, result.details.get("parameters")) == ("refuted", {"c": "0.5"}), result.message
     assert result.claim.startswith("for all c") and result.statement.startswith("Reg(f) < 0.2501")
     assert certify.check(result.certificate, jobs=1).statement == result.statement
 
