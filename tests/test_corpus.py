@@ -13,6 +13,7 @@ from certify.trusted.derivation.steps import STEPS
 
 CORPUS = Path(__file__).parent / "corpus" / "v1"
 SECOND = CORPUS.with_name("v2")
+DERIVATIONS = (SECOND / "derivations.jsonl").read_bytes().splitlines()  # a certificate on each line
 
 
 @pytest.mark.slow
@@ -43,6 +44,13 @@ def test_checkpoints(cli, caplog, output, job):
 @pytest.mark.parametrize("path", sorted(SECOND.glob("formula-*.json")), ids=lambda path: path.name)
 def test_certificates_of_version_2(path):
     assert certify.check(path, jobs=1).verdict == "proved"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("line", range(1, len(DERIVATIONS) + 1))
+def test_derivations(line, tmp_path):
+    (tmp_path / "stored.json").write_bytes(DERIVATIONS[line - 1])
+    assert certify.check(tmp_path / "stored.json", jobs=1).verdict == "proved"
 
 
 def test_they_take_every_kind_of_step():

@@ -10,16 +10,9 @@ from typing import NamedTuple
 
 # Files of formulas, where a term may be an error term and a name may be an end of an interval.
 ARITHMETIC = {
-    "bound",
-    "edge",
-    "enclose",
-    "forms",
-    "functions",
-    "interval",
-    "lookup",
-    "operations",
-    "rounding",
-    "tables",
+    *("binormal", "bound", "edge", "enclose", "expansion", "forms", "functions", "integrals", "interval"),
+    *("lookup", "operations", "powers", "roots", "rounding", "series", "site", "special", "supremum"),
+    *("tables", "tails", "unary"),
 }
 ALLOWANCES = {"EPS", "TINY", "SAFE", "ROUGH", "LIBRARY_ERROR", "REDUCTION_ERROR"}
 OPPOSITE = {ast.Lt: ast.GtE, ast.LtE: ast.Gt, ast.Eq: ast.NotEq, ast.Is: ast.IsNot, ast.In: ast.NotIn}

@@ -8,6 +8,7 @@ reach its line, until one fails. The exit code is 1 if a survivor is not in tool
 
 import argparse
 import gc
+import importlib
 import inspect
 import json
 import os
@@ -33,27 +34,34 @@ TESTS = """
     enclosures ends rounding agreement edges soundness_table checker forgery random_formulas regret_bounds
     mixture surd syntax rule_forms implies model algebra graph error_terms sharp_cases free_rules
     functions binormal calculus frozen rewrites steps identity expansion rules_at_points forged_derivations
-    operator_values operator_claims chord encodings fooling log_loss wider
+    operator_values operator_claims operator_random chord encodings fooling log_loss wider standins lemmas
+    arithmetic_faults corpus
 """
 TOO_SLOW = "no_mutation|quickly|referee|verdicts_stand|search_|bounds_hold|agree.regret|stands.*regret.upper"
-OF_ARITHMETIC = r".*test_(enclosures|ends|agreement|rounding|edges|error_terms|sharp)"
-OF_LOGIC = r".*test_(checker|implies|rule_forms|syntax|mixture|surd|random_formulas|model|algebra|graph|free)"
-# Compiler plumbing, which `uncompiled` replaces, and a search whose answer may be anything.
-LEFT_OUT = {"lanes", "compiler", "multipliers"}
+OF_ARITHMETIC = "test_(enclosures|ends|agreement|rounding|edges|error_terms|sharp)"
+OF_LOGIC = "test_(checker|implies|rule_forms|syntax|mixture|surd|random_formulas|model|algebra|graph|free)"
+# Compiler plumbing, which `uncompiled` replaces; a search whose answer may be anything; a process of its own.
+LEFT_OUT = {"lanes", "compiler", "multipliers", "__main__"}
 HANG_SECONDS, MEMORY = 1, 4 * 2**30
+FIXTURES = {
+    "record_property": lambda: lambda *_: None,
+    "root": lambda: ROOT,
+    "tmp_path": lambda: Path(tempfile.mkdtemp()),
+}
 
 
 def collect(copy):
-    """The tests that need no fixture but those that `run` supplies."""
+    """The tests that need no fixture but those in FIXTURES."""
     found = {}
 
     class Collector:
         def pytest_collection_modifyitems(self, items):
             for item in items:
                 given = getattr(getattr(item, "callspec", None), "params", {})
-                wanted = inspect.signature(item.obj).parameters.keys() - given.keys()
-                if wanted <= {"record_property"} and not re.search(TOO_SLOW, item.nodeid):
-                    found[item.nodeid] = item.obj, given | dict.fromkeys(wanted, lambda *_: None)
+                parameters = inspect.signature(item.obj).parameters.values()
+                wanted = {p.name for p in parameters if p.default is p.empty} - given.keys()
+                if wanted <= FIXTURES.keys() and not re.search(TOO_SLOW, item.nodeid):
+                    found[item.nodeid] = item.obj, given, wanted
 
     files = [str(path) for name in TESTS.split() for path in copy.glob(f"tests/**/test_{name}.py")]
     if pytest.main(
@@ -75,8 +83,11 @@ def collect(copy):
 
 
 def passes(test):
+    function, given, wanted = test
     try:
-        test[0](**test[1])
+        function(**given, **{name: FIXTURES[name]() for name in wanted})
+    except pytest.skip.Exception:
+        return True
     except (Exception, pytest.fail.Exception):
         return False
     return True
@@ -126,6 +137,13 @@ def trace(test, sources, seconds):
     return {"seconds": time.process_time() - start, "reached": sorted(reached)} if passed else None
 
 
+def likeliest(path):
+    """A pattern for the tests that are written for this source file."""
+    if path.parent.name in ("derivation", "operators"):
+        return f"/{path.parent.name}/|test_frozen"
+    return f"test_{path.stem}|test_frozen|{OF_ARITHMETIC if path.stem in mutants.ARITHMETIC else OF_LOGIC}"
+
+
 def line_key(sources, path, line):
     return f"{Path(path).parent.name}/{Path(path).stem}: {sources[str(path)][line - 1].strip()}"
 
@@ -142,6 +160,9 @@ class Campaign:
             p for part in ("trusted", "binary64") for p in sorted(copy.glob(f"certify/{part}/**/*.py"))
         ]
         self.sources = {str(path): path.read_text().split("\n") for path in self.paths}
+        for path in self.paths:
+            if path.stem not in ("__init__", *LEFT_OUT):
+                importlib.import_module(".".join(path.relative_to(copy).with_suffix("").parts))
         self.live = {
             (f.__code__.co_filename, f.__code__.co_qualname): f
             for f in gc.get_objects()
@@ -182,9 +203,7 @@ class Campaign:
             promise = (
                 1 + 5 * kills[name] + 20 * (named_alike or bool(re.search("crowded|contract|sharp", name)))
             )
-            promise *= (
-                30 if re.match(OF_ARITHMETIC if path.stem in mutants.ARITHMETIC else OF_LOGIC, name) else 1
-            )
+            promise *= 30 if re.search(likeliest(path), name) else 1
             return (0.02 + self.traces[name]["seconds"]) * rng.uniform(0.3, 1) / promise
 
         ranked = []
@@ -195,8 +214,12 @@ class Campaign:
 
     def attack(self, task):
         path, mutant = task
-        passed, function = [], self.live[str(path), mutant.function]
-        function.__code__ = mutants.mutated_code(path, mutant)
+        passed = []
+        try:
+            self.live[str(path), mutant.function].__code__ = mutants.mutated_code(path, mutant)
+        except (KeyError, ValueError, SyntaxError):  # a crash here must not count as a kill
+            print(f"could not be planted: {mutant.name}", flush=True)
+            return {"killer": None, "passed": []}
         for name in self.order(path, mutant):
             if time.process_time() > (1 if mutant.name in self.harmless else self.seconds):
                 break
@@ -235,6 +258,7 @@ def main():
         state.mkdir(parents=True, exist_ok=True)
         for part in ("certify", "tests", "proofs", "docs"):
             shutil.copytree(ROOT / part, copy / part, ignore=shutil.ignore_patterns("__pycache__"))
+        tempfile.tempdir = folder
         sys.path[:0] = [str(copy), str(copy / "tests")]
         uncompiled.install()
         campaign = Campaign(copy, state, options.seconds, options.jobs, harmless)

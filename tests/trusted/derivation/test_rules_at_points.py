@@ -132,13 +132,9 @@ def situation(rng):
     return at, facts
 
 
-@pytest.fixture(autouse=True)
-def _digits():
-    with mpmath.workdps(DIGITS):
-        yield
-
-
-def test_signs_and_domains_hold_at_points(seed=1, rounds=600):
+@pytest.mark.parametrize("seed", range(10, 15))
+@mpmath.workdps(DIGITS)
+def test_signs_and_domains_hold_at_points(seed, rounds=120):
     rng, compared = random.Random(seed), 0
     for _ in range(rounds):
         try:
@@ -158,7 +154,9 @@ def test_signs_and_domains_hold_at_points(seed=1, rounds=600):
     assert compared > rounds // 4
 
 
-def test_normal_forms_keep_the_value(seed=2, rounds=350):
+@pytest.mark.parametrize("seed", range(20, 25))
+@mpmath.workdps(DIGITS)
+def test_normal_forms_keep_the_value(seed, rounds=70):
     rng, compared = random.Random(seed), 0
     for _ in range(rounds):
         try:
@@ -178,7 +176,9 @@ def test_normal_forms_keep_the_value(seed=2, rounds=350):
     assert compared > rounds // 4
 
 
-def test_a_cofactor_can_take_the_formulas_sign(seed=3, rounds=150):
+@pytest.mark.parametrize("seed", range(30, 35))
+@mpmath.workdps(DIGITS)
+def test_a_cofactor_can_take_the_formulas_sign(seed, rounds=30):
     """Each scale has its true value, and the unknown points of the remainders are left to intervals."""
     rng, compared = random.Random(seed), 0
     for _ in range(rounds):
