@@ -35,7 +35,7 @@ TESTS = """
     mixture surd syntax rule_forms implies model algebra graph error_terms sharp_cases free_rules
     functions binormal calculus frozen rewrites steps identity expansion rules_at_points forged_derivations
     operator_values operator_claims operator_random chord encodings fooling log_loss wider standins lemmas
-    arithmetic_faults corpus
+    arithmetic_faults corpus goal witness domains lookup
 """
 TOO_SLOW = "no_mutation|quickly|referee|verdicts_stand|search_|bounds_hold|agree.regret|stands.*regret.upper"
 OF_ARITHMETIC = "test_(enclosures|ends|agreement|rounding|edges|error_terms|sharp)"
@@ -169,11 +169,16 @@ class Campaign:
             if type(f) is FunctionType
         }
         self.traces, self.results = self.load("traces"), self.load("results")
-        new = [name for name in self.tests if name not in self.traces]
+        self.left_out = self.load("left_out")  # each with the --seconds at which it was
+        new = [
+            name for name in self.tests if name not in self.traces and self.left_out.get(name, 0) < seconds
+        ]
+        self.newer = set(new) if self.results else set()  # likely written for the survivors
         for name, found in forked(new, lambda name: trace(self.tests[name], self.sources, 2 * seconds), jobs):
             if found:
                 self.save("traces", name, found)
             else:
+                self.save("left_out", name, seconds)
                 print(f"left out, since it is too slow, or fails with no mutant: {name}", flush=True)
         self.reaching, self.kills = defaultdict(set), defaultdict(Counter)
         for name in self.tests.keys() & self.traces.keys():
@@ -209,8 +214,8 @@ class Campaign:
         ranked = []
         for price, name in sorted((cost(name), name) for name in sorted(self.reaching[function] - {*passed})):
             tried[kind := name.split("[")[0]] += 1
-            ranked.append((name not in on_line, price * tried[kind], name))
-        return [name for _, _, name in sorted(ranked)]
+            ranked.append((name not in on_line, name not in self.newer, price * tried[kind], name))
+        return [name for *_, name in sorted(ranked)]
 
     def attack(self, task):
         path, mutant = task

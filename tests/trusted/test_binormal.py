@@ -112,3 +112,39 @@ def test_an_interruption_of_the_quadrature_comes_out_as_it_went_in():
             binormal.value(arb(1), arb(2), arb(0.5), arb(1e-15))
     finally:
         sys.settrace(before)
+
+
+@pytest.mark.parametrize("radius", [2.0**-k for k in (1, 3, 5, 9)])
+@pytest.mark.parametrize("centre", [(0.75, -0.5, 0.375), (-1.25, -0.75, -0.5), (0.5, 1.5, 0.5)])
+def test_the_interval_and_each_linear_form_hold_it_at_the_corners(centre, radius):
+    """The first-order form is held to the true values of all nine arguments, which leaves it no slack."""
+    x = [Fraction(c - radius) + Fraction(2 * radius) * t for c, t in zip(centre, COORDINATES, strict=True)]
+    nodes = Encloser(graph.walk(node := binormal.binormcdf(*x)))
+    nodes.move((1, 1, 1))
+    z = nodes[node]
+    for corner in [*np.ndindex(2, 2, 2), (0.5, 0.5, 0.5)]:
+        point = [arb(c + radius * (2 * k - 1)) for c, k in zip(centre, corner, strict=True)]
+        true = binormal.value(*point, arb(2.0**-50))
+        assert z.lo.union(z.hi).overlaps(true)
+        arguments = [*point, *(point[i] * point[j] for i, j in binormal.PAIRS)]
+        changes = (slope * (a - y.mid) for (slope, y), a in zip(z.links, arguments, strict=False))
+        assert (z.mid + z.rest + sum(changes)).overlaps(true)
+    assert radius > 0.1 or z.rest.rad() < 20 * radius**3
+
+
+def test_a_correlation_of_one_and_infinite_ends_have_closed_forms():
+    a, b = Fraction(1, 2), Fraction(-1, 4)
+    for r in (-1, 0, 1):
+        nodes = Encloser(graph.walk(node := binormal.binormcdf(*map(graph.lift, (a, b, r)))))
+        nodes.move(())
+        assert float(nodes[node].mid) == pytest.approx(truth(0.5, -0.25, r))
+    for ends in ((arb("inf"), arb(1)), (arb(1), arb("inf"))):
+        assert float(binormal.value(*ends, arb(0.5), arb(1e-15))) == pytest.approx(mpmath.fp.ncdf(1))
+
+
+@pytest.mark.parametrize(("lo", "hi"), [(-2, 0), (0, 2), (-2, 2)])
+def test_a_correlation_that_may_pass_one_leaves_it_partly_defined(lo, hi):
+    node = binormal.binormcdf(graph.lift(1), graph.lift(1), lo + (hi - lo) * graph.coordinate(0))
+    nodes = Encloser(graph.walk(node))
+    nodes.move((1,))
+    assert nodes[node].gaps == PARTIAL and not node.total

@@ -8,8 +8,9 @@ import pointwise
 import pytest
 from flint import fmpq
 
-from certify.trusted import graph
+from certify.trusted import graph, point
 from certify.trusted.forecast.table import Table
+from certify.trusted.forms import TOTAL
 from certify.trusted.graph import apply, lerp, lift, make, share
 from certify.trusted.syntax import Scope
 
@@ -51,6 +52,12 @@ def on_grid(node, x, y):
         ("max(x, y + 1/2)", F(1, 2), F(3, 2), True),
         ("where(x < 1/2, y, y + 2)", 0, 3, True),
         ("where(x < 1/2, y + 2, y)", 0, 3, True),
+        ("(x - 2)*(y + 1)", -4, -1, True),
+        ("(x + 1)*(y - 2)", -4, -1, True),
+        ("(x + 1)*(y + 2)", 2, 6, True),
+        ("abs(x - 1/4)", 0, F(3, 4), True),
+        ("abs(x - 3/4)", 0, F(3, 4), True),
+        ("(x + 1)^3", 1, 8, True),
     ],
 )
 def test_a_node_knows_its_range_and_whether_it_is_total(text, lo, hi, total):
@@ -60,6 +67,44 @@ def test_a_node_knows_its_range_and_whether_it_is_total(text, lo, hi, total):
     values = on_grid(node, x, y)
     assert (None not in values) == total
     assert all(lo <= F(int(v.p), int(v.q)) <= hi for v in values if v is not None)
+
+
+@pytest.mark.parametrize(
+    ("function", "lo", "hi", "total"),
+    [
+        *(("asin", lo, hi, lo >= -1 and hi <= 1) for lo, hi in [(-1, 1), (0, 2), (-2, 0), (0, F(1, 2))]),
+        *(("atanh", lo, hi, lo > -1 and hi < 1) for lo, hi in [(-1, 0), (0, 1), (0, F(1, 2))]),
+        *(("gamma", lo, hi, lo > 0) for lo, hi in [(1, 2), (0, 1), (-2, -1)]),
+    ],
+)
+def test_a_function_is_total_only_inside_its_domain(function, lo, hi, total):
+    assert apply(function, lo + (hi - lo) * fresh()[0]).total == total
+
+
+def test_an_unexpanded_power_is_total_only_for_a_positive_base():
+    x, y = fresh()
+    assert [make("power", x + k, y - 1).total for k in (1, 0, F(-1, 2))] == [True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("base", "exponent", "values"),
+    [
+        ("x", "y", [1, 0, 1, 1]),
+        ("x", "x", [1, 1, 1, 1]),
+        ("x", "-y", [1, None, 1, 1]),
+        ("-x", "y", [1, 0, 1, -1]),
+    ],
+)
+def test_a_power_keeps_its_values_at_whole_exponents(base, exponent, values):
+    x, y = fresh()
+    node = build(f"({base})^({exponent})", x, y)
+    for (s, t), value in zip(product((0, 1), repeat=2), values, strict=True):
+        z = point.enclosure(graph.substitute(node, {x: lift(s), y: lift(t)}))
+        assert (
+            (z.gaps != TOTAL or z.unbounded())
+            if value is None
+            else z.gaps == TOTAL and abs(z.mid - value) + z.rad < 1e-15
+        )
 
 
 def test_only_a_formula_with_no_variable_is_fixed():

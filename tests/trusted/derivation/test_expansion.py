@@ -1,6 +1,7 @@
 """An expansion is an identity: for some values of its new variables, it is the formula over its first term."""
 
 from fractions import Fraction
+from itertools import count
 
 import mpmath
 import pytest
@@ -9,7 +10,10 @@ from goals import V0, V1, goal, node, oracle
 
 from certify.trusted import graph, point
 from certify.trusted.derivation import steps
-from certify.trusted.derivation.goal import variables_in
+from certify.trusted.derivation.expansion import Expansion
+from certify.trusted.derivation.goal import variable, variables_in
+from certify.trusted.derivation.identity import Identity
+from certify.trusted.derivation.knowledge import Knowledge
 from certify.trusted.interval import exact
 
 # A formula in v0 > 0 and v1, and its first term.
@@ -34,6 +38,7 @@ CASES = [
     ("asin(v0 - 1) + pi/2", "sqrt(v0)"),
     ("sqrt(pi)*erfcx(1/v0) - v0", "v0^3"),
     ("erf(-1/v0) + 1", "v0*exp(-1/v0^2)"),
+    ("asin(1 - v0) - pi/2", "sqrt(v0)"),
     ("lgamma(1/v0) + (1/v0 - 0.5)*log(v0) + 1/v0 - log(2*pi)/2", "v0"),
     ("digamma(1/v0) + log(v0) + v0/2", "v0^2"),
     ("gamma(1 + v0) - 1", "v0"),
@@ -86,3 +91,30 @@ def test_the_asymptotic_series_envelop_their_functions(x):
         ]
         for value, terms in series:
             assert all(0 < (value - sum(terms[:n])) / terms[n] < 1 for n in range(len(terms)))
+
+
+# Each is beside a case that has a rule of its own, or at the edge of one.
+EDGES = [
+    *("erfc(-1/v0)", "gamma(1/v0)", "gamma(v1/8 - 1/v0)", "digamma(v1/8 - 1/v0)", "erfcx(-1/v0)", "erfcx(1/v0)"),
+    *("diff(digamma(v1/v0), v1)", "gamma(v0 - 1)", "gamma(v0 - 1/2)", "digamma(v0 - 2)", "gamma(v1 - 1 - 3*v0)"),
+    *("floor(1 - v0)", "floor(1/v0)", "asin(1 - v0)", "atanh(1 - v0)", "sin(1/v0)", "cbrt(v0*(v1 - 3/2))"),
+    *("1 - v0*log(v0)", "1 - v0/log(v0)", "1 - v0*log(v0)^3", "1 - exp(-1/v0)*log(v0)^3", "1 + v0*exp(-1/v0)"),
+    *("1 + exp(1/v0 - 1/v0^2)", "1 + exp(9/v0 - 1/v0^2)", "1 + exp(-1/v0)/v0^9", "xlogx(v0 - v0*v1/v1)"),
+    *("(1 + v0)^65", "(1 - v0)^3", "log(v0 + v0^2)", "exp(-pi/v0) + v0", "exp(-v1/v0) + v0", "exp(v1/v0)"),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize("length", [1, 3])
+@pytest.mark.parametrize("text", EDGES)
+def test_an_expansion_is_defined_and_holds_the_formula(text, length):
+    start, numbers = goal(f"{text} != 9", "0 < v0 <= 1/4", "1 <= v1 <= 2"), count(3)
+    identity = Identity(Knowledge(start.facts), lambda _: [])
+    expansion = Expansion(V0, length, identity, lambda letter: variable(f"{letter}{next(numbers)}"))
+    lead, cofactor = expansion.split(expansion.of(node(text)))
+    for t in ("1/4", "2/19"):
+        at = {V0: node(t), V1: node("1.3")}
+        at |= {s: graph.replace(expansion.written(order), at) for order, s in expansion.scales.items()}
+        assert all(Knowledge().signs(graph.replace(fact.node, at)) & fact.signs for fact in expansion.facts)
+        true, found = (graph.replace(f, at) for f in (node(text), expansion.written(lead) * cofactor))
+        known = Knowledge(fact for fact in expansion.facts if not graph.replace(fact.node, at).fixed)
+        assert known.is_defined(found) >= known.is_defined(true) and 0 in known.signs(found - true)

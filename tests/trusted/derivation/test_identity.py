@@ -1,9 +1,10 @@
 """The exact zero test sees these identities, and nothing that is merely near one."""
 
 import pytest
-from goals import goal, node
+from goals import V0, V1, V2, goal, node
 
 from certify.search.derive.recognise import Logarithms
+from certify.trusted import graph, point
 from certify.trusted.derivation.identity import Identity
 
 PHI = "((sqrt(5) - 1)/2)"
@@ -47,6 +48,13 @@ IDENTITIES = [
     ("log(gamma(v0)) - lgamma(v0)", ["v0 > 0"]),
     ("binomial(2*v0, v0)*gamma(v0 + 1)^2 - gamma(2*v0 + 1)", ["v0 > 0"]),
     ("lgamma(4) - log(6)", []),
+    ("3*atan(-sqrt(3)) + pi", []),
+    ("asin(sqrt(2)^2 - 2 + sqrt(3)^2 - 3 + sin(pi))", []),
+    ("atan(v0 - v1) + atan(v1 - v0)", []),
+    ("erf(v0*(v1 + 1)) - erf(v0*v1 + v0)", []),
+    ("2*log(1 + sqrt(v0)*sqrt(v0) - 1) - 4*log(sqrt(v0))", ["v0 > 0"]),
+    ("sqrt(v0*v1*v2^2) - sqrt(v0*v1)*v2", ["v2 > 0"]),
+    ("sin(pi/5)^2 + cos(pi/5)^2 - 1", []),
     ("normcdf(v0) + normcdf(-v0) - 1", []),
 ]
 NOT_IDENTITIES = [
@@ -62,6 +70,12 @@ NOT_IDENTITIES = [
     ("abs(v0 - v1) - v0 + v1", ["v0 > 0", "v1 > 0"]),
     ("exp(v0*v1) - exp(v0)*exp(v1)", []),
     ("exp(lgamma(v0)) - gamma(v0)", []),
+    ("cos(asin(v0)/2) - sqrt(1 - v0^2)", []),
+    ("sin(atan(v0)/2) - v0/sqrt(1 + v0^2)", []),
+    ("sin(asin(v0)*13) - v0", []),
+    ("v0*(atan(-1/2) + pi/6)", []),
+    ("v0*(asin(-1/sqrt(3)) + pi/6)", []),
+    ("v0*(diff(binomial(2*v1, v1), v1) - binomial(2*v1, v1))", ["v1 > 0"]),
     ("where(v0 < 0, 1, 0) - where(v0 <= 0, 1, 0)", []),
 ]
 
@@ -94,3 +108,22 @@ def test_a_long_quotient_is_given_up_before_it_is_written_out():
     text = "exp(1/(v0 + v1 + v2 + atan(v0) + atan(v1) + atan(v2))*atan(v2)^200)"
     assert not is_zero(f"{text} - 1", [])
     assert is_zero(f"({text} + 1)^2 - {text}^2 - 2*{text} - 1", [])
+
+
+def test_a_false_relation_between_logarithms_is_not_used():
+    assert not is_zero("v0*(log(1 + sqrt(2)) - log(1 + sqrt(3)))", [], lambda _: [[1, -1]])
+
+
+@pytest.mark.parametrize("text", ["sqrt(v0*v1*v2^2)", "sqrt(v0*v1*v2)"])
+def test_a_root_keeps_its_domain_where_a_factor_is_zero(text):
+    """At v2 = 0 the product v0*v1 may be negative, so it may not get a root of its own."""
+    identity = Identity(goal("v2 >= 0").known, Logarithms())
+    identity.normal(node(text))
+    at = {V0: node("-1"), V1: node("1"), V2: node("0")}
+    assert all(point.holds(point.defined(graph.substitute(kernel, at))) for kernel in identity.kernels)
+
+
+def test_a_derivative_of_the_reciprocal_gamma_function_is_not_that_function():
+    identity = Identity(goal("v0 > 0").known, Logarithms())
+    assert identity.is_zero(graph.apply("rgamma", V0, 0) * node("gamma(v0)") - 1)
+    assert not identity.is_zero(graph.apply("rgamma", V0, 1) * node("gamma(v0)") - 1)

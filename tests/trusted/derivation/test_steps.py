@@ -44,6 +44,10 @@ KEEPING = [  # a goal and a step that brings in no variable
         goal("abs(v0) + max(v0, v1) + where(v1 > 0, 1, v0) + floor(v1/4) < 3", "v0 <= 0", "0 < v1 <= 3"),
         ["simplify"],
     ),
+    (goal(lax=["max(5, -sqrt(v0)) < 0"]), ["simplify"]),
+    (goal(lax=["where(sqrt(v0) + 1 > 0, 1, 2) < 0"]), ["simplify"]),
+    (goal("v0^v1 > 1/2", "v0 = 0", "v1 >= 0"), ["simplify"]),
+    (goal("v0^v1 > 1/2", "v1 > 0"), ["simplify"]),
     (goal("v0*v1 - v0 > 0", "v0 < 0"), ["factor", 0, "v0", "1 - v1"]),
     (goal("v0*v1 - v0 > 0", "v0 < 0"), ["factor", 0, "v0", "(1 - v1)*v1/v1"]),
     (goal("v0^2 - v1 = 0", "v0 + v1 < 5"), ["solve", 0, "v0", 2]),
@@ -84,7 +88,13 @@ def test_a_step_keeps_every_point(start, step):
         (goal("v0^2 + v1 = 0"), ["solve", 0, "v0", 1]),
         (goal("v0 >= 0"), ["change", "v0", "1/v0", "1/v3"]),
         (goal("v0 > -1"), ["change", "v0", "v0^2", "sqrt(v3)"]),
+        (goal("v0 > -1"), ["change", "v0", "log(v0)", "v0"]),
+        (goal("v0 > -1"), ["change", "v0", "v0", "v3^2/v3"]),
         (goal("v0*v1 > 1", "v0 + v1 >= 0"), ["add", 0, 1, "-3"]),
+        (goal("v0*v1 > 1", "v0 + v1 >= 0"), ["add", 0, 1, "sqrt(v2)"]),
+        (goal("v0*v1 > 1", "v0 + v1 >= 0"), ["add", 0, 1]),
+        (goal("v0^2 + v1 < 1"), ["tangent", 0, "v0", "v1"]),
+        (goal("v0^2 + v1 < 1"), ["tangent", 0, "v0", "asin(pi)"]),
         (goal("v0 + v1 < 1", "v0 <= 2"), ["monotone", 0, "v0", -1]),
         (goal("v0*v1 = 1", "0 <= v0"), ["monotone", 0, "v0", -1]),
         (goal("v0^2 + v1 < 1", "0 <= v0 <= 2"), ["tangent", 0, "v0", "3"]),
@@ -108,6 +118,20 @@ def test_a_step_that_does_not_apply_is_refused(start, step):
 def test_monotonicity_is_asked_of_all_reals_between_two_whole_numbers():
     along, _ = take(goal("sin(pi*v0) + v0 < 0", "0 <= v0 <= 5", integers=["v0"]), "monotone", 0, "v0", -1)
     assert not along.integers
+
+
+@pytest.mark.parametrize(("far", "counts"), [("v0 <= 2", True), ("v0 < 2", False)])
+def test_monotonicity_is_asked_at_the_far_end_only_if_that_is_in_the_range(far, counts):
+    along, _ = take(goal("1/(2 - v0) + v1 < 0", "0 <= v0", far), "monotone", 0, "v0", -1)
+    assert (
+        all(may_hold(fact, {variable("v0"): node("2"), variable("v1"): node("0")}) for fact in along.facts)
+        == counts
+    )
+
+
+def test_a_positive_power_of_zero_is_zero():
+    (after,) = take(goal("v0^v1 > v2", "v0 = 0", "v1 > 0"), "simplify")
+    assert after.facts[0] == goal("0 > v2").facts[0]
 
 
 def test_a_change_of_variable_keeps_the_point():

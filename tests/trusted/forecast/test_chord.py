@@ -11,10 +11,11 @@ from oracle import mp, real
 import certify
 from certify.base import numbers
 from certify.forecast.rules import Rule, regret_topic
-from certify.trusted import graph
+from certify.trusted import graph, point
 from certify.trusted.forecast import chord
 from certify.trusted.forecast.regret import Regret
 from certify.trusted.limits import Rejected
+from certify.trusted.statement import Hints
 
 GOLDEN = "(5*sqrt(5) - 11)/8"
 KNOWN, BLACKWELL = {"states": "known"}, {"signals": "blackwell"}
@@ -102,3 +103,17 @@ def test_what_is_just_below_the_tie_is_refuted():
         certify.upper("minimax-exact", f"{GOLDEN} - 1e-25", at_most=True, jobs=1, **KNOWN).verdict
         == "refuted"
     )
+
+
+@pytest.mark.parametrize("cut", ["0", "-1/4", "3/4"])
+def test_the_cut_lies_in_the_first_half(cut):
+    with pytest.raises(Rejected, match="must be a cut"):
+        chord.obligations(
+            statement("bayes", KNOWN, target="0"), Hints("chord/1", steps=[["cut", cut], ["signs"]])
+        )
+
+
+def test_under_blackwell_order_the_loss_where_both_reports_are_0_is_a_fact_of_its_own():
+    claim, steps = statement("(x1 + x2 + 1)/4", BLACKWELL, target="1/17"), [["cut", "1/2"], ["box", 4, -1]]
+    facts = chord.obligations(claim, Hints("chord/1", steps=steps)).facts
+    assert [point.holds(fact) for fact, _ in facts] == [False]  # that loss is 1/16

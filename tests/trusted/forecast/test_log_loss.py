@@ -88,7 +88,9 @@ def test_a_witness_and_the_formula_for_boxes_have_the_regret_of_the_definition(t
 @pytest.mark.parametrize(
     "text",
     ["x1^2", "1 - x1", "x1*x2", "(x1 + x2)/2 - 1e-30", "sigmoid(logit(x1) - logit(x2))", "sigmoid(-logit(x1) - logit(x2))",
-     "sigmoid(logit(x1) + logit(x2) + x1)", "sigmoid(logit(x1) + logit(x2) + log(-1))", "x1/(x1 + x2)"],
+     "sigmoid(logit(x1) + logit(x2) + x1)", "sigmoid(logit(x1) + logit(x2) + log(-1))", "x1/(x1 + x2)",
+     "sigmoid(logit(x2) - logit(x1))", "sigmoid(2*logit(x1))", "sigmoid(2*logit(x2))", "x1/2 + sqrt(x2 - 1/2)/4 + 1/8",
+     "sigmoid(logit(x1) + logit(x2) + asin(pi))", "(1 + x1)/2 + x2/2", "x1*x2/2"],
 )  # fmt: skip
 def test_a_rule_of_neither_form_gets_the_divergence_itself(text):
     claim = statement(text)

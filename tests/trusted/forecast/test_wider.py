@@ -77,6 +77,7 @@ def test_the_rule_has_its_value_or_its_limit_at_all_reports_that_occur(text):
         ("entropy(x1)/(entropy(x1) + entropy(x2))", "0 0 1/2"),
         ("normcdf(probit(x1) - probit(x2))", "0 0 1/2"),
         ("normcdf(probit(2*x1 - 1/2))", "1/8 1/2 1/2"),
+        ("(xlogx(x1 - 1/2) + 1)/(xlogx(x1 - 1/2) + 1)*x2", "1/4 1/2 1/2"),
     ],
 )
 def test_no_value_is_given_where_there_is_no_limit(text, place):
@@ -99,6 +100,9 @@ def test_no_value_is_given_where_there_is_no_limit(text, place):
         ("1 + sqrt(x1 - 1/2)", 0),
         ("x1 + 0*log(x2 - 1/2)", 0),
         ("x1*(pi - 4)", -1),
+        ("x1 - 1/2", 0),
+        ("-x1", -1),
+        ("log(x1^2*(x2 - 1/2)^2)", 0),
         ("x1*(sqrt(2)^2 - 2)", 0),
     ],
 )
