@@ -1,0 +1,117 @@
+"""Each operation on tails, by itself. Sums are cut short and coefficients are thin, so that each fold decides."""
+
+import random
+from fractions import Fraction
+
+import mpmath
+import pytest
+from flint import arb
+
+from certify.trusted.interval import ball
+from certify.trusted.operators.site import Site, Work
+from certify.trusted.operators.tails import LOG, UNITY, Expansion, Tail, Unknown
+
+mp = mpmath.mp.clone()
+WIDTHS = [Fraction(1, 4), Fraction(1, 16), Fraction(1, 1024)]
+SMALL = [UNITY, UNITY, (0, 1), (0, 2), (Fraction(1, 2), -1), (1, -3), (1, 0), (1, 1), (2, 0)]
+LARGE = [LOG, LOG, (0, Fraction(-1, 2)), (0, -2), (-1, 0), (Fraction(-1, 2), 1)]
+
+
+def expansion(width, length, whole=False):
+    found = Expansion(Site([], Work(None), 40, True), ball(width), whole)
+    found.length = length
+    return found
+
+
+def terms(rng, orders, most):
+    chosen = rng.sample(orders, rng.randint(1, most))
+    return {order: arb(rng.choice([-3, -1, -0.25, 0.125, 0.5, 1, 1, 2])) for order in sorted(chosen)}
+
+
+def tail(rng):
+    return Tail(terms(rng, SMALL + LARGE[:5:2], 3), terms(rng, LARGE, 2) if rng.random() < 0.4 else {})
+
+
+def summed(x, d):
+    return sum((c * ball(d) ** ball(k) * (-ball(d).log()) ** ball(-n) for (k, n), c in x.items()), arb(0))
+
+
+def value(x, d):
+    return summed(x.terms, d) * summed(x.exponent, d).exp()
+
+
+def points(width):
+    return [width, width * Fraction(7, 8), width / 3, width / 50, width / 10**4]
+
+
+OPERATIONS = {
+    "add": (lambda e, x, y: e.add([x, y]), lambda a, b: a + b),
+    "product": (lambda e, x, y: e.product(x, y), lambda a, b: a * b),
+    "plain": (lambda e, x, y: Tail(e.plain(x), {}), lambda a, b: a),
+    "cube": (lambda e, x, y: e.power(x, Fraction(3)), lambda a, b: a * a * a),
+    "inverse": (lambda e, x, y: e.power(x, Fraction(-1)), lambda a, b: 1 / a),
+    "root": (lambda e, x, y: e.power(x, Fraction(1, 2)), lambda a, b: a.sqrt()),
+    "log": (lambda e, x, y: e.log(x), lambda a, b: a.log()),
+    "exp": (lambda e, x, y: e.exp(x), lambda a, b: a.exp()),
+}
+
+
+@pytest.mark.parametrize("name", OPERATIONS)
+def test_a_sharp_operation_holds_its_value(name):
+    rng, seen, (operation, truth) = random.Random(name), 0, OPERATIONS[name]
+    for _ in range(150):
+        width, x, y = rng.choice(WIDTHS), tail(rng), tail(rng)
+        try:
+            result = operation(expansion(width, rng.choice([2, 3, 6])), x, y)
+        except Unknown:
+            continue
+        seen += 1
+        for d in points(width):
+            true = truth(value(x, d), value(y, d))
+            assert true.is_finite() or name == "exp", (x, d)
+            assert value(result, d).overlaps(true), (x, y, d)
+    assert seen > 30
+
+
+def test_the_sharp_range_sign_and_rate_of_a_tail():
+    rng = random.Random(1)
+    for _ in range(300):
+        width, x = rng.choice(WIDTHS), tail(rng)
+        e = expansion(width, 6)
+        z, sign, rate = e.range(x), e.sign(x), e.rate(x.exponent)
+        for d in points(width):
+            true = value(x, d)
+            assert not (true < z.lo or true > z.hi or sign * true < 0), (x, d)
+            assert rate is None or not summed(x.exponent, d) > ball(rate) * ball(d).log(), (x, d)
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_the_sharp_total_of_one_term(whole):
+    """In L, the integral of d^k·L^−n is an incomplete gamma function. The sum is a derivative of Hurwitz's zeta."""
+    for k in (Fraction(3, 2), 2, 9) if whole else (Fraction(-1, 2), 0, 2):
+        for n in (0, -1, -4) if whole else (0, -4, 1, Fraction(-1, 2)):
+            s, m = (mp.mpf(q.numerator) / q.denominator for q in map(Fraction, (k, n)))
+            true = (
+                (-1) ** n * mp.zeta(s, 4, -n)
+                if whole
+                else (s + 1) ** (m - 1) * mp.gammainc(1 - m, (s + 1) * mp.log(4))
+            )
+            true = arb(float(true)) * arb(1, 1e-12)
+            for x in Tail({(k, n): arb(-3)}, {}), Tail({(k - 1, n): arb(-3)}, {LOG: arb(-1)}):
+                e = expansion(Fraction(1, 4), 6, whole)
+                assert e.accumulated(x, False).overlaps(-3 * true), (k, n)
+                assert all(e.accumulated(x, True).overlaps(part) for part in (-3 * true, arb(0))), (k, n)
+
+
+@pytest.mark.parametrize(
+    ("order", "whole"), [((-1, 0), False), ((-1, 1), False), ((-2, 5), False), ((1, 1), True), ((0, 2), True)]
+)
+def test_a_term_whose_total_diverges_is_refused(order, whole):
+    with pytest.raises(Unknown):
+        expansion(Fraction(1, 4), 6, whole).accumulated(Tail({order: arb(1)}, {}), False)
+
+
+@pytest.mark.parametrize("width", [0, Fraction(-1, 8), Fraction(1, 2)])
+def test_a_tail_is_at_most_a_quarter_wide(width):
+    with pytest.raises(Unknown):
+        expansion(width, 6)
