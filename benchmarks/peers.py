@@ -32,13 +32,12 @@ def translate(
         x = [values[a] for a in node.args]
         match node.op:
             case _ if node.fixed:
-                value = float((numbers.enclosure(node) or (0,))[0])
+                value = library.number(float((numbers.enclosure(node) or (0,))[0]))
             case "var":
                 value = variables[node.data]
             case "sum":
-                value = sum(
-                    (float(k) * v for k, v in zip(node.data[1:], x, strict=True)), float(node.data[0])
-                )
+                constant, *weights = (library.number(float(k)) for k in node.data)
+                value = sum((k * v for k, v in zip(weights, x, strict=True)), constant)
             case "mul":
                 value = x[0] * x[1]
             case "div":
@@ -80,6 +79,7 @@ def maingo(terrain: Terrain, margin: float, target: float, seconds: float) -> tu
     class Library:
         exp, log, sin, cos, atan, erf, max, abs = m.exp, m.log, m.sin, m.cos, m.atan, m.erf, m.max, m.fabs
         xlogx = m.xlog
+        number = m.FFVar  # its operators would round a bare float to single precision
         power = staticmethod(lambda x, e: m.sqrt(m.max(x, 0)) if e == 0.5 else m.pow(m.pos(x), e))
         share = staticmethod(lambda a, b: m.bounding_func(a / m.lb_func(a + b, 1e-15), 0, 1))
 
@@ -124,6 +124,7 @@ def scip(terrain: Terrain, margin: float, target: float, seconds: float) -> tupl
 
     class Library:
         exp, log, sin, cos, abs = s.exp, s.log, s.sin, s.cos, abs
+        number = float
         power = staticmethod(lambda x, e: s.sqrt(x) if e == 0.5 else x**e)
         xlogx = staticmethod(lambda x: x * s.log(x))
         max = staticmethod(lambda a, b: (a + b + abs(a - b)) / 2)
