@@ -185,8 +185,8 @@ def _operate(node, args, point, coin):
         return ONE if any(args) else None if any(a is None for a in args) else args[0]
     if node.op == "extend":
         usual, b, a = args
-        whole = a is not None and b is not None and not infinite(a, b) and a <= 0 and b.q == 1
-        return power(a, b) if whole else usual
+        whole = a is not None and b is not None and not infinite(b) and b.q == 1
+        return power(a, b) if whole and (b or not infinite(a)) else usual
     if node.op == "max":
         args = args[:2]
     if any(a is None for a in args):

@@ -55,6 +55,11 @@ def dropped_anyway(function):
     return {id(f) for term in terms for f in factors(term) if getattr(f, "id", None) in ALLOWANCES}
 
 
+def annotations(function):
+    typed = [node for node in ast.walk(function) if isinstance(node, ast.AnnAssign)]
+    return {id(part) for node in typed for part in ast.walk(node.annotation)}
+
+
 def faults(node, arithmetic):
     """Each fault of this node: its kind, and what takes the node's place."""
     match node:
@@ -115,7 +120,7 @@ def mutants(path):
         if name.endswith(("__str__", "__repr__")):
             continue
         seen, body = Counter(), {id(node) for statement in function.body for node in ast.walk(statement)}
-        body -= dropped_anyway(function)
+        body -= dropped_anyway(function) | annotations(function)
         for index, node in sorted(
             enumerate(ast.walk(function)), key=lambda pair: getattr(pair[1], "lineno", 0)
         ):

@@ -65,6 +65,12 @@ def comparisons(family, count):
         results, multipliers, work, _ = samples.kernel_run(region, *samples.corners(boxes))
         with np.errstate(all="ignore"):
             weight = np.maximum(np.abs(work[:, at.ADJOINT]), 1)
+            if (
+                family == "erfcinv0"
+            ):  # where it is unbounded it has no adjoint, but is steep at its finite end
+                z = work[region.steps.index(node := next(n for n in region.steps if n.op == family))]
+                steepness = np.exp(np.minimum(z[at.LO] ** 2, z[at.HI] ** 2))
+                weight[region.steps.index(node.args[0])] *= np.where(np.isfinite(z[at.RAD]), 1, steepness)
             noise = weight * np.array(
                 [2.0**-22 * work[:, at.RAD], 2.0**-41 * work[:, at.LO], 2.0**-41 * work[:, at.HI]]
             )

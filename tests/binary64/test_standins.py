@@ -157,3 +157,32 @@ def test_a_damaged_cache_is_built_again_once(suffix, damage, tmp_path, monkeypat
     (path,) = tmp_path.rglob(f"*.{suffix}")
     path.write_bytes(damage(path.read_bytes()))
     assert [compiles(), compiles()] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("text", "usable"),
+    [
+        ("1e-200*x + 1", True),
+        ("1e-300*x + 1", False),
+        ("x + 1e300", False),
+        ("x^(2 + 1e-9)", True),
+        ("x^(2 + 1e-20)", False),
+        ("x^(1/2 + 1e-20)", False),
+        ("x*gamma(100.5)", True),
+        ("x*erfcx(-30)", False),
+        ("x*integral(1e-300*t, t, 0, 1)", False),
+        ("x*integral(1e300*t, t, 0, 1)", False),
+    ],
+)
+def test_numbers_that_doubles_cannot_stand_for_are_declined(text, usable):
+    compiled = Program(Region(1, Condition(on(text, 0, 1))))
+    assert (compiled.usable and compiled.rigorous) == usable
+
+
+def test_a_program_is_rigorous_only_while_rounding_is_as_assumed():
+    region = Region(1, Condition(on("x/3", 0, 1)))
+    before = Program(region)
+    with mock.patch("certify.binary64.program.rounds_as_assumed", lambda: False):
+        during = Program(region)
+        assert not before.rigorous
+    assert before.rigorous and not during.rigorous

@@ -17,12 +17,21 @@ from certify.trusted.forecast.lookup import Lookup
 from certify.trusted.forecast.table import Table
 from certify.trusted.forms import TOTAL, VOID, coordinate, opaque
 from certify.trusted.functions import function
-from certify.trusted.graph import make, walk
+from certify.trusted.graph import make, real_power, walk
 from certify.trusted.region import Condition, Region
 from certify.trusted.unary import unary
 
 X, Y = samples.unbounded(2)
 ENDS = (-inf, -2.1, 0.0, 0.7, 1.0, inf)
+OWN_ENDS = {
+    "share": ENDS[2:5],
+    "log0": ENDS[2:],
+    "power": (-inf, -2.0, -0.5, 0.0, 0.5, 0.75, 3.0, inf),
+    "power of an undefined base": (-1.0, 0.0, 0.5, 1.0, 2.0),
+    "power with an undefined exponent": (-1.0, 0.0, 0.5, 1.0, 2.0),
+    "floor": (-2.1, -2.0, 0.0, 0.5, 0.7, 1.0),
+    "erfcinv": (-1.0, 0.0, 2.0**-1040, 2.0**-900, 0.7, 1.0, 1.5, 2.0, 3.0),
+}
 NODES = {
     "sum": X + Y,
     "sum of opposites": X / 3 - Y,
@@ -35,6 +44,11 @@ NODES = {
     "pick": make("pick", make("test", X, data=True), make("log", Y), Y),
     **{f"pow {e}": X ** Fraction(e) for e in ("2", "3", "4", "1/2", "5/2")},
     **{op: make(op, X) for op in samples.FUNCTIONS},
+    "power": real_power(X, Y),
+    "power of an undefined base": real_power(make("log", X), Y),
+    "power with an undefined exponent": real_power(X, make("log", Y)),
+    "floor": make("floor", X),
+    "erfcinv": make("erfcinv", X),
 }
 
 
@@ -65,7 +79,7 @@ ARB_ALONE = {"either": make("either", *(make("test", make("log", x), data=True) 
 )
 def test_every_pair_of_ends(name, enclose):
     steps = walk(root := (NODES | ARB_ALONE)[name])
-    ends = {"share": ENDS[2:5], "log0": ENDS[2:]}.get(name, ENDS)
+    ends = OWN_ENDS.get(name, ENDS)
     sides = [(a, b) for a, b in combinations_with_replacement(ends, 2) if a < inf and b > -inf]
     boxes = list(product(sides, sides if Y in steps else [(0.0, 0.0)]))
     exact = {}
@@ -154,3 +168,11 @@ def test_the_second_order_allows_for_a_chord_that_is_not_known_exactly():
     [(slope, _)], (weight, _, _, core) = z.links, z.bend
     for t in (arb(k) / 4 for k in range(-4, 5)):
         assert (z.mid + slope * t + weight * t * t + core).overlaps((2 + t) ** 2)
+
+
+@pytest.mark.parametrize("enclose", [in_arb, in_binary64])
+def test_powers_that_are_no_limits_are_doubted(enclose):
+    """∞⁰ has no value, although each finite number to the power 0 has."""
+    boxes = [((0, inf), (0, 0)), ((0, inf), (0, 1)), ((0, 1), (0, inf)), ((0, 2), (0, 1)), ((0, 2), (0, 0))]
+    found = [gaps == TOTAL for _, _, gaps in enclose(walk(real_power(X, Y)), boxes)]
+    assert found == [False, False, False, True, True]

@@ -2,7 +2,7 @@
 
 import random
 from fractions import Fraction
-from itertools import pairwise
+from itertools import combinations_with_replacement, pairwise
 from math import inf
 
 import numpy as np
@@ -170,6 +170,9 @@ def test_exact_values_and_static_ranges(name, data):
         ("binomial(10, 3) + binomial(3, 5) + binomial(50, 49) + factorial(4)", "194"),
         ("ceil(pi) + floor(-pi) + sign(-3) + sign(0) + floor(log10(1000))", "2"),
         ("entropy(1/2) + entropy(0) + entropy(1) + xlogx(0)", "0.69314718055994531"),
+        ("log10(1001) + log(3, 2)", "4.5853965782004748"),
+        ("atan2(1, pi^3) + atan2(1, pi^(1/3)) + atan2(1, sqrt(pi))", "1.1449903322797047"),
+        ("binomial(pi, 3) + binomial(pi, 1/2) + binomial(40, 35)", "658011.36095029684"),
         ("normpdf(1)", "0.24197072451914335"),
         ("zeta(2) + digamma(1) + lgamma(-1/2)", "2.33323052543134"),
     ],
@@ -179,6 +182,40 @@ def test_values_keep_their_relative_accuracy(text, value):
     z = next(enclosures(scope.constant(text)))
     assert z.gaps == forms.TOTAL and scope.version == 2
     assert all(abs(end / arb(value) - 1) < 1e-11 for end in (z.lo, z.hi))
+
+
+@pytest.mark.parametrize("text", ["log(4, -2)", "log(4, 0)", "log(1, 1)", "log(-8, 2)", "binomial(-1, 2)"])
+def test_a_macro_is_undefined_where_its_formula_is(text):
+    assert next(enclosures(Scope().constant(text))).gaps != forms.TOTAL
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "lo", "hi"),
+    [
+        *(("asin", None, *ends) for ends in [(0.5, 1), (-1, 0), (1, 2)]),
+        *(("gamma", None, *ends) for ends in [(-0.5, 0.5), (-1.25, -0.75), (-2, -1.5), (-2.5, -2)]),
+        *(("polygamma", 0, *ends) for ends in [(-0.5, 0.5), (-1.25, -0.75), (-2.5, 3)]),
+        ("zeta", 0, 0.5, 1.5),
+        ("erfinv", None, 0.5, 1),
+    ],
+)
+def test_there_is_no_series_across_a_pole_or_an_end(name, data, lo, hi):
+    with pytest.raises(NotSmooth):
+        coefficients(function(name, data), arb(lo), arb(hi), 3)
+    assert name == "asin" or not function(name, data).domain.covers(Fraction(lo), Fraction(hi))
+
+
+@each
+def test_an_interval_between_landmarks_holds_the_values_inside_it(name, data):
+    marks = [-2.5, -1.75, -1.25, -1, -0.5, 0, 0.5, 1, 1.25, 2, 3]
+    compute = operation(make(name, X, data=data))
+    true = {x: truth(name, data, pointwise.rational(x)) for x in (marks if not data else marks[1::3])}
+    for lo, hi in combinations_with_replacement(true, 2):
+        z = compute(forms.opaque(arb(lo), arb(hi)))
+        for y in (y for x, y in true.items() if lo <= x <= hi):
+            assert z.gaps != (forms.TOTAL if y is None else forms.VOID), (lo, hi)
+            with ctx.workprec(400):
+                assert y is None or z.lo - 1e-30 <= y <= z.hi + 1e-30, (lo, hi)
 
 
 @pytest.mark.parametrize("name", ["gamma", "entropy", "e", "pi", "exp", "min"])

@@ -150,3 +150,56 @@ def test_operations_are_kept_innermost_first_with_their_text():
     scope = Scope(("x",))
     scope.formula("log(1/x)^2 + 1")
     assert [operation.text for operation in scope.operations] == ["1/x", "log(1/x)", "log(1/x)^2"]
+
+
+@pytest.mark.parametrize(
+    ("let", "message"),
+    [
+        ({"f(u, u)": "u"}, "a parameter twice"),
+        ({"f(u)": "f(u) + 1"}, "in terms of itself"),
+        ({"f(u)": "g(u)", "g(u)": "f(u)"}, "in terms of itself"),
+        ({"f(u)": "u + nothing"}, "unknown name"),
+    ],
+)
+def test_a_mistake_in_a_function_shows_even_if_it_is_never_called(let, message):
+    with pytest.raises(InputError, match=message):
+        Scope(("x",), let)
+
+
+def test_own_names_hide_the_words_of_the_language():
+    scope = Scope(("x", "e", "not"))
+    x, e = (scope.known[name].node for name in ("x", "e"))
+    assert scope.formula("e^2").node is e**2
+    assert scope.claim("not < x").sides == [scope.known["not"].node, x]
+    with pytest.raises(InputError, match="a name of your own"):
+        scope.refuse_own_names("e")
+
+
+def test_a_definition_is_not_read_with_a_bound_variable_of_the_same_name():
+    scope = Scope(("x",), {"c": "x + 1", "f(u)": "u*x"})
+    for text in ("integral(c, x, 0, 1)", "integral(f(2), x, 0, 1)"):
+        with pytest.raises(InputError, match="uses the outer x"):
+            scope.formula(text)
+
+
+def test_each_bound_variable_is_its_own():
+    nested = Scope().constant("sum(sum(j, k, 1, 2), j, 1, 3)")
+    assert nested is not Scope().constant("sum(sum(k, k, 1, 2), j, 1, 3)")
+
+
+def test_an_argument_that_only_one_branch_uses_is_still_needed():
+    scope = Scope(("x",), {"f(u, v)": "where(u < 0, v, 1)"})
+    assert scope.formula("f(x, log(x))").node is not scope.formula("where(x < 0, log(x), 1)").node
+
+
+@pytest.mark.parametrize(
+    ("text", "sides"),
+    [
+        ("(where(x < 1, 2, 3)) < 4", 2),
+        ("(x < 1)", 2),
+        ("(not (x < 1)) or (x + 1)*2 < 3", 4),
+        ("((x) < 1)", 2),
+    ],
+)
+def test_a_bracket_opens_a_claim_only_if_it_holds_a_comparison_of_its_own(text, sides):
+    assert len(Scope(("x",)).claim(text).sides) == sides

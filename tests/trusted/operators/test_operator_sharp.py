@@ -10,7 +10,9 @@ from flint import arb, ctx
 
 from certify.trusted import forms, graph, limits
 from certify.trusted.operators import enclose
-from certify.trusted.operators.site import Unshown, Work
+from certify.trusted.operators.binding import BOUND
+from certify.trusted.operators.site import Site, Unshown, Work
+from certify.trusted.series import NotSmooth
 from certify.trusted.syntax import Scope
 
 mp = mpmath.mp.clone()
@@ -65,6 +67,23 @@ VALUES = [
     ("integral(maximum(p*t*u, u, 0, 1), t, 0, 2)", 1, 2, lambda p: 2 * p),
     ("integral(max(t, p)^2, t, 0, 2)", 0.5, 1.5, lambda p: p**3 + (8 - p**3) / 3),
     ("integral(where(t < 5 or t < 9, p*t^2, 0), t, 0, 1)", 1, 2, lambda p: p / 3),
+    (
+        "integral(p + abs(t - 0.3)*(t - 1/2)*(p - 1), t, 0, 1)",
+        0,
+        2,
+        lambda p: p + (p - 1) * mp.mpf(71) / 1500,
+    ),
+    ("integral((p + 1)/(1 + t), t, 1, p + 3)", 0, 1, lambda p: (p + 1) * mp.log((p + 4) / 2)),
+    ("integral(p*sin(1/t)/10^6 + p, t, 0, 1)", 1, 2, lambda p: p + p * (mp.sin(1) - mp.ci(1)) / 10**6),
+    ("integral(p*sin(1/t), t, 0, 1/64)", 1, 2, lambda p: p * (mp.sin(64) / 64 - mp.ci(64))),
+    ("integral(-p*sin(1/t), t, 0, 1/64)", 1, 2, lambda p: -p * (mp.sin(64) / 64 - mp.ci(64))),
+    ("sum(p*cos(k)/2^k, k, 4, inf)", 1, 2, lambda p: p * ((mp.expj(1) / 2) ** 4 / (1 - mp.expj(1) / 2)).real),
+    (
+        "sum(-p*cos(k)/2^k, k, 4, inf)",
+        1,
+        2,
+        lambda p: -p * ((mp.expj(1) / 2) ** 4 / (1 - mp.expj(1) / 2)).real,
+    ),
     ("sum(p*k^4, k, -20, 40)", 1, 2, lambda p: p * sum(k**4 for k in range(-20, 41))),
     ("sum(abs(k - p), k, 0, 9)", 2, 6, lambda p: sum(abs(k - p) for k in range(10))),
     ("sum(1, k, 0, p)", -1.5, 6.5, lambda p: len(whole_numbers(0, p))),
@@ -134,6 +153,9 @@ GUARDS = [
     ("integral(exp(-t)*(t - 2)/(t - 2), t, 1, p)", None, (2, "inf")),
     ("integral(exp(t)*(t + 2)/(t + 2), t, -1, p)", None, ("-inf", -2)),
     ("integral(exp(-t^2)/(t - 1), t, p, 2*p)", None, (0.5, "inf")),
+    ("integral(exp(-t)*(t - 2)/(t - 2), t, p, inf)", (2, "inf"), (1.5, "inf")),
+    ("integral(exp(-t)*(t - 2)/(t - 2), t, 1 + atan(p)*(2 - 2/p)^2, p)", None, (2, "inf")),
+    ("integral(exp(t)*(t + 2)/(t + 2), t, -1 + atan(p)*(2 + 2/p)^2, p)", None, ("-inf", -2)),
     ("integral(1, t, 0, p)", (0, 1), (0, "inf"), ("-inf", 0)),
     ("sum(1, k, 0, sqrt(p))", (1, 2), (-1, 2)),
     ("sum(1, k, sqrt(p), 5)", (1, 2), (-1, 2)),
@@ -142,10 +164,19 @@ GUARDS = [
     ("sum(k^p, k, 1, inf)", (-3, -2), (-1, -1), (-2, -1)),
     ("sum(p^k, k, 0, inf)", (-0.5, 0.5), (0.5, 1), (-1, -0.5)),
     ("sum(p^(k/2), k, 0, inf)", (0.25, 0.5), (-0.5, 0.5), (-0.5, -0.5)),
+    ("sum((-1/2)^(k/2)*p, k, 0, 9)", None, (1, 1)),
+    ("sum((-1/2)^(k + 1/2)*p, k, 0, 9)", None, (1, 1)),
+    ("sum((-1/2)^(k^2/100)*p, k, 100, inf)", None, (1, 1)),
+    ("sum((-1/2)^(k^2 + k/100)*p, k, 100, inf)", None, (1, 1)),
+    ("sum((-1/2)^(k^2 + p), k, 100, inf)", None, (0.5, 0.5)),
+    ("integral((-1/2)^(t^2)*p, t, 100, inf)", None, (1, 1)),
     ("sum(2^k/(k - p), k, -inf, 0)", (1, 2), (-100, -100), (-1, -1), (0, 0)),
     ("root(t - p, t, 0, 1)", (0, 1), (-(2**-30), 0.5), (0.5, 1 + 2**-30), (2, 2), (-1, -1)),
     ("root(p - t, t, 0, 1)", (0, 1), (-(2**-30), 0.5), (0.5, 1 + 2**-30)),
     ("root(t - 1, t, 0, sqrt(p) + 2)", (1, 2), (-1, 2)),
+    ("root(t - 1 + 0*sqrt(p), t, sqrt(p), inf)", (0, 0.25), (-1, 0.25)),
+    ("root(t - 1, t, 1, p)", (2, 3), (1, 1), (1, 2)),
+    ("root(t + 0*sqrt(t - p), t, 0, 1)", (-1, -1), (0.25, 0.25)),
     ("root(t - 1, t, 2*p, 2 - 2*p)", (0, 0.25), (1, 1)),
     ("root(t^2 - 1, t, p, 2)", (0, 0), (-2, -2), (-1, -1)),
     ("root(t^3 - t - p, t, -3, 3)", (2, 2), (0, 0), (0, 2)),
@@ -157,6 +188,9 @@ GUARDS = [
     ("root(t - 1 + 0*sqrt(t - p), t, 0, 2)", (-1, -1), (0.5, 0.5)),
     ("root(exp(-t) - p, t, 0, inf)", (0.5, 0.5), (0, 0), (0, 0.5)),
     ("maximum(t, t, 0, sqrt(p))", (1, 2), (-1, 2)),
+    ("maximum(-t^2, t, sqrt(p), inf)", (1, 2), (-1, 2)),
+    ("maximum(1, t, 0, sqrt(p) + 1)", (1, 2), (-1, 2)),
+    ("maximum(1/(t - p)^2, t, 0, 1)", (2, 3), (0.3, 0.3)),
     ("maximum(t, t, 0, p)", (0, 1), (-(2**-30), 1), (-1, -1), (0, "inf")),
     ("maximum(1/(t - p), t, 0, 1)", (2, 3), (0, 0), (0.25, 0.25), (-1, 0)),
     ("maximum(sqrt(t - p), t, 0, 1)", (-1, 0), (2**-20, 2**-20)),
@@ -175,6 +209,70 @@ def test_an_operator_is_refused_where_it_may_be_undefined(case):
     assert good is None or on(node, *good, 4)
     for ends in bad:
         assert not on(node, *ends, 4, steps=4000), ends
+
+
+@pytest.mark.parametrize("text", ["integral(1/(t - p)^2, t, 0, 1)", "maximum(1/(t - p)^2, t, 0, 1)"])
+@pytest.mark.parametrize("steps", [60, 200, 1000])
+def test_work_that_runs_out_shows_nothing(text, steps):
+    assert not on(operator_in(text), 0.3, 0.3, 8, steps=steps)
+
+
+def test_an_inner_operator_is_in_doubt_if_one_outer_variable_is():
+    node = Scope(("p", "q")).formula("integral(p + q, t, 0, 1)").node
+    for gaps in itertools.product((forms.TOTAL, forms.PARTIAL), repeat=2):
+        args = [forms.opaque(arb(1), arb(2), each) for each in gaps]
+        assert enclose._inner(node, args, Work(enclose._inner), 8, True).gaps == max(gaps)
+
+
+@pytest.mark.parametrize("bits", [2, 8, 30])
+@pytest.mark.parametrize("radii", [(0.25, 0.25), (2.0**-10, 0.25), (0.25, 2.0**-10), (0, 2.0**-5)])
+def test_two_outer_variables_of_unlike_widths(radii, bits):
+    node = Scope(("p", "q")).formula("integral(exp(p*t) + q*t^2, t, 0, 1)").node
+    ends = [(arb(1 - r), arb(1 + r)) for r in radii]
+    found = enclose._find(node, ends, Work(enclose._inner), bits, True)
+    z = enclose._enclosure(found, [forms.coordinate(i, *side) for i, side in enumerate(ends)])
+    for corner in itertools.product((-1, 1), repeat=2):
+        at = {a.data: arb(1 + r * s) for a, r, s in zip(node.args, radii, corner, strict=True)}
+        true = at["p"].expm1() / at["p"] + at["q"] / 3
+        assert true.overlaps(z.lo.union(z.hi))
+        assert true.overlaps(z.mid + z.form[0] + z.form[1] * corner[0] + z.form[2] * corner[1])
+
+
+# A body, a range of t on which it is the smooth formula that follows, and ranges on which it is not analytic.
+BODIES = [
+    ("max(t, 1 - t)", (0.625, 0.75), "t", (0.25, 0.75), (0.5, 0.5)),
+    ("max(t, 1 - t)", (0.125, 0.25), "1 - t", (0.25, 0.5)),
+    ("abs(t - 1)", (0.125, 0.25), "1 - t", (0.5, 1.5), (1, 1)),
+    ("abs(t - 1)", (2, 3), "t - 1"),
+    ("where(t < 5 or t < 9, t^2, t)", (1, 2), "t^2", (8, 10)),
+    ("where(t < 5 or t < 9, t^2, t)", (6, 7), "t^2"),
+    ("where(t < 5 or t < 9, t^2, t)", (10, 11), "t"),
+    ("t*floor(t)", (2.25, 2.5), "2*t", (1.5, 2.5), (2, 2)),
+    ("t^floor(pi)", (-2, -1), "t^3"),
+    ("t^(floor(pi)/2)", (1, 2), "t^(3/2)", (-2, -1), (-1, 1)),
+    ("(-2)^t", None, None, (2, 2), (0.25, 0.5)),
+    ("integral(u^t, u, 0, 1)", (1, 1), "1/(t + 1)", (-2, -2)),
+    ("erfinv(erf(t))", (0.5, 0.5), "t"),
+]
+
+
+@pytest.mark.parametrize("case", BODIES, ids=[case[0] for case in BODIES])
+def test_a_body_has_a_series_only_where_it_is_analytic(case):
+    def series(text, lo, hi, length=3):
+        body = graph.replace(Scope(("t",)).formula(text).node, {graph.symbol("t"): BOUND})
+        return Site([], Work(enclose._inner), 20, True).series(
+            graph.substitute(body, {}), arb(lo).union(hi), length
+        )
+
+    text, smooth, plain, *kinks = case
+    if smooth:
+        found, middle = series(text, *smooth), sum(smooth) / 2
+        assert all(
+            found[k].is_finite() and found[k].overlaps(series(plain, middle, middle)[k]) for k in range(3)
+        )
+    for ends in kinks:
+        with pytest.raises(NotSmooth):
+            series(text, *ends)
 
 
 @pytest.mark.parametrize("end", [0, 1])

@@ -5,11 +5,15 @@ from fractions import Fraction
 
 import mpmath
 import pytest
-from flint import arb
+from flint import arb, ctx
 
+from certify.trusted import forms, graph, point
+from certify.trusted.dispatch import operation
 from certify.trusted.interval import ball
+from certify.trusted.operators.binding import BOUND, parameter
 from certify.trusted.operators.site import Site, Work
 from certify.trusted.operators.tails import LOG, UNITY, Expansion, Tail, Unknown
+from certify.trusted.syntax import Scope
 
 mp = mpmath.mp.clone()
 WIDTHS = [Fraction(1, 4), Fraction(1, 16), Fraction(1, 1024)]
@@ -115,3 +119,79 @@ def test_a_term_whose_total_diverges_is_refused(order, whole):
 def test_a_tail_is_at_most_a_quarter_wide(width):
     with pytest.raises(Unknown):
         expansion(width, 6)
+
+
+def body(text, p):
+    return graph.replace(
+        Scope(("t", "p")).formula(text).node, {graph.symbol("t"): BOUND, graph.symbol("p"): p}
+    )
+
+
+def expanded(text, lo, hi):
+    work = Work(lambda node, args, *_: operation(node)(*args))
+    return Expansion(Site([(arb(lo), arb(hi))], work, 40, True), ball(WIDTHS[1])).of(body(text, parameter(0)))
+
+
+# Each is defined for all small t > 0 and all p in the range, which hides a sign or an order.
+HIDDEN = [
+    ("max(p*t, t^2)", -1, 1),
+    ("max(2 + p*t, 2) - 2", -1, 1),
+    ("where(p*t < t^2, 3/t, 2/t)", -1, 1),
+    ("abs(p*t + 5*t^2)", -1, 1),
+    ("abs(p/t + 1)", -1, 1),
+    ("integral(u, u, 1 + t, 1 + 2*t)", 0, 0),
+    ("integral(u/t, u, -t, p*t)", -3, 1),
+    ("maximum(u/t^2, u, 2*t, 3*t)", 0, 0),
+    ("(p*sin(1/t)^2)^(1/t)", 0, 0.5),
+    ("xlogx(p*t)", 1, 2),
+    ("acos(p*t - 1)", 1, 2),
+    ("acos(p*cos(t))", -1, 1),
+    ("erfcinv(p*t)", 1, 2),
+    ("erfcinv(2 - p*t)", 1, 2),
+    ("erfcinv(t + p)", 0, 1.5),
+    ("erfcinv(2 - t - p)", 0, 1.5),
+    ("gamma(t + p)", 0, 2),
+    ("lgamma(t + p)", 0, 2),
+    ("erfc(p/t)", -1, 1),
+    ("erfcx(p/t)", -1, 1),
+    ("atan(p/t)", -1, 1),
+    ("exp(t + p/t)", -1, 1),
+    ("sin(t + exp(p/t))", -1, 1),
+]
+
+
+@pytest.mark.parametrize(("text", "lo", "hi"), HIDDEN)
+def test_a_sharp_tail_holds_for_each_value_of_a_parameter(text, lo, hi):
+    try:
+        x = expanded(text, lo, hi)
+    except Unknown:
+        assert text.startswith(("erfcx", "erfcinv(t + p", "erfcinv(2 - t", "gamma", "lgamma"))
+        return
+    for p in {Fraction(lo), Fraction(hi), Fraction(lo + hi) / 2}:
+        for d in points(WIDTHS[1])[::2]:
+            with ctx.workprec(64):
+                true = point.enclosure(graph.substitute(body(text, graph.lift(p)), {BOUND: graph.lift(d)}))
+            assert true.gaps == forms.TOTAL and value(x, d).overlaps(true.lo.union(true.hi)), (p, d)
+
+
+@pytest.mark.parametrize(
+    ("text", "lo", "hi"),
+    [
+        *((f"{name}(p*t)", -1, 1) for name in ("log", "sqrt", "xlogx", "gamma", "lgamma", "erfcinv")),
+        *((f"{name}(p/t)", -1, 1) for name in ("xlogx", "gamma", "lgamma", "digamma")),
+        *((f"atan({part})", -1, 1) for part in ("1/(p*t)", "t/p", "sqrt(p) + 1/t", "(p*t)^t", "p^(1/t)")),
+        ("atan(p^(-1/t))", 0, 0.5),
+        ("atan(p^sin(1/t))", 0, 0.5),
+        ("atan(sin(1/t)^(1/t))", 0, 0),
+        ("atan(1/sin(1/t))", 0, 0),
+        ("acos(1 + p*t)", -1, 1),
+        ("maximum(u, u, t, p*t)", 0, 2),
+        ("maximum(u, u, 2*t, t)", 0, 0),
+        ("maximum(u, u, 1, t)", 0, 0),
+        ("integral(u*t, u, t, inf)", 0, 0),
+        ("integral(u*t, u, -inf, t)", 0, 0),
+    ],
+)
+def test_a_body_that_may_be_undefined_has_no_tail(text, lo, hi):
+    with pytest.raises(Unknown):
+        expanded(text, lo, hi)
