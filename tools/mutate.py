@@ -35,7 +35,7 @@ TESTS = """
     mixture surd syntax rule_forms implies model algebra graph error_terms sharp_cases free_rules
     functions binormal calculus frozen rewrites steps identity expansion rules_at_points forged_derivations
     operator_values operator_claims operator_random operator_sharp tails
-    chord encodings fooling log_loss wider standins lemmas arithmetic_faults corpus goal witness domains lookup
+    chord encodings fooling log_loss wider standins lemmas arithmetic_faults corpus goal witness domains lookup trust
 """
 TOO_SLOW = "no_mutation|quickly|referee|verdicts_stand|search_|bounds_hold|agree.regret|stands.*regret.upper"
 OF_ARITHMETIC = "test_(enclosures|ends|agreement|rounding|edges|error_terms|sharp)"

@@ -115,3 +115,16 @@ def test_bounds_imply_each_other_as_their_sets_of_numbers_do():
     for (r, a), (s, b) in product(bounds, repeat=2):
         expected = all(tests[s](x, b) for x in numbers if tests[r](x, a))
         assert implies(REGRET | {"bounds": {r: str(a)}}, REGRET | {"bounds": {s: str(b)}}) == expected
+
+
+def test_an_extremum_does_not_refute_what_it_proves():
+    assert not implies(MAXIMUM, CLAIM | {"holds": False})
+
+
+@pytest.mark.parametrize("other", [{"vars": {"x": "(0, 1)"}}, {"vars": {}, "ints": {"x": ["0", "1"]}}])
+def test_a_claim_on_part_of_a_box_does_not_give_it_on_the_box(other):
+    assert not implies(CLAIM | other, CLAIM)
+
+
+def test_a_claim_on_a_box_does_not_reach_beyond_it():
+    assert not implies(CLAIM, CLAIM | {"vars": {"x": "[0, inf)"}})

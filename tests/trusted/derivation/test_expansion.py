@@ -100,6 +100,8 @@ EDGES = [
     *("floor(1 - v0)", "floor(1/v0)", "asin(1 - v0)", "atanh(1 - v0)", "sin(1/v0)", "cbrt(v0*(v1 - 3/2))"),
     *("1 - v0*log(v0)", "1 - v0/log(v0)", "1 - v0*log(v0)^3", "1 - exp(-1/v0)*log(v0)^3", "1 + v0*exp(-1/v0)"),
     *("1 + exp(1/v0 - 1/v0^2)", "1 + exp(9/v0 - 1/v0^2)", "1 + exp(-1/v0)/v0^9", "xlogx(v0 - v0*v1/v1)"),
+    *("lgamma(v1/8 - 1/v0)", "diff(digamma(v1 + 1/v0), v1)", "zeta(1 + v0)", "zeta(v0 + 1/2)", "zeta(v1 - 1/2 + v0)"),
+    *("zeta(1/2 + 3*v0)", "zeta(3/2 - 3*v0)"),
     *("(1 + v0)^65", "(1 - v0)^3", "log(v0 + v0^2)", "exp(-pi/v0) + v0", "exp(-v1/v0) + v0", "exp(v1/v0)"),
 ]  # fmt: skip
 

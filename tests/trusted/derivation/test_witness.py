@@ -26,6 +26,11 @@ NEARLY_0 = "(sqrt(2)^2 - 2 - 1e-2000)"  # no precision within the limit shows it
         ("exp(10 - 10*x) = 1/2", 1, False),
         ("x + y = 1 and x - y = 1/2", 2, True),
         ("2*x = 1 and y = 2", 2, False),
+        ("2*x = 1 and y^2 - y + 0.26 = y/1000", 2, False),  # intervals do not show that there is no such y
+        ("2*x = 1 and y*(2 - y) + y/9 = 1.2", 2, False),
+        ("x*(2 - x) + x/9 = 1.12", 1, False),  # each is solvable along the slope at one end
+        ("x*(2 - x) + 2*x = 3.1", 1, False),
+        ("x^2 + 2*x - x*(1 - x)/2 = 3.05", 1, False),
         ("x = 2 and 2*y = 1", 2, False),
     ],
 )

@@ -117,3 +117,8 @@ def test_under_blackwell_order_the_loss_where_both_reports_are_0_is_a_fact_of_it
     claim, steps = statement("(x1 + x2 + 1)/4", BLACKWELL, target="1/17"), [["cut", "1/2"], ["box", 4, -1]]
     facts = chord.obligations(claim, Hints("chord/1", steps=steps)).facts
     assert [point.holds(fact) for fact, _ in facts] == [False]  # that loss is 1/16
+
+
+def test_under_blackwell_order_the_rule_may_not_use_the_prior_mean():
+    with pytest.raises(Rejected, match="needs the square loss, a symmetric rule"):
+        chord.excess(statement("(x1 + x2 + mu)/3", BLACKWELL | {"knows": "prior-mean"}))

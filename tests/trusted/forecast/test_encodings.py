@@ -15,6 +15,7 @@ from certify.base import files, numbers
 from certify.trusted import graph
 from certify.trusted.forecast import faces
 from certify.trusted.leaves.bound import Bounder
+from certify.trusted.limits import Rejected
 from certify.trusted.statement import Hints
 
 ADDING = [entry for entry in oracle.RULES if entry[0] in ("log-odds", "bayes", "kww-true-prior")]
@@ -136,3 +137,8 @@ def test_the_lemma_is_not_granted_to_a_rule_without_its_form(tmp_path, monkeypat
     assert files.load(path).hints.encoding == "informed/1"
     result = certify.check(path, jobs=1)
     assert result.verdict == "rejected" and "logit(x1) + logit(x2)" in result.message
+
+
+def test_the_encoding_is_refused_before_any_leaf_is_read():
+    with pytest.raises(Rejected, match=r"logit\(x1\) \+ logit\(x2\)"):
+        statement(NOT_ADDING, {}).obligations(Hints("informed/1"))

@@ -17,7 +17,7 @@ from certify.base import numbers
 from certify.binary64 import layout
 from certify.binary64.program import Program, corners
 from certify.forecast.rules import regret_topic
-from certify.trusted import graph
+from certify.trusted import graph, point
 from certify.trusted.certificate import read_statement
 from certify.trusted.forecast import faces, losses
 from certify.trusted.leaves.bound import Bounder
@@ -191,3 +191,46 @@ def test_a_mixture_has_the_regret_of_its_best_reply(root, tmp_path):
 def test_an_unknown_loss_is_refused():
     with pytest.raises(certify.InputError, match="loss must be one of square, log"):
         certify.upper("average", 1, loss="hinge")
+
+
+@pytest.mark.parametrize(
+    ("inside", "pooled"),
+    [
+        ("logit(x1) + logit(x2) + pi", True),
+        ("logit(x1) + logit(x2) + mu", False),
+        ("logit(x1) + logit(x2) + sqrt(3 - pi)", False),
+        ("logit(x2)", False),
+        ("logit(x1)", False),
+        ("logit(x1) - logit(x2)", False),
+    ],
+)
+def test_the_pooled_form_needs_positive_weights_and_a_real_constant(inside, pooled):
+    assert (losses._log_odds(statement(f"sigmoid({inside})").forecast) is not None) == pooled
+
+
+def test_a_statement_that_names_its_loss_needs_version_2():
+    minimax = {"kind": "minimax", "states": "known", "signals": "independent", "knows": "reports"}
+    for topic in (minimax, regret_topic("average")):
+        plain = topic | {"bounds": {">": "0"}}
+        assert [read_statement(data).version for data in (plain, plain | {"loss": "log"})] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("loss", "bound", "holds"),
+    [("square", "9/400", True), ("square", "0.03", False), ("log", "0.03", True), ("log", "0.2", False)],
+)
+def test_a_rational_bound_on_a_mixture_is_held_against_its_own_loss(loss, bound, holds):
+    known = {"weight": "1/2", "states": ["0", "1"]}
+    mixture = [
+        known
+        | {"prior": ["4/5", "1/5"], "expert1": [["1"], ["1"]], "expert2": [["15/16", "1/16"], ["0", "1"]]},
+        known
+        | {"prior": ["1/5", "4/5"], "expert1": [["1", "0"], ["1/16", "15/16"]], "expert2": [["1"], ["1"]]},
+    ]
+    topic = {"kind": "minimax", "states": "known", "signals": "independent", "knows": "reports", "loss": loss}
+    [(fact, _)] = (
+        read_statement(topic | {"bounds": {">=": bound}})
+        .obligations(Hints("mixture/1", mixture=mixture))
+        .facts
+    )
+    assert point.holds(fact) == holds
