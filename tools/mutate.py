@@ -141,6 +141,8 @@ def likeliest(path):
     """A pattern for the tests that are written for this source file."""
     if path.parent.name in ("derivation", "operators"):
         return f"/{path.parent.name}/|test_frozen"
+    if path.stem == "program":
+        return "test_standins"
     return f"test_{path.stem}|test_frozen|{OF_ARITHMETIC if path.stem in mutants.ARITHMETIC else OF_LOGIC}"
 
 
@@ -163,11 +165,10 @@ class Campaign:
         for path in self.paths:
             if path.stem not in ("__init__", *LEFT_OUT):
                 importlib.import_module(".".join(path.relative_to(copy).with_suffix("").parts))
-        self.live = {
-            (f.__code__.co_filename, f.__code__.co_qualname): f
-            for f in gc.get_objects()
-            if type(f) is FunctionType
-        }
+        self.live = defaultdict(list)
+        for f in gc.get_objects():
+            if type(f) is FunctionType:
+                self.live[f.__code__.co_filename, f.__code__.co_qualname].append(f)
         self.traces, self.results = self.load("traces"), self.load("results")
         self.left_out = self.load("left_out")  # each with the --seconds at which it was
         new = [
@@ -217,12 +218,21 @@ class Campaign:
             ranked.append((name not in on_line, name not in self.newer, price * tried[kind], name))
         return [name for *_, name in sorted(ranked)]
 
+    def plant(self, path, mutant):
+        """In the function, and in the named closures that it has made already."""
+        self.live[str(path), mutant.function][-1].__code__ = code = mutants.mutated_code(path, mutant)
+        for inner in code.co_consts:
+            if inspect.iscode(inner) and inner.co_name.isidentifier():
+                for closure in self.live[str(path), f"{mutant.function}.<locals>.{inner.co_name}"]:
+                    if closure.__code__.co_freevars == inner.co_freevars:
+                        closure.__code__ = inner
+
     def attack(self, task):
         path, mutant = task
         passed = []
         try:
-            self.live[str(path), mutant.function].__code__ = mutants.mutated_code(path, mutant)
-        except (KeyError, ValueError, SyntaxError):  # a crash here must not count as a kill
+            self.plant(path, mutant)
+        except (IndexError, ValueError, SyntaxError):  # a crash here must not count as a kill
             print(f"could not be planted: {mutant.name}", flush=True)
             return {"killer": None, "passed": []}
         for name in self.order(path, mutant):

@@ -186,3 +186,9 @@ def test_a_program_is_rigorous_only_while_rounding_is_as_assumed():
         during = Program(region)
         assert not before.rigorous
     assert before.rigorous and not during.rigorous
+
+
+def test_a_constant_from_arb_keeps_both_ends_of_a_wide_enclosure():
+    node = on("x*gamma(1/(sqrt(10^12 + 1) - 10^6)/10^6)", 1, 2)  # Γ(2 + 5·10⁻¹³)
+    upper, lower = Program(Region(1, Condition(node))).bounds(np.zeros((1, 1)), np.ones((1, 1)))[0][0, :2]
+    assert lower < 1 - 1e-10 and upper > 2 + 1e-10

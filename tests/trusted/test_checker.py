@@ -16,6 +16,7 @@ from certify.trusted import check, graph
 from certify.trusted.certificate import read_certificate, read_statement
 from certify.trusted.leaves.bound import Bounder
 from certify.trusted.limits import InputError, Rejected
+from certify.trusted.region import Condition, Region
 from certify.trusted.replay import Prover
 from certify.trusted.statement import Hints
 from certify.trusted.tree import LeafHint
@@ -530,3 +531,17 @@ def test_a_constraint_that_is_the_objective_too():
 def test_each_half_of_a_switch_knows_its_branch():
     bounder = bounder_of("where(x < y, -1, 1) < 0")
     assert [bounder.closes((1, 1, switch)) for switch in (1, 2, 3)] == [False, True, False]
+
+
+@pytest.mark.parametrize("strict", [False, True])
+def test_a_leaf_closes_only_on_a_bound_below_zero_or_at_it(strict):
+    t = graph.coordinate(0)
+    closed = [Bounder(Region(1, Condition(t - top, strict))).closes((1,)) for top in (0, 1, 2)]
+    assert closed == [False, not strict, True]
+
+
+def test_a_node_that_is_both_the_objective_and_a_constraint_counts_twice():
+    """With the multiplier 2 the bound is that of g - 2g, which is 1/2. That of -2g alone would be 1."""
+    g = graph.coordinate(0) - graph.lift(1) / 2
+    bounds = Bounder(Region(1, Condition(g), [Condition(g)])).bounds((1,), [2.0])
+    assert [float(bound) for bound in bounds][1] == pytest.approx(0.5)

@@ -10,6 +10,7 @@ import certify
 from certify import InputError
 from certify.base import numbers
 from certify.trusted import graph, limits
+from certify.trusted.statement import read_bounds
 from certify.trusted.syntax import Scope
 
 
@@ -203,3 +204,9 @@ def test_an_argument_that_only_one_branch_uses_is_still_needed():
 )
 def test_a_bracket_opens_a_claim_only_if_it_holds_a_comparison_of_its_own(text, sides):
     assert len(Scope(("x",)).claim(text).sides) == sides
+
+
+def test_a_constant_in_any_bound_may_not_use_own_names():
+    for bounds in ({"<": "e"}, {"<": "e", ">": "0"}, {">": "0", "<": "e"}):
+        with pytest.raises(InputError, match="a name of your own"):
+            read_bounds(bounds, Scope(("e",)))

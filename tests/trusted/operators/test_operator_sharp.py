@@ -9,9 +9,9 @@ import pytest
 from flint import arb, ctx
 
 from certify.trusted import forms, graph, limits
-from certify.trusted.operators import enclose
+from certify.trusted.operators import enclose, integrals, supremum
 from certify.trusted.operators.binding import BOUND
-from certify.trusted.operators.site import Site, Unshown, Work
+from certify.trusted.operators.site import Model, Site, Unshown, Work
 from certify.trusted.series import NotSmooth
 from certify.trusted.syntax import Scope
 
@@ -156,6 +156,7 @@ GUARDS = [
     ("integral(exp(-t)*(t - 2)/(t - 2), t, p, inf)", (2, "inf"), (1.5, "inf")),
     ("integral(exp(-t)*(t - 2)/(t - 2), t, 1 + atan(p)*(2 - 2/p)^2, p)", None, (2, "inf")),
     ("integral(exp(t)*(t + 2)/(t + 2), t, -1 + atan(p)*(2 + 2/p)^2, p)", None, ("-inf", -2)),
+    ("integral(1, t, 1 - p, p)", (0, 1), (0, "inf")),
     ("integral(1, t, 0, p)", (0, 1), (0, "inf"), ("-inf", 0)),
     ("sum(1, k, 0, sqrt(p))", (1, 2), (-1, 2)),
     ("sum(1, k, sqrt(p), 5)", (1, 2), (-1, 2)),
@@ -247,6 +248,7 @@ BODIES = [
     ("where(t < 5 or t < 9, t^2, t)", (1, 2), "t^2", (8, 10)),
     ("where(t < 5 or t < 9, t^2, t)", (6, 7), "t^2"),
     ("where(t < 5 or t < 9, t^2, t)", (10, 11), "t"),
+    ("where(t > 5 and t > 9 or t < 20, t^2, t)", (1, 2), "t^2"),
     ("t*floor(t)", (2.25, 2.5), "2*t", (1.5, 2.5), (2, 2)),
     ("t^floor(pi)", (-2, -1), "t^3"),
     ("t^(floor(pi)/2)", (1, 2), "t^(3/2)", (-2, -1), (-1, 1)),
@@ -273,6 +275,23 @@ def test_a_body_has_a_series_only_where_it_is_analytic(case):
     for ends in kinks:
         with pytest.raises(NotSmooth):
             series(text, *ends)
+
+
+@pytest.mark.parametrize("sign", [-1, 0, 1])
+def test_a_tail_has_a_sign_only_if_its_formula_has(sign):
+    lo, hi = integrals._from_tail(Site([], Work(None), 8, True), arb(0, 1), sign)[0][:2]
+    assert (lo < 0, hi > 0) == (sign <= 0, sign >= 0)
+
+
+def test_the_centre_of_a_box_keeps_the_sides_that_are_not_wide():
+    site = Site([(arb(1), arb(3)), (arb(1), arb(1 + 2.0**-20))], Work(None), 8, True)
+    assert [(z.lo, z.hi) for z in site.centre.parameters] == [(2, 2), (1, 1 + 2.0**-20)]
+
+
+def test_a_model_less_a_tilt_is_bounded_at_both_ends():
+    site = Site([(arb(-1), arb(1))], Work(None), 8, True)
+    lo, hi = supremum._less_tilt(site, Model(arb(5), arb(5), arb(5), [arb(0)]), [arb(1)])
+    assert lo <= 4 and hi >= 6
 
 
 @pytest.mark.parametrize("end", [0, 1])

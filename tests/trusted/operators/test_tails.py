@@ -135,6 +135,13 @@ def expanded(text, lo, hi):
 # Each is defined for all small t > 0 and all p in the range, which hides a sign or an order.
 HIDDEN = [
     ("max(p*t, t^2)", -1, 1),
+    ("max(t^2, p*t)", -1, 1),
+    ("max(-p*t, t^2)", -1, 1),
+    ("max(p/t, 1/t^2 - 1/t^2*cos(t))", -1, 0),
+    ("max(p/t, -1/(2*t))", -1, -0.25),
+    ("where(p*t < t^2, 2/t, 3/t)", -1, 1),
+    ("maximum(u/t^2, u, -3*t, -2*t)", 0, 0),
+    ("abs(p/t^2 + 1/t + 1)", -0.0009765625, 0.0009765625),
     ("max(2 + p*t, 2) - 2", -1, 1),
     ("where(p*t < t^2, 3/t, 2/t)", -1, 1),
     ("abs(p*t + 5*t^2)", -1, 1),
@@ -195,3 +202,18 @@ def test_a_sharp_tail_holds_for_each_value_of_a_parameter(text, lo, hi):
 def test_a_body_that_may_be_undefined_has_no_tail(text, lo, hi):
     with pytest.raises(Unknown):
         expanded(text, lo, hi)
+
+
+def test_zero_has_no_sign():
+    e = expansion(WIDTHS[0], 6)
+    assert e.sign(Tail({}, {})) == e.sign(Tail({UNITY: arb(0)}, {})) == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "whole"),
+    [("t^2 + 3*t", True), ("t/2", False), ("t + 1/2", False), ("sqrt(t)", False), ("t*p", False)],
+)
+def test_only_a_polynomial_with_whole_coefficients_is_whole(text, whole):
+    node = body(text, parameter(0))
+    assert expansion(WIDTHS[0], 6, True)._is_whole(node) == whole
+    assert not expansion(WIDTHS[0], 6, False)._is_whole(node)
