@@ -117,3 +117,7 @@ def test_a_derivation_names_the_lemmas_of_its_witness_and_its_steps():
     assert "solution-box" in lemmas(false, witnesses=[{"x": "[0, 1]"}])
     assert lemmas(claim(), steps=[["signs"]]) == ["derivation"]
     assert lemmas(claim(), steps=[["factor", 2, "1", "v0 - 2"], ["signs"]]) == ["derivation", "zero-test"]
+
+
+def test_a_statement_prints_its_functions():
+    assert "f(u) = u/2" in str(claim(claim="f(x) < 2", let={"f(u)": "u/2"}))

@@ -8,12 +8,12 @@ from math import inf
 import numpy as np
 import pointwise
 import pytest
-from flint import arb, ctx, fmpq
+from flint import arb, arb_series, ctx, fmpq
 
 import certify
 from certify.binary64 import layout
 from certify.search.floats import Evaluator
-from certify.trusted import forms, graph
+from certify.trusted import forms, graph, special
 from certify.trusted.dispatch import operation
 from certify.trusted.functions import FAMILIES, FUNCTIONS, VERSION_1, function
 from certify.trusted.graph import coordinate, lift, make
@@ -182,6 +182,12 @@ def test_values_keep_their_relative_accuracy(text, value):
     z = next(enclosures(scope.constant(text)))
     assert z.gaps == forms.TOTAL and scope.version == 2
     assert all(abs(end / arb(value) - 1) < 1e-11 for end in (z.lo, z.hi))
+
+
+def test_the_series_of_an_inverse_undoes_that_of_its_function():
+    x = arb_series([0.5, 1], prec=4)
+    found = special.inverse(arb_series.erf, arb.erfinv)(x).erf()
+    assert all(abs(found[k] - x[k]) < 1e-9 for k in range(4))
 
 
 @pytest.mark.parametrize("text", ["log(4, -2)", "log(4, 0)", "log(1, 1)", "log(-8, 2)", "binomial(-1, 2)"])

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import certify
 from certify import InputError
 from certify.base import numbers
-from certify.trusted import graph, limits
+from certify.trusted import graph, limits, point
 from certify.trusted.statement import read_bounds
 from certify.trusted.syntax import Scope
 
@@ -191,6 +191,12 @@ def test_each_bound_variable_is_its_own():
 def test_an_argument_that_only_one_branch_uses_is_still_needed():
     scope = Scope(("x",), {"f(u, v)": "where(u < 0, v, 1)"})
     assert scope.formula("f(x, log(x))").node is not scope.formula("where(x < 0, log(x), 1)").node
+
+
+def test_a_call_is_undefined_where_an_argument_in_the_other_branch_is():
+    scope = Scope((), {"f(u, v)": "where(u < 0, v, 1)"})
+    found = [point.holds(point.defined(scope.constant(f"f(pi - 3, log({x}))"))) for x in ("pi", "3 - pi")]
+    assert found == [True, False]
 
 
 @pytest.mark.parametrize(
