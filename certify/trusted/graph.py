@@ -265,8 +265,12 @@ def _quotient(a: Node, b: Node) -> Node:
     return make("div", a, b)
 
 
+def _is_modest(e: Fraction) -> bool:
+    return max(abs(e), 1 / abs(e) if e else 0) <= limits.EXPONENT**2
+
+
 def _power(a: Node, e: Fraction) -> Node:
-    if max(abs(e), 1 / abs(e) if e else 0) > limits.EXPONENT**2:
+    if not _is_modest(e):
         raise limits.InputError("an exponent is over the limit")
     if e <= 0:
         return lift(1) / a**-e if e else zero_if_defined(a) + 1
@@ -433,11 +437,12 @@ def substitute(root: Node, values: Mapping[Node, Node]) -> Node:
 
 
 def rebuild_as_read(node: Node, args: list[Node]) -> Node:
-    """As `rebuild`, but a power with an exponent that is no rational stays one node."""
+    """As `rebuild`, but a power stays one node unless its exponent is a rational within the limit."""
     if node.op != "power":
         return node if tuple(args) == node.args else rebuild(node, args)
     base, exponent = args
-    return base**exponent.data if exponent.op == "const" else make("power", base, exponent)
+    is_plain = exponent.op == "const" and _is_modest(exponent.data)
+    return base**exponent.data if is_plain else make("power", base, exponent)
 
 
 def replace_all(roots: Sequence[Node], values: Mapping[Node, Node]) -> list[Node]:

@@ -6,8 +6,9 @@ from math import inf
 
 import pointwise
 import pytest
-from flint import fmpq
+from flint import arb, ctx, fmpq
 
+import certify
 from certify.trusted import graph, point
 from certify.trusted.forecast.table import Table
 from certify.trusted.forms import TOTAL
@@ -189,3 +190,32 @@ def test_a_table_is_looked_up_only_once_both_reports_are_known(held):
     found, plane = (graph.substitute(n, values) for n in (node, reports[0] / 2 + reports[1] / 4))
     assert on_grid(found, *reports) == on_grid(plane, *reports)
     assert (found.op == "const") == (len(held) == 2)
+
+
+@pytest.mark.parametrize(
+    ("base", "exponent", "value"),
+    [
+        ("2", "1e-16", "1.0000000000000000693147180559945"),
+        ("2", "-1e-16", "0.9999999999999999306852819440055"),
+        ("0", "1e-16", "0"),
+        ("0", "-1e-16", None),
+        ("-2", "1e-16", None),
+        ("1 + 1e-12", "1e12", "2.7182818284576860944460591946142"),
+        ("1 + 1e-12", "1e12 + 1/2", "2.7182818284590452353602876978"),
+    ],
+)
+def test_an_exponent_that_gets_a_value_past_the_limit_stays_a_real_power(base, exponent, value):
+    scope = Scope(("x", "y"))
+    at = {graph.symbol("x"): scope.constant(base), graph.symbol("y"): scope.constant(exponent)}
+    with ctx.workprec(200):
+        z = point.enclosure(graph.substitute(graph.replace(scope.formula("x^y").node, at), {}))
+        assert (z.gaps == TOTAL) == (value is not None)
+        assert value is None or z.lo - 1e-24 < arb(value) < z.hi + 1e-24
+        assert value in (None, "0") or z.rad < 1e-24
+
+
+@pytest.mark.parametrize("y", ["1e-16", "1e12"])
+def test_a_witness_may_give_such_an_exponent(y):
+    box = {"x": (0.5, 1), "y": (y, f"2*{y}")}
+    result = certify.prove("x^y < 1/2", box, jobs=1, output=None)
+    assert result.verdict == "refuted" and float(result.lower) >= 0.5
