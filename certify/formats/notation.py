@@ -320,6 +320,10 @@ class _Rewriter:
         if rest[start].kind == "mark" and rest[start].text not in ("√", "∛", r"\frac", r"\binom"):
             return None
         power = [self.take(rest) for _ in range(start)]
+        exponent = unicodedata.normalize("NFKC", power[-1].bare) if power else ""
+        advice = f"write {function}(x)^n for a power, or name the inverse function"
+        if power and not exponent.isdigit():  # as in sin^n(x), whose exponent has taken the argument
+            _ambiguous([piece, *power], advice)
         brackets = rest[0].text
         binds = function in syntax.BINDERS and brackets == "("
         argument = self.binding(rest.popleft()) if binds else self.argument(piece, rest)
@@ -332,9 +336,8 @@ class _Rewriter:
             call = self.call(function, arguments, piece)
         if not power:
             return call
-        exponent = unicodedata.normalize("NFKC", power[-1].bare)
-        if not exponent.isdigit() or (rest and (rest[0].kind == "raised" or rest[0].sign in ("^", "!"))):
-            _ambiguous([piece, *power], f"write {function}(x)^n for a power, or name the inverse function")
+        if rest and (rest[0].kind == "raised" or rest[0].sign in ("^", "!")):
+            _ambiguous([piece, *power], advice)
         return replace(call, text=f"({call.text}^{exponent})")
 
     def binding(self, group: _Piece) -> _Piece:
