@@ -9,7 +9,7 @@ import pytest
 from flint import arb, ctx, fmpq
 
 import certify
-from certify.trusted import graph, point
+from certify.trusted import graph, limits, point
 from certify.trusted.forecast.table import Table
 from certify.trusted.forms import TOTAL
 from certify.trusted.graph import apply, lerp, lift, make, share
@@ -219,3 +219,12 @@ def test_a_witness_may_give_such_an_exponent(y):
     box = {"x": (0.5, 1), "y": (y, f"2*{y}")}
     result = certify.prove("x^y < 1/2", box, jobs=1, output=None)
     assert result.verdict == "refuted" and float(result.lower) >= 0.5
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("turn", [1, -1])
+def test_an_exponent_is_limited_in_both_directions(sign, turn):
+    x, limit = Scope(("x",)).formula("x").node, limits.EXPONENT**2
+    assert (x ** (sign * F(limit) ** turn)).op != "const"
+    with pytest.raises(certify.InputError, match="exponent is over the limit"):
+        x ** (sign * F(limit + 1) ** turn)
