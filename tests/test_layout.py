@@ -22,9 +22,9 @@ ALLOWED = {
     "formats": BELOW | {"api", "jobs"},
     "plots": BELOW | {"api", "formats", "search"},
     "forecast": FRONT,
-    "audit": FRONT,
-    "cli": (FRONT - {"search"}) | {"audit"},
-    "__init__": FRONT | {"audit"},
+    "auditing": FRONT,
+    "cli": (FRONT - {"search"}) | {"auditing"},
+    "__init__": FRONT | {"auditing"},
     "__main__": {"cli"},
 }
 
@@ -66,6 +66,6 @@ def test_only_the_judge_writes_proved_or_refuted_into_a_result():
 
 
 def test_every_public_name_loads():
-    import certify.audit.engine
+    import certify
 
     assert callable(certify.audit) and all(hasattr(certify, name) for name in certify.__all__)

@@ -3,8 +3,8 @@ from typing import Any
 
 import click
 
-from ..audit import engine, reports
-from ..audit.reports import terminal
+from ..auditing import engine, reports
+from ..auditing.reports import terminal
 from ..running.run import Run
 from . import display
 from .options import command, run_options

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from ..audit import engine
+from ..auditing import engine
 from ..base import files
 from ..base.result import printable
 from ..formats import wheel

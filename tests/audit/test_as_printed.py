@@ -3,7 +3,7 @@
 import pytest
 
 import certify
-from certify.audit.relations import Within
+from certify.auditing.relations import Within
 
 HEAD = """
 authors = ["A", "B"]

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 import certify
-from certify.audit.claims import read_claims
-from certify.audit.engine import _Auditor
+from certify.auditing.claims import read_claims
+from certify.auditing.engine import _Auditor
 from certify.base import files
 from certify.cli.main import run
 from certify.running.run import Run

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import pytest
 
 import certify
-from certify.audit.reports import markdown
+from certify.auditing.reports import markdown
 from certify.cli.main import run
 from certify.formats.citation import escape
 
