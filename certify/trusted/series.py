@@ -9,11 +9,9 @@ from . import graph
 from .functions import Domain, Function, function, is_function
 from .graph import Node
 from .interval import NEG_INF, ZERO, ball, down, up, whole_number_in
+from .special import NotSmooth as NotSmooth
 from .special import series_length
-
-
-class NotSmooth(Exception):
-    """The formula is not shown to be defined, with all its derivatives, on the whole ball."""
+from .special import whole as whole
 
 
 def last_pole(domain: Domain) -> arb:
@@ -64,13 +62,6 @@ _ARGUMENT = graph.symbol("the argument")
 def _derivative_steps(f: Function) -> list[Node]:
     assert f.derivative is not None
     return graph.walk(f.derivative(_ARGUMENT))
-
-
-def whole(series: arb_series, length: int) -> arb_series:
-    """Arb reads a term past the end of a series as 0, so one that came out short is refused."""
-    if series.prec < length:
-        raise NotSmooth
-    return series
 
 
 def expand(steps: Sequence[Node], given: Mapping[Node, arb_series], length: int) -> dict[Node, arb_series]:

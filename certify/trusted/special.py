@@ -10,6 +10,17 @@ from .interval import HALF, UNIT, ZERO, down, up
 SeriesFunction = Callable[[arb_series], arb_series]
 
 
+class NotSmooth(Exception):
+    """The formula is not shown to be defined, with all its derivatives, on the whole ball."""
+
+
+def whole(series: arb_series, length: int) -> arb_series:
+    """Arb reads a term past the end of a series as 0, so one that came out short is refused."""
+    if series.prec < length:
+        raise NotSmooth
+    return series
+
+
 @contextmanager
 def series_length(length: int) -> Iterator[None]:
     """Arb cuts every power series to one length, which belongs to the caller."""
@@ -28,6 +39,7 @@ def differentiated(f: SeriesFunction, order: int) -> SeriesFunction:
             around = f(arb_series([x[0], 1], prec=x.prec + order + 1))
             for _ in range(order):
                 around = around.derivative()
+        whole(around, x.prec)
         if len(x) <= 1:  # Arb does not compose with a constant
             return arb_series([around[0]], prec=x.prec)
         return around(arb_series([0, *x.coeffs()[1:]], prec=x.prec))
@@ -69,7 +81,8 @@ def inverse(f: SeriesFunction, start: Callable[[arb], arb]) -> SeriesFunction:
         y = start(x[0])
         if len(x) <= 1:
             return arb_series([y], prec=x.prec)
-        change = arb_series([0, *f(arb_series([y, 1], prec=x.prec)).coeffs()[1:]], prec=x.prec)
+        around = whole(f(arb_series([y, 1], prec=x.prec)), x.prec)
+        change = arb_series([0, *around.coeffs()[1:]], prec=x.prec)
         return change.reversion()(arb_series([0, *x.coeffs()[1:]], prec=x.prec)) + y
 
     return series

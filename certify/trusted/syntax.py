@@ -178,7 +178,8 @@ class Scope:
             body = self._body(name, args).node
             parts = set(graph.walk(body))
             lazy = any(part.op in ("pick", *graph.OPERATORS) for part in parts)
-            unneeded = [a for a in args if a.args and (lazy or not parts.issuperset(graph.terms(a)[1]))]
+            doubtful = [a for a in args if not (a.total or a.op == "name")]
+            unneeded = [a for a in doubtful if lazy or not parts.issuperset(graph.terms(a)[1])]
             self.calls[key] = graph.linear([(1, body), *((0, a) for a in unneeded)])
         return self.calls[key]
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .. import logic, point, shape
+from .. import graph, logic, point, shape
 from ..graph import substitute
 from ..limits import Rejected
 from ..logic import Literal
@@ -86,7 +86,18 @@ class Extremum(OnDomain):
         if not (self.spans or self.restricted):
             return f"{between(self.text, self.bounds)}{definitions(self.scope)}"
         name = "supremum" if self.data["kind"] == "maximum" else "infimum"
-        return f"{between('M', self.bounds)}, for the {name} M of {self.text} over {self.domain}{definitions(self.scope)}"
+        quantity = f"the {name} M of {self.text} over {self.domain}"
+        if self.leaves_points_out:
+            quantity += ", leaving out any point where it is undefined"
+        return f"{between('M', self.bounds)}, for {quantity}{definitions(self.scope)}"
+
+    @property
+    def leaves_points_out(self) -> bool:
+        """A witness says nothing of other points. Only an outer bound shows that the formula is defined there."""
+        if self.goals or self.where_defined:
+            return False
+        anywhere = {graph.symbol(name): graph.make("real", data=name) for name in self.spans}
+        return not substitute(self.formula, anywhere | self.ranges.values).total
 
     def obligations(self, hints: Hints) -> Obligations:
         if hints.encoding == DERIVATION:
