@@ -20,8 +20,7 @@ from .formats.notation import Notation, plain
 from .formats.ranges import Range, read_ranges
 from .formats.ranges import definitions as definitions
 from .judge import door, shards, verdicts
-from .running.deadline import limited
-from .running.run import Options, Run
+from .running.run import Options, Run, limited
 from .trusted.limits import InputError
 
 Variables = Mapping[str, tuple[Number, Number]]

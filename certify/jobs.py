@@ -3,6 +3,7 @@
 import time
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from .base.numbers import Number
 from .base.outcome import negations
 from .base.result import Result
 from .judge import door, forecast, verdicts
-from .running import deadline, output
+from .running import child, output
 from .running.run import Options, Run
 from .trusted.certificate import read_statement
 from .trusted.forecast.regret import Regret
@@ -30,7 +31,7 @@ def constant(value: Number, what: str) -> str:
 def decide(data: dict[str, Any], words: str, options: Options, whole_box: bool = False) -> Result:
     """`words` go into the name of the certificate, if the output is a folder."""
     run, statement = Run.of(options), read_statement(data)
-    deadline.current().statement = str(statement)
+    child.report(statement=str(statement))
     if not run.certificate:
         return searched(
             data, output.named(run, f"{words} whole box" if whole_box else words, data), whole_box
@@ -58,6 +59,11 @@ def searched(data: dict[str, Any], run: Run, whole_box: bool = False) -> Result:
     return door.decide(data, decide(data, run, whole_box), run, started)
 
 
+def searched_apart(data: dict[str, Any], run: Run) -> Result:
+    """As `searched`, in a process of its own. The caller goes on if that runs out of time or memory."""
+    return run.verdict_apart(partial(searched, data))
+
+
 def is_refutation(path: Path) -> bool:
     """Whether a stored certificate says that a claim is false."""
     with suppress(Rejected):
@@ -83,7 +89,7 @@ def enclose(topic: dict[str, Any], tolerance: Number, words: str, options: Optio
     digits = 900 if topic.get("vars") == {} and "ints" not in topic else 100  # a constant needs no search
     if not Fraction(1, 10**digits) <= width <= 10**100:
         raise InputError(f"the tolerance must be positive, from 1e-{digits} to 1e100")
-    read_statement(topic | {"bounds": {"<=": "0"}})
+    child.report(statement=door.request(topic, width))
     if run.certificate:
         return stored_enclosure(run.certificate, topic, width, run)
     from .search.enclosure import enclose

@@ -3,9 +3,12 @@ import os
 import signal
 import subprocess
 import sys
+import time
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+import psutil
 import pytest
 from hypothesis import settings
 
@@ -25,6 +28,17 @@ class Outcome(NamedTuple):
     @property
     def json(self):
         return json.loads(self.out)
+
+
+def assert_ends(process):
+    """An orphan may have nobody to reap it."""
+    with suppress(psutil.NoSuchProcess):
+        for _ in range(1000):
+            if process.status() == psutil.STATUS_ZOMBIE:
+                return
+            time.sleep(0.02)
+        process.kill()
+        pytest.fail(f"{process} lives on")
 
 
 @pytest.fixture

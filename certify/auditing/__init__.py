@@ -17,12 +17,13 @@ reports      the findings, written out
 
 import os
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ..base import numbers
 from ..base.tomlfile import Table
-from ..running.run import Progress, Run
+from ..running.run import Progress, Run, Stopped
 from ..trusted.limits import InputError
 from . import engine
 from .claims import read_claim
@@ -37,11 +38,19 @@ def audit(
     arithmetic: str = "arb",
     jobs: int | None = None,
     time_limit: float | None = None,
+    memory_limit: float | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Audit:
     """Give a verdict on each claim in a claims file. With `replay`, nothing is searched for or written."""
-    run = Run(arithmetic=arithmetic, jobs=jobs, time_limit=time_limit, scheduler=scheduler, progress=progress)
+    run = Run(
+        arithmetic=arithmetic,
+        jobs=jobs,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        scheduler=scheduler,
+        progress=progress,
+    )
     return engine.audit(Path(claims), run, replay, [only] if isinstance(only, str) else only)
 
 
@@ -64,11 +73,21 @@ def assert_proves(
         raise InputError(f"a float has no trailing zeros: write {value} as a string, with each printed digit")
     fields: dict[str, Any] = {"id": "claim", "is": relation, "of": quantity}
     fields |= {} if value is None else {"printed": value}
-    claim = read_claim(Table("assert_proves", _as_written(fields)))
-    finding = engine.replay_one(claim, Path(certificate), Run(arithmetic=arithmetic, jobs=jobs))
-    if finding.verdict != "proved" or not finding.evidence:
-        cause = finding.message or "the claim makes no use of it"
-        raise AssertionError(f"{certificate} does not prove that {finding.statement}: {cause}")
+    run = Run(arithmetic=arithmetic, jobs=jobs)
+    try:
+        failure = run.apart(partial(_failure, Path(certificate), _as_written(fields)))
+    except Stopped as stopped:
+        failure = f"{certificate} was not replayed: {stopped}"
+    if failure:
+        raise AssertionError(failure)
+
+
+def _failure(certificate: Path, fields: dict[str, Any], run: Run) -> str | None:
+    finding = engine.replay_one(read_claim(Table("assert_proves", fields)), certificate, run)
+    if finding.verdict == "proved" and finding.evidence:
+        return None
+    cause = finding.message or "the claim makes no use of it"
+    return f"{certificate} does not prove that {finding.statement}: {cause}"
 
 
 def _as_written(value: Any) -> Any:

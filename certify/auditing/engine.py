@@ -1,17 +1,19 @@
 """From a claims file to findings."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from ..base import numbers
 from ..base.result import Result, cause
-from ..running import deadline
-from ..running.run import OutOfTime, Run
+from ..running import child
+from ..running.run import OutOfTime, Run, Stopped
 from ..running.workers import WorkerLost
 from ..trusted.limits import InputError, quote
 from ..trusted.statement import Bound
@@ -47,7 +49,7 @@ class _Auditor:
         self.options, self.replay, self.folder, self.position = run, replay, folder, ""
         self.store = Store(folder, others, self.run)
         self.obstacles: dict[int, Result] = {}  # why the search left a relation open, by its `id`
-        self.findings: dict[int, Finding] = {}  # the latest on each claim, by its `id`
+        self.record: Callable[[Finding], None] = lambda finding: None  # is given each new finding
 
     def run(self, label: str) -> Run:
         """The options for one piece of work, on the clock of the whole audit."""
@@ -85,7 +87,8 @@ class _Auditor:
         still = []
         for index, claim in enumerate(claims, 1):
             self.position = f"claim {index} of {len(claims)},"
-            self.findings[id(claim)], final = self._finding(claim)
+            finding, final = self._finding(claim)
+            self.record(finding)
             if not final:
                 still.append(claim)
         return still
@@ -125,7 +128,6 @@ class _Auditor:
                     self.run(source.label).tick("search", 0, 0)
                     if own := list(filter(self.lacks, own)):
                         planner.prove(source, own)
-                        deadline.current().resume()
                 claims = self.unsettled(claims)
         except OutOfTime:
             late = Result("undecided", "", message=LATE)
@@ -167,9 +169,9 @@ class _Auditor:
         ), final
 
 
-def _unjudged(claim: Claim) -> Finding:
+def _unjudged(claim: Claim, cause: str = LATE) -> Finding:
     if claim.relation:
-        return Finding(claim, "undecided", LATE)
+        return Finding(claim, "undecided", cause)
     return Finding(claim, "error" if claim.faulty else "unchecked", claim.reason)
 
 
@@ -184,33 +186,42 @@ def _miss(claim: Claim, relation: Relation, view: View) -> grades.Miss:
     return grades.miss(target, low, high, sharp, digits.unit if digits and digits.place < 0 else None)
 
 
+def _audit(path: Path, replay: bool, only: Sequence[str], run: Run) -> None:
+    """The job. It tells its caller of the claims, and then of each finding with the number of its claim."""
+    whole = read_claims(path)
+    file = replace(whole, claims=select(whole.claims, only))
+    child.tell(file)
+    places = {id(claim): index for index, claim in enumerate(file.claims)}
+    auditor = _Auditor(file.folder, file.others, run, replay)
+    auditor.record = lambda finding: child.tell((places[id(finding.claim)], vars(finding) | {"claim": None}))
+    (auditor.unsettled if replay else auditor.search)(file.claims)
+
+
 def audit(path: Path, run: Run, replay: bool = False, only: Sequence[str] = ()) -> Audit:
-    unread = Claim(path.name, "", "", None, "proved", 1)
-    file, findings = ClaimsFile(path, path.name, path, claims=[unread]), dict[int, Finding]()
-    findings[id(unread)] = Finding(
-        unread, "undecided", "the time limit ran out while the file was being read"
-    )
+    """If the job is cut off, each claim that it had settled keeps its verdict."""
+    file = ClaimsFile(path, path.name, path, claims=[Claim(path.name, "", "", None, "proved", 1)])
+    findings: dict[int, Finding] = {}
+    is_read = False
 
-    def so_far() -> Audit:
-        found = tuple(findings.get(id(claim)) or _unjudged(claim) for claim in file.claims)
-        return Audit(file.title, str(path), found, file.authors, file.address)
+    def heard(news: Any) -> None:
+        nonlocal file, is_read
+        if isinstance(news, ClaimsFile):
+            file, is_read = news, True
+        else:
+            index, fields = news
+            findings[index] = Finding(**fields | {"claim": file.claims[index]})
 
-    def work() -> Audit:
-        nonlocal file
-        whole = read_claims(path)
-        file = replace(whole, claims=select(whole.claims, only))
-        auditor = _Auditor(file.folder, file.others, run, replay)
-        auditor.findings = findings
-        (auditor.unsettled if replay else auditor.search)(file.claims)
-        return so_far()
-
-    def cut_short(_: deadline.Deadline) -> Audit:
-        for key, finding in list(findings.items()):
-            if finding.message == TIE:  # it was not yet searched for
-                findings[key] = _unjudged(finding.claim)
-        return so_far()
-
-    return deadline.within(run.time_limit, work, cut_short)
+    try:
+        run.apart(partial(_audit, path, replay, list(only)), heard)
+    except Stopped as stopped:
+        cause = LATE if stopped.result.reason == "time" else str(stopped)
+        for index, claim in enumerate(file.claims):
+            if not is_read:
+                findings[index] = Finding(claim, "undecided", f"{stopped} while the file was being read")
+            elif index not in findings or findings[index].message == TIE:  # it was not yet searched for
+                findings[index] = _unjudged(claim, cause)
+    found = tuple(findings[index] for index in range(len(file.claims)))
+    return Audit(file.title, str(path), found, file.authors, file.address)
 
 
 def replay_one(claim: Claim, certificate: Path, run: Run) -> Finding:

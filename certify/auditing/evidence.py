@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..base import files, numbers
-from ..base.result import Result
+from ..base.result import Reason, Result
 from ..judge import verdicts
-from ..running import deadline
 from ..running.run import OutOfTime, Run
 from ..trusted import graph
 from ..trusted.certificate import Certificate, read_statement
@@ -116,12 +115,14 @@ class Store:
         """Returns only if the checker accepts the certificate, and its statement gives the one asked for."""
         if entry.result is None:
             try:
-                deadline.check()
-                entry.result = verdicts.establish(entry.certificate, self.run(entry.path.name), entry.path)
+                run = self.run(entry.path.name)
+                run.tick("check", 0.0, 0)
+                entry.result = verdicts.establish(entry.certificate, run, entry.path)
             except (Rejected, OutOfTime) as error:
                 verdict = "rejected" if isinstance(error, Rejected) else "undecided"
+                reason: Reason | None = None if isinstance(error, Rejected) else "time"
                 message = f"{files.name(entry.path)}: {error}"
-                entry.result = Result(verdict, "", certificate=entry.path, message=message)
+                entry.result = Result(verdict, "", certificate=entry.path, message=message, reason=reason)
         if not entry.result:
             raise Unusable(entry.result)
         if not entry.certificate.statement.implies(asked):

@@ -10,7 +10,7 @@ from pathlib import Path
 from ..base import files, numbers
 from ..base.result import Result, cause
 from ..forecast import evaluation
-from ..jobs import searched
+from ..jobs import searched_apart
 from ..judge.door import of_certificate
 from ..running import output
 from ..running.run import Run
@@ -143,12 +143,12 @@ class Planner:
             rest = {key: value for key, value in topic.items() if key != "instance"}
             return evaluation.evaluate(rest, topic["instance"], self._run(source, topic))
         if topic["kind"] == "inequality":
-            return searched(topic | {"holds": True}, self._run(source, topic))
+            return searched_apart(topic | {"holds": True}, self._run(source, topic))
         if "for_all" in topic:
-            return searched(data := source.data(sides[False]), self._run(source, data))
+            return searched_apart(data := source.data(sides[False]), self._run(source, data))
         value = self._estimate(source)
         if value is not None and topic["kind"] == "regret" and _is_tie(value, sides.get(True)):
-            return searched(
+            return searched_apart(
                 data := source.data(sides[True]), self._run(source, data)
             )  # it is proved only alone
         if value is not None and not self._witnessed(source):
@@ -156,7 +156,7 @@ class Planner:
             sharp = bound("<=" if inner else ">=", numbers.decimal(value + margin, inner, WITNESS_DIGITS))
             sides = sides | ({} if inner in sides and gives(sides[inner], sharp) else {inner: sharp})
         data = source.data(*(sides[upper] for upper in sorted(sides)))
-        return searched(data, self._run(source, data))
+        return searched_apart(data, self._run(source, data))
 
     def _witnessed(self, source: Source) -> bool:
         """Whether the estimate came from a stored witness, which the search might not find again."""

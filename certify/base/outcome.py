@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from . import files
+from .result import Reason
 
 NEGATED = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
@@ -45,9 +46,9 @@ class Candidate:
 class GaveUp:
     """`lesser` may certify something short of what was asked, such as one side of an enclosure."""
 
-    reason: str
+    reason: Reason
+    message: str
     lesser: Candidate | None = None
-    timed_out: bool = False
     checkpoint: Path | None = None
 
 
@@ -55,5 +56,10 @@ Outcome = Candidate | GaveUp
 
 
 def out_of_time(cause: object, checkpoint: Path | None) -> GaveUp:
-    reason = f"{cause}; the same command resumes from {checkpoint}" if checkpoint else str(cause)
-    return GaveUp(reason, timed_out=True, checkpoint=checkpoint)
+    message = f"{cause}; the same command resumes from {checkpoint}" if checkpoint else str(cause)
+    return GaveUp("time", message, checkpoint=checkpoint)
+
+
+def is_final(outcome: Outcome) -> bool:
+    """Whether there is no point in trying another search."""
+    return isinstance(outcome, Candidate) or outcome.reason == "time"

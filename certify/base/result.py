@@ -5,11 +5,16 @@ import os
 import traceback
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from ..trusted.limits import InputError
 
 EXIT_CODES = {"proved": 0, "partial": 0, "refuted": 1, "error": 2, "undecided": 3, "rejected": 4}
+
+# Why a result is undecided. docs/commands.md says what each means.
+Reason = Literal[
+    "time", "memory", "work", "precision", "tie", "singular", "undefined", "convergence", "unsupported"
+]
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,6 +40,7 @@ class Result:
     message: str = ""
     claim: str | None = None
     details: dict[str, Any] = field(default_factory=dict)
+    reason: Reason | None = None
 
     def __bool__(self) -> bool:
         return self.verdict == "proved"
@@ -45,7 +51,7 @@ class Result:
 
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints."""
-        keys = "verdict statement lower upper witness leaves arithmetic digest message claim"
+        keys = "verdict statement lower upper witness leaves arithmetic digest message reason claim"
         return (
             {key: getattr(self, key) for key in keys.split()}
             | {

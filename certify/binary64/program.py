@@ -5,10 +5,9 @@ import sys
 import threading
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import pairwise
 
-import numba
 import numpy as np
 from flint import ctx
 from numpy.typing import NDArray
@@ -22,8 +21,6 @@ from ..trusted.region import Region
 from ..trusted.replay import regions
 from ..trusted.tree import LeafHint
 from . import layout
-from .bound import bounds
-from .compiler import entry_point
 from .lanes import WIDTH
 from .layout import Code, Floats, Integers
 from .rounding import EPS, MAX
@@ -31,21 +28,12 @@ from .standins import lowered
 
 DEEPEST = 52  # halvings of one side; a narrower box has no exact ends in binary64
 ARB_LOCK = threading.RLock()  # Arb has one precision for all threads
-_loading = threading.Lock()
-
-
-@cache
-def _kernel() -> Callable[..., None]:
-    whole, matrix, block = numba.int64, numba.float64[:, ::1], numba.float64[:, :, ::1]
-    code = numba.types.NamedTuple(
-        [whole[:, ::1], matrix, whole[::1], matrix, whole[:, ::1], matrix, whole], Code
-    )
-    return entry_point(bounds, (code, matrix, matrix, matrix, numba.boolean, matrix, *[block] * 6, matrix))
 
 
 def kernel() -> Callable[..., None]:
-    with _loading:
-        return _kernel()
+    from .loaded import KERNEL
+
+    return KERNEL
 
 
 def outward(value: End) -> tuple[float, float]:

@@ -53,9 +53,8 @@ def check(
         left = limit - (time.monotonic() - started) if results and limit is not None else limit
         try:
             if results and left is not None and left <= 0:
-                result = Result(
-                    "undecided", "", message=f"the time limit of {limit:g} s ran out before this file"
-                )
+                late = f"the time limit of {limit:g} s ran out before this file"
+                result = Result("undecided", "", message=late, reason="time")
             else:
                 shortened = options | {"time_limit": left and round(left, 2)}
                 result = watched(api.check, file, shard=share, receipts=receipts, **shortened)

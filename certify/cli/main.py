@@ -12,13 +12,12 @@ from contextlib import suppress
 
 import click
 
-from ..base.result import Result, cause, printable
-from ..running import deadline
-from ..running.worker import GC_THRESHOLD
+from ..base.result import Reason, Result, cause, printable
+from ..running.child import DIGITS, GC_THRESHOLD
 from ..running.workers import WorkerLost, WorkerUnfit
 from ..trusted import __version__
 from ..trusted.limits import InputError
-from . import display, sentry
+from . import display
 
 FAULT, INTERRUPTED = 70, 130
 COMMANDS = {
@@ -78,6 +77,7 @@ def _dispatch(arguments: list[str]) -> int:
 
 def run(arguments: Sequence[str]) -> int:
     verdict = "error"
+    reason: Reason | None = None
     try:
         code = _dispatch(list(arguments))
         sys.stdout.flush()
@@ -87,7 +87,8 @@ def run(arguments: Sequence[str]) -> int:
     except (InputError, WorkerUnfit) as error:
         code, message = 2, str(error)
     except KeyboardInterrupt:
-        verdict, code, message = "undecided", INTERRUPTED, "interrupted; the same command resumes a search"
+        verdict, reason = "undecided", "time"
+        code, message = INTERRUPTED, "interrupted; the same command resumes a search that has saved its work"
     except WorkerLost as error:
         code, message = FAULT, str(error)
     except OSError as error:  # a broken pipe or a full disk, most likely under standard output
@@ -98,7 +99,7 @@ def run(arguments: Sequence[str]) -> int:
         print(f"certify: {printable(message)}", file=sys.stderr)
     with suppress(OSError):
         if "--json" in arguments:
-            display.print_json(Result(verdict, "", message=message).to_json())
+            display.print_json(Result(verdict, "", message=message, reason=reason).to_json())
     return code
 
 
@@ -106,26 +107,19 @@ def main() -> None:
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # it was closed, so only the exit code can tell
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
-    sys.set_int_max_str_digits(deadline.DIGITS)
+    sys.set_int_max_str_digits(DIGITS)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     logging.getLogger("certify").addHandler(display.Notes())
-    if not os.environ.get("CERTIFY_DEBUG"):  # Dask tells of a lost connection in pages of tracebacks
-        for name in ("distributed", "tornado", "asyncio"):
-            logging.getLogger(name).addHandler(logging.NullHandler())
-        logging.getLogger("distributed.batched").disabled = True  # it may write after the client is closed
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's idle threads cost memory and start-up time
     gc.set_threshold(GC_THRESHOLD)
-    sentry.post(sys.argv[1:])
     code = run(sys.argv[1:])
     try:
         sys.stdout.flush()
     except OSError:  # or Python would try again on its way out, and change the exit code
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    if deadline.left_behind():
-        os._exit(code)
     gc.freeze()  # or a last collection would go through all of Numba
     sys.exit(code)

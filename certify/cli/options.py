@@ -11,7 +11,6 @@ import click
 
 from ..base import numbers
 from ..forecast.rules import Rule
-from ..running.deadline import limited
 from ..trusted.forecast import setting
 from ..trusted.limits import InputError, quote
 from . import display
@@ -165,20 +164,21 @@ def box_options(function: Callback) -> Callback:
     )
 
 
+def _limit(option: str, text: str | None) -> float | None:
+    try:
+        return None if text is None else numbers.as_float(numbers.approximate(numbers.text(text)))
+    except InputError as error:
+        raise InputError(f"{option}: {error}") from None
+
+
 def run_options(function: Callback) -> Callback:
     """Passes `options`, the API's keyword arguments, and `as_json`."""
 
     @functools.wraps(function)
-    def wrapper(*, time_limit: str | None, **rest: Any) -> int:
+    def wrapper(**rest: Any) -> int:
         options = {key: rest.pop(key) for key in ("arithmetic", "jobs", "scheduler")}
-        try:
-            options["time_limit"] = (
-                None
-                if time_limit is None
-                else numbers.as_float(numbers.approximate(numbers.text(time_limit)))
-            )
-        except InputError as error:
-            raise InputError(f"--time-limit: {error}") from None
+        options["time_limit"] = _limit("--time-limit", rest.pop("time_limit"))
+        options["memory_limit"] = _limit("--memory-limit", rest.pop("memory_limit"))
         return function(options=options, **rest)
 
     return _stacked(
@@ -191,6 +191,9 @@ def run_options(function: Callback) -> Callback:
         ),
         click.option("--jobs", type=int, metavar="N", help="Cores to use.  [default: all]"),
         click.option("--time-limit", metavar="SECONDS", help="Stop as undecided, and keep the work."),
+        click.option(
+            "--memory-limit", metavar="MB", help="Stop as undecided.  [default: half of the machine's memory]"
+        ),
         click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
         json_option,
     )
@@ -224,4 +227,4 @@ def job_options(function: Callback) -> Callback:
 def watched(job: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
     """Call a function of the API while its progress is shown."""
     with display.progress() as progress:
-        return limited(job)(*arguments, **keywords, progress=progress)
+        return job(*arguments, **keywords, progress=progress)

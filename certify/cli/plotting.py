@@ -1,17 +1,16 @@
 """The option --plot."""
 
 import logging
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ..base.result import Result
 from ..plots import canvas
-from ..running import deadline
+from ..running.run import Run, Stopped
 from ..trusted.limits import InputError
 
 if TYPE_CHECKING:
@@ -20,13 +19,9 @@ if TYPE_CHECKING:
 plot_option = click.option("--plot", metavar="FILE", help="Also draw a picture: .png, .svg or .pdf.")
 
 
-def _too_late(*_: object) -> NoReturn:
-    raise InputError("the time limit ran out")
-
-
 def plotter(plot: str | None, options: dict[str, Any]) -> Callable[[Result, Callable[[], "Figure"]], Result]:
     """Checks the path now. What it returns adds the picture to a result, and never changes the verdict."""
-    started, limit = time.monotonic(), options["time_limit"]
+    run = Run(time_limit=options["time_limit"], memory_limit=options["memory_limit"])
     if plot is not None:
         canvas.check_path(Path(plot))
         for key in ("output", "certificate"):
@@ -39,11 +34,10 @@ def plotter(plot: str | None, options: dict[str, Any]) -> Callable[[Result, Call
         try:
             if result.verdict == "rejected":
                 raise InputError("the certificate is rejected")
-            left = None if limit is None else limit - (time.monotonic() - started)
-            if left is not None and left <= 0:
-                _too_late()
-            deadline.within(left, lambda: canvas.save(draw(), Path(plot)), _too_late)
-        except InputError as error:
+            if run.time_left <= 0:
+                raise InputError("the time limit ran out")
+            run.apart(lambda _: canvas.save(draw(), Path(plot)))
+        except (InputError, Stopped) as error:
             logging.getLogger("certify").warning("there is no plot: %s", error)
             return replace(result, details=result.details | {"plot": None})
         return replace(result, details=result.details | {"plot": plot})

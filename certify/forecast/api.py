@@ -12,8 +12,7 @@ from ..base import files, numbers
 from ..base.numbers import Number
 from ..base.result import Result
 from ..running import output
-from ..running.deadline import limited
-from ..running.run import Options, Run
+from ..running.run import Options, Run, limited
 from ..trusted.forecast.setting import Setting
 from ..trusted.limits import InputError
 from . import evaluation, instances, mixtures, tables

@@ -87,9 +87,9 @@ def lower(file: mixtures.MixtureFile, target: str | None, run: Run) -> Result:
     result = door.decide(
         statement.data, Candidate.of(statement.data, {"mixture": file.instances}), run, started
     )
-    if not result:
+    if not result and result.reason != "time":
         weak = (
             f"the mixture shows only {shown}, which falls short of the target; a stronger mixture may exist"
         )
-        result = replace(result, message=weak)
+        result = replace(result, message=weak, reason="work")
     return replace(result, lower=lowest, details={"quantity": "minimax"} | exact | tables)

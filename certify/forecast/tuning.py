@@ -14,8 +14,7 @@ from ..base.numbers import Number
 from ..base.result import Result, needs_extra
 from ..judge import forecast, verdicts
 from ..running import output
-from ..running.deadline import limited
-from ..running.run import Options, OutOfTime, Run
+from ..running.run import Options, OutOfTime, Run, limited
 from ..trusted import graph
 from ..trusted.certificate import read_statement
 from ..trusted.forecast.regret import REPORTS, Regret
@@ -171,6 +170,7 @@ def tune(
             message=stopped + f"; the best so far, with nothing certified, is {listing}" * bool(listing),
             seconds={"search": spent, "check": 0.0},
             details=details,
+            reason="time",
         )
     if run.time_limit is not None:
         options["time_limit"] = max(0.0, round(run.time_limit - spent, 1))

@@ -94,15 +94,19 @@ def to_width(result: Result, own: Statement, width: Fraction) -> Result:
     )
 
 
+def request(topic: dict[str, Any], width: Fraction) -> str:
+    """The request to enclose a quantity, in words."""
+    before, after = str(read_statement(topic | {"bounds": {"<=": "0"}})).split(" <= 0", 1)
+    return f"{before} to within {numbers.decimal(width)}{after}"
+
+
 def enclose(topic: dict[str, Any], width: Fraction, outcome: Outcome, run: Run, started: float) -> Result:
     """The verdict on a request to enclose a quantity to that width."""
-    before, after = str(read_statement(topic | {"bounds": {"<=": "0"}})).split(" <= 0", 1)
-    asked = f"{before} to within {numbers.decimal(width)}{after}"
 
     def answer(own: Statement) -> Answering | None:
         return partial(to_width, own=own, width=width) if _gives(own, enclosure(topic, own, width)) else None
 
-    return _verdict(asked, topic, answer, outcome, run, started)
+    return _verdict(request(topic, width), topic, answer, outcome, run, started)
 
 
 def _verdict(
@@ -115,13 +119,14 @@ def _verdict(
             return replace(result, seconds=result.seconds | {"search": searched})
         except Rejected as error:
             outcome.forget()
-            outcome = GaveUp(f"the checker did not accept the search's certificate ({error})")
+            outcome = GaveUp("precision", f"the checker did not accept the search's certificate ({error})")
         except OutOfTime as error:
             outcome = out_of_time(error, outcome.keep())
     if not isinstance(outcome, GaveUp):
         raise TypeError(f"a search returned a {type(outcome).__name__}")
-    result = Result("undecided", asked, message=outcome.reason, seconds={"search": searched, "check": 0.0})
-    if outcome.timed_out:
+    seconds = {"search": searched, "check": 0.0}
+    result = Result("undecided", asked, message=outcome.message, reason=outcome.reason, seconds=seconds)
+    if outcome.reason == "time":
         result = replace(result, details={"checkpoint": outcome.checkpoint and str(outcome.checkpoint)})
     return _with_lesser(result, topic, outcome.lesser) if outcome.lesser else result
 

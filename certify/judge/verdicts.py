@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..base import files
 from ..base.result import Result
-from ..running import deadline
+from ..running import child
 from ..running.run import OutOfTime, Run
 from ..trusted.certificate import Certificate
 from ..trusted.check import Theorem, check
@@ -63,7 +63,7 @@ def judge(path: Path, verify: Callable[[Certificate], Result], asked: Statement 
     try:
         certificate = files.load(path)
         text = text or str(certificate.statement)
-        deadline.current().statement = text
+        child.report(statement=text)
         if asked and not certificate.statement.implies(asked):
             raise Rejected(
                 f"the certificate is for a statement that does not give this one: {certificate.statement}"
@@ -73,7 +73,7 @@ def judge(path: Path, verify: Callable[[Certificate], Result], asked: Statement 
     except Rejected as error:
         return Result("rejected", text, certificate=path, message=str(error))
     except OutOfTime as error:
-        return Result("undecided", text, certificate=path, message=str(error))
+        return Result("undecided", text, certificate=path, message=str(error), reason="time")
 
 
 def replay(path: Path, run: Run, asked: Statement | None = None) -> Result:

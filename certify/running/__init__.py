@@ -1,1 +1,1 @@
-"""What every job needs around it: options, workers, files and progress. This package is internal."""
+"""What every job needs around it: a process of its own, options, workers, files and progress. This package is internal."""

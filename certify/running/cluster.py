@@ -1,7 +1,8 @@
 """Workers on a Dask cluster. Dask runs a lost worker's tasks again elsewhere."""
 
-import logging
 import pickle
+import sys
+import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,11 +11,28 @@ from typing import Any
 from ..base.result import needs_extra
 from ..trusted import __version__
 from ..trusted.limits import InputError, quote
-from . import deadline
+from . import child
 from .workers import A, B, Pool, WorkerLost, WorkerUnfit
 
 PATIENCE = 60  # seconds that a cluster may have no worker
+POLL = 0.25  # seconds
 NO_WORKER = "the Dask cluster has no worker"
+
+_one_at_a_time = threading.Lock()
+
+
+def perform(call: bytes) -> tuple[str, Any]:
+    """On a worker. Its threads take turns, since they share python-flint's precision and length of series."""
+    with _one_at_a_time:
+        digits = sys.get_int_max_str_digits()
+        sys.set_int_max_str_digits(child.DIGITS)
+        try:
+            function, item = pickle.loads(call)
+            return "done", function(item)
+        except Exception as error:
+            return "raised", error
+        finally:
+            sys.set_int_max_str_digits(digits)
 
 
 def _task() -> Callable[[str, bytes], tuple[str, Any]]:
@@ -27,20 +45,13 @@ def _task() -> Callable[[str, bytes], tuple[str, Any]]:
             found = importlib.import_module("certify").__version__
             if found != release:
                 return "unfit", f"has certify {found}, and this is {release}: install the same release on all"
-            function, item = pickle.loads(call)
-            with importlib.import_module("certify.running.deadline").long_numbers():
-                try:
-                    return "done", function(item)
-                except Exception as error:
-                    return "raised", error
+            cluster = importlib.import_module("certify.running.cluster")
         except Exception as error:
             return "unfit", f"cannot load certify ({type(error).__name__}: {error}): install it on all"
+        outcome: tuple[str, Any] = cluster.perform(call)
+        return outcome
 
     return answer
-
-
-# These report a lost scheduler in tracebacks.
-LOGS = [logging.getLogger(f"distributed.{name}") for name in ("client", "batched")]
 
 
 class Cluster(Pool):
@@ -49,13 +60,10 @@ class Cluster(Pool):
             from distributed import Client
         except ImportError:
             raise needs_extra("--scheduler needs Dask", "dask[distributed]") from None
-        for log in LOGS:
-            log.addFilter(_silent)
-        deadline.current().hindrance = f"no Dask scheduler answers at {quote(address)}"
+        child.report(hindrance=f"no Dask scheduler answers at {quote(address)}")
         try:
             self.client: Any = Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
-            _restore_logs()
             raise InputError(
                 f"no Dask scheduler answers at {quote(address)}: {quote(str(error), 120)}"
             ) from None
@@ -66,7 +74,7 @@ class Cluster(Pool):
             count = sum(self.client.nthreads(callback_timeout=5).values())
         except Exception:  # Dask raises many kinds once it has lost its connection
             raise _lost() from None
-        deadline.current().hindrance = "" if count else NO_WORKER
+        child.report(hindrance="" if count else NO_WORKER)
         return int(count)
 
     def submit(self, function: Callable[[A], B], item: A) -> Any:
@@ -84,11 +92,10 @@ class Cluster(Pool):
         try:
             while True:
                 with suppress(TimeoutError):
-                    state, answer = future.result(timeout=deadline.GRACE)
+                    state, answer = future.result(timeout=POLL)
                     break
                 if self.client.status != "running":
                     raise _lost()
-                deadline.check()
                 staffed = time.monotonic() if self._threads() else staffed
                 if time.monotonic() - staffed > PATIENCE:
                     raise WorkerLost(f"{NO_WORKER}, after {PATIENCE} seconds")
@@ -104,17 +111,7 @@ class Cluster(Pool):
 
     def close(self) -> None:
         with suppress(Exception):
-            self.client.close(timeout=deadline.GRACE)
-        _restore_logs()
-
-
-def _restore_logs() -> None:
-    for log in LOGS:
-        log.removeFilter(_silent)
-
-
-def _silent(record: logging.LogRecord) -> bool:
-    return False
+            self.client.close(timeout=POLL)
 
 
 def _lost() -> WorkerLost:

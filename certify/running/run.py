@@ -1,25 +1,31 @@
 """The options of one job, its clock and its workers."""
 
+import functools
+import logging
 import math
 import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypedDict
+from typing import Any, ParamSpec, TypedDict, TypeVar
 
+from ..base.result import Result
 from ..trusted import shape
 from ..trusted.certificate import Certificate
 from ..trusted.limits import InputError
 from ..trusted.replay import ARB, Arithmetic, Batch, Map
-from . import deadline
-from .deadline import OutOfTime as OutOfTime
+from . import child
+from .child import OutOfTime as OutOfTime
+from .parent import Progress as Progress
+from .parent import Stopped as Stopped
+from .parent import supervise
 from .workers import Processes, Threads, Workers, cores
 
-MOST_JOBS = 1024
+P = ParamSpec("P")
+T = TypeVar("T")
 
-# Called with the stage ("search" or "check"), the fraction done, and the leaves so far.
-Progress = Callable[[str, float, int], None]
+MOST_JOBS = 1024
 
 
 class Options(TypedDict, total=False):
@@ -31,6 +37,7 @@ class Options(TypedDict, total=False):
     arithmetic: str
     jobs: int | None
     time_limit: float | None
+    memory_limit: float | None
     scheduler: str | None
     progress: Progress | None
 
@@ -43,6 +50,7 @@ class Run:
     arithmetic: str = "arb"
     jobs: int | None = None
     time_limit: float | None = None
+    memory_limit: float | None = None  # in megabytes; by default, half of the machine's memory
     scheduler: str | None = None
     progress: Progress | None = None
     found: bytes | None = None  # a digest of what the output held when the job began
@@ -54,6 +62,8 @@ class Run:
             raise InputError(f"jobs must be from 1 to {MOST_JOBS}")
         if self.time_limit is not None and not 0 <= self.time_limit < math.inf:
             raise InputError("the time limit must be a number of seconds, 0 or more")
+        if self.memory_limit is not None and not 0 < self.memory_limit < math.inf:
+            raise InputError("the memory limit must be a positive number of megabytes")
 
     @staticmethod
     def of(options: Options) -> "Run":
@@ -64,25 +74,59 @@ class Run:
         )
         return Run(**{**options, "output": output, "certificate": certificate})  # type: ignore[arg-type]
 
-    def tick(self, stage: str, fraction: float, leaves: int) -> None:
-        clock = deadline.current()
-        clock.stage, clock.fraction, clock.leaves = stage, fraction, leaves or clock.leaves
-        if self.progress:
+    def apart(self, work: Callable[["Run"], T], heard: Callable[[Any], None] = lambda news: None) -> T:
+        """Do the work in a child process, within this run's limits. Raises Stopped if it is cut off.
+
+        The work is given this run, and its result must be one that `pickle` can carry. `heard` is given whatever it
+        passes to `child.tell` on the way. A job may itself do work apart, and goes on if that is cut off.
+        """
+        inner = replace(self, progress=self.progress and child.show_progress)
+        inner.started = self.started
+        return supervise(
+            functools.partial(work, inner),
+            seconds=self.time_limit,
+            started=self.started,
+            megabytes=self.memory_limit,
+            progress=self.progress,
+            heard=heard,
+            solitary=bool(self.scheduler),
+        )
+
+    def verdict_apart(self, job: Callable[["Run"], Result]) -> Result:
+        """As `apart`, for a job with a verdict. That is "undecided" if it is cut off."""
+        try:
+            return self.apart(job)
+        except Stopped as stopped:
+            return stopped.result
+
+    @property
+    def time_left(self) -> float:
+        return math.inf if self.time_limit is None else self.time_limit - (time.monotonic() - self.started)
+
+    def _advance(self, stage: str, fraction: float, leaves: int) -> None:
+        if child.advance(stage, fraction, leaves) and self.progress:
             self.progress(stage, fraction, leaves)
-        if self.time_limit is not None and time.monotonic() - self.started > self.time_limit:
-            raise OutOfTime(str(replace(clock, seconds=self.time_limit)))
-        deadline.check()
+
+    def tick(self, stage: str, fraction: float, leaves: int) -> None:
+        """Report progress, and raise OutOfTime if the limit is past."""
+        self._advance(stage, fraction, leaves)
+        if self.time_left < 0:
+            raise OutOfTime(child.out_of_time(self.time_limit, child.status()))
 
     def lift_time_limit(self) -> None:
-        """For work that cannot be resumed, and that the same command could otherwise never finish."""
-        self.time_limit, deadline.current().lifted = None, True
+        """For the check of a search that an earlier run has finished. A check cannot be resumed, so the same
+        command could otherwise never end."""
+        if self.time_limit is not None:
+            logging.getLogger("certify").warning("the search is complete; the check runs past the time limit")
+            self.time_limit = None
+            child.report(untimed=True)
 
     def workers(self, compiled: bool) -> Workers:
-        jobs = self.jobs or cores()
         if self.scheduler:
             from .cluster import Cluster
 
             return Cluster(self.scheduler)
+        jobs = self.jobs or cores()
         return Workers() if jobs == 1 else Threads(jobs) if compiled else Processes(jobs)
 
     def leaves_by(self) -> Arithmetic:
@@ -101,10 +145,8 @@ class Run:
         expected = max(1, sum(map(len, certificate.trees)) / 2 / shards)
 
         def run(prove: Callable[[Batch], int], batches: Iterable[Batch]) -> Iterator[int]:
-            done, clock = 0, deadline.current()
-            clock.stage, clock.fraction = "check", 0.0
-            if self.progress:
-                self.progress("check", 0.0, 0)
+            done = 0
+            self._advance("check", 0.0, 0)
             for count in workers.map(prove, batches):
                 if done:
                     self.tick("check", min(1.0, done / expected), done)
@@ -112,3 +154,24 @@ class Run:
                 yield count
 
         return run
+
+
+def limited(job: Callable[P, Result]) -> Callable[P, Result]:
+    """Runs a function of the interface apart, within the limits among its options."""
+
+    @functools.wraps(job)
+    def held(*arguments: P.args, **keywords: P.kwargs) -> Result:
+        if child.is_job():
+            result = job(*arguments, **keywords)
+            return replace(result, leaves=child.status().leaves) if result.reason == "time" else result
+        options: Any = {key: keywords[key] for key in keywords.keys() & Options.__optional_keys__}
+        keywords.pop("progress", None)
+        return Run.of(options).verdict_apart(functools.partial(_call, held, arguments, keywords))
+
+    return held
+
+
+def _call(
+    job: Callable[..., Result], arguments: tuple[Any, ...], keywords: dict[str, Any], run: Run
+) -> Result:
+    return job(*arguments, **keywords, progress=run.progress)

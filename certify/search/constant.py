@@ -7,14 +7,18 @@ from flint import arb, ctx
 
 from ..base import numbers
 from ..base.outcome import Candidate, GaveUp, Outcome
+from ..base.result import Reason
 from ..trusted import graph, point, tree
 from ..trusted.forms import TOTAL, VOID, Enclosure
 from ..trusted.graph import OPERATORS, Node
 from ..trusted.interval import ZERO, exact
-from ..trusted.kinds.domain import BOX
+from ..trusted.kinds.domain import BOX, OnDomain
 from ..trusted.kinds.inequality import Extremum
 from ..trusted.limits import NUMBER_BITS, InputError
 from ..trusted.syntax import Formula
+
+# Why an operator has no enclosure, where that is not simply that it lacks a value.
+REASONS: dict[str, Reason] = {"integral": "convergence", "summation": "convergence"}
 
 
 def enclose(topic: dict[str, Any], statement: Extremum, tolerance: Fraction) -> Outcome:
@@ -25,19 +29,25 @@ def enclose(topic: dict[str, Any], statement: Extremum, tolerance: Fraction) -> 
         if z.gaps != TOTAL or z.unbounded():
             continue
         if not abs(z.mid) < arb((1, NUMBER_BITS // 2)):
-            return GaveUp("the value is too large to write down")
+            return GaveUp("unsupported", "the value is too large to write down")
         lo, hi = _widened(z, place - 1, precision)
         if hi - lo <= tolerance:
             return _candidate(topic, lo, hi, precision)
         if best is None or z.rad < best[1].rad:
             best = precision, z
     if best is None:
-        return GaveUp(why_undefined(statement.scope.operations, {}) or "the value is not shown to be finite")
+        return why_undefined(statement.scope.operations, {}) or GaveUp(
+            "singular", "the value is not shown to be finite"
+        )
     precision, z = best
     lesser = _candidate(
         topic, *_widened(z, numbers.magnitude(exact(z.rad.upper()) or tolerance), precision), precision
     )
-    return GaveUp("the limits on precision and work allow no narrower enclosure; widen the tolerance", lesser)
+    return GaveUp(
+        "precision",
+        "the limits on precision and work allow no narrower enclosure; widen the tolerance",
+        lesser,
+    )
 
 
 def _widened(z: Enclosure, place: int, precision: int) -> tuple[Fraction, Fraction]:
@@ -55,7 +65,7 @@ def _candidate(topic: dict[str, Any], lo: Fraction, hi: Fraction, precision: int
     return Candidate.of(topic | {"bounds": bounds}, {"encoding": BOX, "witnesses": [{}]}, [leaf])
 
 
-def why_undefined(operations: list[Formula], there: dict[Node, Node]) -> str:
+def why_undefined(operations: list[Formula], there: dict[Node, Node]) -> GaveUp | None:
     """What the innermost operation that is not shown to be defined at a point lacks; or nothing."""
     for written in operations:
         try:
@@ -69,6 +79,10 @@ def why_undefined(operations: list[Formula], there: dict[Node, Node]) -> str:
                 from ..trusted.operators.enclose import outcome
 
                 if isinstance(found := outcome(part, [point.enclosure(a) for a in part.args]), str):
-                    return f"{written.text}: {found}"
-        return f"{written.text} {'is undefined' if gaps == VOID else 'may be undefined'}"
-    return ""
+                    return GaveUp(REASONS.get(part.op, "undefined"), f"{written.text}: {found}")
+        return GaveUp("undefined", f"{written.text} {'is undefined' if gaps == VOID else 'may be undefined'}")
+    return None
+
+
+def undefined_at(problem: str, statement: OnDomain) -> GaveUp:
+    return GaveUp("undefined", f"{problem}; narrow the range, or add --where-defined")

@@ -96,12 +96,13 @@ class _Enclosure(Job):
             while raises < RAISES:
                 if witness is None or (statement := self.adopt(witness)) is None:
                     return GaveUp(
-                        "no point was found that is certainly in the region, with the formula defined"
+                        "undefined",
+                        "no point was found that is certainly in the region, with the formula defined",
                     )
                 if (self.lower or 0) >= self.subject.infinite:
-                    return self.partly(GaveUp("the quantity seems to be infinite"))
+                    return self.partly(GaveUp("singular", "the quantity seems to be infinite"))
                 if not self.subject.proof:
-                    return self.partly(GaveUp(GENERAL))
+                    return self.partly(GaveUp("unsupported", GENERAL))
                 forest = Forest(
                     statement, self.subject.proof | {"witnesses": [witness]}, forest.trees if forest else ()
                 )
@@ -111,10 +112,10 @@ class _Enclosure(Job):
                 except Above as found:
                     witness, before = found.witness, abs(self.lower or Fraction(0))
                     raises += RAISES // 5 if (self.height(witness) or 0) > 2 * before + 1 else 1
-            return self.partly(GaveUp(claims.unbounded(self.subject.sign)))
+            return self.partly(claims.unbounded(self.subject.sign))
         except Obstacle as obstacle:
             self.checkpoint.discard()
-            return self.partly(GaveUp(self.subject.explain(obstacle)))
+            return self.partly(self.subject.explain(obstacle))
         except OutOfTime as error:
             return self.partly(self.out_of_time(error))
 
@@ -138,7 +139,7 @@ def enclose(topic: dict[str, Any], tolerance: Fraction, run: Run) -> Outcome:
             if exact := claims.exact_extremum(topic, found.proof["witnesses"][0], tolerance / 50, run):
                 return replace(exact, forget=found.forget)
         return found
-    if found.timed_out or "unbounded" in found.reason:
+    if found.reason in ("time", "convergence"):
         return found
     other = claims.enclose(topic, tolerance, run)
-    return other if isinstance(other, Candidate) or "unbounded" in other.reason else found
+    return other if isinstance(other, Candidate) or other.reason == "convergence" else found

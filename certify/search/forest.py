@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..base.outcome import Candidate
+from ..running import child
 from ..running.run import Run
 from ..trusted.certificate import canonical
 from ..trusted.replay import regions
@@ -39,7 +40,8 @@ class Forest:
         return [bytes(draft) for draft in self.drafts]
 
     def save(self, checkpoint: Checkpoint) -> None:
-        checkpoint.save(self.statement, self.proof, self.trees)
+        with child.while_("saving"):
+            checkpoint.save(self.statement, self.proof, self.trees)
 
     def candidate(self, checkpoint: Checkpoint) -> Candidate:
         """Of a forest that is complete."""

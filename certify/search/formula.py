@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from flint import ctx
 
+from ..base.outcome import GaveUp
 from ..trusted import graph
 from ..trusted.forms import TOTAL, VOID
 from ..trusted.graph import Node
@@ -14,7 +15,7 @@ from ..trusted.kinds.inequality import Extremum, Inequality
 from ..trusted.leaves import edge
 from ..trusted.region import Condition
 from .climb import Terrain
-from .constant import why_undefined
+from .constant import undefined_at, why_undefined
 from .floats import Evaluator
 from .precise import Obstacle
 from .subject import Subject, Witness, shown
@@ -61,7 +62,7 @@ class FormulaSubject(Subject):
         ranges = self.statement.ranges.ends.items()
         return {name: end.text for name, ends in ranges for end in ends if end.node is values[name]}
 
-    def locate(self, obstacle: Obstacle) -> tuple[str, str]:
+    def locate(self, obstacle: Obstacle) -> tuple[str, GaveUp | None]:
         statement = self.statement
         names = list(statement.ranges.ends)
         values = Evaluator([statement.ranges.values[graph.symbol(n)] for n in names])(
@@ -81,14 +82,11 @@ class FormulaSubject(Subject):
                     graph.substitute(operation.node, statement.ranges.values), obstacle.box
                 ).gaps
                 if gaps != TOTAL and statement.where_defined:
-                    return (
-                        place,
+                    return place, GaveUp(
+                        "singular",
                         f"{operation.text} is singular near {place}, and no bound was found there; narrow the range",
                     )
                 if gaps != TOTAL:
                     problem = "is undefined at" if gaps == VOID else "may be undefined near"
-                    return (
-                        place,
-                        f"{operation.text} {problem} {place}; narrow the range, or add --where-defined",
-                    )
-        return place, ""
+                    return place, undefined_at(f"{operation.text} {problem} {place}", statement)
+        return place, None

@@ -1,6 +1,5 @@
 """What proving a claim and enclosing a quantity share: growing trees, and looking out for high points."""
 
-import logging
 import math
 import time
 from fractions import Fraction
@@ -50,8 +49,7 @@ class Job:
             self.subject.resume(saved.proof)
         except (ValueError, Rejected) as error:
             raise self.checkpoint.unusable(str(error)) from None
-        if self.run.time_limit is not None and not any(draft.roots for draft in forest.drafts):
-            logging.getLogger("certify").warning("the search is complete; the check runs past the time limit")
+        if not any(draft.roots for draft in forest.drafts):
             self.run.lift_time_limit()
         return forest
 

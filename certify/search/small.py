@@ -1,24 +1,30 @@
 """Small problems on a closed box, in Arb alone and within a fixed budget, so that nothing has to be compiled."""
 
 from contextlib import suppress
+from enum import Enum, auto
 from itertools import product
-from typing import Any, Literal
+from typing import Any
 
 from ..base import numbers
 from ..base.outcome import Candidate
 from ..running.run import OutOfTime, Run
 from ..trusted import logic, point
-from ..trusted.kinds import derived
 from ..trusted.kinds.domain import BOX
 from ..trusted.kinds.inequality import Inequality
 from ..trusted.region import Region
 from .bisection import Bisection, is_compiled
 from .checkpoint import Checkpoint
 from .derive import recognise
-from .derive.state import State
-from .derive.survey import Halt, Survey
 
 BUDGET = 10_000  # in the units of `bisection.cost`; about a tenth of a second
+
+
+class Needs(Enum):
+    """The search that a problem needs, if it is not small."""
+
+    TREES = auto()  # it is only large
+    DERIVATION_FIRST = auto()  # it has a tie or a singularity
+    DERIVATION = auto()  # it has operations that the compiled bounds lack
 
 
 def is_under_way(data: dict[str, Any], run: Run) -> bool:
@@ -32,23 +38,23 @@ def tree(region: Region, run: Run) -> bytes | None:
     return None
 
 
-def prove(statement: Inequality, run: Run) -> Candidate | Literal["large", "trouble", "costly"]:
-    """Or else what stands in the way: the size, a tie or a singularity, or operations that only Arb has."""
+def prove(statement: Inequality, run: Run) -> Candidate | Needs:
     regions = [statement.region(goal) for goal in statement.goals]
     constant = "operators" in statement.scope.lemmas and not statement.ranges.dimension
     if constant or not all(is_compiled(node) for region in regions for node in region.steps):
-        return "costly"
+        return Needs.DERIVATION
     trees = []
     for index, region in enumerate(regions):
         if (found := tree(region, run)) is None:
-            return "trouble" if not statement.where_defined and _is_troubled(statement, index) else "large"
+            troubled = not statement.where_defined and _is_troubled(statement, index)
+            return Needs.DERIVATION_FIRST if troubled else Needs.TREES
         trees.append(found)
     if not statement.restricted:
         return Candidate.of(statement.data, {"encoding": BOX}, trees)
     for witness in _simple_points(statement):
         if all(point.holds(fact) for fact, _ in statement.at(witness)[1]):
             return Candidate.of(statement.data, {"encoding": BOX, "witnesses": [witness]}, trees)
-    return "large"
+    return Needs.TREES
 
 
 def _simple_points(statement: Inequality) -> list[dict[str, str]]:
@@ -67,6 +73,10 @@ def _simple_points(statement: Inequality) -> list[dict[str, str]]:
 
 def _is_troubled(statement: Inequality, link: int) -> bool:
     """Whether a quick look finds a point where one comparison is tight or singular, but not plainly false."""
+    from ..trusted.kinds import derived
+    from .derive.state import State
+    from .derive.survey import Halt, Survey
+
     literal = logic.conjuncts(statement.truth)[link]
     survey = Survey(State(derived.against(statement, literal), {}))
     try:

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from ..base import numbers
+from ..base.outcome import GaveUp
 from ..trusted import graph, point
 from ..trusted.certificate import canonical, read_hints, read_statement
 from ..trusted.graph import Node
@@ -62,8 +63,8 @@ class Subject(ABC):
         """Rounded values, moved back to where a witness may lie."""
 
     @abstractmethod
-    def locate(self, obstacle: Obstacle) -> tuple[str, str]:
-        """Where the obstacle is, in the user's terms; and the whole message, if it is a singularity."""
+    def locate(self, obstacle: Obstacle) -> tuple[str, GaveUp | None]:
+        """Where the obstacle is, in the user's terms; and why the search gives up, if it is a singularity."""
 
     @property
     def method(self) -> str | None:
@@ -77,15 +78,21 @@ class Subject(ABC):
         """Those of the values that are an end of their range, which may be irrational."""
         return {}
 
-    def explain(self, obstacle: Obstacle) -> str:
+    def explain(self, obstacle: Obstacle) -> GaveUp:
         place, singular = self.locate(obstacle)
         if singular:
             return singular
         if obstacle.kind == "tie":
-            return f"a tie: near {place}, the value cannot be told from the bound; leave a margin"
+            return GaveUp(
+                "tie", f"a tie: near {place}, the value cannot be told from the bound; leave a margin"
+            )
         if obstacle.kind == "above":
-            return f"the claim seems to fail near {place}, but no exact point there could be certified"
-        return f"the search is stuck near {place}; leave a wider margin, or narrow the ranges"
+            return GaveUp(
+                "precision",
+                f"the claim seems to fail near {place}, but no exact point there could be certified",
+            )
+        stuck = f"the search is stuck near {place}; leave a wider margin, or narrow the ranges"
+        return GaveUp("singular" if obstacle.kind == "singular" else "work", stuck)
 
     def height(self, witness: Witness, bits: int = 70) -> Fraction | None:
         """A certified lower bound on the height at a witness, if that is certainly admissible."""

@@ -1,14 +1,13 @@
 """Proving or refuting a statement by one tree for each region, grown on the compiled bounds."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from ..base import numbers
-from ..base.outcome import Candidate, GaveUp, Outcome, negation
+from ..base.outcome import Candidate, GaveUp, Outcome, is_final, negation
 from ..running.run import OutOfTime, Run
 from ..trusted.kinds.inequality import Inequality, OnDomain
 from .climb import Peak, summit
@@ -55,10 +54,12 @@ class _Claim(Job):
                 if (high or self.subject.infinite < math.inf) and (witness := self.above(peak)):
                     raise Above(witness)
                 tight = abs(peak.height - self.target) < 1e-13 * (1 + abs(self.target))
-                if tight and self.otherwise and self._is_final(other := self.otherwise()):
+                if tight and self.otherwise and is_final(other := self.otherwise()):
                     return other
                 if not self.subject.proof:
-                    return GaveUp(f"{GENERAL}, and no instance was found that refutes the claim")
+                    return GaveUp(
+                        "unsupported", f"{GENERAL}, and no instance was found that refutes the claim"
+                    )
                 if (
                     isinstance(self.subject.statement, OnDomain)
                     and self.subject.statement.restricted
@@ -78,18 +79,14 @@ class _Claim(Job):
         except Obstacle as obstacle:
             self.checkpoint.discard()
             last = self.otherwise() if self.otherwise else None
-            if last and self._is_final(last):
+            if last and is_final(last):
                 return last
             near = self._enclosure(obstacle.region) if obstacle.kind in ("tie", "hard") else None
-            if isinstance(last, GaveUp) and obstacle.kind == "tie" and "tie" in last.reason:
-                return GaveUp(last.reason, near)
-            return GaveUp(self.subject.explain(obstacle), near)
+            if isinstance(last, GaveUp) and obstacle.kind == "tie" and last.reason == "tie":
+                return replace(last, lesser=near)
+            return replace(self.subject.explain(obstacle), lesser=near)
         except OutOfTime as error:
             return self.out_of_time(error)
-
-    @staticmethod
-    def _is_final(outcome: Outcome) -> bool:
-        return isinstance(outcome, Candidate) or outcome.timed_out
 
     def _enclosure(self, region: int) -> Candidate | None:
         """Of the quantity that could not be bounded, as far as a few seconds go."""
@@ -97,13 +94,10 @@ class _Claim(Job):
         if isinstance(statement, Inequality):
             data = as_extremum(statement, region)
         tolerance = Fraction(1, 10**9 if isinstance(statement, OnDomain) else 10**6)
-        remaining = (
-            math.inf
-            if self.run.time_limit is None
-            else self.run.time_limit - (time.monotonic() - self.run.started)
-        )
         near = enclose_by_trees(
-            data, tolerance, replace(self.run, output=None, time_limit=max(0.0, min(10.0, remaining)))
+            data,
+            tolerance,
+            replace(self.run, output=None, time_limit=max(0.0, min(10.0, self.run.time_left))),
         )
         return near if isinstance(near, Candidate) else near.lesser
 

@@ -56,8 +56,8 @@ LIES = {
     "no refutation": lambda data: bare(negations(bare(data).statement)[0] if "for_all" not in data else data),
     "another theorem": lambda data: Candidate(bare(TRUE).raw, data),
     "no certificate": lambda data: Candidate(b"PROVED", data),
-    "a lesser result that is false": lambda data: GaveUp("proved", bare(data)),
-    "a lesser result about something else": lambda data: GaveUp("proved", bare(TRUE)),
+    "a lesser result that is false": lambda data: GaveUp("work", "proved", bare(data)),
+    "a lesser result about something else": lambda data: GaveUp("work", "proved", bare(TRUE)),
     "a verdict": lambda data: certify.Result("proved", str(read_statement(bare(data).statement))),
 }
 
@@ -97,7 +97,7 @@ def test_an_enclosure_that_is_too_wide_is_no_answer(monkeypatch):
 
 def test_a_lesser_result_about_another_formula_lends_no_bound(monkeypatch):
     other = {"kind": "maximum", "formula": "x + 100", "vars": {"x": ["1", "2"]}, "bounds": {">=": "102"}}
-    outcome = GaveUp("stuck", Candidate.of(other, {"witnesses": [{"x": "2"}]}))
+    outcome = GaveUp("work", "stuck", Candidate.of(other, {"witnesses": [{"x": "2"}]}))
     monkeypatch.setattr("certify.search.enclosure.enclose", lambda *_: outcome)
     assert certify.maximum("x + 100", {"x": (1, 2)}).lower == "102"
     assert certify.maximum("x", {"x": (1, 2)}).lower is None

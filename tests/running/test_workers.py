@@ -2,20 +2,25 @@
 
 import json
 import os
+import pickle
 import signal
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
 import pytest
+from conftest import assert_ends
 from distributed import Client, LocalCluster
 from flint import ctx
 
 import certify
-from certify.running.workers import Processes, Threads, WorkerLost, cores
+from certify.running.cluster import perform
+from certify.running.run import Run
+from certify.running.workers import Processes, Threads, WorkerLost
 
 pytestmark = pytest.mark.slow
 
@@ -44,10 +49,18 @@ def once(action):
 
 def workers_of(process):
     found = []
-    for child in process.children():
+    for child in process.children(recursive=True):
         with suppress(psutil.Error):
-            found += [child] * ("certify.running.worker" in child.cmdline())
+            found += [child] * ("--process-name" in child.cmdline())
     return found
+
+
+def in_a_pool(function, items):
+    def work(run):
+        with Processes(2) as workers:
+            return list(workers.map(function, items))
+
+    return Run().apart(work)
 
 
 def test_any_number_of_jobs_gives_the_same_bytes(local, tmp_path):
@@ -62,8 +75,8 @@ def test_a_dead_worker_is_replaced(local):
 
 
 def test_workers_that_keep_dying_are_an_error():
-    with Processes(2) as workers, pytest.raises(WorkerLost):
-        list(workers.map(os._exit, [1, 1]))
+    with pytest.raises(WorkerLost):
+        in_a_pool(os._exit, [1, 1])
 
 
 def test_a_rejection_comes_back_from_a_worker(local, tmp_path):
@@ -73,15 +86,13 @@ def test_a_rejection_comes_back_from_a_worker(local, tmp_path):
 
 def test_no_worker_outlives_a_killed_run(spawn, root):
     process = spawn("check", root / "certificates" / "headline.cert.json", "--jobs=2")
-    while len(workers := workers_of(psutil.Process(process.pid))) < 2:
+    while len(workers_of(psutil.Process(process.pid))) < 2:
         time.sleep(0.05)
+    descendants = psutil.Process(process.pid).children(recursive=True)
     process.kill()
-    process.communicate(timeout=120)  # the workers hold its standard error open for as long as they live
-    for worker in workers:
-        with suppress(psutil.NoSuchProcess):
-            while worker.status() != psutil.STATUS_ZOMBIE:
-                assert not worker.cmdline()  # on its way out
-                time.sleep(0.05)
+    process.communicate()
+    for descendant in descendants:
+        assert_ends(descendant)
 
 
 def test_a_cluster_gives_the_same_certificate_though_a_worker_is_killed(local, tmp_path):
@@ -191,16 +202,21 @@ def test_workers_may_be_started_through_a_launcher(tmp_path, monkeypatch):
     (launcher := tmp_path / "python").write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit $?\n')
     launcher.chmod(0o755)
     monkeypatch.setattr(sys, "executable", str(launcher))
-    with Processes(2) as workers:
-        assert list(workers.map(abs, [-1, -2])) == [1, 2]
+    assert in_a_pool(abs, [-1, -2]) == [1, 2]
 
 
-@pytest.mark.parametrize(("quota", "most"), [("50000 100000", 1), ("max 100000", 64), ("250000 100000", 3)])
-def test_a_containers_quota_bounds_the_cores(tmp_path, monkeypatch, quota, most):
-    (tmp_path / "cpu.max").write_text(quota)
-    monkeypatch.setattr("certify.running.workers.CGROUP", tmp_path)
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
-    assert cores() == most
+def test_the_threads_of_a_dask_worker_take_turns():
+    def call(bits):
+        return perform(pickle.dumps((precision_after_a_while, bits)))
+
+    with ThreadPoolExecutor(4) as threads:
+        assert list(threads.map(call, [70, 80, 90, 100])) == [("done", bits) for bits in (70, 80, 90, 100)]
+
+
+def precision_after_a_while(bits):
+    with ctx.workprec(bits):
+        time.sleep(0.02)
+        return ctx.prec
 
 
 def test_a_thread_that_outlasts_a_failure_leaves_the_callers_precision():

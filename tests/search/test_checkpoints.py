@@ -33,7 +33,7 @@ def stop_after(ticks):
 @pytest.mark.slow
 def test_a_proof_interrupted_again_and_again_is_the_same_proof(tmp_path):
     assert prove(tmp_path / "straight.json")
-    for ticks in (3, 9, 20):
+    for ticks in (2, 3, 4):
         with pytest.raises(KeyboardInterrupt):
             prove(tmp_path / "resumed.json", progress=stop_after(ticks))
         assert len(list(tmp_path.glob("*.checkpoint"))) == 1 and not (tmp_path / "resumed.json").exists()

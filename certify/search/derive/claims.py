@@ -24,7 +24,7 @@ from ...trusted.kinds.inequality import Extremum, Inequality
 from ...trusted.limits import InputError, Rejected
 from ...trusted.logic import Logic
 from ...trusted.statement import Bound, number
-from ..constant import why_undefined
+from ..constant import undefined_at, why_undefined
 from . import algebra, recognise
 from .large import LargeBoxes
 from .prover import CLOSEUPS, Prover
@@ -34,6 +34,7 @@ from .witnesses import Witness, Witnesses, inner_value
 
 NOWHERE, ANYWHERE = logic.some_of([]), logic.all_of([])
 RAISES = 60  # of the best value so far, before the search gives up; a doubling counts for many
+DEEP_STACK = 4_000  # each step of a derivation takes about ten calls, one within the other
 EXACT_PATIENCE = 150_000  # the work that may go into showing that an extremum has a closed form
 
 
@@ -56,8 +57,8 @@ class Search:
         state = State(
             derived.against(self.statement, truth), {name: back[name] for name in self.statement.spans}
         )
-        with _deep_stack():
-            return [line for line in prover.solve(state) if isinstance(line, Line)]
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), DEEP_STACK))
+        return [line for line in prover.solve(state) if isinstance(line, Line)]
 
     def inhabitant(self) -> Witness:
         try:
@@ -91,9 +92,9 @@ class Search:
                 return work()
         except Stuck as stuck:
             self.large.checkpoint.discard()
-            return GaveUp(explain(self.statement, stuck))
+            return explain(self.statement, stuck)
         except RecursionError:
-            return GaveUp("a formula is nested too deeply for the search")
+            return GaveUp("work", "a formula is nested too deeply for the search")
         except OutOfTime as error:
             return out_of_time(error, self.large.checkpoint.path if self.large.checkpoint.written else None)
 
@@ -104,17 +105,6 @@ class Search:
         except (OutOfTime, KeyboardInterrupt):
             self.large.save()
             raise
-
-
-@contextmanager
-def _deep_stack() -> Iterator[None]:
-    """Each step of a derivation takes about ten calls, one within the other."""
-    before = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(before, 4_000))
-    try:
-        yield
-    finally:
-        sys.setrecursionlimit(before)
 
 
 def _suffices(data: dict[str, Any], proof: dict[str, Any]) -> bool:
@@ -261,7 +251,7 @@ class Summit(Search):
                 raise
             if self.height > 10**12 and self.height > 2 * abs(lower):
                 break
-        return GaveUp(unbounded(self.sign))
+        return unbounded(self.sign)
 
     def lesser(self) -> Candidate | None:
         if self.witness is None:
@@ -307,8 +297,9 @@ class Summit(Search):
         )
 
 
-def unbounded(sign: int) -> str:
-    return f"ever {'higher' if sign > 0 else 'lower'} values turn up: the formula seems to be unbounded"
+def unbounded(sign: int) -> GaveUp:
+    way = "higher" if sign > 0 else "lower"
+    return GaveUp("convergence", f"ever {way} values turn up: the formula seems to be unbounded")
 
 
 def _closed_form(text: str, statement: OnDomain, name: str) -> Node:
@@ -349,16 +340,18 @@ def bound(data: dict[str, Any], run: Run) -> Outcome:
     return summit.outcome(lambda: summit.decide(data["bounds"]))
 
 
-def explain(statement: OnDomain, stuck: Stuck) -> str:
+def explain(statement: OnDomain, stuck: Stuck) -> GaveUp:
     """Why a search stopped, and where, in the user's terms."""
     if stuck.kind == "uninhabited":
-        return "no point was found that certainly lies in the region, with the formulas defined"
+        return GaveUp(
+            "undefined", "no point was found that certainly lies in the region, with the formulas defined"
+        )
     values = _user_values(stuck)
     place = ", ".join(f"{name} = {_shown(x)}" for name, x in values.items())
     near = f" near {place}" if place else ""
     there = {graph.symbol(name): x for name, x in values.items()}
     if "operators" in statement.scope.lemmas and (cause := why_undefined(statement.scope.operations, there)):
-        return f"{cause}, for {place}" if place else cause
+        return replace(cause, message=f"{cause.message}, for {place}") if place else cause
     if stuck.kind == "feasible":
         for operation in statement.scope.operations:
             with suppress(InputError), ctx.workprec(256):
@@ -369,15 +362,17 @@ def explain(statement: OnDomain, stuck: Stuck) -> str:
                     and not statement.where_defined
                 ):
                     problem = "is undefined" if gaps == VOID else "may be undefined"
-                    advice = "narrow the range, or add --where-defined"
-                    return f"{operation.text} {problem}{near.replace('near', 'at')}; {advice}"
+                    return undefined_at(f"{operation.text} {problem}{near.replace('near', 'at')}", statement)
         if not stuck.state.relaxed:
-            return f"the claim seems to fail{near}, but no exact point there could be certified"
+            return GaveUp(
+                "precision", f"the claim seems to fail{near}, but no exact point there could be certified"
+            )
     if stuck.kind == "tie":
-        return (
-            f"a tie {stuck.detail}:{near or ' here'}, the value cannot be told from the bound; leave a margin"
+        return GaveUp(
+            "tie",
+            f"a tie {stuck.detail}:{near or ' here'}, the value cannot be told from the bound; leave a margin",
         )
-    return f"the search is stuck{near}; leave a wider margin, or narrow the ranges"
+    return GaveUp("work", f"the search is stuck{near}; leave a wider margin, or narrow the ranges")
 
 
 def _user_values(stuck: Stuck) -> dict[str, Node]:

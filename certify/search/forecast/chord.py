@@ -28,7 +28,7 @@ from ..precise import Obstacle
 from .subject import RegretSubject
 
 CUTS = [Fraction(1, 2), Fraction(1, 4), Fraction(1, 3), Fraction(1, 5), Fraction(1, 8), Fraction(1, 16)]
-NO_CHORD = GaveUp("no chord bounds the loss")
+NO_CHORD = GaveUp("unsupported", "no chord bounds the loss")
 
 
 def _cut(excess: Node) -> Fraction | None:

@@ -39,7 +39,7 @@ class _Gap(Exception):
 
 
 class _Stuck(Exception):
-    pass
+    """It holds a reason and a message."""
 
 
 def _listing(parameters: Parameters) -> str:
@@ -95,12 +95,15 @@ class _Cover:
                 witness = self._usable([found], at, self.target)
             if witness is None:
                 raise _Stuck(
+                    "tie",
                     f"no instance gives a bound at {_listing(parameters)}: the rule may be undefined there, "
-                    "or the bound a tie; lower the target, or leave that out of the range"
+                    "or the bound a tie; lower the target, or leave that out of the range",
                 )
             self._add(witness)
             at, floor = self.pool.lowest()
-        raise _Stuck(f"{ROUNDS} rounds did not cover the range; lower the target, or narrow the range")
+        raise _Stuck(
+            "work", f"{ROUNDS} rounds did not cover the range; lower the target, or narrow the range"
+        )
 
     def _add(self, witness: Witness) -> None:
         self.witnesses.append(witness)
@@ -172,7 +175,8 @@ class _Cover:
                 raise _Gap(at) from None
             cause = "the bound is a tie" if obstacle.kind == "tie" else "the regret could not be bounded"
             raise _Stuck(
-                f"{cause} near {_listing(self.family.parameters(at, 6))}; lower the target, or leave that out"
+                "tie" if obstacle.kind == "tie" else "work",
+                f"{cause} near {_listing(self.family.parameters(at, 6))}; lower the target, or leave that out",
             ) from None
         return forest.candidate(self.checkpoint)
 
@@ -191,7 +195,10 @@ class _Cover:
         }
         found = decide(opposite, self.run)
         if isinstance(found, GaveUp):
-            raise _Stuck(f"{_listing(parameters)} seems to do better, but that is not proved: {found.reason}")
+            raise _Stuck(
+                found.reason,
+                f"{_listing(parameters)} seems to do better, but that is not proved: {found.message}",
+            )
         if found.statement == opposite:
             self.checkpoint.discard()
             return found
@@ -206,6 +213,6 @@ def cover(data: dict[str, Any], run: Run) -> Outcome:
         return job.solve()
     except _Stuck as stuck:
         job.checkpoint.discard()
-        return GaveUp(str(stuck))
+        return GaveUp(*stuck.args)
     except OutOfTime as error:
         return out_of_time(error, job.checkpoint.path if job.checkpoint.written else None)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from flint import ctx
 
+from ...base.outcome import GaveUp
 from ...trusted import graph
 from ...trusted.certificate import read_hints
 from ...trusted.forecast import faces, losses, model
@@ -98,13 +99,13 @@ class RegretSubject(Subject):
             values[largest] += 1 - sum(p for name, p in values.items() if name[0] == "p")
         return values
 
-    def locate(self, obstacle: Obstacle) -> tuple[str, str]:
+    def locate(self, obstacle: Obstacle) -> tuple[str, GaveUp | None]:
         statement = self.statement
         if self.proof["encoding"] == "constant/1":
             undefined = "the rule is undefined, so the bound must cover every forecast"
             return (
                 "an outcome that is certain",
-                undefined if statement.forecast.formula.op == "settle" else "",
+                GaveUp("undefined", undefined) if statement.forecast.formula.op == "settle" else None,
             )
         instance = statement.faces(read_hints(self.proof))[0][obstacle.region].instance
         rows, point = [], np.array([obstacle.point], float)
@@ -116,17 +117,19 @@ class RegretSubject(Subject):
                 doubt = float(edge.on_box(instance.forecast(statement.forecast, pair), obstacle.box).rad)
             rows.append((weight * doubt, weight, f"x1 = {shown(x1)}, x2 = {shown(x2)}", shown(mu)))
         if obstacle.kind == "singular" and self.infinite < math.inf:
-            return "", (
+            return "", GaveUp(
+                "unsupported",
                 "under log loss, the bound needs a log-odds rule without mu, a weighted mean of the reports, or a "
                 "formula that is defined everywhere and stays away from 0 and 1; try (x1 + 1e-9)/(1 + 2e-9) for x1, "
-                "and likewise for x2 and mu"
+                "and likewise for x2 and mu",
             )
         if obstacle.kind != "singular":
             reports = "; ".join(dict.fromkeys(text for _, weight, text, _ in rows if weight > 1e-9))
-            return f"the instance with prior mean {rows[0][3]} and reports {reports}", ""
+            return f"the instance with prior mean {rows[0][3]} and reports {reports}", None
         _, _, reports, mean = max(rows)
         place = f"the reports {reports} (prior mean {mean})"
-        return place, (
+        return place, GaveUp(
+            "singular",
             f"the search is stuck near {place}. The rule is undefined or jumps there, or has a limit that "
-            "intervals cannot see, so the bound must cover every forecast; give its value there with where(...)"
+            "intervals cannot see, so the bound must cover every forecast; give its value there with where(...)",
         )
