@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -13,11 +14,14 @@ import pytest
 from hypothesis import settings
 
 from certify.cli import main
+from certify.running import parent
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 # A shell starts a background job with Ctrl-C ignored, and the tests that send it would never end.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# A job sees a test's patches only if it is forked. The idle threads that Dask leaves behind must not prevent that.
+parent._may_fork = lambda solitary: not solitary and threading.current_thread() is threading.main_thread()
 
 
 class Outcome(NamedTuple):

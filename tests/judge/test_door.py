@@ -65,10 +65,8 @@ LIES = {
 @pytest.mark.parametrize("lie", LIES)
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda command: "-".join(command[::3]))
 def test_a_lying_search_gets_no_verdict(cli, monkeypatch, command, lie):
-    calls = []
-
     def search(data, *_):
-        calls.append(data)
+        Path("searched").touch()
         return LIES[lie](data)
 
     for name in ("decide.decide", "enclosure.enclose", "forecast.cover.cover"):
@@ -76,7 +74,7 @@ def test_a_lying_search_gets_no_verdict(cli, monkeypatch, command, lie):
     monkeypatch.setattr("certify.forecast.tuning._search", lambda *_: ({"parameters": {"c": "0.5"}}, ""))
     Path("claims.toml").write_text(CLAIMS)
     outcome = cli(*command, "--json")
-    assert calls and outcome.code not in (0, 1)
+    assert Path("searched").exists() and outcome.code not in (0, 1)
     for result in outcome.json.get("claims", [outcome.json]):
         if (lie == "no refutation" and command[0] == "audit") or (
             lie == "no proof" and result.get("id") == "bound"
