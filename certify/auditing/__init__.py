@@ -1,7 +1,10 @@
 """Auditing a paper from a claims file (docs/audit.md).
 
+keys         every key of the file, and where it may stand
 claims       reads the file
+places       where a claim is in the paper
 subjects     a quantity's table, gathered from names, rows and shared definitions
+names        what each name in its formulas means
 quantities   what a claim is about
 assertions   reads what is claimed of it
 relations    which bounds settle that
@@ -22,6 +25,7 @@ from pathlib import Path
 from typing import Any
 
 from ..base import numbers
+from ..base.project import Project
 from ..base.tomlfile import Table
 from ..running.run import Progress, Run, Stopped
 from ..trusted.limits import InputError
@@ -35,6 +39,7 @@ def audit(
     *,
     replay: bool = False,
     only: str | Sequence[str] = (),
+    allow: Sequence[str | os.PathLike[str]] = (),
     arithmetic: str = "arb",
     jobs: int | None = None,
     time_limit: float | None = None,
@@ -51,7 +56,8 @@ def audit(
         scheduler=scheduler,
         progress=progress,
     )
-    return engine.audit(Path(claims), run, replay, [only] if isinstance(only, str) else only)
+    project = Project.around(Path(claims).parent, [allow] if isinstance(allow, str | os.PathLike) else allow)
+    return engine.audit(Path(claims), project, run, replay, [only] if isinstance(only, str) else only)
 
 
 def assert_proves(

@@ -1,13 +1,8 @@
 """What a claim says of its quantity: the keys `is`, `printed` and their companions."""
 
-import re
-
 from ..base.tomlfile import Table
-from ..formats.notation import Notation
-from ..trusted.limits import InputError, quote
 from ..trusted.statement import Bound
-from ..trusted.syntax import Scope, plain
-from . import names, quantities, shapes, wording
+from . import keys, places, quantities, shapes, wording
 from .best import read_best
 from .exact import Digits, order, printed_number
 from .relations import Approximately, Bounded, Compared, Exactly, Holds, Relation, Within
@@ -16,42 +11,20 @@ from .subjects import Subjects
 BOUNDS = {words: relation for relation, words in wording.BOUNDS.items()}
 SPANS = {"between": (">=", "<="), "strictly between": (">", "<")}
 ROUNDINGS = {"rounded up": True, "rounded down": False}
-KINDS = ("approximately", "exactly", *BOUNDS, *SPANS, *ROUNDINGS, "best", "true", *shapes.KINDS, "unchecked")
 SIGNS = {"approximately": "≈", "exactly": "=", "at most": "≤", "below": "<", "at least": "≥", "above": ">"}
 ALIASES = (
     {sign: kind for kind, sign in SIGNS.items()} | wording.BOUNDS | {"==": "exactly", "~": "approximately"}
 )
 SIGNS |= {kind: kind for kind in SPANS} | {"rounded up": "≤", "rounded down": "≥"}
-KEYS = ("printed", "than", "vary", "among", "reason")
-MISPLACED = (
-    "a claim's 'where' is its place in the paper, and this is a constraint: put it in the quantity, as "
-    "constraints = [\"...\"]; if it is a place, name the key 'place'"
-)
 
 
 def kind_of(claim: Table, has_subject: bool) -> str:
     """The claim's `is`, in words. An inequality needs none."""
-    if claim.data.get("is") is True or (has_subject and not claim.data.keys() & {"is", *KEYS}):
+    if claim.data.get("is") is True or (has_subject and not claim.data.keys() & {"is", *keys.COMPANIONS}):
         return "true"
-    kind = ALIASES.get(claim.text("is").strip()) or claim.choice("is", KINDS)
+    kind = ALIASES.get(claim.text("is").strip()) or claim.choice("is", keys.RELATIONS)
     digits = kind == "exactly" and Digits.match(claim.text("printed", ""))
     return "approximately" if digits and digits.cut else kind  # as in "= 3.7992…"
-
-
-def _refuse_misplaced(claim: Table, subject: Table) -> None:
-    """Taken for a place, a constraint would be left out, and a true claim refuted."""
-    variables = [*map(plain, [*names.variables(subject), *subject.table("free", optional=True)])]
-    known = {*variables, *map(names.head, subject.mapping("let"))}
-    for text in wording.outside_brackets(claim.text("where", ""), ",| and "):
-        if not (re.search("[<>=≤≥≠]|\\\\[lg]e", text) and variables and known & names.mentioned(text)):
-            continue
-        try:
-            sides = re.split("[<>=!]=?|[≤≥]", Notation(variables, known).plain(text))
-            for side in sides:
-                Scope(tuple(known)).formula(side)
-        except InputError:
-            continue
-        claim.fail(MISPLACED, "where")
 
 
 def _span(claim: Table, kind: str) -> tuple[Bound, Bound]:
@@ -64,41 +37,39 @@ def _span(claim: Table, kind: str) -> tuple[Bound, Bound]:
 
 
 def _location(claim: Table, subject: Table, kind: str) -> Relation:
-    extremum = quantities.kind_of(subject)
+    extremum = keys.kind_of(subject)
     if kind in SPANS:
         span = _span(claim, kind)
         shown = f" is {kind} {span[0].value.text} and {span[1].value.text}"
-        return shapes.read_location(claim, subject, extremum, [span], shown)
+        return shapes.read_location(claim, subject, extremum, {span: ""}, shown)
     if kind not in ("approximately", "best"):
         claim.fail(f'where a {extremum} lies is "approximately" a number, or "between" two', "is")
     digits = Digits.read(claim.text("printed"))
-    return shapes.read_location(claim, subject, extremum, [digits.rounded, digits.tolerated], f" ≈ {digits}")
+    return shapes.read_location(claim, subject, extremum, digits.spans, f" ≈ {digits.shown}")
 
 
 def read(subjects: Subjects, layers: list[Table], claim: Table, kind: str) -> Relation:
     """`claim` is the merger of the layers, but for its quantity."""
-    subject, located = subjects.inherited(layers, claim, "of")
-    about = quantities.kind_of(subject)
-    _refuse_misplaced(claim, subject)
-    subjects.refuse_hidden(subject, claim, "printed", "among")
-    located = located or (kind == "best" and about in ("maximum", "minimum"))
+    of = subjects.inherited(layers, claim, "of")
+    subject, about = of.table, of.kind
+    for layer in layers:
+        places.refuse_constraint(layer, subject, subjects.file)
+    subjects.read_constants(subject, claim, "printed", "among")
+    located = of.located or (kind == "best" and about in ("maximum", "minimum"))
     if about != "inequality" and kind == "true" and "is" not in claim:
         claim.text("is")
-    if located or kind in shapes.KINDS:
-        allowed = ["printed", "vary"] if located else ["vary"]
-    else:
-        allowed = {"best": ["printed", "vary", "among"], "true": []}.get(kind, ["printed"])
-        allowed += ["than"] if kind in BOUNDS else []
-    for key in KEYS:
-        if key in claim and key not in allowed:
-            claim.fail(f'{quote(key)} does not go with is = "{kind}"', key)
+    keys.refuse_others(
+        claim, keys.COMPANIONS, (*keys.RELATIONS[kind], *keys.LOCATED * located), f'is = "{kind}"'
+    )
+    if located:
+        keys.refuse_others(claim, keys.COMPANIONS, keys.LOCATED, f"a claim about where a {about} lies")
     if (kind == "true") != (about == "inequality"):
         claim.fail('is = "true" goes with an inequality, and an inequality with nothing else', "is")
 
     with claim.blame("printed"):
         if located:
             return _location(claim, subject, kind)
-        if kind in shapes.KINDS:
+        if kind in keys.SHAPES:
             if about != "formula":
                 claim.fail(f"is = \"{kind}\" goes with a 'formula' and its 'vars'", "is")
             return shapes.read_shape(claim, subject, kind)
@@ -107,21 +78,25 @@ def read(subjects: Subjects, layers: list[Table], claim: Table, kind: str) -> Re
                 claim.fail(
                     'is = "best" is about a maximum, a minimum, or the worst-case regret of a rule', "is"
                 )
-            return read_best(claim, quantities.read_family(subject, subjects.folder))
-        quantity = subjects.quantity(subject)
+            return read_best(claim, quantities.read_family(subject, subjects.project))
+        quantity = subjects.quantity(of)
         if kind == "true":
             return Holds(quantity)
         if "than" in claim:
             if "printed" in claim:
                 claim.fail("'than' takes the place of 'printed': give one of them", "printed")
-            other, located = subjects.inherited(layers, claim, "than")
-            if located or quantities.kind_of(other) == "inequality":
+            other = subjects.inherited(layers, claim, "than")
+            if other.located or other.kind == "inequality":
                 claim.fail("an inequality or an 'argmax' has no value to compare with", "than")
+            for layer in layers:
+                places.refuse_constraint(layer, other.table, subjects.file)
             return Compared(quantity, BOUNDS[kind], subjects.quantity(other))
         if kind in SPANS:
             return Within(quantity, _span(claim, kind))
         if kind in ROUNDINGS:
             digits = Digits.read(claim.text("printed"))
+            if digits.cut and ROUNDINGS[kind] == (digits.units >= 0):
+                claim.fail(f"dots say that the digits were cut short, and not {kind}", "printed")
             return Within(quantity, digits.directed(ROUNDINGS[kind]), f" is {digits} when {kind}")
         if kind == "approximately":
             return Approximately(quantity, Digits.read(claim.text("printed")))

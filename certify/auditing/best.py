@@ -41,9 +41,12 @@ def read_best(claim: Table, family: Family) -> Best:
     )
     if not (start <= known <= stop and start <= numbers.approximate(printed) <= stop):
         claim.fail(f"the values of {vary} must lie in its range, [{lo}, {hi}]", "printed")
-    own, words = replace(whole, low=whole.high), f"{whole.label} is approached only where {vary} ≈ {digits}"
+    own, words = (
+        replace(whole, low=whole.high),
+        f"{whole.label} is approached only where {vary} ≈ {digits.shown}",
+    )
     own = replace(own, label=own.high.label if own.high else "")
-    for edges, note in ((digits.rounded, ""), (digits.tolerated, "rounded or truncated")):
+    for edges, note in digits.spans.items():
         before, after = _beyond(edges[0], lo), _beyond(edges[1], hi)
         if all(meets(known, edge) for edge in edges):
             rivals = [family.least(**{vary: span}) for span in (before, after) if span]

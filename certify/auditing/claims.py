@@ -1,29 +1,24 @@
 """The claims file (docs/audit.md). A mistake in one claim becomes that claim's verdict."""
 
-import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from ..base.project import Project
 from ..base.result import cause
-from ..base.tomlfile import Table, read_toml
+from ..base.tomlfile import Place, Table, read_toml
 from ..trusted import limits
 from ..trusted.limits import InputError, quote
 from ..trusted.syntax import plain
-from . import assertions, quantities
+from . import assertions, keys, places
 from .exact import Digits
+from .names import FileNames
 from .relations import Relation
-from .subjects import Subjects, made, merged, without
+from .subjects import Subjects, given, made, merged, without
 
 MOST_CLAIMS = 10_000
 EXPECTED = ("proved", "refuted", "consistent", "unsupported", "undecided", "unchecked")
-KEYS = ("id", "place", "where", "text", "main", "of", "is", *assertions.KEYS, "expect", "rounds_to")
-# The keys of a quantity that may stand in the claim itself, in place of `of`.
-DIRECT = {
-    *("argmax", "argmin", "constraints"),
-    *(key for kind, keys in quantities.KEYS.items() for key in (kind, *keys)),
-} - {"where"}
 
 
 @dataclass(frozen=True)
@@ -52,6 +47,7 @@ class Claim:
     sign: str = ""  # to show before the printed number
     rounds_to: str | None = None  # the right digits, if the file expects some
     main: bool = False  # whether it is one of the paper's main results
+    readings: tuple[tuple[str, str], ...] = ()  # each pasted formula, with what it was read as
 
     @property
     def expectation(self) -> str:
@@ -71,7 +67,7 @@ class ClaimsFile:
 
 def _with_subject(layer: Table) -> Table:
     """With a quantity's keys moved under `of`, if they stand in the claim itself."""
-    own = {key: value for key, value in layer.data.items() if key in DIRECT}
+    own = {key: value for key, value in layer.data.items() if key in keys.DIRECT}
     if "of" in layer or not own:
         return layer
     lines = {(*layer.place, "of", key): layer.line(key) for key in own} | {layer.place: layer.line()}
@@ -79,56 +75,51 @@ def _with_subject(layer: Table) -> Table:
     return replace(layer, data=without(layer, *own).data | {"of": own}, lines=lines)
 
 
-def _place(table: Table) -> str:
-    """Where a claim is in the paper. `where` is the older name of the key."""
-    if "place" in table and "where" in table:
-        table.fail(
-            "'place' and 'where' both give the place: put constraints under 'constraints', in 'of'", "where"
-        )
-    if isinstance(table.data.get("where"), list):
-        table.fail(assertions.MISPLACED, "where")
-    return table.text("place", table.text("where", ""))
-
-
 class _Reader:
-    def __init__(self, file: Table, folder: Path) -> None:
-        self.subjects = Subjects(file, folder)
-        self.names = dict[str, list[tuple[Table, str]]]()  # those that each claim defines, by its id
+    def __init__(self, file: Table, project: Project) -> None:
+        self.file, self.project = FileNames(file), project
+        self.defined = dict[str, list[tuple[Table, str]]]()  # the names that each claim defines, by its id
+        self.used = set[Place]()  # of those that some claim's formulas use
 
-    def claim(self, layers: list[Table], name: str) -> Claim:
+    def claim(self, layers: list[Table], name: str, varied: Mapping[str, str] | None = None) -> Claim:
         layers = list(map(_with_subject, layers))
         table = merged(*(without(layer, "of") for layer in layers))
         place, text = _shown(table, "place") or _shown(table, "where"), _shown(table, "text")
         claim = Claim(name, place, text, _shown(table, "printed") or None, "proved", table.line())
-        self.subjects.defined = self.names.setdefault(name, [])
+        subjects = Subjects(self.file, self.project, varied or {})
+        self.defined.setdefault(name, subjects.defined)
         try:
             claim = replace(claim, main=table.flag("main", False))
             for layer in layers:
-                layer.only(*KEYS)
+                layer.only(*keys.CLAIM)
             if not layers[-1].text("id").strip():
                 table.fail("'id' is empty", "id")
-            _place(table), table.text("text", "")
+            places.read_place(table), table.text("text", "")
             kind = assertions.kind_of(table, any("of" in layer for layer in layers))
             expect = table.choice("expect", EXPECTED, "unchecked" if kind == "unchecked" else "proved")
             if "rounds_to" in table:
-                if kind != "approximately":
-                    table.fail(f"'rounds_to' does not go with is = \"{kind}\"", "rounds_to")
                 with table.blame("rounds_to"):
                     claim = replace(claim, rounds_to=str(Digits.read(table.text("rounds_to"))))
             if kind == "unchecked":
+                keys.refuse_others(table, keys.COMPANIONS, keys.RELATIONS[kind], 'is = "unchecked"')
                 return replace(claim, expect=expect, reason=table.text("reason"))
-            relation = assertions.read(self.subjects, layers, table, kind)
+            relation = assertions.read(subjects, layers, table, kind)
             sign = f"best {table.text('vary', '')}" if kind == "best" else assertions.SIGNS.get(kind, "")
             printed = " and ".join(table.texts("printed")) if kind.endswith("between") else claim.printed
-            return replace(claim, expect=expect, relation=relation, sign=sign, printed=printed)
+            readings = tuple(subjects.resolver.readings.items())
+            return replace(
+                claim, expect=expect, relation=relation, sign=sign, printed=printed, readings=readings
+            )
         except Exception as error:  # one claim never ends the rest
             return replace(claim, reason=cause(error), faulty=True)
+        finally:
+            self.used |= subjects.used
 
     def vetted(self, claim: Claim) -> Claim:
         """Once all are read: a name that no claim uses is likely a slip, which would change this one."""
         try:
-            for names, name in self.names[claim.id] if claim.relation else ():
-                if (*names.place, name) not in self.subjects.used:
+            for names, name in self.defined[claim.id] if claim.relation else ():
+                if (*names.place, name) not in self.used:
                     names.fail(f"no formula of the quantity uses {quote(name)}", name)
         except InputError as error:
             return replace(claim, relation=None, reason=str(error), faulty=True)
@@ -136,15 +127,21 @@ class _Reader:
 
     def table(self, table: Table) -> Iterator[Claim]:
         table.text("id")
+        if not table.tables("rows"):
+            table.fail("the table has no rows", "rows")
         for row in table.tables("rows"):
             yield self.claim([without(table, "rows"), row], f"{table.text('id')}/{_identifier(row)}")
 
     def curve(self, table: Table) -> Iterator[Claim]:
-        table.only("id", "place", "where", "text", "main", "of", "vary", "points", "expect", "rounds_to")
-        curve = Curve(table.text("id"), _place(table), table.text("text", ""), table.text("vary"))
+        table.only(*keys.CURVE)
+        curve = Curve(table.text("id"), places.read_place(table), table.text("text", ""), table.text("vary"))
         points, expect = table.array("points", 2), table.table("expect", optional=True)
+        if not points:
+            table.fail("the curve has no points", "points")
         expect.only(*EXPECTED)
         expected = {x: verdict for verdict in expect for x in expect.texts(verdict)}
+        if len(expected) < sum(len({*expect.texts(verdict)}) for verdict in expect):
+            expect.fail("a point is expected to have two verdicts")
         written = {point[0] for point in points if point}
         for x in expected.keys() - written:
             expect.fail(f"the curve has no point written as {quote(x)}", expected[x])
@@ -153,7 +150,9 @@ class _Reader:
             if len(pair) != 2 or pair[0] not in written:
                 table.fail("an entry is [x, right digits], with x as in 'points'", "rounds_to", index)
         digits = dict(right)
-        subject = self.subjects.given(table, "of")
+        if len(digits) < len(right):
+            table.fail("a point has two entries", "rounds_to")
+        subject = given(self.file, table, "of")
         if any(
             plain(curve.vary) in map(plain, subject.table(key, optional=True))
             for key in ("free", "vars", "ints")
@@ -170,7 +169,8 @@ class _Reader:
                 without(table, "vary", "points", "expect", "rounds_to"),
                 made(row | {"of": {holder: {curve.vary: x}}}, table, "points", index),
             ]
-            yield replace(self.claim(layers, f"{curve.id}/{x}"), text="", curve=curve, x=x)
+            claim = self.claim(layers, f"{curve.id}/{x}", {plain(curve.vary.strip()): x})
+            yield replace(claim, text="", curve=curve, x=x)
 
     def section(self, kind: str, table: Table) -> list[Claim]:
         if kind == "claim":
@@ -200,30 +200,20 @@ def _identifier(table: Table) -> str:
 
 def read_claim(table: Table) -> Claim:
     """One that stands in no file. A mistake in it is raised."""
-    reader = _Reader(table, Path())
+    reader = _Reader(table, Project(Path()))
     claim = reader.vetted(reader.claim([table], _identifier(table)))
     if claim.relation is None:
         raise InputError(claim.reason.replace(", line 1:", ":", 1))
     return claim
 
 
-def read_claims(path: Path) -> ClaimsFile:
-    file, folder = read_toml(path, version=2), path.parent
-    file.only(
-        "version",
-        "title",
-        "authors",
-        "address",
-        "certificates",
-        "also_in",
-        "let",
-        "quantity",
-        "claim",
-        "table",
-        "curve",
-    )
-    reader, claims, lines = _Reader(file, folder), [], dict[str, int]()
-    sections = [(kind, t) for kind in ("claim", "table", "curve") for t in file.tables(kind, optional=True)]
+def read_claims(path: Path, project: Project) -> ClaimsFile:
+    if path.is_file():
+        project.require(path, path.name)
+    file = read_toml(path, version=2)
+    file.only(*keys.FILE)
+    reader, claims, lines = _Reader(file, project), [], dict[str, int]()
+    sections = [(kind, t) for kind in keys.SECTIONS for t in file.tables(kind, optional=True)]
     for kind, table in sorted(sections, key=lambda section: section[1].line()):
         for claim in reader.section(kind, table):
             if claim.id in lines:
@@ -237,18 +227,12 @@ def read_claims(path: Path) -> ClaimsFile:
             limits.at_most(MOST_CLAIMS, len(claims), "claims")
     if not claims:
         file.fail("the file has no claim: add a [[claim]], a [[table]] or a [[curve]]")
-    places = [file.text("certificates", "certificates"), *file.texts("also_in", [])]
-    if any("\0" in place for place in places):
-        file.fail("a folder's name holds a null character", "certificates")
-    own, *others = (_tidy(folder / place) for place in places)
+    with file.blame("certificates"):
+        own = project.path(file.text("certificates", "certificates"))
+    with file.blame("also_in"):
+        others = list(map(project.path, file.texts("also_in", [])))
     authors = (
         [file.text("authors")] if isinstance(file.data.get("authors"), str) else file.texts("authors", [])
     )
     claims, title = list(map(reader.vetted, claims)), file.text("title", path.name)
     return ClaimsFile(path, title, own, others, claims, tuple(authors), file.text("address", ""))
-
-
-def _tidy(path: Path) -> Path:
-    """Without "..", unless a link would make that another place."""
-    short = Path(os.path.normpath(path))
-    return short if os.path.realpath(short) == os.path.realpath(path) else path

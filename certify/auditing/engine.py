@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..base import numbers
+from ..base.project import Project
 from ..base.result import Result, cause
 from ..running import child
 from ..running.run import OutOfTime, Run, Stopped
@@ -45,9 +46,11 @@ def select(claims: list[Claim], only: Sequence[str]) -> list[Claim]:
 
 
 class _Auditor:
-    def __init__(self, folder: Path, others: Sequence[Path], run: Run, replay: bool) -> None:
+    def __init__(
+        self, folder: Path, others: Sequence[Path], project: Project, run: Run, replay: bool
+    ) -> None:
         self.options, self.replay, self.folder, self.position = run, replay, folder, ""
-        self.store = Store(folder, others, self.run)
+        self.store = Store(folder, others, project, self.run)
         self.obstacles: dict[int, Result] = {}  # why the search left a relation open, by its `id`
         self.record: Callable[[Finding], None] = lambda finding: None  # is given each new finding
 
@@ -186,18 +189,18 @@ def _miss(claim: Claim, relation: Relation, view: View) -> grades.Miss:
     return grades.miss(target, low, high, sharp, digits.unit if digits and digits.place < 0 else None)
 
 
-def _audit(path: Path, replay: bool, only: Sequence[str], run: Run) -> None:
+def _audit(path: Path, project: Project, replay: bool, only: Sequence[str], run: Run) -> None:
     """The job. It tells its caller of the claims, and then of each finding with the number of its claim."""
-    whole = read_claims(path)
+    whole = read_claims(path, project)
     file = replace(whole, claims=select(whole.claims, only))
     child.tell(file)
     places = {id(claim): index for index, claim in enumerate(file.claims)}
-    auditor = _Auditor(file.folder, file.others, run, replay)
+    auditor = _Auditor(file.folder, file.others, project, run, replay)
     auditor.record = lambda finding: child.tell((places[id(finding.claim)], vars(finding) | {"claim": None}))
     (auditor.unsettled if replay else auditor.search)(file.claims)
 
 
-def audit(path: Path, run: Run, replay: bool = False, only: Sequence[str] = ()) -> Audit:
+def audit(path: Path, project: Project, run: Run, replay: bool = False, only: Sequence[str] = ()) -> Audit:
     """If the job is cut off, each claim that it had settled keeps its verdict."""
     file = ClaimsFile(path, path.name, path, claims=[Claim(path.name, "", "", None, "proved", 1)])
     findings: dict[int, Finding] = {}
@@ -212,7 +215,7 @@ def audit(path: Path, run: Run, replay: bool = False, only: Sequence[str] = ()) 
             findings[index] = Finding(**fields | {"claim": file.claims[index]})
 
     try:
-        run.apart(partial(_audit, path, replay, list(only)), heard)
+        run.apart(partial(_audit, path, project, replay, list(only)), heard)
     except Stopped as stopped:
         cause = LATE if stopped.result.reason == "time" else str(stopped)
         for index, claim in enumerate(file.claims):
@@ -228,7 +231,7 @@ def replay_one(claim: Claim, certificate: Path, run: Run) -> Finding:
     """The verdict from one certificate alone."""
     if not certificate.is_file():
         return Finding(claim, "rejected", "there is no such file")
-    auditor = _Auditor(certificate, (), run, replay=True)
+    auditor = _Auditor(certificate, (), Project(Path()), run, replay=True)
     finding = auditor.finding(claim)
     stated = [f"it states that {entry.certificate.statement}" for entry in auditor.store.entries]
     return replace(finding, message="; ".join(filter(None, [finding.message, *stated])))

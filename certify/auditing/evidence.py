@@ -1,16 +1,18 @@
 """The stored certificates. What one says is read first; it is checked when a verdict comes to rest on it."""
 
 import logging
+import os
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..base import files, numbers
+from ..base.project import Project
 from ..base.result import Reason, Result
 from ..judge import verdicts
 from ..running.run import OutOfTime, Run
-from ..trusted import graph
+from ..trusted import graph, logic
 from ..trusted.certificate import Certificate, read_statement
 from ..trusted.forecast.regret import Regret
 from ..trusted.graph import Node
@@ -46,30 +48,73 @@ def _topics(statement: Statement) -> list[Hashable]:
     if isinstance(statement, Regret):
         return [statement.rule]
     if isinstance(statement, Inequality):
-        return [statement.truth, *(_terms(link.node) for link in statement.links)]
+        links = (_terms(link.node) for link in statement.links)
+        return [_exactly(statement.truth, statement), statement.truth, *links]
     if isinstance(statement, Extremum):
-        return [statement.formula, _terms(statement.formula), _terms(-statement.formula)]
+        formula = statement.formula
+        return [_exactly(formula, statement), formula, _terms(formula), _terms(-formula)]
     return [statement.data["kind"]]
 
 
+def _exactly(subject: Hashable, statement: Inequality | Extremum) -> Hashable:
+    """The same on the same domain, so that the rows of a table do not look at each other's certificates."""
+    domain = frozenset(logic.conjuncts(statement.inside)), frozenset(statement.integers)
+    return statement.data["kind"], subject, domain
+
+
 class Store:
-    def __init__(self, folder: Path, others: Sequence[Path], run: Callable[[str], Run]) -> None:
+    def __init__(
+        self, folder: Path, others: Sequence[Path], project: Project, run: Callable[[str], Run]
+    ) -> None:
         """`run` gives the options for one piece of work, from its label."""
         self.run, self.entries, self.unreadable = run, list[Entry](), list[str]()
         self._by_topic = defaultdict[Hashable, list[Entry]](list)  # so that no claim looks at every file
         self._offers: dict[tuple[Source, bool], list[Entry]] = {}
-        found = {
-            path.resolve(): (path, place == folder)
-            for place in (*others, folder)
-            if place.exists()
-            for path in files.files_below(place)
-            if path == place or (path.suffix == ".json" and not path.name.startswith("._"))
-        }
-        for path, own in found.values():
+        self._folder, self._project = folder, project
+        self._seen = set[Path]()  # the files that were looked at, with every link followed
+        self._listed = set[str]()  # the names in the folder, when it was last looked at
+        self.refresh()
+        for place in others:
+            self._read(place, own=False)
+
+    def refresh(self) -> bool:
+        """Read what is new in the folder, as when another audit is at work there. Returns whether any was."""
+        before, folder = len(self.entries), self._folder
+        try:
+            names = set(os.listdir(folder))
+        except OSError:  # it is one file, or is missing or unreadable
+            self._read(folder, own=True)
+        else:
+            for name in sorted(names - self._listed):
+                if self._is_inside(folder / name):
+                    self._read(folder / name, own=True, named=False)
+            self._listed = names
+        return len(self.entries) > before
+
+    def _is_inside(self, path: Path) -> bool:
+        if path.name == ".git":
+            return False
+        if not path.is_symlink() or path in self._project:
+            return True
+        if ".json" in path.name:  # a certificate's name or a checkpoint's, which a search might write to
+            self._project.require(path, path.name)
+        logging.getLogger("certify").warning(
+            f"{files.name(path)} leads out of the project, and is passed over"
+        )
+        return False
+
+    def _read(self, place: Path, own: bool, named: bool = True) -> None:
+        """A folder, or a file. One that is `named` is taken for a certificate, whatever its name ends in."""
+        for path in files.files_below(place, self._is_inside) if place.exists() or not named else ():
+            is_named = named and path == place
+            wanted = is_named or (path.suffix == ".json" and not path.name.startswith("._"))
+            if not wanted or (real := Path(os.path.realpath(path))) in self._seen:
+                continue
+            self._seen.add(real)
             try:
                 self._file(Entry(path, files.load(path), own))
             except (InputError, Rejected) as error:
-                if path.name.endswith(".cert.json") or path == folder:
+                if path.name.endswith(".cert.json") or (is_named and own):
                     self.unreadable.append(f"{files.name(path)} is damaged ({error})")
                     logging.getLogger("certify").warning(self.unreadable[-1])
 
@@ -81,6 +126,7 @@ class Store:
 
     def add(self, path: Path, result: Result) -> None:
         """A certificate that the search has just written, and checked."""
+        self._seen.add(Path(os.path.realpath(path)))
         self._file(Entry(path, files.load(path), True, result))
 
     def discard(self, path: Path | None) -> None:
@@ -95,7 +141,7 @@ class Store:
         if (source, side) not in self._offers:
             probe, mixture = source.probes.get(side), source.file and source.file.instances
             found: dict[Entry, None] = {}
-            for topic in _topics(probe) if probe else ():
+            for index, topic in enumerate(_topics(probe) if probe else ()):
                 for entry in self._by_topic.get(topic, ()):
                     certificate = entry.certificate
                     if (
@@ -104,7 +150,8 @@ class Store:
                         and certificate.statement.implies(probe)
                     ):
                         found[entry] = None
-                if any(entry.own for entry in found):
+                # The folder's certificates on this very subject are all there is to say, on either side.
+                if any(entry.own for entry in (found if index else self._by_topic.get(topic, ()))):
                     break
             self._offers[source, side] = sorted(
                 found, key=lambda entry: sum(map(len, entry.certificate.trees))

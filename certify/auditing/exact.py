@@ -15,10 +15,11 @@ from ..trusted.derivation.witness import Witness
 from ..trusted.forecast.surd import Tower
 from ..trusted.graph import Node
 from ..trusted.limits import InputError, Rejected, quote
-from ..trusted.logic import RELATIONS, Literal
+from ..trusted.logic import RELATIONS, Literal, Logic
 from ..trusted.region import Condition
 from ..trusted.statement import Bound, Number, number
 
+NEAR = Fraction(1, 100)  # of the value: digits that were cut short, and have no dots, must be this near to it
 _WHOLE = r"(?:[0-9]{1,3}(?: [0-9]{3}){1,20}|[0-9]{1,60})"
 _PRINTED = re.compile(
     rf"(?P<sign>[-+]?) ?(?P<digits>{_WHOLE}?[.·](?:[0-9]{{3,5}} ){{0,20}}[0-9]{{1,100}}|{_WHOLE}\.?)"
@@ -38,10 +39,14 @@ def order(a: Node, b: Node) -> int | None:
             return sign
     with suppress(InputError):
         return Tower().number(a - b).sign()
+    return 0 if holds(Literal(a - b, RELATIONS["="])) else None
+
+
+def holds(fact: Logic) -> bool:
+    """Whether a claim about constants is certainly true."""
     with suppress(Rejected):  # the zero test takes no power such as 0^π, which is written with log 0
-        if Witness({}, 0, lambda _: ()).satisfies(Literal(a - b, RELATIONS["="])):
-            return 0
-    return None
+        return Witness({}, 0, lambda _: ()).satisfies(fact)
+    return False
 
 
 def bound(relation: str, value: str | Fraction) -> Bound:
@@ -81,6 +86,7 @@ class Digits:
     units: int
     place: int
     cut: bool = False  # whether dots say that more digits follow
+    minus: bool = False  # whether it has that sign, as -0.000 has
 
     @staticmethod
     def match(text: str) -> "Digits | None":
@@ -92,7 +98,9 @@ class Digits:
         digits = match["digits"].replace(" ", "").replace("·", ".")
         shift = int(match["e"] or match["power"] or 0) - (2 if match["percent"] else 0)
         whole, _, part = digits.partition(".")
-        return Digits(int(f"{match['sign']}{whole}{part}"), shift - len(part), bool(match["dots"]))
+        return Digits(
+            int(f"{match['sign']}{whole}{part}"), shift - len(part), bool(match["dots"]), match["sign"] == "-"
+        )
 
     @staticmethod
     def read(text: str) -> "Digits":
@@ -104,7 +112,14 @@ class Digits:
         return digits
 
     def __str__(self) -> str:
-        return f"{Decimal(f'{self.units}e{self.place}'):{'f' if -30 < self.place <= 0 else 'e'}}"
+        number = Decimal(f"{'-' * self.minus}{abs(self.units)}e{self.place}")
+        return f"{number:{'f' if -30 < self.place <= 0 else 'e'}}"
+
+    @property
+    def shown(self) -> str:
+        """With its dots."""
+        digits, e, exponent = str(self).partition("e")
+        return f"{digits}{'…' * self.cut}{e}{exponent}"
 
     @property
     def unit(self) -> Fraction:
@@ -115,7 +130,8 @@ class Digits:
         return self.units * self.unit
 
     def nearest(self, value: Fraction) -> "Digits":
-        return Digits(round(value / self.unit), self.place)
+        units = round(value / self.unit)
+        return Digits(units, self.place, minus=units < 0)
 
     def directed(self, upward: bool) -> tuple[Bound, Bound]:
         """The values that give these digits when they are rounded up, or down."""
@@ -127,10 +143,25 @@ class Digits:
     @property
     def rounded(self) -> tuple[Bound, Bound]:
         """The values that round to these digits. A tie may round either way."""
-        return self._off(">=", Fraction(-1, 2)), self._off("<=", Fraction(1, 2))
+        negative_zero = self.minus and not self.units
+        return self._off(">=", Fraction(-1, 2)), self._off("<=", 0 if negative_zero else Fraction(1, 2))
 
     @property
     def tolerated(self) -> tuple[Bound, Bound]:
-        """Those, and the values that give these digits when cut short."""
+        """Those, and the values that give these digits when cut short: all of them if dots follow, and else
+        those that the digits are near to."""
         low, high = self.rounded
-        return self._off(">", -1) if self.units <= 0 else low, self._off("<", 1) if self.units >= 0 else high
+        near = abs(self.units) * NEAR / (1 - NEAR)  # the units by which such a value may be further from 0
+        if self.cut or near >= 1:
+            return (self._off(">", -1), high) if self.minus else (low, self._off("<", 1))
+        if near > Fraction(1, 2):
+            return (self._off(">=", -near), high) if self.minus else (low, self._off("<=", near))
+        return low, high
+
+    @property
+    def spans(self) -> dict[tuple[Bound, Bound], str]:
+        """Where a value may lie, the narrowest first, with what to say if no more is known."""
+        unsure = "rounded or truncated"
+        return {self.rounded: unsure * self.cut} | (
+            {self.tolerated: unsure} if self.tolerated != self.rounded else {}
+        )

@@ -39,6 +39,14 @@ class Finding:
         return ", ".join(filter(None, [str(self.claim.relation or self.claim.text), self.caveat]))
 
     @property
+    def remarks(self) -> list[str]:
+        """What must stand beside the verdict, if the statement does not: points left out, and pasted formulas."""
+        quantities = self.claim.relation.quantities if self.claim.relation else ()
+        partial = self.caveat or any(quantity.where_defined for quantity in quantities)
+        remarks = ["points where a formula is undefined are left out"] if partial else []
+        return remarks + [f"{typed} is read as {read}" for typed, read in self.claim.readings]
+
+    @property
     def grade(self) -> str | None:
         return self.miss.grade if self.miss else None
 
@@ -79,6 +87,7 @@ class Finding:
             "verdict": self.verdict,
             "expected": claim.expect,
             "message": self.message,
+            "remarks": self.remarks,
             "main": claim.main,
             "grade": self.grade,
             "off_by": self.miss.words if self.miss else None,

@@ -1,5 +1,6 @@
 """The search for missing bounds: estimate each quantity, then prove just enough for all claims about it."""
 
+import os
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -176,7 +177,7 @@ class Planner:
         assert path
         stem = path.name.removesuffix(".cert.json")
         names = (path.with_name(f"{stem}-{n}.cert.json") if n > 1 else path for n in count(1))
-        run.output = next(name for name in names if not name.exists())
+        run.output = next(name for name in names if not os.path.lexists(name))
         return run
 
 

@@ -2,18 +2,18 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from .. import api
 from ..base import numbers
+from ..base.project import Project
 from ..base.tomlfile import Table
 from ..forecast import instances, mixtures, tables
 from ..forecast.rules import NAMED, Rule, loss_key, plain_names, regret_topic
 from ..formats import problems
-from ..formats.notation import Notation, plain
+from ..formats.notation import plain
 from ..trusted import graph
 from ..trusted.certificate import canonical, read_statement
 from ..trusted.forecast import mixture, setting
@@ -22,10 +22,10 @@ from ..trusted.forecast.regret import Minimax
 from ..trusted.forecast.surd import Surd
 from ..trusted.graph import Node
 from ..trusted.kinds.inequality import Extremum, Inequality
-from ..trusted.limits import InputError, quote
+from ..trusted.limits import InputError
 from ..trusted.statement import Bound, Number, Ranges, Statement, definitions, number, variable_names
 from ..trusted.syntax import Scope
-from . import names, wording
+from . import keys, names, wording
 from .exact import order
 from .wording import Math, Words
 
@@ -34,27 +34,6 @@ SETTING: dict[str, Iterable[str]] = {
     "signals": setting.SIGNALS,
     "knows": setting.KNOWS,
     "loss": LOSSES,
-}
-RULE_KEYS = ("rule", "params", "let", "lookup", *SETTING)
-HOLDERS = ("let", "params", *names.RANGES)  # the keys under which a quantity defines names
-ENTRIES = {  # of a mixture's table, with the keys that pick one
-    "regret": (),
-    "prior-mean": ("instance",),
-    "report": ("instance", "expert", "signal"),
-    "signal-probability": ("instance", "expert", "signal"),
-    "pair-probability": ("instance", "pair"),
-    "bayes": ("instance", "pair"),
-    "best-reply": ("instance", "pair"),
-}
-KEYS = {  # the first key that is present decides the kind
-    "entry": ("mixture", "instance", "expert", "signal", "pair"),
-    "mixture": (*RULE_KEYS, "certificate"),
-    "rule": (*RULE_KEYS, "instance", "free", "certificate"),
-    "maximum": (*problems.DOMAIN_KEYS, "certificate"),
-    "minimum": (*problems.DOMAIN_KEYS, "certificate"),
-    "inequality": (*problems.DOMAIN_KEYS, "certificate"),
-    "formula": problems.DOMAIN_KEYS,
-    "value": ("let", "certificate"),
 }
 
 
@@ -110,6 +89,7 @@ class Quantity:
     formula: Node | None = None
     parts: Mapping[str, "Quantity"] = field(default_factory=dict, hash=False)
     partial: bool = False  # whether it is an extremum of a formula that may be undefined somewhere
+    where_defined: bool = False  # whether the points where a formula is undefined are left out of its domain
 
     @property
     def noun(self) -> Words:
@@ -202,10 +182,13 @@ def _is_plain(name: str) -> bool:
     return name.isascii() and all(c.isalnum() or c in "._-" for c in name)
 
 
-def read_family(table: Table, folder: Path, stated: dict[str, str] | None = None) -> Family:
+def read_family(table: Table, project: Project, stated: dict[str, str] | None = None) -> Family:
     text, spans = table.text("rule"), table.table("free", optional=True)
-    if text.lower().endswith((".csv", ".tsv", ".txt")):
-        text = str(folder / text)
+    if names.is_tabulated(table):
+        with table.blame("rule"):
+            text = str(project.path(text.strip()))
+    else:
+        keys.refuse_others(table, ("lookup",), (), "a rule that is no CSV table")
     with table.blame("params"):
         params = plain_names(table.mapping("params"), "params")
     for name in spans:
@@ -223,8 +206,8 @@ def _setting(table: Table) -> dict[str, str]:
     return {key: table.choice(key, choices) for key, choices in SETTING.items() if key in table}
 
 
-def _regret(table: Table, folder: Path) -> Quantity:
-    family = read_family(table, folder)
+def _regret(table: Table, project: Project) -> Quantity:
+    family = read_family(table, project)
     if family.free and "instance" in table:
         table.fail("'free' does not go with 'instance'", "free")
     whole = family.least() if family.free else family.at()
@@ -240,16 +223,18 @@ def _regret(table: Table, folder: Path) -> Quantity:
     return Quantity(source.label, source, source, phrase=(f"the regret {words}",))
 
 
-def _reply(table: Table, folder: Path) -> tuple[mixtures.MixtureFile, mixture.BestReply]:
+def _reply(table: Table, project: Project) -> tuple[mixtures.MixtureFile, mixture.BestReply]:
     try:
-        file = mixtures.read_mixture(folder / table.text("mixture"))
+        file = mixtures.read_mixture(project.path(table.text("mixture")))
         return file, mixture.best_reply(file.instances, file.setting)
     except InputError as error:
         table.fail(str(error), "mixture")
 
 
-def _minimax(table: Table, folder: Path) -> Quantity:
-    file, reply = _reply(table, folder)
+def _minimax(table: Table, project: Project) -> Quantity:
+    file, reply = _reply(table, project)
+    if "rule" not in table:
+        keys.refuse_others(table, ("lookup",), (), "a mixture that has no 'rule'")
     file = replace(file, loss=table.choice("loss", LOSSES, file.loss))
     own = {"kind": "minimax"} | vars(file.setting) | loss_key(file.loss)
     stated = (
@@ -259,33 +244,32 @@ def _minimax(table: Table, folder: Path) -> Quantity:
     low = _source(own | stated, label, file=file, name=_certificate_name(table))
     if not read_statement(own | {"bounds": {">=": "0"}}).implies(low.probes[False]):
         table.fail(f"a mixture for {setting_words(own)} shows nothing for {setting_words(stated)}", "mixture")
-    high = replace(read_family(table, folder, stated), name=None).at().high if "rule" in table else None
+    high = replace(read_family(table, project, stated), name=None).at().high if "rule" in table else None
     value = Minimax(own | {"bounds": {">=": "0"}}).least_regret(reply)
     floor = str(reply.regret if file.loss == "square" else numbers.outward(value, False))
     return Quantity(label, low, high, floor=number(floor), phrase=(f"the {label}",))
 
 
-def _entry(table: Table, folder: Path) -> Quantity:
-    entry, (file, reply) = table.choice("entry", ENTRIES), _reply(table, folder)
+def _entry(table: Table, project: Project) -> Quantity:
+    entry, (file, reply) = table.choice("entry", keys.ENTRIES), _reply(table, project)
     if entry == "regret" and file.loss != "square":
         table.fail(
             f"under {file.loss} loss the regret is no exact entry: leave out 'entry', and bound it", "entry"
         )
-    for key in KEYS["entry"][1:]:
-        if key in table and key not in ENTRIES[entry]:
-            table.fail(f'{quote(key)} does not go with entry = "{entry}"', key)
+    picking = ("mixture", *keys.ENTRIES[entry])
+    keys.refuse_others(table, keys.QUANTITIES["entry"], picking, f'entry = "{entry}"')
     value: Surd | None = reply.regret
     place = ""
-    if ENTRIES[entry]:
+    if keys.ENTRIES[entry]:
         named = {instance.name: instance for instance in reply.instances}
         instance = named[table.choice("instance", named)]
         value, place = instance.prior_mean, f", instance {instance.name}"
-    if "signal" in ENTRIES[entry]:
+    if "signal" in keys.ENTRIES[entry]:
         expert, index = int(table.choice("expert", "12")), table.integer("signal")
         signal = instance.experts[expert - 1].get(index - 1)
         value = signal and (signal.report if entry == "report" else signal.probability)
         place += f", expert {expert}, signal {index}"
-    if "pair" in ENTRIES[entry]:
+    if "pair" in keys.ENTRIES[entry]:
         value, place = None, f"{place}, signals {' and '.join(table.texts('pair'))}"
         for profile in reply.profiles:
             for pair in profile.pairs:
@@ -304,16 +288,18 @@ def _entry(table: Table, folder: Path) -> Quantity:
 
 
 def read_formula(table: Table, kind: str) -> Quantity:
-    """A maximum, a minimum or an inequality. It is shown as its statement was read."""
+    """A maximum, a minimum or an inequality in the plain language. It is shown as its statement was read."""
     with table.blame(kind):
         box = problems.read_domain(table)
-        text = plain(table.text(kind), names.variables(table), table.mapping("let"))
+        text = table.text(kind)
         topic = {"kind": kind, "claim" if kind == "inequality" else "formula": text} | api.domain(**box)
         source = _source(topic, f"{kind} of {text}", name=_certificate_name(table))
     statement = source.probes[True]
     assert isinstance(statement, Extremum | Inequality)
     defined, domain = definitions(statement.scope), statement.domain if names.variables(table) else ""
-    quantity = Quantity("", source, source, definitions=wording.definitions(defined))
+    quantity = Quantity(
+        "", source, source, definitions=wording.definitions(defined), where_defined=statement.where_defined
+    )
     if isinstance(statement, Inequality):
         phrase = (Math(statement.text), *((" for all ", *wording.domain(domain)) if domain else ()))
         return replace(quantity, label="".join(phrase) + defined, phrase=phrase)
@@ -326,16 +312,12 @@ def read_formula(table: Table, kind: str) -> Quantity:
             Math(statement.text),
             *((" over ", *wording.domain(domain)) if domain else ()),
         ),
-        partial=not (statement.formula.total or table.flag("where_defined", False)),
+        partial=not (statement.formula.total or statement.where_defined),
     )
 
 
 def _value(table: Table, parts: Mapping[str, Quantity]) -> Quantity:
-    notation = Notation(parts, table.mapping("let"))
-    text, scope = (
-        notation.plain(table.text("value")),
-        Scope(tuple(parts), notation.definitions(table.mapping("let"))),
-    )
+    text, scope = table.text("value"), Scope(tuple(parts), table.mapping("let"))
     defined, value = wording.definitions(definitions(scope)), scope.formula(text)
     meanings = [*defined, *(f"{name} = {part.label}" for name, part in parts.items())]
     label = f"({value.text}, with {', '.join(meanings)})" if meanings else value.text
@@ -349,42 +331,26 @@ def _value(table: Table, parts: Mapping[str, Quantity]) -> Quantity:
     for index, (name, part) in enumerate(parts.items()):
         phrase += (" and " if index else ", where ", Math(name), " is ", *part.noun)
         defined += tuple(text for text in part.definitions if text not in defined)
-    return Quantity(label, phrase=(*phrase, ","), definitions=defined, formula=value.node, parts=parts)
+    return Quantity(
+        label,
+        phrase=(*phrase, ","),
+        definitions=defined,
+        formula=value.node,
+        parts=parts,
+        where_defined=any(part.where_defined for part in parts.values()),
+    )
 
 
-def used_names(quantity: Table, defined: list[str]) -> set[str]:
-    """Those of the names that the quantity's formulas use."""
-    if quantity.text("rule", "").strip() in NAMED:  # it refuses any name that it does not know
-        return {*defined}
-    used = names.used(quantity, quantity.mapping("let"), quantity.table("params", optional=True))
-    return {name for name in defined if names.head(name) in used}
-
-
-def kind_of(table: Table) -> str:
-    """Refuses any key that does not belong to the kind."""
-    kind = next((kind for kind in KEYS if kind in table), None)
-    if kind is None:
-        for key in table:
-            for near in get_close_matches(key, KEYS, 1, 0.7):
-                table.fail(f"unknown key {quote(key)}; did you mean {quote(near)}?", key)
-        table.fail(
-            "a quantity needs one of the keys 'value', 'maximum', 'minimum', 'argmax', 'argmin', 'inequality' and "
-            "'formula'; or about forecasts, 'rule' or 'mixture'"
-        )
-    table.only(kind, *KEYS[kind], *(["minus"] if kind in ("maximum", "minimum", "rule", "mixture") else []))
-    return kind
-
-
-def read_quantity(table: Table, folder: Path, parts: Mapping[str, Quantity]) -> Quantity:
-    """`folder` is where the file's paths start, and `parts` are the other quantities that a `value` names."""
-    kind = kind_of(table)
+def read_quantity(table: Table, project: Project, parts: Mapping[str, Quantity]) -> Quantity:
+    """`parts` are the other quantities that a `value` names."""
+    kind = keys.kind_of(table)
     with table.blame(kind):
         if kind in ("maximum", "minimum", "inequality"):
             quantity = read_formula(table, kind)
         elif kind == "value":
             quantity = _value(table, parts)
         else:
-            quantity = {"rule": _regret, "mixture": _minimax, "entry": _entry}[kind](table, folder)
+            quantity = {"rule": _regret, "mixture": _minimax, "entry": _entry}[kind](table, project)
     if "minus" not in table:
         return quantity
     with table.blame("minus"):

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 from ..base import numbers
 from ..base.result import Result
-from ..trusted import graph, point
 from ..trusted.statement import Bound, Number, between
 from . import derived, wording
 from .evidence import View
@@ -21,7 +20,7 @@ from .grades import Miss
 from .quantities import Quantity
 from .wording import Math, Words
 
-CONSISTENT = Fraction(1, 10**9)  # the width to which an equality is enclosed
+CONSISTENT = Fraction(1, 10**9)  # how near to the claimed value an enclosure must be, relative to that value
 
 # Of a quantity and a side: about the tightest bound that can be proved there.
 Guess = Callable[[Quantity, bool], Fraction | None]
@@ -213,16 +212,18 @@ class Approximately(Relation):
     printed: Digits
 
     def __str__(self) -> str:
-        return f"{self.quantity.label} ≈ {self.printed}"
+        return f"{self.quantity.label} ≈ {self.printed.shown}"
 
     def words(self) -> Words:
-        return (*self.quantity.noun, " is approximately ", Math(self.printed))
+        return (*self.quantity.noun, " is approximately ", Math(self.printed), "…" * self.printed.cut)
 
     def target(self, view: View) -> Fraction | None:
         return self.printed.value
 
     def _hint(self, view: View) -> str:
-        """If the digits are right as a bound that was rounded in the safe direction."""
+        """If the digits are right but for a sign, or as a bound that was rounded in the safe direction."""
+        if self.printed.minus and not self.printed.units and view.holds(self.quantity, bound(">", "0")):
+            return ", and is positive"
         for upward, side, way in ((True, "an upper", "up"), (False, "a lower", "down")):
             if view.holds(self.quantity, *self.printed.directed(upward)):
                 return f'; if {self.printed} is meant as {side} bound, write is = "rounded {way}"'
@@ -236,13 +237,22 @@ class Approximately(Relation):
         digits = self.printed.nearest((ends[0] + ends[1]) / 2)
         return digits if view.holds(self.quantity, *digits.rounded) else None
 
+    def _dots(self, view: View) -> str:
+        """What to say of dots after digits that the value rounds to."""
+        beyond = bound("<=" if self.printed.minus else ">=", self.printed.value)
+        if view.holds(self.quantity, beyond):
+            return "truncated, as the dots say"
+        return (
+            "rounded, though dots follow"
+            if view.holds(self.quantity, negated(beyond))
+            else "rounded or truncated"
+        )
+
     def judge(self, view: View) -> Judgement | None:
         if view.holds(self.quantity, *self.printed.rounded):
-            return Judgement("proved", digits=str(self.printed))
+            return Judgement("proved", self._dots(view) if self.printed.cut else "", str(self.printed))
         digits = self._digits(view)
         if view.holds(self.quantity, *self.printed.tolerated):
-            if self.printed.cut:
-                return Judgement("proved", digits=str(digits) if digits else None, final=digits is not None)
             if digits is None:
                 return Judgement("proved", "rounded or truncated", final=False)
             return Judgement("proved", f"truncated: it rounds to {digits}", str(digits))
@@ -293,19 +303,30 @@ class Exactly(Relation):
             if judgement and judgement.verdict == "refuted":
                 view.holds(self.quantity, negated(Bound(relation, self.value)))
                 return judgement
-        low, high = (view.promised(self.quantity, upper) for upper in (False, True))
-        narrow = low and high and point.at_most(high.value.node - low.value.node, graph.lift(CONSISTENT))
-        if low and high and narrow and view.holds(self.quantity, low, high):
-            return Judgement("consistent", "enclosed to 1e-9, which does not prove equality")
+        if near := self._near(CONSISTENT):
+            if view.holds(self.quantity, *near):
+                return Judgement("consistent", "enclosed to 1 part in 10^9, which does not prove equality")
+        elif self.quantity.constant:
+            return Judgement(
+                "undecided", "no enclosure is near to 0 for its size: equate the terms that cancel"
+            )
         return None
 
+    def _near(self, share: Fraction) -> tuple[Bound, Bound] | None:
+        """Bounds within that share of the claimed value. None if that may be 0, which has no size."""
+        ends = numbers.enclosure(self.value.node)
+        if not ends or ends[0] <= 0 <= ends[1]:
+            return None
+        margin = numbers.decimal(share * min(map(abs, ends)), False, 3)
+        return bound(">=", f"{self.value.text} - {margin}"), bound("<=", f"{self.value.text} + {margin}")
+
     def needs(self, guess: Guess) -> Iterator[Need]:
-        text, half = self.value.text, numbers.literal(CONSISTENT / 2)
-        near = list(self.likely(guess, bound(">=", f"{text} - {half}"), bound("<=", f"{text} + {half}")))
-        if len(near) < 2:
+        near = self._near(CONSISTENT / 2)
+        noise = bound(">=", -CONSISTENT), bound("<=", CONSISTENT)  # within which an estimate may stand for 0
+        if len(likely := list(self.likely(guess, *(near or noise)))) < 2:
             yield from self.likely(guess, Bound("<", self.value), Bound(">", self.value))
         else:
-            yield from near
+            yield from likely if near else ()
             yield from (Need(self.quantity, Bound(relation, self.value), True) for relation in (">=", "<="))
 
 

@@ -1,6 +1,6 @@
 """Claims about the shape of a formula: that it is monotone or convex, and where its maximum lies."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -21,7 +21,6 @@ from .wording import Math, Words
 
 # The order of the derivative, and its sign.
 SHAPES = {"increasing": (1, ">"), "decreasing": (1, "<"), "convex": (2, ">"), "concave": (2, "<")}
-KINDS = (*SHAPES, *(f"strictly {shape}" for shape in SHAPES))
 NOISE = Fraction(1, 10**12)  # of a floating-point estimate, relative to it
 
 
@@ -77,11 +76,20 @@ class Shaped(Relation):
         yield Need(self.weak, None)
 
 
-def _has_length(inequality: Quantity, variable: str) -> bool:
-    statement = inequality.low and inequality.low.probes[True]
+def _refuse_other_ranges(subject: Table, whole: Quantity, variable: str) -> None:
+    """The variable must range over one interval, whatever the others are, and leave their ranges alone."""
+    statement = whole.low and whole.low.probes[True]
     assert isinstance(statement, OnDomain)
+    for name, span in statement.spans.items():
+        used = {symbol for end in (span.lo, span.hi) if end for symbol in graph.symbols(end.node)}
+        if variable in used or (used and name == variable):
+            subject.fail(
+                f"the range of {variable} must not depend on a variable, nor another range on it", "vars"
+            )
     lo, hi, *_ = statement.spans[variable]
-    return not (lo and hi) or point.holds(Condition(graph.substitute(lo.node - hi.node, {}), strict=True))
+    if lo and hi and not point.holds(Condition(graph.substitute(lo.node - hi.node, {}), strict=True)):
+        # On one point every shape holds, whatever the derivative.
+        subject.fail(f"the range of {variable} must be more than one point", "vars")
 
 
 def read_shape(claim: Table, subject: Table, kind: str) -> Shaped:
@@ -94,15 +102,9 @@ def read_shape(claim: Table, subject: Table, kind: str) -> Shaped:
             )
     if vary not in subject.table("vars", optional=True):
         claim.fail(f"{quote(vary)} takes whole numbers, so there is no derivative in it", "vary")
-    let, own = subject.mapping("let"), set(map(plain, names.variables(subject)))
-    others = [subject.table(key, optional=True).data for key in names.RANGES]
-    in_any_range = names.used(replace(subject, data={"vars": others[0], "ints": others[1]}), let)
-    in_its_range = names.used(replace(subject, data={"vars": {vary: others[0][vary]}}), let)
-    if plain(vary) in in_any_range or own & in_its_range:
-        subject.fail(f"the range of {vary} must not depend on a variable, nor another range on it", "vars")
-
     _refuse_hidden(subject, "diff")
     whole = read_formula(_changed(subject, {"maximum": subject.text("formula")}, "formula"), "maximum")
+    _refuse_other_ranges(subject, whole, plain(vary))
     formula, *rest = whole.noun[1:]
     derivative = f"diff({formula}, {plain(vary)}{', 2' if order == 2 else ''})"
 
@@ -111,8 +113,6 @@ def read_shape(claim: Table, subject: Table, kind: str) -> Shaped:
         return read_formula(_changed(subject, data, "formula"), "inequality")
 
     weak = inequality(f"{sign}=")
-    if not _has_length(weak, plain(vary)):  # on one point every shape holds, whatever the derivative
-        subject.fail(f"the range of {vary} must be more than one point", "vars")
     sentence = (formula, f" is {kind} in ", Math(plain(vary)), *rest)
     return Shaped(inequality(sign) if kind.startswith("strictly") else weak, weak, sentence)
 
@@ -171,9 +171,9 @@ class Located(Relation):
 
 
 def read_location(
-    claim: Table, subject: Table, kind: str, spans: Sequence[tuple[Bound, Bound]], shown: str
+    claim: Table, subject: Table, kind: str, spans: Mapping[tuple[Bound, Bound], str], shown: str
 ) -> Located:
-    """`spans` are the ranges that count as right: the first plainly, and a second as cut short."""
+    """`spans` are the ranges that count as right, the narrowest first, each with a note for the verdict."""
     vary, constraints = plain(varied(claim, subject)), subject.data.get("where", [])
     constraints = [constraints] if isinstance(constraints, str) else constraints
 
@@ -183,8 +183,8 @@ def read_location(
         constraint = f"abs(2*{vary} - {lo} - {hi}) {relation} {hi} - {lo}"
         return read_formula(_changed(subject, {"where": [*constraints, constraint]}, "certificate"), kind)
 
-    notes = ("", "rounded or truncated")
-    rivals = [Rival(part(span, ">="), "proved", note) for span, note in zip(spans, notes, strict=False)]
-    rivals.append(Rival(part(spans[-1], "<="), "refuted"))
-    middle = sum(numbers.approximate(end.value.text) for end in spans[0]) / Fraction(2)
+    narrowest, widest = next(iter(spans)), list(spans)[-1]
+    rivals = [Rival(part(span, ">="), "proved", note) for span, note in spans.items()]
+    rivals.append(Rival(part(widest, "<="), "refuted"))
+    middle = sum(numbers.approximate(end.value.text) for end in narrowest) / Fraction(2)
     return Located(read_formula(subject, kind), rivals, vary, (Math(vary), shown), middle)

@@ -1,17 +1,20 @@
-"""A quantity's table, gathered from its name, a table's rows and the file's shared definitions."""
+"""A claim's quantities, gathered from their names, a table's rows and the file's shared definitions."""
 
+from collections.abc import Mapping, Set
+from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from ..base.project import Project
 from ..base.tomlfile import Place, Table
-from ..forecast.rules import NAMED
-from ..trusted.limits import quote
+from ..formats.notation import Notation
+from ..trusted.limits import InputError, quote
 from ..trusted.syntax import plain
-from . import names
-from .quantities import HOLDERS, Quantity, kind_of, read_quantity, used_names
+from . import keys, names
+from .exact import Digits
+from .names import FileNames, Resolved, Resolver
+from .quantities import Quantity, read_quantity
 
-LOCATIONS = {"argmax": "maximum", "argmin": "minimum"}
 MOST_PARTS = 100  # quantities that one uses, counted as often as they are reached
 
 
@@ -53,121 +56,142 @@ def _renamed(table: Table, old: str, new: str) -> Table:
     return replace(table, data=without(table, old).data | {new: table.data[old]})
 
 
+def given(file: FileNames, table: Table, key: str) -> Table:
+    """A quantity's table, given in place or by name."""
+    if not isinstance(table.data.get(key), str):
+        return _renamed(table.table(key), "constraints", "where")
+    if not file.named.data:
+        table.fail(f"no quantity is named {quote(table.text(key))}: name one under [quantity.NAME]", key)
+    name = table.text(key) if table.text(key) in file.named else table.choice(key, file.named)
+    return _renamed(file.named.table(name), "constraints", "where")
+
+
+class Subject(NamedTuple):
+    resolved: Resolved
+    located: bool  # whether the claim is about where the quantity is reached
+
+    @property
+    def table(self) -> Table:
+        return self.resolved.table
+
+    @property
+    def kind(self) -> str:
+        return keys.kind_of(self.table)
+
+
 class Subjects:
-    def __init__(self, file: Table, folder: Path) -> None:
-        self.file, self.folder = file, folder
-        self.named, self.shared = file.table("quantity", optional=True), file.mapping("let")
-        self.used = set[Place]()  # of the names that some claim's formulas use
-        self.defined = list[tuple[Table, str]]()  # the names of the claim that is being read
+    """Reads the quantities of one claim. For a point of a curve, `varied` is the name that it sets, and to what."""
 
-    def given(self, table: Table, key: str) -> Table:
-        """A quantity's table, given in place or by name."""
-        if not isinstance(table.data.get(key), str):
-            return _renamed(table.table(key), "constraints", "where")
-        if not self.named.data:
-            table.fail(f"no quantity is named {quote(table.text(key))}: name one under [quantity.NAME]", key)
-        name = table.text(key) if table.text(key) in self.named else table.choice(key, self.named)
-        return _renamed(self.named.table(name), "constraints", "where")
+    def __init__(self, file: FileNames, project: Project, varied: Mapping[str, str]) -> None:
+        self.file, self.project, self.varied = file, project, varied
+        self.resolver = Resolver(file, varied)
+        self.defined = list[tuple[Table, str]]()  # each name that the quantities define, with its table
+        self.used = set[Place]()  # of those that their formulas use
+        self.reached = 0  # parts
 
-    def inherited(self, layers: list[Table], claim: Table, key: str) -> tuple[Table, bool]:
-        """A quantity through the layers: a name replaces what came before, and a table adds to it.
-
-        Also returns whether the claim is about where that quantity is reached.
-        """
-        subjects: list[Table] = []
+    def inherited(self, layers: list[Table], claim: Table, key: str) -> Subject:
+        """A quantity through the layers: a name replaces what came before, and a table adds to it."""
+        tables, name = list[Table](), ""
         for layer in (layer for layer in layers if key in layer):
-            kept = [] if isinstance(layer.data[key], str) else subjects
-            subjects = [*kept, self.given(layer, key)]
-        located = any(key in subject for subject in subjects for key in LOCATIONS)
-        subjects = [part for subject in subjects for part in self._extremum(subject)]
-        if sum("where" in subject for subject in subjects) > 1:
-            subjects[-1].fail("the table has constraints too: list them all in each row instead", "where")
-        whole = self._completed(merged(*subjects) if subjects else claim.table(key))
-        self.refuse_hidden(whole, whole, "minus", "params", "free", *["instance"] * ("rule" in whole))
-        tables = [subject.table(holder, optional=True) for subject in subjects for holder in HOLDERS]
-        defined = [(table, name) for table in tables for name in table]
-        used = used_names(whole, [name for _, name in defined])
-        self.defined += defined
-        self.used |= {(*table.place, name) for table, name in defined if name in used}
-        return whole, located
-
-    def refuse_hidden(self, subject: Table, table: Table, *keys: str) -> None:
-        """The constants under these keys are read without the user's names, so an e there would be Euler's."""
-        own = {*self._own_names(subject), *map(names.head, self.shared)}
-        for key in keys:
-            hidden = (name for text in names.texts(table.data.get(key)) for name in names.misread(text, own))
-            for name in sorted(hidden):
-                table.fail(
-                    f"{quote(key)} cannot use your own {name}, which hides the built-in: rename it", key
-                )
-
-    def _extremum(self, subject: Table) -> list[Table]:
-        """In place of an `argmax`, which is a formula or the name of a maximum, that maximum."""
-        for key, kind in LOCATIONS.items():
-            if key in subject and subject.text(key) in self.named and not names.variables(subject):
-                if kind not in (named := self.given(subject, key)):
-                    subject.fail(f"the quantity {quote(subject.text(key))} is not a {kind}", key)
-                return [named, without(subject, key)]
-            subject = _renamed(subject, key, kind)
-        return [subject]
-
-    def _own_names(self, subject: Table) -> set[str]:
-        return {
-            names.head(name) for holder in (*HOLDERS, "free") for name in subject.table(holder, optional=True)
+            if isinstance(layer.data[key], str):
+                tables, name = [], layer.text(key)
+            tables.append(given(self.file, layer, key))
+        located = self._is_located(tables)
+        own = {name for table in tables for name in names.own(table)}
+        tables = [part for table in tables for part in self._extremum(table, own)]
+        if sum("where" in table for table in tables) > 1:
+            tables[-1].fail("the table has constraints too: list them all in each row instead", "where")
+        whole = self._at_point(merged(*tables) if tables else claim.table(key))
+        resolved = self.resolver.resolve(whole, name)
+        self.read_constants(whole, whole, *(k for k in keys.CONSTANTS if k != "instance" or "rule" in whole))
+        holders = [table.table(holder, optional=True) for table in tables for holder in keys.HOLDERS]
+        self.defined += [(holder, name) for holder in holders for name in holder]
+        self.used |= {
+            (*h.place, name) for h in holders for name in h if names.head(name) in resolved.mentions
         }
+        reached = self.varied.keys() & resolved.mentions - _ranging(whole)  # in whichever quantity it was set
+        self.used |= {(*holder.place, name) for holder, name in self.defined if names.head(name) in reached}
+        return Subject(resolved, located)
 
-    def _completed(self, subject: Table) -> Table:
-        """With those of the file's definitions that it uses and does not hide.
+    def _is_located(self, tables: list[Table]) -> bool:
+        """Refuses the keys that an `argmax` would pass over."""
+        first = next((i for i, table in enumerate(tables) if table.data.keys() & keys.LOCATIONS), None)
+        if first is None:
+            return False
+        for index, table in enumerate(tables):
+            if "minus" in table:
+                table.fail("'minus' does not go with an 'argmax' or 'argmin': add it to 'printed'", "minus")
+            if index > first:
+                keys.refuse_others(table, (*keys.LOCATIONS.values(),), (), "the table's 'argmax' or 'argmin'")
+        return True
 
-        Outside a `value`, a quantity that is one constant formula counts as such a definition, unless a name
-        in it is hidden.
-        """
-        kind, rule = kind_of(subject), subject.text("rule", "").strip()
-        if rule in NAMED or rule.lower().endswith((".csv", ".tsv", ".txt")):
-            return subject
-        own, let = self._own_names(subject), subject.mapping("let")
-        own |= {"x1", "x2", "mu"} if rule else set()
-        pool = {key: text for key, text in self.shared.items() if names.head(key) not in own}
-        used = names.used(subject, pool | let)
-        for name in self._parts(subject, used - set(map(names.head, pool))) if kind != "value" else ():
-            other = self.named.table(name)
-            if other.data.keys() == {"value"} and not own & names.used(other, self.shared):
-                pool[name] = other.text("value")
-        used = names.used(subject, pool | let)
-        shared = {key: text for key, text in pool.items() if names.head(key) in used}
-        return merged(made({"let": shared}, self.file), subject) if shared else subject
+    def _extremum(self, table: Table, own: set[str]) -> list[Table]:
+        """In place of an `argmax`, which is a formula or the name of a maximum, that maximum."""
+        for key, kind in keys.LOCATIONS.items():
+            is_name = (
+                key in table and table.text(key) in self.file.named and plain(table.text(key)) not in own
+            )
+            if is_name and not names.variables(table):
+                if kind not in (named := given(self.file, table, key)):
+                    table.fail(f"the quantity {quote(table.text(key))} is not a {kind}", key)
+                return [named, without(table, key)]
+            table = _renamed(table, key, kind)
+        return [table]
 
-    def _parts(self, subject: Table, used: set[str]) -> list[str]:
-        """The quantities among those names. One that is named like a built-in constant is not meant."""
-        free = used - self._own_names(subject) - {"pi", "e", "inf"}
-        text = " ".join([*subject.mapping("let").values(), *(subject.text(k, "") for k in names.FORMULAS)])
-        return sorted(name for name in free if name in self.named and f"{name}(" not in text)
+    def _at_point(self, quantity: Table) -> Table:
+        """With the curve's value for its name, wherever the quantity gives that name a value of its own."""
+        data = dict(quantity.data)
+        for holder in (holder for holder in ("let", "params") if holder in quantity):
+            data[holder] = {
+                key: text if plain(key) in _ranging(quantity) else self.varied.get(plain(key), text)
+                for key, text in quantity.mapping(holder).items()
+            }
+        for value in self.varied.values():
+            self.read_constants(quantity, made({"points": value}, quantity), "points")
+        return replace(quantity, data=data)
+
+    def read_constants(self, quantity: Table, table: Table, *constants: str) -> None:
+        """Those under these keys are read without the user's names, so an e there would be Euler's."""
+        own = names.own(quantity) | self.file.hiding
+        for key in constants:
+            for text in names.texts(table.data.get(key)):
+                for name in sorted(names.misread(text, own)):
+                    table.fail(
+                        f"{quote(key)} cannot use your own {name}, which hides the built-in: rename it", key
+                    )
+                if not Digits.match(text):
+                    with suppress(InputError):  # it is reported where the constant is read
+                        self.resolver.readings.read(Notation(), text)
 
     def quantity(
-        self, subject: Table, path: tuple[str, ...] = (), reached: list[str] | None = None
+        self, subject: Subject, path: tuple[str, ...] = (), hidden: Set[str] = frozenset()
     ) -> Quantity:
-        kind, parts = kind_of(subject), {}
-        reached = [] if reached is None else reached
-        if kind == "formula":
-            subject.fail(
-                "a 'formula' goes with a shape, such as is = \"increasing\"; or give a 'value'", kind
+        """`path` has the quantities that this one is a part of, and `hidden` the names that those define."""
+        table, parts = subject.table, {}
+        if subject.kind == "formula":
+            table.fail(
+                "a 'formula' goes with a shape, such as is = \"increasing\"; or give a 'value'", "formula"
             )
-        typed = kind in ("value", "maximum", "minimum", "inequality")
-        for name in self._parts(subject, names.used(subject, subject.mapping("let"))) if typed else ():
-            if kind != "value":
-                subject.fail(
-                    f"the quantity {quote(name)} can be used only in a 'value', or under 'than'", kind
+        own = names.own(table) - subject.resolved.borrowed - self.varied.keys()
+        for name, key in sorted(subject.resolved.parts.items()):
+            self.reached += 1
+            if name in path:
+                table.fail(f"the quantity {quote(key)} is defined in terms of itself", "value")
+            if self.reached > MOST_PARTS:
+                table.fail(f"the quantity {quote(key)} is over the limit of {MOST_PARTS} parts", "value")
+            part = self.inherited([made({"of": key}, table)], table, "of")
+            if part.located or part.kind == "inequality":
+                table.fail(f"the quantity {quote(key)} has no value that a formula can use", "value")
+            for other in sorted(part.resolved.borrowed & (own | hidden)):
+                table.fail(
+                    f"the quantity {quote(key)} uses the file's {other}, and not this claim's: rename one, "
+                    f"or write that quantity out with its own {other}",
+                    "value",
                 )
-            if name in path or len(reached) >= MOST_PARTS:
-                problem = (
-                    "is defined in terms of itself"
-                    if name in path
-                    else f"is over the limit of {MOST_PARTS} parts"
-                )
-                subject.fail(f"the quantity {quote(name)} {problem}", kind)
-            reached.append(name)
-            part, located = self.inherited([made({"of": name}, subject)], subject, "of")
-            if located or kind_of(part) == "inequality":
-                subject.fail(f"the quantity {quote(name)} has no value that a formula can use", kind)
-            parts[plain(name)] = self.quantity(part, (*path, name), reached)
-        return read_quantity(subject, self.folder, parts)
+            parts[name] = self.quantity(part, (*path, name), own | hidden)
+        return read_quantity(table, self.project, parts)
+
+
+def _ranging(quantity: Table) -> set[str]:
+    """The names that range over many values."""
+    return {plain(name) for key in (*keys.RANGES, "free") for name in quantity.table(key, optional=True)}

@@ -6,7 +6,7 @@ import logging
 import os
 import stat
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -111,6 +111,8 @@ def ensure_writable(path: Path) -> None:
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"cannot write {name(path)}: it is not a regular file")
+        if path.exists() and not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK)):
+            raise InputError(f"cannot write {name(path)}: it is read-only")
         draft = _draft(path.resolve())
         draft.touch()
         draft.unlink()
@@ -158,7 +160,7 @@ def ensure_folder(path: Path) -> None:
         raise InputError(f"cannot make the folder {name(path)}: {error.strerror}") from None
 
 
-def files_below(folder: Path) -> Iterator[Path]:
+def files_below(folder: Path, wanted: Callable[[Path], bool] = lambda _: True) -> Iterator[Path]:
     """In order of name, through links, and each folder once. What cannot be listed is given as if it were a
     file, so that its reader reports it."""
     waiting, seen = [folder], set[str]()
@@ -169,7 +171,7 @@ def files_below(folder: Path) -> Iterator[Path]:
         elif (real := os.path.realpath(path)) not in seen:
             seen.add(real)
             try:
-                waiting += sorted(path.iterdir(), reverse=True)
+                waiting += sorted(filter(wanted, path.iterdir()), reverse=True)
             except OSError:
                 yield path
 

@@ -5,6 +5,8 @@ import click
 
 from ..auditing import engine, reports
 from ..auditing.reports import terminal
+from ..base.outputs import Output, sealed
+from ..base.project import Project
 from ..running.run import Run
 from . import display
 from .options import command, run_options
@@ -18,6 +20,13 @@ from .options import command, run_options
 @click.option(
     "--report", multiple=True, metavar="FILE", help="Also write a .html, .md, .xml, .tex or .json report."
 )
+@click.option("--force", is_flag=True, help="Replace a report's file, whatever it holds.")
+@click.option(
+    "--allow",
+    multiple=True,
+    metavar="FOLDER",
+    help="Let the claims file reach this folder, outside its project.",
+)
 @run_options
 def audit(
     claims: str,
@@ -25,18 +34,22 @@ def audit(
     expected: bool,
     only: list[str],
     report: list[str],
+    force: bool,
+    allow: list[str],
     options: dict[str, Any],
     as_json: bool,
 ) -> int:
     """Give a verdict on every claim in a claims file."""
-    for target in report:
-        reports.prepare(Path(target))
+    project = Project.around(Path(claims).parent, allow)
+    outputs = [Output(Path(target), force, project=project) for target in report]
+    for output in outputs:
+        reports.prepare(output)
     with display.progress() as progress:
-        found = engine.audit(Path(claims), Run(**options, progress=progress), replay, only)
-    for target in report:
-        reports.write(found, Path(target), expected)
+        found = engine.audit(Path(claims), project, Run(**options, progress=progress), replay, only)
+    for output in outputs:
+        output.write(reports.render(found, output.path.suffix, expected))
     if as_json:
-        display.print_json(found.to_json())
+        print(sealed(reports.render(found, ".json"), ".json").decode(), end="", flush=True)
     else:
         terminal.show(found, expected)
     return found.exit_code(expected)

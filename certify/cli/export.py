@@ -14,7 +14,7 @@ from .options import command, json_option
 @command()
 @click.argument("certificate")
 @click.option("--coq", "folder", required=True, metavar="FOLDER", help="Where the Coq files go.")
-@click.option("--force", is_flag=True, help="Replace files that are there already.")
+@click.option("--force", is_flag=True, help="Replace the files in the folder, whatever they hold.")
 @click.option(
     "--tolerance",
     default="1e-6",

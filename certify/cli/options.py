@@ -219,7 +219,7 @@ def job_options(function: Callback) -> Callback:
         click.option(
             "--output", metavar="FILE", help="Where the certificate goes.  [default: a readable name, here]"
         ),
-        click.option("--force", is_flag=True, help="Replace the output, whatever it holds."),
+        click.option("--force", is_flag=True, help="Replace each file that is written, whatever it holds."),
         click.option("--certificate", metavar="FILE", help="No search: FILE must establish this statement."),
     )
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ..base.outputs import Output
 from ..base.result import Result
 from ..plots import canvas
 from ..running.run import Run, Stopped
@@ -22,8 +23,9 @@ plot_option = click.option("--plot", metavar="FILE", help="Also draw a picture: 
 def plotter(plot: str | None, options: dict[str, Any]) -> Callable[[Result, Callable[[], "Figure"]], Result]:
     """Checks the path now. What it returns adds the picture to a result, and never changes the verdict."""
     run = Run(time_limit=options["time_limit"], memory_limit=options["memory_limit"])
+    output = Output(Path(plot or ""), options["force"])
     if plot is not None:
-        canvas.check_path(Path(plot))
+        canvas.prepare(output)
         for key in ("output", "certificate"):
             if options[key] and Path(options[key]).resolve() == Path(plot).resolve():
                 raise InputError(f"--plot and --{key} name the same file")
@@ -36,7 +38,7 @@ def plotter(plot: str | None, options: dict[str, Any]) -> Callable[[Result, Call
                 raise InputError("the certificate is rejected")
             if run.time_left <= 0:
                 raise InputError("the time limit ran out")
-            run.apart(lambda _: canvas.save(draw(), Path(plot)))
+            run.apart(lambda _: canvas.save(draw(), output))
         except (InputError, Stopped) as error:
             logging.getLogger("certify").warning("there is no plot: %s", error)
             return replace(result, details=result.details | {"plot": None})

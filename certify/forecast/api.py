@@ -10,6 +10,7 @@ from typing import Any, Unpack
 from .. import jobs
 from ..base import files, numbers
 from ..base.numbers import Number
+from ..base.outputs import Output
 from ..base.result import Result
 from ..running import output
 from ..running.run import Options, Run, limited
@@ -149,7 +150,7 @@ def mixture(
 ) -> Result:
     """Search for a hard mixture of two instances, write it to the file, and prove its bound as `lower` does.
 
-    By default the file is named after the setting. One that holds anything else is never replaced.
+    By default the file is named after the setting. Only `force` replaces one that is not our unchanged output.
     """
     from ..search.forecast.mixture import hard_mixture
 
@@ -160,11 +161,15 @@ def mixture(
         raise InputError("mixture searches, and replays nothing: give the certificate to lower, or to check")
     if target is not None:
         jobs.constant(target, "the target")
-    files.ensure_writable(path)
-    content = mixtures.as_toml(setting, loss, hard_mixture(setting, loss, lambda: run.tick("search", 0.0, 0)))
-    if path.exists() and files.read_bytes(path) != content:
-        raise InputError(f"{files.name(path)} holds something else: name another file, or delete it")
-    files.write(path, content)
+    if run.output and (run.output.suffix.lower() == ".toml" or run.output.resolve() == path.resolve()):
+        raise InputError(
+            f"--output names the certificate, and not the mixture: write certify mixture {files.name(run.output)}"
+        )
+    written = Output(path, run.force, ".toml")
+    written.guard()
+    written.write(
+        mixtures.as_toml(setting, loss, hard_mixture(setting, loss, lambda: run.tick("search", 0.0, 0)))
+    )
     searched = time.monotonic() - run.started
     result = lower(path, target, **options)
     return replace(

@@ -12,7 +12,7 @@ from ..trusted.syntax import Scope, identifier, signature
 from .notation import Notation
 
 Range = str | Sequence[Number]  # two ends, or text such as "0:1" and "(0, 1 - x]"
-_INFINITE = re.compile(r"[-−+]?\s*(inf|infinity|oo|∞|\\infty)", re.IGNORECASE)
+INFINITE = re.compile(r"[-−+]?\s*(inf|infinity|oo|∞|\\infty)", re.IGNORECASE)
 
 
 def _top_level(text: str, mark: str) -> list[str]:
@@ -62,7 +62,7 @@ def read_range(name: str, given: Range, names: Notation, scope: Scope, earlier: 
     lo, hi, brackets = split(name, given)
     ends, opening, closing, varies = [lo, hi], brackets[0], brackets[1], False
     for side, end in enumerate(ends):
-        if _INFINITE.fullmatch(end) and end.lstrip("-−+ ") not in names.own:
+        if INFINITE.fullmatch(end) and end.lstrip("-−+ ") not in names.own:
             if (end[0] in "-−") == bool(side):
                 raise InputError(f"the range of {name} is empty: it cannot {('begin', 'end')[side]} at {end}")
             if "inf" in names.own:

@@ -5,10 +5,10 @@ import textwrap
 import warnings
 from fractions import Fraction
 from importlib.util import find_spec
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..base import files, numbers
+from ..base.outputs import Output
 from ..base.result import Result, needs_extra, printable
 from ..trusted.limits import InputError
 
@@ -18,23 +18,23 @@ if TYPE_CHECKING:
 FORMATS = {".png": {"Software": None}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
 
-def check_path(path: Path) -> None:
+def prepare(output: Output) -> None:
     """Fail now, and not after the proof."""
-    if path.suffix.lower() not in FORMATS:
-        raise InputError(f"cannot plot to {files.name(path)}: the name must end in .png, .svg or .pdf")
+    if output.path.suffix.lower() not in FORMATS:
+        raise InputError(f"cannot plot to {files.name(output.path)}: the name must end in .png, .svg or .pdf")
     if find_spec("matplotlib") is None:
         raise needs_extra("plots need Matplotlib", "matplotlib")
-    files.ensure_writable(path)
+    output.guard()
 
 
-def save(figure: "Figure", path: Path) -> None:
+def save(figure: "Figure", output: Output) -> None:
     import matplotlib
 
-    kind, picture = path.suffix.lower(), io.BytesIO()
+    kind, picture = output.path.suffix.lower(), io.BytesIO()
     with matplotlib.rc_context({"svg.hashsalt": "certify"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(picture, format=kind[1:], dpi=150, metadata=FORMATS[kind])
-    files.write(path, picture.getvalue())
+    output.write(picture.getvalue())
 
 
 def plain(text: str, width: int = 75, size: int = 10) -> dict[str, Any]:

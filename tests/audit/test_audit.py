@@ -13,6 +13,7 @@ import certify
 from certify.auditing.claims import read_claims
 from certify.auditing.engine import _Auditor
 from certify.base import files
+from certify.base.project import Project
 from certify.cli.main import run
 from certify.running.run import Run
 
@@ -70,7 +71,7 @@ CASES = {
     "at least": (PEAK, "at least", "0.367879", "", "proved"),
     "not at least": (PEAK, "at least", "0.36788", "", "refuted"),
     "irrational equality": (PEAK, "exactly", "exp(-1)", "", "proved"),
-    "all but equal": (f'{{ value = "{MACHIN}" }}', "exactly", "0", "", "consistent"),
+    "all but equal": (f'{{ value = "1e-30*(1 + {MACHIN})" }}', "exactly", "1e-30", "", "consistent"),
     "false equality": (PEAK, "exactly", "0.36787944", "", "refuted"),
     "equality at an end": ('{ maximum = "x^2", vars = { x = [0, 2] } }', "exactly", "4", "", "proved"),
     "shifted": (PEAK[:-1] + ', minus = "0.36" }', "approximately", "0.008", "", "proved"),
@@ -116,12 +117,13 @@ CASES = {
     ),
     "best in a range": (*best("0.5", "0.5"), "proved"),
     "not best in a range": (*best("0.5", "0.7"), "refuted"),
-    "best, cut short of the end": (*towards("c/2", "0, 0.99", "0.99", "0.9"), "proved"),
+    "best, cut short of the end": (*towards("c/2", "0, 0.999", "0.999", "0.99"), "proved"),
+    "best, cut too short": (*towards("c/2", "0, 0.99", "0.99", "0.9"), "refuted"),
     "best more than a unit on": (*towards("c/4", "0, 1.1", "1.1", "0.9"), "refuted"),
-    "best a whole unit on": (*towards("c/2", "0, 1", "1", "0.9"), "undecided"),  # false, but a tie
-    "near the best, a unit on": (*towards("c/2", "0, 1", "0.97", "0.9"), "undecided"),
-    "near the best, a unit back": (*towards("-c/2", "-1, 0", "-0.97", "-0.9"), "undecided"),
-    "all but the best is cut to 0": (*towards("c/2", "0, 1", "0.7", "0"), "undecided"),
+    "best a whole unit on": (*towards("c/2", "0, 1", "1", "0.99"), "undecided"),  # false, but a tie
+    "near the best, a unit on": (*towards("c/2", "0, 1", "0.997", "0.99"), "undecided"),
+    "near the best, a unit back": (*towards("-c/2", "-1, 0", "-0.997", "-0.99"), "undecided"),
+    "the best is not cut to 0": (*towards("c/2", "0, 1", "0.7", "0"), "refuted"),
     "least": (best("0.5", "")[0], "approximately", "0.25", "", "proved"),
 }
 
@@ -301,8 +303,9 @@ def test_each_stored_certificate_would_be_missed(path, monkeypatch):
         "certify.judge.verdicts.establish",
         lambda _, run, path: certify.Result("proved", "", certificate=path),
     )
-    file = read_claims(path)
-    auditor = _Auditor(file.folder, file.others, Run(), replay=True)
+    project = Project.around(path.parent, [ROOT])
+    file = read_claims(path, project)
+    auditor = _Auditor(file.folder, file.others, project, Run(), replay=True)
     findings, entries = list(map(auditor.finding, file.claims)), auditor.store.entries
     assert not any(finding.surprising for finding in findings)
     for lost in (entry.path for entry in entries if entry.own):
@@ -313,10 +316,12 @@ def test_each_stored_certificate_would_be_missed(path, monkeypatch):
 
 
 def test_only():
-    found = certify.audit(PAPER, replay=True, only=["double-counting", "mixture-unknown/reply-*"])
+    found = certify.audit(
+        PAPER, replay=True, allow=[ROOT], only=["double-counting", "mixture-unknown/reply-*"]
+    )
     assert len(found.claims) == 10 and found
     with pytest.raises(certify.InputError, match="did you mean 'separation'"):
-        certify.audit(PAPER, replay=True, only="seperation")
+        certify.audit(PAPER, replay=True, allow=[ROOT], only="seperation")
 
 
 CURVE = """[[curve]]
@@ -473,7 +478,7 @@ def test_assert_proves(stored):
 
 
 def test_the_paper_is_transcribed_without_a_fault():
-    claims = read_claims(PAPER).claims
+    claims = read_claims(PAPER, Project.around(PAPER.parent, [ROOT])).claims
     assert [claim.reason for claim in claims if claim.faulty] == []
     assert sum(claim.curve is not None for claim in claims) == 27 + 28
 

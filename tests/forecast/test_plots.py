@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 import certify
+from certify.base.outputs import Output
 from certify.cli.main import run
 from certify.forecast import plots
 from certify.forecast.tuning import family_topic
@@ -82,7 +83,7 @@ def test_users_text_is_not_read_as_markup(tmp_path):
     figure = plots.regret_curves(
         family_topic("c", {"c": (0, 1)}, {}), curves, certify.Result("undecided", "")
     )
-    canvas.save(figure, tmp_path / "f.svg")
+    canvas.save(figure, Output(tmp_path / "f.svg"))
     assert ElementTree.parse(tmp_path / "f.svg").getroot().tag.endswith("svg")
     assert figure.axes[0].get_xlabel() == name
     assert figure.axes[0].get_legend_handles_labels()[1] == [

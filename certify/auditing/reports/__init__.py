@@ -1,10 +1,9 @@
 """The findings as files. In each format, text from a claims file stays text."""
 
 import json
-from pathlib import Path
 
 from ...base import files
-from ...trusted.certificate import FORMAT
+from ...base.outputs import Output
 from ...trusted.limits import InputError
 from ..findings import Audit
 from . import junit, latex, markdown, page
@@ -12,24 +11,19 @@ from . import junit, latex, markdown, page
 SUFFIXES = (".html", ".md", ".xml", ".tex", ".json")
 
 
-def prepare(path: Path) -> None:
+def prepare(report: Output) -> None:
     """Fail before the audit, and not after it, if this report cannot be written."""
+    path = report.path
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"{files.name(path)}: a report's name ends in one of {', '.join(SUFFIXES)}")
-    files.ensure_writable(path)
-    old = files.read_bytes(path).strip() if path.exists() else b""
-    if FORMAT.encode() in old[:100] or path.name.lower().endswith(".cert.json"):
+    if path.name.lower().endswith(".cert.json"):
         raise InputError(f"{files.name(path)} is a certificate's name: choose another for the report")
-    if (
-        path.suffix.lower() == ".tex" and old and not old.startswith(latex.MARK.encode())
-    ):  # the paper, perhaps
-        raise InputError(f"{files.name(path)} is not an earlier report: choose another name")
+    report.guard()
 
 
-def write(audit: Audit, path: Path, expected: bool = False) -> None:
-    """The suffix decides the format. With `expected`, a failure is a verdict that the file does not expect."""
-    prepare(path)
-    match path.suffix.lower():
+def render(audit: Audit, suffix: str, expected: bool = False) -> bytes:
+    """With `expected`, a failure is a verdict that the file does not expect."""
+    match suffix.lower():
         case ".html":
             text = page.render(audit, expected)
         case ".md":
@@ -38,6 +32,8 @@ def write(audit: Audit, path: Path, expected: bool = False) -> None:
             text = junit.render(audit, expected)
         case ".tex":
             text = latex.render(audit)
-        case _:
+        case ".json":
             text = json.dumps(audit.to_json(), indent=2) + "\n"
-    files.write(path, text.encode(errors="backslashreplace"))
+        case _:
+            raise ValueError(f"no report ends in {suffix}")
+    return text.encode(errors="backslashreplace")

@@ -23,6 +23,7 @@ class Point(NamedTuple):
     printed: float
     ends: tuple[float, float] | None
     misses: tuple[float, float] | None  # the ends less the printed value, in units of its last digit
+    may_be_cut: bool  # whether any value that gives the digits when cut short is right
     finding: Finding
 
 
@@ -34,7 +35,9 @@ def _point(finding: Finding) -> Point:
         ends = numbers.as_float(low), numbers.as_float(high)
         misses = numbers.as_float(low / unit - digits.units), numbers.as_float(high / unit - digits.units)
     x = numbers.as_float(numbers.approximate(finding.claim.x or ""))
-    return Point(x, numbers.as_float(digits.units * unit), ends, misses, finding)
+    return Point(
+        x, numbers.as_float(digits.units * unit), ends, misses, digits.tolerated[1].relation == "<", finding
+    )
 
 
 def _values(axes: Axes, points: list[Point]) -> None:
@@ -50,7 +53,7 @@ def _values(axes: Axes, points: list[Point]) -> None:
 
 def _misses(axes: Axes, points: list[Point]) -> None:
     axes.axhspan(-0.5, 0.5, color="#dcefe0", label="rounds to the printed value")
-    if all(p.printed > 0 for p in points):
+    if all(p.printed > 0 and p.may_be_cut for p in points):
         axes.axhspan(0.5, 1, color="#fdf0cf", label="gives it if truncated")
     reach = [-1.0, 2.0]
     for p in points:

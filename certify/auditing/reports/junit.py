@@ -30,9 +30,16 @@ def render(audit: Audit, expected: bool) -> str:
         if outcome := _outcome(finding, expected):
             message = ": ".join(filter(None, [finding.verdict, rows.note(finding, expected, audit)]))
             element = ElementTree.SubElement(case, outcome, message=message, type=finding.verdict)
-            element.text = f"{message}\n{rows.plain(finding.statement)}"  # GitLab shows only this
-        lines = [f"{finding.verdict}: {finding.statement}", finding.claim.where, finding.claim.text]
+            shown = [message, finding.statement, *finding.remarks]
+            element.text = "\n".join(map(rows.plain, shown))  # GitLab shows only this
+        lines = [
+            f"{finding.verdict}: {finding.statement}",
+            rows.note(finding, expected, audit),
+            *finding.remarks,
+        ]
         lines += [
+            finding.claim.where,
+            finding.claim.text,
             finding.enclosure,
             *(f"{story.path(audit, result)} {result.digest}" for result in finding.evidence),
         ]

@@ -6,7 +6,6 @@ from ..findings import Audit, Finding
 from ..wording import Math, Words
 from . import rows, story
 
-MARK = "% Written by certify audit."
 WIDTHS = (0.16, 0.22, 0.59)  # of the line
 
 
@@ -35,6 +34,7 @@ def _row(audit: Audit, finding: Finding) -> str:
         _typeset(story.statement(finding), own) + (" Here" if story.definitions(finding) else ""),
         *(rf"\hangindent=2em \quad {typeset.latex(text, own)}" for text in story.definitions(finding)),
         escape(story.local(audit, story.outcome(finding))),
+        *map(escape, story.remarks(finding)),
         f"Witness: {_typeset(witness, own)}." if witness else "",
         source and rf"{{\scriptsize {source}\par}}",
     ]
@@ -48,7 +48,7 @@ def render(audit: Audit) -> str:
     title = escape(f"“{audit.title}”") + (f" ({escape(byline)})" if byline else "")
     return "\n".join(
         [
-            rf"{MARK} It needs \usepackage{{array,booktabs,longtable}}.",
+            r"% Written by certify audit. It needs \usepackage{array,booktabs,longtable}.",
             rf"\par\noindent\textbf{{{opening.headline}}} {escape(' '.join(opening.details))}\par",
             r"\begingroup\footnotesize\setlength{\tabcolsep}{0.007\linewidth}\setlength{\LTcapwidth}{\linewidth}",
             rf"\begin{{longtable}}{{@{{}}{columns}@{{}}}}",

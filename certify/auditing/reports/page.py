@@ -122,6 +122,7 @@ class _Cards:
             parts.append(tag("div", tag("b", "Claim: "), *_typeset(words, own), *here, class_="statement"))
         if outcome := story.outcome(finding):
             parts.append(tag("p", *[tag("b", "Found: ")] * bool(words), story.local(self.audit, outcome)))
+        parts += [tag("p", tag("small", remark)) for remark in story.remarks(finding)]
         if finding.witnessed and (values := story.witness(finding)):
             witness = tag("div", tag("b", "Witness: "), *_typeset(values, own), class_="statement")
             instance = _instance(finding.witnessed)
@@ -162,8 +163,16 @@ class _Cards:
             count = f" {same} of {len(rest) + 1}; the rest " if same <= len(rest) else ""
             others = " or ".join(dict.fromkeys(f.verdict for f in rest if f.verdict != first.verdict))
             about = tag("div", self.link(first), ". ", story.text(first) or first.id)
-            lines.append([about, tag("div", _mark(first), tag("small", count + others))])
+            notes = [tag("p", tag("small", note)) for note in _qualifications([first, *rest])]
+            lines.append([about, tag("div", _mark(first), tag("small", count + others), *notes)])
         return [tag("h2", "Main results"), _table(("result", "verdict"), lines)] if lines else []
+
+
+def _qualifications(findings: Sequence[Finding]) -> list[str]:
+    """What a line that says "proved" of all these must not leave out."""
+    notes = (note for f in findings if f.verdict == "proved" for note in (f.message, *f.remarks) if note)
+    first, *others = dict.fromkeys(notes) or [""]
+    return [first + f"; {len(others)} more such below" * bool(others)] if first else []
 
 
 def _figure(curve: Curve, findings: Sequence[Finding]) -> Html:

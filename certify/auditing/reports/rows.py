@@ -16,17 +16,15 @@ def note(finding: Finding, expected: bool, audit: Audit | None = None) -> str:
     """With the `audit`, paths start from the folder of its claims file."""
     surprise = f"EXPECTED {finding.claim.expectation}" if expected and finding.surprising else ""
     size = f" ({finding.miss.words})" if finding.miss and finding.grade != "counterexample" else ""
-    text = plain(": ".join(filter(None, [surprise, finding.message])) + size)
-    return story.local(audit, text) if audit else text
+    message = finding.message if audit is None else story.local(audit, finding.message)
+    return plain(": ".join(filter(None, [surprise, message])) + size)
 
 
 def cells(finding: Finding, expected: bool = False, audit: Audit | None = None) -> list[str]:
     claim = finding.claim
     texts = [finding.verdict, claim.id, claim.where, finding.printed, finding.enclosure]
-    return [
-        *map(plain, texts),
-        note(finding, expected, audit) or ("" if claim.printed else plain(finding.statement)),
-    ]
+    said = note(finding, expected, audit) or ("" if claim.printed else finding.statement)
+    return [*map(plain, texts), plain("; ".join(filter(None, [said, *finding.remarks])))]
 
 
 def gravest_first(audit: Audit, expected: bool = False) -> list[Finding]:

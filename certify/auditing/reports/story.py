@@ -1,6 +1,7 @@
 """What the reports for people share: the opening, the order of the claims, and each claim in words."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -28,7 +29,7 @@ SECTIONS = {
         "Unsupported",
         "These are not refuted, but do not follow from the evidence given for them.",
     ),
-    "consistent": ("Consistent", "These exact equalities are enclosed to 1e-9, and not proved."),
+    "consistent": ("Consistent", "These exact equalities are enclosed to 1 part in 10^9, and not proved."),
     "unchecked": ("Unchecked", "These were not checked, for the reasons given."),
     "proved": ("Proved", "Each is established by interval or exact arithmetic."),
 }
@@ -39,7 +40,7 @@ _FATES = {
     "refuted": "refuted",
     "undecided": "undecided",
     "unsupported": "not supported by the evidence given",
-    "consistent": "confirmed to 1e-9 but not proved",
+    "consistent": "confirmed to nine digits but not proved",
     "unchecked": "not checked",
 }
 
@@ -153,6 +154,10 @@ def outcome(finding: Finding) -> str:
     return " ".join(f"{part.rstrip('.')}." for part in parts if part)
 
 
+def remarks(finding: Finding) -> list[str]:
+    return [f"Note: {remark}." for remark in finding.remarks]
+
+
 def witness(finding: Finding) -> Words:
     values = finding.witnessed.witness if finding.witnessed and finding.verdict == "refuted" else None
     pairs = (part for name, value in (values or {}).items() for part in (", ", Math(f"{name} = {value}")))
@@ -170,9 +175,14 @@ def path(audit: Audit, result: Result) -> str:
 
 
 def local(audit: Audit, text: str) -> str:
-    """A message, without the folder of the claims file."""
-    folder = Path(audit.file).parent
-    return text.replace(f"{folder}{os.sep}", "") if folder.name else text
+    """A message, in which paths start from the folder of the claims file."""
+    folder = Path(os.path.normpath(Path(audit.file).parent))
+    above = [folder, *folder.parents] if folder.is_absolute() else [folder]
+    starts = {f"{place}{os.sep}": "../" * steps for steps, place in enumerate(above) if place.name}
+    if (given := Path(audit.file).parent).name:
+        starts = {f"{given}{os.sep}": ""} | starts
+    pattern = rf"(?<![\w/.-])(?:{'|'.join(map(re.escape, starts))})"
+    return re.sub(pattern, lambda start: starts[start[0]], text) if starts else text
 
 
 def effort(result: Result) -> str:

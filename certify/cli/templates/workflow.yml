@@ -1,5 +1,5 @@
 # Replays the audit's certificates. It fails if a verdict changes, or if a certificate is missing or damaged.
-name: certify
+name: NAME
 on: [push, pull_request]
 permissions:
   contents: read
@@ -7,8 +7,8 @@ jobs:
   audit:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
       # The wheel is the copy of certify that wrote this file.
@@ -18,7 +18,7 @@ jobs:
       - if: always()
         run: test ! -f audit.md || cat audit.md >> "$GITHUB_STEP_SUMMARY"
       - if: always()
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v7
         with:
           name: audit
           path: audit.html

@@ -7,8 +7,9 @@ from importlib import resources
 from pathlib import Path
 
 from ...base import files
+from ...base.outputs import Output
+from ...base.project import Project
 from ...trusted.certificate import Certificate
-from ...trusted.limits import InputError
 from . import claims, margins
 
 
@@ -30,23 +31,23 @@ def export(
 ) -> Certificate:
     """Returns the certificate whose statement was written, which differs for an exact extremum.
 
-    A file that is there already is left alone if it is the same, and otherwise replaced only by `force`.
+    Only `force` replaces a file that is not our unchanged output.
     """
+    project = Project.around(folder)
+    if folder.is_dir():
+        Output(folder / "Claim.v", force, project=project).guard()  # the likeliest obstacle, before any work
     written = margins.widened(certificate, tolerance)
     origin = (
         "" if written is certificate else f"{certificate.digest},\n    whose exact bounds are widened here"
     )
-    wanted = {folder / name: data for name, data in contents(written, origin).items()}
-    present = {path: files.read_bytes(path) for path in wanted if path.is_file()}
-    changed = {path: data for path, data in wanted.items() if present.get(path) != data}
-    for path in changed:
-        if path in present and not force:
-            raise InputError(
-                f"{files.name(path)} is there already, and differs: choose another folder, or --force"
-            )
-    for path in changed:
-        files.ensure_folder(path.parent)
-        files.ensure_writable(path)
-    for path, data in changed.items():
-        files.write(path, data)
+    wanted = {
+        Output(folder / name, force, project=project): data
+        for name, data in contents(written, origin).items()
+    }
+    for output in wanted:
+        output.refuse_stray_link()
+        files.ensure_folder(output.path.parent)
+        output.guard()
+    for output, data in wanted.items():
+        output.write(data)
     return written

@@ -1,0 +1,102 @@
+"""Where a claim is in the paper. In a claim `where` is a place, and in a quantity it is a constraint.
+
+A constraint that is taken for a place would be left out, and another claim judged. So what could be one is refused.
+"""
+
+import re
+import unicodedata
+from contextlib import suppress
+
+from ..base.tomlfile import Table
+from ..formats.notation import Notation
+from ..trusted.limits import InputError
+from ..trusted.macros import CONSTANTS
+from ..trusted.syntax import FUNCTIONS, Scope, plain
+from . import exact, names, wording
+from .names import FileNames
+
+MISPLACED = (
+    "a claim's 'where' is its place in the paper, and this is a constraint: put it in the quantity, as "
+    "constraints = [\"...\"]; if it is a place, name the key 'place'"
+)
+_RELATION = re.compile(r"[<>=≤≥≠⩽⩾≦≧≪≫∈∉＜＞＝]|\\(?:[lg][et]|ne|in|notin)|\b(?:in|is|are|between)\b")
+_LINKS = {
+    *(
+        "and",
+        "or",
+        "not",
+        "if",
+        "for",
+        "all",
+        "with",
+        "when",
+        "where",
+        "such",
+        "that",
+        "subject",
+        "to",
+        "only",
+    ),
+    *(
+        "in",
+        "is",
+        "are",
+        "between",
+        "even",
+        "odd",
+        "positive",
+        "negative",
+        "whole",
+        "integer",
+        "prime",
+        "inf",
+    ),
+}
+
+
+def read_place(table: Table) -> str:
+    if "place" in table and "where" in table:
+        table.fail(
+            "'place' and 'where' both give the place: put constraints under 'constraints', in 'of'", "where"
+        )
+    if isinstance(table.data.get("where"), list):
+        table.fail(MISPLACED, "where")
+    return table.text("place", table.text("where", ""))
+
+
+def refuse_constraint(layer: Table, quantity: Table, file: FileNames) -> None:
+    """If the `where` of a claim, a table or a row reads as a condition on the quantity's names."""
+    read_place(layer)
+    whole, own = layer.text("where", ""), names.own(quantity)
+    let = quantity.mapping("params") | quantity.mapping("let")
+    variables = own - set(map(names.head, let)) | set(map(plain, quantity.table("free", optional=True)))
+    known = own | file.hiding
+    notation = Notation(variables, known) if whole else Notation()
+    for text in filter(str.strip, {whole, *wording.outside_brackets(whole, "[,;:]| and ")}):
+        try:
+            read = notation.plain(text)
+        except InputError:
+            read = text
+        if any(_is_condition(form, known, own) for form in (text, read)) and not _is_so(read, let):
+            layer.fail(MISPLACED, "where")
+
+
+def _is_condition(text: str, known: set[str], own: set[str]) -> bool:
+    """Whether it relates some of the quantity's own names, with no word of prose. It need not be well formed."""
+    spelt = re.sub(r"\\([A-Za-z]+)", lambda macro: f" {macro[1]} " * (macro[1] in known), text)
+    spelt = "".join(c if c in "₀₁₂₃₄₅₆₇₈₉" else unicodedata.normalize("NFKC", c) for c in spelt)
+    meant = set[str]()
+    for word in map(plain, re.findall(r"[A-Za-zα-ω][A-Za-z0-9_₀-₉]*", spelt)):
+        letters = set(re.findall(r"[A-Za-z]", word))
+        if word in known or letters <= known:  # such as xy, or the x2 of a superscript
+            meant |= {word} if word in known else letters
+        elif len(word) > 2 and word.lower() not in {*_LINKS, *FUNCTIONS, *CONSTANTS}:
+            return False
+    return bool(meant & own and _RELATION.search(text))
+
+
+def _is_so(text: str, let: dict[str, str]) -> bool:
+    """Whether it only repeats what the quantity says of its constants, as "c = 2" may."""
+    with suppress(InputError):
+        return exact.holds(Scope((), Notation(defined=let).definitions(let)).claim(text).truth)
+    return False
