@@ -1,16 +1,19 @@
 """A certificate names sides, switches, facts and parts by number, so what its statement becomes is frozen.
 
 tests/corpus/v1-regions.txt holds the digests that release 1.0.0 gives, and v2-regions.txt those of release 1.1.0.
-Never regenerate them.
+small-regions.txt is from release 1.1.0 too, for small certificates that both releases made. Never regenerate them.
 """
 
 import hashlib
+import json
 from pathlib import Path
 
 import pytest
 
 from certify.trusted import graph
 from certify.trusted.certificate import read_certificate
+from certify.trusted.check import check
+from certify.trusted.derivation.steps import STEPS
 
 CORPUS = Path(__file__).parent.parent / "corpus"
 FILES = sorted([*CORPUS.glob("v1/*.cert.json"), *CORPUS.glob("v2/*.cert.json")])
@@ -56,3 +59,17 @@ def test_a_certificate_keeps_its_regions(path):
 @pytest.mark.parametrize("line", range(1, len(DERIVATIONS) + 1))
 def test_a_derivation_keeps_its_regions(line):
     assert digests(DERIVATIONS[line - 1]) == pinned("v2", f"derivations.jsonl:{line}")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("path", sorted(CORPUS.glob("small/*.jsonl")), ids=lambda path: path.name)
+def test_small_certificates_keep_their_regions_and_replay(path):
+    for number, line in enumerate(path.read_bytes().splitlines(), 1):
+        assert digests(line) == pinned("small", f"{path.name}:{number}"), line
+        assert check(read_certificate(line)), line
+
+
+def test_the_small_derivations_take_every_step_of_their_release():
+    lines = (CORPUS / "small/1.1.0-derivations.jsonl").read_text().splitlines()
+    taken = {step[0] for line in lines for step in json.loads(line)["proof"].get("steps", [])}
+    assert taken == {*[*STEPS][:13]}
