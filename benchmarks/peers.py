@@ -17,8 +17,8 @@ from typing import Any
 from certify.base import numbers
 from certify.search.climb import Terrain
 from certify.search.subject import subject_of
-from certify.trusted import graph
-from certify.trusted.graph import Node
+from certify.trusted.core import graph
+from certify.trusted.core.graph import Node
 
 MARGIN = 1e-6
 

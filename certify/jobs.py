@@ -15,9 +15,9 @@ from .judge import door, forecast, verdicts
 from .running import child, output
 from .running.run import Options, Run
 from .trusted.certificate import read_statement
-from .trusted.forecast.regret import Regret
 from .trusted.limits import InputError, Rejected
-from .trusted.statement import Statement, number
+from .trusted.statements.statement import Statement, number
+from .trusted.theories.forecast.regret import Regret
 
 
 def constant(value: Number, what: str) -> str:

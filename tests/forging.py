@@ -6,10 +6,10 @@ from tampering import draft
 from certify.binary64.replay import BINARY64
 from certify.trusted.certificate import read_certificate
 from certify.trusted.check import check
+from certify.trusted.core.region import halves
+from certify.trusted.core.tree import LeafHint
 from certify.trusted.limits import InputError, Rejected
-from certify.trusted.region import halves
 from certify.trusted.replay import ARB, Prover
-from certify.trusted.tree import LeafHint
 
 both = pytest.mark.parametrize("arithmetic", [ARB, BINARY64], ids=lambda arithmetic: arithmetic.name)
 NAMES = {

@@ -15,14 +15,14 @@ from tampering import Draft, draft, tampered, unpacked
 
 from certify.formats import notation
 from certify.formats.smtlib import read_smtlib
-from certify.trusted import graph, logic, point, tree
 from certify.trusted.certificate import read_certificate, read_statement
+from certify.trusted.core import graph, logic, point, tree
+from certify.trusted.core.bound import Bounder
+from certify.trusted.core.region import Condition, Region, restrict
 from certify.trusted.functions import FUNCTIONS
-from certify.trusted.leaves.bound import Bounder
+from certify.trusted.language.syntax import Scope
 from certify.trusted.limits import InputError, Rejected
-from certify.trusted.region import Condition, Region, restrict
 from certify.trusted.replay import Prover
-from certify.trusted.syntax import Scope
 
 FORMULAS = [
     "x*(1 - x) < 0.26",

@@ -2,9 +2,9 @@
 
 import mpmath
 
-from certify.trusted import graph, logic
-from certify.trusted.derivation.goal import Goal, variable
-from certify.trusted.syntax import Scope
+from certify.trusted.core import graph, logic
+from certify.trusted.language.syntax import Scope
+from certify.trusted.theories.derivation.goal import Goal, variable
 
 NAMES = ("v0", "v1", "v2")
 V0, V1, V2 = map(variable, NAMES)

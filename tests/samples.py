@@ -8,11 +8,11 @@ import numpy as np
 from flint import fmpq
 
 from certify.binary64 import program
-from certify.trusted import graph
-from certify.trusted.forecast.table import Table
+from certify.trusted.core import graph
+from certify.trusted.core.graph import apply, coordinate, lift, make
+from certify.trusted.core.region import Condition, Region
 from certify.trusted.functions import VERSION_1
-from certify.trusted.graph import apply, coordinate, lift, make
-from certify.trusted.region import Condition, Region
+from certify.trusted.theories.forecast.table import Table
 
 FUNCTIONS = [*VERSION_1, "erfcinv", "erfcinv0"]  # those that both arithmetics have
 EXPONENTS = {

@@ -9,7 +9,7 @@ import pytest
 
 import certify
 from certify.search.checkpoint import read_checkpoint
-from certify.trusted.derivation.steps import STEPS
+from certify.trusted.theories.derivation.steps import STEPS
 
 CORPUS = Path(__file__).parent / "corpus" / "v1"
 SECOND = CORPUS.with_name("v2")

@@ -1,7 +1,7 @@
 """What a claim says of its quantity: the keys `is`, `printed` and their companions."""
 
 from ..base.tomlfile import Table
-from ..trusted.statement import Bound
+from ..trusted.statements.statement import Bound
 from . import keys, places, quantities, shapes, wording
 from .best import read_best
 from .exact import Digits, order, printed_number

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from ..base import numbers
 from ..base.tomlfile import Table
+from ..trusted.language.syntax import identifier
 from ..trusted.limits import InputError, quote
-from ..trusted.statement import Bound, number
-from ..trusted.syntax import identifier
+from ..trusted.statements.statement import Bound, number
 from . import grades
 from .exact import Digits, gives, meets, order
 from .quantities import Family

@@ -9,8 +9,8 @@ from ..base.project import Project
 from ..base.result import cause
 from ..base.tomlfile import Place, Table, read_toml
 from ..trusted import limits
+from ..trusted.language.syntax import plain
 from ..trusted.limits import InputError, quote
-from ..trusted.syntax import plain
 from . import assertions, keys, places
 from .exact import Digits
 from .names import FileNames

@@ -6,12 +6,12 @@ from fractions import Fraction
 from flint import ctx
 
 from ..base import numbers
-from ..trusted import graph
-from ..trusted.enclose import Encloser
-from ..trusted.forms import TOTAL
-from ..trusted.graph import Node
-from ..trusted.interval import exact
-from ..trusted.statement import Bound
+from ..trusted.core import graph
+from ..trusted.core.enclose import Encloser
+from ..trusted.core.forms import TOTAL
+from ..trusted.core.graph import Node
+from ..trusted.core.interval import exact
+from ..trusted.statements.statement import Bound
 from .exact import bound
 
 Spans = Mapping[str, tuple[Bound, Bound]]  # between which each name lies

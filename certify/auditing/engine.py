@@ -17,7 +17,7 @@ from ..running import child
 from ..running.run import OutOfTime, Run, Stopped
 from ..running.workers import WorkerLost
 from ..trusted.limits import InputError, quote
-from ..trusted.statement import Bound
+from ..trusted.statements.statement import Bound
 from . import grades
 from .claims import Claim, ClaimsFile, read_claims
 from .evidence import Store, Unusable, View

@@ -12,13 +12,13 @@ from ..base.project import Project
 from ..base.result import Reason, Result
 from ..judge import verdicts
 from ..running.run import OutOfTime, Run
-from ..trusted import graph, logic
 from ..trusted.certificate import Certificate, read_statement
-from ..trusted.forecast.regret import Regret
-from ..trusted.graph import Node
-from ..trusted.kinds.inequality import Extremum, Inequality
+from ..trusted.core import graph, logic
+from ..trusted.core.graph import Node
 from ..trusted.limits import InputError, Rejected
-from ..trusted.statement import Bound, Statement
+from ..trusted.statements.inequality import Extremum, Inequality
+from ..trusted.statements.statement import Bound, Statement
+from ..trusted.theories.forecast.regret import Regret
 from . import derived
 from .exact import gives
 from .quantities import Quantity, Source

@@ -10,14 +10,14 @@ from fractions import Fraction
 from ..base import numbers
 from ..base.outcome import NEGATED
 from ..formats import misprints
-from ..trusted import point
-from ..trusted.derivation.witness import Witness
-from ..trusted.forecast.surd import Tower
-from ..trusted.graph import Node
+from ..trusted.core import point
+from ..trusted.core.graph import Node
+from ..trusted.core.logic import RELATIONS, Literal, Logic
+from ..trusted.core.region import Condition
 from ..trusted.limits import InputError, Rejected, quote
-from ..trusted.logic import RELATIONS, Literal, Logic
-from ..trusted.region import Condition
-from ..trusted.statement import Bound, Number, number
+from ..trusted.statements.statement import Bound, Number, number
+from ..trusted.theories.derivation.witness import Witness
+from ..trusted.theories.forecast.surd import Tower
 
 NEAR = Fraction(1, 100)  # of the value: digits that were cut short, and have no dots, must be this near to it
 _WHOLE = r"(?:[0-9]{1,3}(?: [0-9]{3}){1,20}|[0-9]{1,60})"

@@ -15,10 +15,10 @@ from ..base.tomlfile import Table
 from ..forecast.rules import NAMED
 from ..formats import ranges
 from ..formats.notation import Notation
-from ..trusted.forecast.regret import REPORTS
+from ..trusted.language.macros import CONSTANTS
+from ..trusted.language.syntax import FUNCTIONS, identifier, plain, signature
 from ..trusted.limits import InputError, quote
-from ..trusted.macros import CONSTANTS
-from ..trusted.syntax import FUNCTIONS, identifier, plain, signature
+from ..trusted.theories.forecast.regret import REPORTS
 from . import keys
 
 _WORD = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?|(?P<name>\w+)(?P<call>\s*\()?")

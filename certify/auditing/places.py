@@ -9,9 +9,9 @@ from contextlib import suppress
 
 from ..base.tomlfile import Table
 from ..formats.notation import Notation
+from ..trusted.language.macros import CONSTANTS
+from ..trusted.language.syntax import FUNCTIONS, Scope, plain
 from ..trusted.limits import InputError
-from ..trusted.macros import CONSTANTS
-from ..trusted.syntax import FUNCTIONS, Scope, plain
 from . import exact, names, wording
 from .names import FileNames
 

@@ -21,10 +21,10 @@ from ..search.climb import summit
 from ..search.derive.claims import Summit
 from ..search.derive.state import Found, Stuck
 from ..search.subject import subject_of
-from ..trusted.forecast.regret import Regret
-from ..trusted.kinds.inequality import Extremum
-from ..trusted.region import Condition
-from ..trusted.statement import Bound
+from ..trusted.core.region import Condition
+from ..trusted.statements.inequality import Extremum
+from ..trusted.statements.statement import Bound
+from ..trusted.theories.forecast.regret import Regret
 from . import derived
 from .evidence import Store
 from .exact import bound, gives, meets

@@ -14,17 +14,25 @@ from ..forecast import instances, mixtures, tables
 from ..forecast.rules import NAMED, Rule, loss_key, plain_names, regret_topic
 from ..formats import problems
 from ..formats.notation import plain
-from ..trusted import graph
 from ..trusted.certificate import canonical, read_statement
-from ..trusted.forecast import mixture, setting
-from ..trusted.forecast.losses import LOSSES
-from ..trusted.forecast.regret import Minimax
-from ..trusted.forecast.surd import Surd
-from ..trusted.graph import Node
-from ..trusted.kinds.inequality import Extremum, Inequality
+from ..trusted.core import graph
+from ..trusted.core.graph import Node
+from ..trusted.language.syntax import Scope
 from ..trusted.limits import InputError
-from ..trusted.statement import Bound, Number, Ranges, Statement, definitions, number, variable_names
-from ..trusted.syntax import Scope
+from ..trusted.statements.inequality import Extremum, Inequality
+from ..trusted.statements.statement import (
+    Bound,
+    Number,
+    Ranges,
+    Statement,
+    definitions,
+    number,
+    variable_names,
+)
+from ..trusted.theories.forecast import mixture, setting
+from ..trusted.theories.forecast.losses import LOSSES
+from ..trusted.theories.forecast.regret import Minimax
+from ..trusted.theories.forecast.surd import Surd
 from . import keys, names, wording
 from .exact import order
 from .wording import Math, Words

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ..base import numbers
 from ..base.result import Result
-from ..trusted.statement import Bound, Number, between
+from ..trusted.statements.statement import Bound, Number, between
 from . import derived, wording
 from .evidence import View
 from .exact import Digits, bound, gives, meets, negated

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 from ..base import numbers
 from ..base.tomlfile import Table
-from ..trusted import graph, point
-from ..trusted.kinds.domain import OnDomain
+from ..trusted.core import graph, point
+from ..trusted.core.region import Condition
+from ..trusted.language.syntax import plain
 from ..trusted.limits import quote
-from ..trusted.region import Condition
-from ..trusted.statement import Bound
-from ..trusted.syntax import plain
+from ..trusted.statements.domain import OnDomain
+from ..trusted.statements.statement import Bound
 from . import grades, names
 from .evidence import View
 from .quantities import Quantity, read_formula

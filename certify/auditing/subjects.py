@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from ..base.project import Project
 from ..base.tomlfile import Place, Table
 from ..formats.notation import Notation
+from ..trusted.language.syntax import plain
 from ..trusted.limits import InputError, quote
-from ..trusted.syntax import plain
 from . import keys, names
 from .exact import Digits
 from .names import FileNames, Resolved, Resolver

@@ -7,12 +7,13 @@ from fractions import Fraction
 from flint import arb
 
 from ..formats.notation import Notation
-from ..trusted import limits, point
-from ..trusted.forms import TOTAL
-from ..trusted.graph import Node
-from ..trusted.interval import exact
+from ..trusted import limits
+from ..trusted.core import point
+from ..trusted.core.forms import TOTAL
+from ..trusted.core.graph import Node
+from ..trusted.core.interval import exact
 from ..trusted.limits import InputError, quote
-from ..trusted.statement import number
+from ..trusted.statements.statement import number
 
 Number = str | int | float | Fraction | Decimal
 _HUGE = 2**12_000

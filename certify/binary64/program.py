@@ -12,14 +12,14 @@ import numpy as np
 from flint import ctx
 from numpy.typing import NDArray
 
-from ..trusted import point
-from ..trusted.forecast.table import Table
-from ..trusted.forms import TOTAL
-from ..trusted.graph import End, Node, coordinate, walk
-from ..trusted.interval import exact
-from ..trusted.region import Region
+from ..trusted.core import point
+from ..trusted.core.forms import TOTAL
+from ..trusted.core.graph import End, Node, coordinate, walk
+from ..trusted.core.interval import exact
+from ..trusted.core.region import Region
+from ..trusted.core.tree import LeafHint
 from ..trusted.replay import regions
-from ..trusted.tree import LeafHint
+from ..trusted.theories.forecast.table import Table
 from . import layout
 from .lanes import WIDTH
 from .layout import Code, Floats, Integers

@@ -4,7 +4,7 @@ from itertools import chain
 
 import numpy as np
 
-from ..trusted import tree
+from ..trusted.core import tree
 from ..trusted.replay import Arithmetic, Batch, prove_in_arb
 from .program import ARB_LOCK, DEEPEST, corners, program
 

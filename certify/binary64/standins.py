@@ -14,9 +14,9 @@ import numpy as np
 from flint import arb, ctx, fmpq
 from numpy.polynomial import Chebyshev, chebyshev, legendre
 
-from ..trusted import graph
+from ..trusted.core import graph
+from ..trusted.core.graph import Node, apply, lift
 from ..trusted.functions import function, is_function
-from ..trusted.graph import Node, apply, lift
 from .layout import OPERATIONS
 
 SHIFT = 8  # steps of a recurrence, which take the argument to where an asymptotic series is accurate

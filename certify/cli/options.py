@@ -11,8 +11,8 @@ import click
 
 from ..base import numbers
 from ..forecast.rules import Rule
-from ..trusted.forecast import setting
 from ..trusted.limits import InputError, quote
+from ..trusted.theories.forecast import setting
 from . import display
 
 Callback = Callable[..., int]

@@ -4,7 +4,7 @@ import click
 
 from ..base import files
 from ..base.result import Result, printable
-from ..trusted import tree
+from ..trusted.core import tree
 from ..trusted.limits import InputError, Rejected
 from .display import print_json, report
 from .options import command, json_option

@@ -13,9 +13,10 @@ from ..base.numbers import Number
 from ..base.outputs import Output
 from ..base.result import Result
 from ..running import output
+from ..running.deadline import limited
 from ..running.run import Options, Run, limited
-from ..trusted.forecast.setting import Setting
 from ..trusted.limits import InputError
+from ..trusted.theories.forecast.setting import Setting
 from . import evaluation, instances, mixtures, tables
 from .rules import NAMED, Rule, loss_key, regret_topic
 

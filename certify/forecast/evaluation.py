@@ -11,13 +11,13 @@ from ..base.result import Result
 from ..judge import door, verdicts
 from ..running import output
 from ..running.run import Run
-from ..trusted import graph, point
-from ..trusted.forecast import faces, mixture
-from ..trusted.forecast.regret import Minimax, Regret
-from ..trusted.graph import Node
+from ..trusted.core import graph, point
+from ..trusted.core.graph import Node
+from ..trusted.core.region import Condition
 from ..trusted.limits import InputError
-from ..trusted.region import Condition
-from ..trusted.statement import read_witness
+from ..trusted.statements.statement import read_witness
+from ..trusted.theories.forecast import faces, mixture
+from ..trusted.theories.forecast.regret import Minimax, Regret
 from . import mixtures
 from .rules import loss_key
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 from ..base import numbers
 from ..base.numbers import Number
-from ..trusted import point
-from ..trusted.forecast import faces
+from ..trusted.core import point
+from ..trusted.language.syntax import plain
 from ..trusted.limits import InputError, quote
-from ..trusted.statement import number
-from ..trusted.syntax import plain
+from ..trusted.statements.statement import number
+from ..trusted.theories.forecast import faces
 
 Instance = Mapping[str, Number | Sequence[Number]]
 _BY_REPORTS = ("theta1", "theta2", "mu", "reports1", "reports2")

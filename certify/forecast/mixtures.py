@@ -12,12 +12,12 @@ from ..base.numbers import outward
 from ..base.tomlfile import Key, Table, read_toml
 from ..formats.notation import Notation
 from ..trusted import limits
-from ..trusted.forecast.losses import LOSSES
-from ..trusted.forecast.mixture import BestReply, Profile
-from ..trusted.forecast.regret import profile_regret
-from ..trusted.forecast.setting import KNOWS, SIGNALS, STATES, Setting
-from ..trusted.forecast.surd import Surd, Tower
-from ..trusted.syntax import Scope
+from ..trusted.language.syntax import Scope
+from ..trusted.theories.forecast.losses import LOSSES
+from ..trusted.theories.forecast.mixture import BestReply, Profile
+from ..trusted.theories.forecast.regret import profile_regret
+from ..trusted.theories.forecast.setting import KNOWS, SIGNALS, STATES, Setting
+from ..trusted.theories.forecast.surd import Surd, Tower
 
 _DEPTHS = {"weight": 0, "states": 1, "prior": 1, "expert1": 2, "expert2": 2, "joint": 3}  # of nested lists
 _DEPTHS |= {"prior_mean": 0, "reports1": 1, "reports2": 1}

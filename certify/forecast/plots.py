@@ -12,10 +12,10 @@ from ..base.result import Result, printable
 from ..judge.forecast import instance_details
 from ..plots.canvas import bounds, plain
 from ..running.run import Progress
-from ..trusted import graph
-from ..trusted.forecast.algebra import X1, X2
-from ..trusted.forecast.regret import Regret
-from ..trusted.graph import Node
+from ..trusted.core import graph
+from ..trusted.core.graph import Node
+from ..trusted.theories.forecast.algebra import X1, X2
+from ..trusted.theories.forecast.regret import Regret
 from . import api
 from .rules import Rule, regret_topic
 from .tuning import family_topic, with_parameters

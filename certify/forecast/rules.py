@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 from ..base import numbers
 from ..base.numbers import Number
 from ..formats.notation import Notation
-from ..trusted import graph, point, shape
-from ..trusted.forecast.losses import LOSSES
-from ..trusted.forecast.regret import REPORTS
-from ..trusted.forecast.setting import Setting
+from ..trusted import shape
+from ..trusted.core import graph, point
+from ..trusted.language.syntax import Scope, identifier, plain
 from ..trusted.limits import InputError, quote
-from ..trusted.statement import number
-from ..trusted.syntax import Scope, identifier, plain
+from ..trusted.statements.statement import number
+from ..trusted.theories.forecast.losses import LOSSES
+from ..trusted.theories.forecast.regret import REPORTS
+from ..trusted.theories.forecast.setting import Setting
 
 
 class Named(NamedTuple):

@@ -14,12 +14,13 @@ from ..base.numbers import Number
 from ..base.result import Result, needs_extra
 from ..judge import forecast, verdicts
 from ..running import output
+from ..running.deadline import limited
 from ..running.run import Options, OutOfTime, Run, limited
-from ..trusted import graph
 from ..trusted.certificate import read_statement
-from ..trusted.forecast.regret import REPORTS, Regret
+from ..trusted.core import graph
 from ..trusted.limits import InputError, Rejected
-from ..trusted.statement import number, variable_names
+from ..trusted.statements.statement import number, variable_names
+from ..trusted.theories.forecast.regret import REPORTS, Regret
 from . import api
 from .rules import Rule, regret_topic
 

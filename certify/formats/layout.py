@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from ..trusted import syntax
+from ..trusted.language import syntax
 
 WIDE = 26  # characters; a wider fraction or pair of brackets is set so that a line can break inside it
 

@@ -15,7 +15,8 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NoReturn
 
-from ..trusted import limits, syntax
+from ..trusted import limits
+from ..trusted.language import syntax
 from ..trusted.limits import InputError, quote
 from . import misprints, spellings
 

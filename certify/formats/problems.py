@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from ..base.tomlfile import Table, read_toml
-from ..trusted.kinds.inequality import Extremum
+from ..trusted.language.syntax import Scope, identifier
 from ..trusted.limits import InputError
-from ..trusted.syntax import Scope, identifier
+from ..trusted.statements.inequality import Extremum
 from .notation import Notation
 from .ranges import Range, definitions, read_ranges, split
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from ..base import numbers
 from ..base.numbers import Number
-from ..trusted import graph
+from ..trusted.core import graph
+from ..trusted.language.syntax import Scope, identifier, signature
 from ..trusted.limits import InputError, quote
-from ..trusted.syntax import Scope, identifier, signature
 from .notation import Notation
 
 Range = str | Sequence[Number]  # two ends, or text such as "0:1" and "(0, 1 - x]"

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from ..trusted import syntax
+from ..trusted.language import syntax
 from ..trusted.limits import InputError, quote
 
 GREEK = {syntax.plain(chr(code)) for code in range(ord("α"), ord("ω") + 1)}

@@ -18,9 +18,9 @@ from ..base.result import Result
 from ..running import output
 from ..running.run import OutOfTime, Run
 from ..trusted.certificate import read_certificate, read_statement
-from ..trusted.forecast.regret import Regret
 from ..trusted.limits import InputError, Rejected
-from ..trusted.statement import Statement
+from ..trusted.statements.statement import Statement
+from ..trusted.theories.forecast.regret import Regret
 from . import forecast, verdicts
 
 DOMAIN = ("vars", "ints", "let", "where", "where_defined")

@@ -6,12 +6,12 @@ from fractions import Fraction
 from typing import Any
 
 from ..base import numbers
-from ..trusted import graph, point
-from ..trusted.forecast.regret import Minimax, Regret
-from ..trusted.graph import Node
-from ..trusted.kinds import derived
-from ..trusted.kinds.inequality import Extremum, Inequality, OnDomain
-from ..trusted.statement import Hints, Statement, number, read_witness
+from ..trusted.core import graph, point
+from ..trusted.core.graph import Node
+from ..trusted.statements.inequality import Extremum, Inequality, OnDomain
+from ..trusted.statements.statement import Hints, Statement, number, read_witness
+from ..trusted.theories.derivation import encoding as derived
+from ..trusted.theories.forecast.regret import Minimax, Regret
 from .forecast import instance_details
 
 Witness = dict[str, str]

@@ -4,12 +4,12 @@ from fractions import Fraction
 from typing import Any
 
 from ..base import numbers
-from ..trusted import graph, point
-from ..trusted.forecast import faces
-from ..trusted.forecast.regret import Regret
-from ..trusted.graph import Node
+from ..trusted.core import graph, point
+from ..trusted.core.graph import Node
 from ..trusted.limits import InputError
-from ..trusted.statement import Statement, number, read_witness
+from ..trusted.statements.statement import Statement, number, read_witness
+from ..trusted.theories.forecast import faces
+from ..trusted.theories.forecast.regret import Regret
 
 
 def instance_details(statement: Regret, witness: dict[str, str]) -> dict[str, Any]:

@@ -6,11 +6,11 @@ from fractions import Fraction
 from flint import ctx
 
 from ..base import numbers
-from ..trusted import graph, logic, point
-from ..trusted.forms import TOTAL, VOID
-from ..trusted.graph import Node
-from ..trusted.kinds.inequality import OnDomain
-from ..trusted.statement import Statement
+from ..trusted.core import graph, logic, point
+from ..trusted.core.forms import TOTAL, VOID
+from ..trusted.core.graph import Node
+from ..trusted.statements.inequality import OnDomain
+from ..trusted.statements.statement import Statement
 
 SAMPLES = 200
 GLANCE = 30  # samples, after which it stops if all are defined

@@ -11,10 +11,10 @@ from ..running import child
 from ..running.run import OutOfTime, Run
 from ..trusted.certificate import Certificate
 from ..trusted.check import Theorem, check
-from ..trusted.forecast.regret import Regret
-from ..trusted.kinds.inequality import Inequality
 from ..trusted.limits import Rejected
-from ..trusted.statement import Statement
+from ..trusted.statements.inequality import Inequality
+from ..trusted.statements.statement import Statement
+from ..trusted.theories.forecast.regret import Regret
 from . import omissions
 from .evidence import evidence
 

@@ -8,11 +8,11 @@ from .. import api
 from ..base import files, numbers
 from ..base.result import Result
 from ..formats import notation, ranges
-from ..trusted import graph, logic, tree
-from ..trusted.graph import Node
-from ..trusted.kinds.domain import BOX, OnDomain
-from ..trusted.kinds.inequality import Extremum, Inequality
+from ..trusted.core import graph, logic, tree
+from ..trusted.core.graph import Node
 from ..trusted.limits import InputError
+from ..trusted.statements.domain import BOX, OnDomain
+from ..trusted.statements.inequality import Extremum, Inequality
 from .canvas import bounds, plain
 
 if TYPE_CHECKING:

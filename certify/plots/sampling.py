@@ -8,11 +8,11 @@ import numpy as np
 
 from ..base import numbers
 from ..search.floats import Evaluator, Floats
-from ..trusted import graph, logic
-from ..trusted.graph import Node
-from ..trusted.kinds.domain import OnDomain
+from ..trusted.core import graph, logic
+from ..trusted.core.graph import Node
+from ..trusted.core.logic import Logic
 from ..trusted.limits import InputError
-from ..trusted.logic import Logic
+from ..trusted.statements.domain import OnDomain
 
 REACH = 10.0  # of a picture, along an infinite range
 Points = Mapping[str, Floats]

@@ -23,7 +23,7 @@ from typing import Any, NoReturn
 
 from flint import ctx
 
-from ..trusted import graph
+from ..trusted.core import graph
 from ..trusted.limits import InputError
 
 DIGITS = 100_000  # of a whole number that Python will print or read; its default is below our own limits

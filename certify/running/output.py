@@ -11,7 +11,7 @@ from typing import Any
 from ..base import files
 from ..trusted.certificate import canonical
 from ..trusted.limits import InputError, Rejected
-from ..trusted.statement import Statement
+from ..trusted.statements.statement import Statement
 from .run import Run
 
 

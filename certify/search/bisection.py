@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from flint import arb, ctx
 
-from ..trusted import graph, tree
-from ..trusted.forms import TOTAL, Enclosure
+from ..trusted.core import graph, tree
+from ..trusted.core.bound import Bounder
+from ..trusted.core.forms import TOTAL, Enclosure
+from ..trusted.core.interval import INF, ZERO
+from ..trusted.core.region import Box, Region, halves
 from ..trusted.functions import is_function
-from ..trusted.interval import INF, ZERO
-from ..trusted.leaves.bound import Bounder
-from ..trusted.region import Box, Region, halves
 
 QUICK_OPERATIONS = {
     "const",

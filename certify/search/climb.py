@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..trusted.graph import Node
-from ..trusted.region import Condition
+from ..trusted.core.graph import Node
+from ..trusted.core.region import Condition
 from .floats import Evaluator, Floats
 
 Point = tuple[Fraction, ...]  # in the unit box

@@ -8,10 +8,10 @@ from flint import ctx
 
 from ..binary64.layout import UPPER, Floats, Integers
 from ..binary64.program import ARB_LOCK, Program
-from ..trusted.interval import INF, ZERO
-from ..trusted.leaves.bound import Bounder
-from ..trusted.region import Region
-from ..trusted.tree import LeafHint
+from ..trusted.core.bound import Bounder
+from ..trusted.core.interval import INF, ZERO
+from ..trusted.core.region import Region
+from ..trusted.core.tree import LeafHint
 
 
 @lru_cache(maxsize=2)

@@ -8,14 +8,14 @@ from flint import arb, ctx
 from ..base import numbers
 from ..base.outcome import Candidate, GaveUp, Outcome
 from ..base.result import Reason
-from ..trusted import graph, point, tree
-from ..trusted.forms import TOTAL, VOID, Enclosure
-from ..trusted.graph import OPERATORS, Node
-from ..trusted.interval import ZERO, exact
-from ..trusted.kinds.domain import BOX, OnDomain
-from ..trusted.kinds.inequality import Extremum
+from ..trusted.core import graph, point, tree
+from ..trusted.core.forms import TOTAL, VOID, Enclosure
+from ..trusted.core.graph import OPERATORS, Node
+from ..trusted.core.interval import ZERO, exact
+from ..trusted.language.syntax import Formula
 from ..trusted.limits import NUMBER_BITS, InputError
-from ..trusted.syntax import Formula
+from ..trusted.statements.domain import BOX, OnDomain
+from ..trusted.statements.inequality import Extremum
 
 # Why an operator has no enclosure, where that is not simply that it lacks a value.
 REASONS: dict[str, Reason] = {"integral": "convergence", "summation": "convergence"}
@@ -76,7 +76,7 @@ def why_undefined(operations: list[Formula], there: dict[Node, Node]) -> GaveUp 
             if not node.fixed or (gaps := point.enclosure(node).gaps) == TOTAL:
                 continue
             for part in (part for part in graph.walk(node) if part.op in OPERATORS):
-                from ..trusted.operators.enclose import outcome
+                from ..trusted.theories.operators.enclose import outcome
 
                 if isinstance(found := outcome(part, [point.enclosure(a) for a in part.args]), str):
                     return GaveUp(REASONS.get(part.op, "undefined"), f"{written.text}: {found}")

@@ -6,7 +6,7 @@ from typing import Any
 from ..base.outcome import Candidate, Outcome, is_final
 from ..running.run import Run
 from ..trusted.certificate import read_statement
-from ..trusted.kinds.inequality import Inequality, OnDomain
+from ..trusted.statements.inequality import Inequality, OnDomain
 from . import small
 from .small import Needs
 

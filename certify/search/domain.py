@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from ..running.run import Run
-from ..trusted.kinds.inequality import Extremum, Inequality
 from ..trusted.limits import InputError
+from ..trusted.statements.inequality import Extremum, Inequality
 from .climb import Peak, summit
 from .forest import Forest
 from .job import Above, Job

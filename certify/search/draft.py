@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..binary64.layout import Integers
-from ..trusted import limits, tree
+from ..trusted import limits
+from ..trusted.core import tree
+from ..trusted.core.region import Box, Region, halves
 from ..trusted.limits import InputError
-from ..trusted.region import Box, Region, halves
 
 HOLE = 252  # in a checkpoint, a box that is still open; no certificate has this byte
 

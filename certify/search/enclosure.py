@@ -10,8 +10,8 @@ from ..base import numbers
 from ..base.outcome import Candidate, GaveUp, Outcome
 from ..running.run import OutOfTime, Run
 from ..trusted.certificate import read_statement
-from ..trusted.kinds.inequality import Extremum, OnDomain
-from ..trusted.region import Condition
+from ..trusted.core.region import Condition
+from ..trusted.statements.inequality import Extremum, OnDomain
 from . import constant
 from .bisection import is_compiled
 from .climb import Peak, summit

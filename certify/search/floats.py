@@ -12,11 +12,11 @@ from flint import arb
 from numpy.typing import NDArray
 
 from ..base.numbers import as_float
-from ..trusted import graph, point
-from ..trusted.forecast.table import Table
-from ..trusted.forms import TOTAL
+from ..trusted.core import graph, point
+from ..trusted.core.forms import TOTAL
+from ..trusted.core.graph import Node
 from ..trusted.functions import Function, function, is_function
-from ..trusted.graph import Node
+from ..trusted.theories.forecast.table import Table
 
 Floats: TypeAlias = NDArray[np.float64]
 

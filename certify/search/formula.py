@@ -8,12 +8,12 @@ import numpy as np
 from flint import ctx
 
 from ..base.outcome import GaveUp
-from ..trusted import graph
-from ..trusted.forms import TOTAL, VOID
-from ..trusted.graph import Node
-from ..trusted.kinds.inequality import Extremum, Inequality
-from ..trusted.leaves import edge
-from ..trusted.region import Condition
+from ..trusted.core import graph
+from ..trusted.core.forms import TOTAL, VOID
+from ..trusted.core.graph import Node
+from ..trusted.core.region import Condition
+from ..trusted.statements.inequality import Extremum, Inequality
+from ..trusted.theories import edge
 from .climb import Terrain
 from .constant import undefined_at, why_undefined
 from .floats import Evaluator

@@ -8,8 +8,9 @@ import numpy as np
 from ..binary64.layout import SINGULAR, UPPER, Floats, Integers
 from ..binary64.program import DEEPEST, Program, corners, program
 from ..running.workers import Workers
-from ..trusted import limits, tree
-from ..trusted.region import Region
+from ..trusted import limits
+from ..trusted.core import tree
+from ..trusted.core.region import Region
 from .confirm import confirm
 from .draft import Draft
 from .precise import Obstacle, Precise, centre

@@ -8,13 +8,14 @@ from itertools import product
 
 from flint import arb, ctx
 
-from ..trusted import graph, limits, tree
-from ..trusted.forms import TOTAL, VOID
-from ..trusted.interval import INF, ZERO, exact
-from ..trusted.leaves import edge
-from ..trusted.leaves.bound import Bounder
+from ..trusted import limits
+from ..trusted.core import graph, tree
+from ..trusted.core.bound import Bounder
+from ..trusted.core.forms import TOTAL, VOID
+from ..trusted.core.interval import INF, ZERO, exact
+from ..trusted.core.region import Box, Region, halves
 from ..trusted.limits import InputError
-from ..trusted.region import Box, Region, halves
+from ..trusted.theories import edge
 from .bisection import Point
 from .bisection import centre as middle
 from .derive.recognise import simplest

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..trusted import graph
-from ..trusted.graph import Node
-from ..trusted.operators.binding import BOUND, Body, parameter
+from ..trusted.core import graph
+from ..trusted.core.graph import Node
+from ..trusted.theories.operators.binding import BOUND, Body, parameter
 from .floats import Evaluator, Floats
 
 CHUNK = 2**16  # evaluations of a body at once

@@ -8,10 +8,11 @@ from typing import Any
 from ..base import numbers
 from ..base.outcome import Candidate
 from ..running.run import OutOfTime, Run
-from ..trusted import logic, point
-from ..trusted.kinds.domain import BOX
-from ..trusted.kinds.inequality import Inequality
-from ..trusted.region import Region
+from ..trusted.core import logic, point
+from ..trusted.core.region import Region
+from ..trusted.statements.domain import BOX
+from ..trusted.statements.inequality import Inequality
+from ..trusted.theories.derivation import encoding as derived
 from .bisection import Bisection, is_compiled
 from .checkpoint import Checkpoint
 from .derive import recognise
@@ -73,7 +74,6 @@ def _simple_points(statement: Inequality) -> list[dict[str, str]]:
 
 def _is_troubled(statement: Inequality, link: int) -> bool:
     """Whether a quick look finds a point where one comparison is tight or singular, but not plainly false."""
-    from ..trusted.kinds import derived
     from .derive.state import State
     from .derive.survey import Halt, Survey
 

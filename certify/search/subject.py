@@ -10,11 +10,11 @@ from typing import Any
 
 from ..base import numbers
 from ..base.outcome import GaveUp
-from ..trusted import graph, point
 from ..trusted.certificate import canonical, read_hints, read_statement
-from ..trusted.graph import Node
+from ..trusted.core import graph, point
+from ..trusted.core.graph import Node
+from ..trusted.core.region import Condition
 from ..trusted.limits import InputError
-from ..trusted.region import Condition
 from .climb import Peak, Terrain, inland
 from .precise import Obstacle
 

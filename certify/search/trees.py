@@ -9,7 +9,7 @@ from typing import Any
 from ..base import numbers
 from ..base.outcome import Candidate, GaveUp, Outcome, is_final, negation
 from ..running.run import OutOfTime, Run
-from ..trusted.kinds.inequality import Inequality, OnDomain
+from ..trusted.statements.inequality import Inequality, OnDomain
 from .climb import Peak, summit
 from .domain import as_extremum, inhabitant
 from .enclosure import enclose_by_trees

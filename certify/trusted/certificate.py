@@ -10,9 +10,9 @@ from functools import cached_property
 from typing import Any
 
 from . import limits, shape
-from .kinds.inequality import Extremum, Inequality
 from .limits import InputError, quote
-from .statement import Hints, Statement
+from .statements.inequality import Extremum, Inequality
+from .statements.statement import Hints, Statement
 
 FORMAT, VERSION = "certify-certificate", 2
 KINDS = ("inequality", "maximum", "minimum", "regret", "minimax")
@@ -25,7 +25,7 @@ def read_statement(value: object) -> Statement:
         return Inequality(data)
     if kind in ("maximum", "minimum"):
         return Extremum(data)
-    from .forecast.regret import Minimax, Regret  # the model is loaded only for its own kinds
+    from .theories.forecast.regret import Minimax, Regret  # the model is loaded only for its own kinds
 
     return {"regret": Regret, "minimax": Minimax}[kind](data)
 

@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 from flint import ctx
 
-from . import __version__, point, tree
+from . import __version__
 from .certificate import Certificate, canonical
+from .core import point, tree
 from .limits import InputError, Rejected
 from .replay import ARB, Arithmetic, Batch, Map
-from .statement import Statement
+from .statements.statement import Statement
 
 BATCH = 1024  # leaves; shards are dealt whole batches
 _SEAL = object()

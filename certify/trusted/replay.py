@@ -8,11 +8,11 @@ from typing import NamedTuple
 from flint import ctx
 
 from .certificate import read_hints, read_statement
-from .leaves import edge
-from .leaves.bound import Bounder
+from .core.bound import Bounder
+from .core.region import Box, Region, halves
+from .core.tree import Leaf, LeafHint, read_hint
 from .limits import Rejected
-from .region import Box, Region, halves
-from .tree import Leaf, LeafHint, read_hint
+from .theories import edge
 
 SPARE_BOXES = 64  # how many more boxes the checker may spend on a leaf that does not close as it is
 

@@ -17,11 +17,11 @@ from fuzzing import CERTIFICATES
 
 from certify.binary64 import layout as at
 from certify.binary64.program import Program
-from certify.trusted import graph
 from certify.trusted.certificate import read_statement
-from certify.trusted.leaves.bound import Bounder
-from certify.trusted.region import Condition, Region
-from certify.trusted.statement import Hints
+from certify.trusted.core import graph
+from certify.trusted.core.bound import Bounder
+from certify.trusted.core.region import Condition, Region
+from certify.trusted.statements.statement import Hints
 
 BOXES = int(os.environ.get("CERTIFY_BOXES", "4000"))
 FAMILIES = [

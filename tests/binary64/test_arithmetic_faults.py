@@ -9,13 +9,13 @@ from flint import ctx
 
 from certify.binary64.layout import LOWER, UPPER
 from certify.binary64.program import Program
-from certify.trusted import graph, point
-from certify.trusted.enclose import ends
-from certify.trusted.forecast.table import Table
-from certify.trusted.interval import exact
-from certify.trusted.leaves import edge
-from certify.trusted.leaves.bound import Bounder
-from certify.trusted.region import Chart, Condition, Region
+from certify.trusted.core import graph, point
+from certify.trusted.core.bound import Bounder
+from certify.trusted.core.enclose import ends
+from certify.trusted.core.interval import exact
+from certify.trusted.core.region import Chart, Condition, Region
+from certify.trusted.theories import edge
+from certify.trusted.theories.forecast.table import Table
 
 X, Y = graph.coordinate(0), graph.coordinate(1)
 ZERO, ONE = Fraction(0), Fraction(1)

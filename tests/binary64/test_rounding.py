@@ -13,9 +13,9 @@ from flint import arb, ctx
 
 from certify.binary64 import layout
 from certify.binary64.program import Program, outward
-from certify.trusted import graph
-from certify.trusted.forecast.table import Table
-from certify.trusted.region import Condition, Region
+from certify.trusted.core import graph
+from certify.trusted.core.region import Condition, Region
+from certify.trusted.theories.forecast.table import Table
 
 LARGEST = 1.7976931348623157e308
 

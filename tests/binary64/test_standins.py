@@ -14,9 +14,9 @@ import certify
 from certify.binary64 import compiler, standins
 from certify.binary64.program import Program, rounds_as_assumed
 from certify.search.floats import Evaluator
-from certify.trusted import graph
-from certify.trusted.region import Condition, Region
-from certify.trusted.syntax import Scope
+from certify.trusted.core import graph
+from certify.trusted.core.region import Condition, Region
+from certify.trusted.language.syntax import Scope
 
 
 def on(text, lo, hi):

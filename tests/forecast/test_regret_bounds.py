@@ -10,10 +10,10 @@ from flint import arb, ctx, fmpq
 from forging import NAMES, regret
 
 from certify.binary64 import layout, program
-from certify.trusted import graph, point
 from certify.trusted.certificate import read_statement
-from certify.trusted.leaves.bound import Bounder
-from certify.trusted.statement import Hints
+from certify.trusted.core import graph, point
+from certify.trusted.core.bound import Bounder
+from certify.trusted.statements.statement import Hints
 
 RULES = {
     "log-odds": "sigmoid(0.585*(logit(x1) + logit(x2)))",

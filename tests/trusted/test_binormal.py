@@ -11,11 +11,12 @@ from flint import arb, ctx
 
 import certify
 from certify.search.floats import Evaluator
-from certify.trusted import binormal, graph
-from certify.trusted.enclose import Encloser
-from certify.trusted.forms import PARTIAL, TOTAL, VOID
-from certify.trusted.leaves.bound import Bounder
-from certify.trusted.region import Condition, Region
+from certify.trusted.core import graph
+from certify.trusted.core.bound import Bounder
+from certify.trusted.core.enclose import Encloser
+from certify.trusted.core.forms import PARTIAL, TOTAL, VOID
+from certify.trusted.core.region import Condition, Region
+from certify.trusted.functions import binormal
 
 COORDINATES = [graph.coordinate(i) for i in range(3)]
 NODE = binormal.binormcdf(8 * COORDINATES[0] - 4, 8 * COORDINATES[1] - 4, 2 * COORDINATES[2] - 1)

@@ -5,8 +5,9 @@ import pytest
 from goals import V0, V1, node, oracle
 
 from certify.base import numbers
-from certify.trusted import calculus, graph
+from certify.trusted.core import graph
 from certify.trusted.functions import FUNCTIONS
+from certify.trusted.theories import calculus
 
 SMOOTH = [
     "v0^5/(1 + v0^2) - v1*v0",

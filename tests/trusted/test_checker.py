@@ -12,14 +12,15 @@ from flint import fmpq
 from forging import ARB, accepted, both, extremum, grown, inequality, instance, minimax, regret, restated
 from tampering import draft
 
-from certify.trusted import check, graph
+from certify.trusted import check
 from certify.trusted.certificate import read_certificate, read_statement
-from certify.trusted.leaves.bound import Bounder
+from certify.trusted.core import graph
+from certify.trusted.core.bound import Bounder
+from certify.trusted.core.region import Condition, Region
+from certify.trusted.core.tree import LeafHint
 from certify.trusted.limits import InputError, Rejected
-from certify.trusted.region import Condition, Region
 from certify.trusted.replay import Prover
-from certify.trusted.statement import Hints
-from certify.trusted.tree import LeafHint
+from certify.trusted.statements.statement import Hints
 
 BOX, AVERAGE = {"encoding": "box/1"}, "(x1 + x2)/2"
 ONE_KNOWS = instance("0 1 1/2 1 0 1/2 1/2")

@@ -4,7 +4,7 @@ import pytest
 
 from certify.trusted.certificate import read_statement
 from certify.trusted.limits import InputError, Rejected
-from certify.trusted.statement import Hints
+from certify.trusted.statements.statement import Hints
 
 CLAIM = {"kind": "inequality", "claim": "x < 2", "holds": True, "vars": {"x": ["0", "1"]}}
 WHOLE = {"vars": {}, "ints": {"x": ["0", "1"]}}

@@ -10,12 +10,12 @@ import pointwise
 import pytest
 from flint import arb, arb_series, ctx, fmpq
 
-from certify.trusted import graph
-from certify.trusted.forms import opaque
+from certify.trusted.core import graph
+from certify.trusted.core.forms import opaque
+from certify.trusted.core.region import Chart
 from certify.trusted.functions import function
-from certify.trusted.leaves import edge
-from certify.trusted.region import Chart
-from certify.trusted.syntax import Scope
+from certify.trusted.language.syntax import Scope
+from certify.trusted.theories import edge
 
 X, Y = graph.symbol("x"), graph.symbol("y")
 VANISHING = [

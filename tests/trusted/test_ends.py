@@ -11,15 +11,15 @@ import samples
 from flint import arb, ctx
 
 from certify.binary64 import layout
-from certify.trusted import operations
-from certify.trusted.dispatch import operation
-from certify.trusted.forecast.lookup import Lookup
-from certify.trusted.forecast.table import Table
-from certify.trusted.forms import TOTAL, VOID, coordinate, opaque
+from certify.trusted.core import operations
+from certify.trusted.core.dispatch import operation
+from certify.trusted.core.forms import TOTAL, VOID, coordinate, opaque
+from certify.trusted.core.graph import make, real_power, walk
+from certify.trusted.core.region import Condition, Region
+from certify.trusted.core.unary import unary
 from certify.trusted.functions import function
-from certify.trusted.graph import make, real_power, walk
-from certify.trusted.region import Condition, Region
-from certify.trusted.unary import unary
+from certify.trusted.theories.forecast.lookup import Lookup
+from certify.trusted.theories.forecast.table import Table
 
 X, Y = samples.unbounded(2)
 ENDS = (-inf, -2.1, 0.0, 0.7, 1.0, inf)

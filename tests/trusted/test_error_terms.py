@@ -18,8 +18,8 @@ from flint import arb, arb_series, ctx
 
 from certify.binary64 import layout as at
 from certify.binary64.program import _grid
-from certify.trusted.forecast.table import Table
 from certify.trusted.functions import function as function_record
+from certify.trusted.theories.forecast.table import Table
 
 DUST = 2**40 * ETA  # underflow that nothing multiplies; `finish` and `_upper` allow for it
 SCALES = [-1060, -960, -600, -540, -60, -30, -4, 4, 30, 60, 480, 960]

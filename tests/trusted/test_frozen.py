@@ -10,10 +10,10 @@ from pathlib import Path
 
 import pytest
 
-from certify.trusted import graph
 from certify.trusted.certificate import read_certificate
 from certify.trusted.check import check
-from certify.trusted.derivation.steps import STEPS
+from certify.trusted.core import graph
+from certify.trusted.theories.derivation.steps import STEPS
 
 CORPUS = Path(__file__).parent.parent / "corpus"
 FILES = sorted([*CORPUS.glob("v1/*.cert.json"), *CORPUS.glob("v2/*.cert.json")])

@@ -13,15 +13,15 @@ from flint import arb, arb_series, ctx, fmpq
 import certify
 from certify.binary64 import layout
 from certify.search.floats import Evaluator
-from certify.trusted import forms, graph, special
-from certify.trusted.dispatch import operation
-from certify.trusted.functions import FAMILIES, FUNCTIONS, VERSION_1, function
-from certify.trusted.graph import coordinate, lift, make
+from certify.trusted.core import forms, graph
+from certify.trusted.core.dispatch import operation
+from certify.trusted.core.graph import coordinate, lift, make
+from certify.trusted.core.point import enclosures
+from certify.trusted.core.series import NotSmooth, coefficients
+from certify.trusted.functions import FAMILIES, FUNCTIONS, VERSION_1, function, special
+from certify.trusted.language.macros import CALLS
+from certify.trusted.language.syntax import Scope
 from certify.trusted.limits import InputError
-from certify.trusted.macros import CALLS
-from certify.trusted.point import enclosures
-from certify.trusted.series import NotSmooth, coefficients
-from certify.trusted.syntax import Scope
 
 RECORDS = [
     *((name, None) for name, f in FUNCTIONS.items() if not f.clips),

@@ -9,11 +9,12 @@ import pytest
 from flint import arb, ctx, fmpq
 
 import certify
-from certify.trusted import graph, limits, point
-from certify.trusted.forecast.table import Table
-from certify.trusted.forms import TOTAL
-from certify.trusted.graph import apply, lerp, lift, make, share
-from certify.trusted.syntax import Scope
+from certify.trusted import limits
+from certify.trusted.core import graph, point
+from certify.trusted.core.forms import TOTAL
+from certify.trusted.core.graph import apply, lerp, lift, make, share
+from certify.trusted.language.syntax import Scope
+from certify.trusted.theories.forecast.table import Table
 
 GRID = [fmpq(k, 4) for k in range(5)]
 UNUSED = count(1000)

@@ -15,11 +15,11 @@ import samples
 from flint import arb, ctx
 
 from certify.binary64 import layout
-from certify.trusted import graph
-from certify.trusted.enclose import Encloser
-from certify.trusted.forms import TOTAL, VOID, coordinate
-from certify.trusted.region import Condition, Region
-from certify.trusted.syntax import Scope
+from certify.trusted.core import graph
+from certify.trusted.core.enclose import Encloser
+from certify.trusted.core.forms import TOTAL, VOID, coordinate
+from certify.trusted.core.region import Condition, Region
+from certify.trusted.language.syntax import Scope
 
 FOLDER = os.environ.get("CERTIFY_ITF1788")
 pytestmark = pytest.mark.skipif(not FOLDER, reason="CERTIFY_ITF1788 is not set")

@@ -5,12 +5,11 @@ from flint import arb, ctx
 
 import certify
 from certify.base import files
-from certify.trusted import special
 from certify.trusted.certificate import read_certificate, read_statement
 from certify.trusted.check import check
-from certify.trusted.functions import function
+from certify.trusted.core.series import NotSmooth, coefficients
+from certify.trusted.functions import function, special
 from certify.trusted.limits import Rejected
-from certify.trusted.series import NotSmooth, coefficients
 
 UNDEFINED = [
     "integral(1/t, t, 0, 1)",

@@ -12,8 +12,8 @@ import referee
 from flint import fmpq
 
 import certify
-from certify.trusted import graph
-from certify.trusted.syntax import Scope
+from certify.trusted.core import graph
+from certify.trusted.language.syntax import Scope
 
 ROUNDS = int(os.environ.get("CERTIFY_ROUNDS", "1"))
 ATOMS = [

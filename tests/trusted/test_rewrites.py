@@ -13,10 +13,10 @@ from math import inf
 import pytest
 from flint import arb, ctx, fmpq
 
-from certify.trusted import graph
 from certify.trusted.certificate import read_statement
-from certify.trusted.enclose import Encloser
-from certify.trusted.forms import TOTAL, VOID
+from certify.trusted.core import graph
+from certify.trusted.core.enclose import Encloser
+from certify.trusted.core.forms import TOTAL, VOID
 from certify.trusted.limits import InputError
 
 SIZES = [4, 510, 514, 998, 1002, 16_380, 16_390]

@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 import certify
 from certify import InputError
 from certify.base import numbers
-from certify.trusted import graph, limits, point
-from certify.trusted.statement import read_bounds
-from certify.trusted.syntax import Scope
+from certify.trusted import limits
+from certify.trusted.core import graph, point
+from certify.trusted.language.syntax import Scope
+from certify.trusted.statements.statement import read_bounds
 
 
 def read(text):

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ...trusted.certificate import Certificate
+from ...trusted.language.syntax import plain
 from ...trusted.limits import InputError, Rejected, quote
-from ...trusted.syntax import plain
 from . import packing
 from .formulas import Comparison, Names, coq_name, distinct, refuse
 

@@ -13,8 +13,8 @@ from fractions import Fraction
 from functools import partial, reduce
 from typing import NamedTuple, NoReturn
 
+from ...trusted.language.syntax import plain
 from ...trusted.limits import InputError, quote
-from ...trusted.syntax import plain
 
 NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?")

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...base import files, numbers
-from ...trusted import syntax
 from ...trusted.certificate import read_statement
+from ...trusted.language import syntax
 from ...trusted.limits import InputError, quote
 from .sexpressions import Expression, Fault, decode, parse
 from .terms import Macro, Terms, new_name

@@ -7,13 +7,13 @@ from functools import partial
 from math import prod
 from typing import NamedTuple
 
-from ...trusted import graph, logic
-from ...trusted.derivation.goal import bounded_variable, variable, variables_in
-from ...trusted.derivation.identity import KERNELS, TooLarge
-from ...trusted.derivation.steps import Step
-from ...trusted.graph import Node, lift
+from ...trusted.core import graph, logic
+from ...trusted.core.graph import Node, lift
+from ...trusted.core.logic import NEGATIVE, POSITIVE, Literal
 from ...trusted.limits import InputError, Rejected
-from ...trusted.logic import NEGATIVE, POSITIVE, Literal
+from ...trusted.theories.derivation.goal import bounded_variable, variable, variables_in
+from ...trusted.theories.derivation.identity import KERNELS, TooLarge
+from ...trusted.theories.derivation.steps import Step
 from ..bisection import is_costly
 from . import recognise
 from .state import Continuation, Proof, Searcher, State, is_unknown

@@ -12,18 +12,18 @@ from flint import ctx
 from ...base import numbers
 from ...base.outcome import NEGATED, Candidate, GaveUp, Outcome, negation, out_of_time
 from ...running.run import OutOfTime, Run
-from ...trusted import graph, logic, point
 from ...trusted.certificate import read_hints, read_statement
-from ...trusted.derivation.goal import variable
-from ...trusted.forms import TOTAL, VOID
-from ...trusted.graph import Node, lift
-from ...trusted.interval import exact
-from ...trusted.kinds import derived
-from ...trusted.kinds.domain import DERIVATION, OnDomain
-from ...trusted.kinds.inequality import Extremum, Inequality
+from ...trusted.core import graph, logic, point
+from ...trusted.core.forms import TOTAL, VOID
+from ...trusted.core.graph import Node, lift
+from ...trusted.core.interval import exact
+from ...trusted.core.logic import Logic
 from ...trusted.limits import InputError, Rejected
-from ...trusted.logic import Logic
-from ...trusted.statement import Bound, number
+from ...trusted.statements.domain import DERIVATION, OnDomain
+from ...trusted.statements.inequality import Extremum, Inequality
+from ...trusted.statements.statement import Bound, number
+from ...trusted.theories.derivation import encoding as derived
+from ...trusted.theories.derivation.goal import variable
 from ..constant import undefined_at, why_undefined
 from . import algebra, recognise
 from .large import LargeBoxes

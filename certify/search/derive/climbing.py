@@ -5,10 +5,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...trusted import graph, logic
-from ...trusted.derivation.goal import variables_in
-from ...trusted.graph import Node
-from ...trusted.region import Condition
+from ...trusted.core import graph, logic
+from ...trusted.core.graph import Node
+from ...trusted.core.region import Condition
+from ...trusted.theories.derivation.goal import variables_in
 from ..climb import Peak, Terrain, polish, survey
 from ..floats import Evaluator, Floats
 from .state import State, Values

@@ -5,10 +5,10 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
 
-from ...trusted import graph, logic
-from ...trusted.derivation.goal import variable
-from ...trusted.graph import Node, lift
-from ...trusted.logic import Literal
+from ...trusted.core import graph, logic
+from ...trusted.core.graph import Node, lift
+from ...trusted.core.logic import Literal
+from ...trusted.theories.derivation.goal import variable
 from .algebra import THREE_WAYS, tidy
 from .state import Continuation, Proof, Searcher, Spot, State, is_unknown
 from .survey import Survey, generic

@@ -10,10 +10,11 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from ...trusted import calculus, graph
-from ...trusted.derivation.goal import variables_in
-from ...trusted.graph import Node, apply, lift
-from ...trusted.logic import POSITIVE, RELATIONS, Literal
+from ...trusted.core import graph
+from ...trusted.core.graph import Node, apply, lift
+from ...trusted.core.logic import POSITIVE, RELATIONS, Literal
+from ...trusted.theories import calculus
+from ...trusted.theories.derivation.goal import variables_in
 from . import recognise
 from .algebra import THREE_WAYS, UNFIT, factor_step, transcendental, zero_sets
 from .closeup import change, place

@@ -12,11 +12,11 @@ from functools import partial
 
 from flint import ctx
 
-from ...trusted import graph, logic, point
-from ...trusted.derivation.goal import variables_in
-from ...trusted.forms import TOTAL, Enclosure
-from ...trusted.graph import Node, lift
-from ...trusted.logic import POSITIVE, Literal
+from ...trusted.core import graph, logic, point
+from ...trusted.core.forms import TOTAL, Enclosure
+from ...trusted.core.graph import Node, lift
+from ...trusted.core.logic import POSITIVE, Literal
+from ...trusted.theories.derivation.goal import variables_in
 from .closeup import Closeup, change
 from .state import Proof, Spent, State, Stuck, is_unknown
 from .survey import generic

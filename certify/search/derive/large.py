@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from ...running.run import Run
-from ...trusted.region import Region
+from ...trusted.core.region import Region
 from ..bisection import is_compiled
 from ..checkpoint import Checkpoint
 from .state import Stuck

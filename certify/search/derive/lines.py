@@ -5,9 +5,10 @@ from fractions import Fraction
 from functools import partial
 from itertools import combinations
 
-from ...trusted import calculus, graph
-from ...trusted.derivation.goal import variables_in
-from ...trusted.graph import Node, lift
+from ...trusted.core import graph
+from ...trusted.core.graph import Node, lift
+from ...trusted.theories import calculus
+from ...trusted.theories.derivation.goal import variables_in
 from . import recognise
 from .algebra import THREE_WAYS, zero_sets
 from .closeup import Closeup, change

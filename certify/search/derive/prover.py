@@ -7,14 +7,14 @@ from fractions import Fraction
 from itertools import zip_longest
 
 from ...running.run import Run
-from ...trusted import graph
-from ...trusted.derivation import steps
-from ...trusted.derivation.goal import variables_in
-from ...trusted.derivation.identity import Identity
-from ...trusted.derivation.knowledge import Knowledge
-from ...trusted.derivation.steps import Step
-from ...trusted.forms import TOTAL
-from ...trusted.logic import Some
+from ...trusted.core import graph
+from ...trusted.core.forms import TOTAL
+from ...trusted.core.logic import Some
+from ...trusted.theories.derivation import steps
+from ...trusted.theories.derivation.goal import variables_in
+from ...trusted.theories.derivation.identity import Identity
+from ...trusted.theories.derivation.knowledge import Knowledge
+from ...trusted.theories.derivation.steps import Step
 from . import algebra, descent, recognise, ties
 from .closeup import Closeup, kinks
 from .large import LargeBoxes

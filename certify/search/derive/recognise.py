@@ -7,9 +7,9 @@ from fractions import Fraction
 from flint import ctx, fmpz_mat
 
 from ...base import numbers
-from ...trusted import graph, point
-from ...trusted.graph import Node, apply, lift
-from ...trusted.interval import exact
+from ...trusted.core import graph, point
+from ...trusted.core.graph import Node, apply, lift
+from ...trusted.core.interval import exact
 
 PI, HALF = graph.make("pi"), Fraction(1, 2)
 

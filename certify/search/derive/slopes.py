@@ -7,11 +7,12 @@ from functools import partial
 
 from flint import arb_mat, ctx
 
-from ...trusted import calculus, graph
-from ...trusted.derivation.goal import variables_in
-from ...trusted.graph import Node, lift
-from ...trusted.interval import ZERO, ball
-from ...trusted.logic import Literal
+from ...trusted.core import graph
+from ...trusted.core.graph import Node, lift
+from ...trusted.core.interval import ZERO, ball
+from ...trusted.core.logic import Literal
+from ...trusted.theories import calculus
+from ...trusted.theories.derivation.goal import variables_in
 from . import recognise
 from .algebra import factored, transcendental
 from .closeup import Closeup, place

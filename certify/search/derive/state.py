@@ -6,13 +6,13 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
-from ...trusted import graph
-from ...trusted.derivation.goal import Goal, bounded_variable
-from ...trusted.derivation.identity import Identity
-from ...trusted.derivation.knowledge import Knowledge
-from ...trusted.derivation.steps import Step
-from ...trusted.graph import Node
-from ...trusted.logic import Literal
+from ...trusted.core import graph
+from ...trusted.core.graph import Node
+from ...trusted.core.logic import Literal
+from ...trusted.theories.derivation.goal import Goal, bounded_variable
+from ...trusted.theories.derivation.identity import Identity
+from ...trusted.theories.derivation.knowledge import Knowledge
+from ...trusted.theories.derivation.steps import Step
 
 Values = dict[Node, Fraction]
 LOGARITHM = "logarithm"  # among what is tried: a literal on expm1(h) only repeats one on h

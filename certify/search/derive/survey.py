@@ -7,13 +7,14 @@ from functools import cached_property
 
 from flint import ctx
 
-from ...trusted import graph, limits, point
-from ...trusted.derivation.goal import variables_in
-from ...trusted.derivation.steps import Step
-from ...trusted.forms import TOTAL, Enclosure
-from ...trusted.graph import Node
-from ...trusted.interval import ZERO
-from ...trusted.region import Box
+from ...trusted import limits
+from ...trusted.core import graph, point
+from ...trusted.core.forms import TOTAL, Enclosure
+from ...trusted.core.graph import Node
+from ...trusted.core.interval import ZERO
+from ...trusted.core.region import Box
+from ...trusted.theories.derivation.goal import variables_in
+from ...trusted.theories.derivation.steps import Step
 from ..bisection import Bisection, centre, depth
 from . import recognise
 from .state import Spot, State, Values, is_unknown

@@ -3,9 +3,9 @@
 from fractions import Fraction
 
 from ...base import numbers
-from ...trusted import graph
+from ...trusted.core import graph
+from ...trusted.core.graph import Node
 from ...trusted.functions import FUNCTIONS
-from ...trusted.graph import Node
 
 LONGEST = 30_000
 

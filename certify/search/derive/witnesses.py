@@ -10,16 +10,17 @@ from math import inf
 from flint import arb, arb_mat, ctx
 
 from ...base import numbers
-from ...trusted import calculus, graph, logic, point
-from ...trusted.derivation.goal import variables_in
-from ...trusted.forms import TOTAL, VOID
-from ...trusted.graph import Node, lift
-from ...trusted.interval import ball, exact
-from ...trusted.kinds import derived
-from ...trusted.kinds.domain import OnDomain
+from ...trusted.core import graph, logic, point
+from ...trusted.core.forms import TOTAL, VOID
+from ...trusted.core.graph import Node, lift
+from ...trusted.core.interval import ball, exact
+from ...trusted.core.logic import Logic
 from ...trusted.limits import InputError, Rejected
-from ...trusted.logic import Logic
-from ...trusted.statement import Hints
+from ...trusted.statements.domain import OnDomain
+from ...trusted.statements.statement import Hints
+from ...trusted.theories import calculus
+from ...trusted.theories.derivation import encoding as derived
+from ...trusted.theories.derivation.goal import variables_in
 from ..bisection import is_costly
 from . import recognise
 from .state import State, Values

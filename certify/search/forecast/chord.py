@@ -10,12 +10,12 @@ import numpy as np
 from ...base import numbers
 from ...base.outcome import Candidate, GaveUp, Outcome
 from ...running.run import Run
-from ...trusted import graph
-from ...trusted.derivation.goal import variable
-from ...trusted.forecast import chord
-from ...trusted.forecast.regret import Regret
-from ...trusted.graph import Node
+from ...trusted.core import graph
+from ...trusted.core.graph import Node
 from ...trusted.limits import Rejected
+from ...trusted.theories.derivation.goal import variable
+from ...trusted.theories.forecast import chord
+from ...trusted.theories.forecast.regret import Regret
 from ..checkpoint import Checkpoint
 from ..climb import summit
 from ..derive.claims import Search

@@ -15,9 +15,9 @@ import numpy as np
 from ...base import numbers
 from ...base.outcome import Candidate, GaveUp, Outcome, negation, out_of_time
 from ...running.run import OutOfTime, Run
-from ...trusted import graph, point
-from ...trusted.forecast.regret import Regret
+from ...trusted.core import graph, point
 from ...trusted.limits import Rejected
+from ...trusted.theories.forecast.regret import Regret
 from ..checkpoint import Checkpoint
 from ..climb import Peak, polish
 from ..decide import decide

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...base import numbers
-from ...trusted import graph, point
-from ...trusted.forecast import faces
-from ...trusted.forecast.regret import Regret
-from ...trusted.graph import Node
+from ...trusted.core import graph, point
+from ...trusted.core.graph import Node
 from ...trusted.limits import InputError
-from ...trusted.statement import number, read_witness
+from ...trusted.statements.statement import number, read_witness
+from ...trusted.theories.forecast import faces
+from ...trusted.theories.forecast.regret import Regret
 from ..climb import Peak, Terrain, evolve, survey
 from ..floats import Evaluator, Floats
 from ..subject import Subject, Witness

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...base import numbers
-from ...trusted.forecast.setting import Setting
+from ...trusted.theories.forecast.setting import Setting
 from ..climb import evolve
 from ..floats import Floats
 

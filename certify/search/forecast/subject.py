@@ -9,14 +9,14 @@ import numpy as np
 from flint import ctx
 
 from ...base.outcome import GaveUp
-from ...trusted import graph
 from ...trusted.certificate import read_hints
-from ...trusted.forecast import faces, losses, model
-from ...trusted.forecast.regret import Regret
-from ...trusted.graph import Node
-from ...trusted.leaves import edge
-from ...trusted.region import Condition
-from ...trusted.statement import Hints
+from ...trusted.core import graph
+from ...trusted.core.graph import Node
+from ...trusted.core.region import Condition
+from ...trusted.statements.statement import Hints
+from ...trusted.theories import edge
+from ...trusted.theories.forecast import faces, losses, model
+from ...trusted.theories.forecast.regret import Regret
 from ..climb import Terrain
 from ..floats import Evaluator
 from ..precise import Obstacle

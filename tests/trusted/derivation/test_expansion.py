@@ -8,13 +8,13 @@ import pytest
 from flint import ctx
 from goals import V0, V1, goal, node, oracle
 
-from certify.trusted import graph, point
-from certify.trusted.derivation import steps
-from certify.trusted.derivation.expansion import Expansion
-from certify.trusted.derivation.goal import variable, variables_in
-from certify.trusted.derivation.identity import Identity
-from certify.trusted.derivation.knowledge import Knowledge
-from certify.trusted.interval import exact
+from certify.trusted.core import graph, point
+from certify.trusted.core.interval import exact
+from certify.trusted.theories.derivation import steps
+from certify.trusted.theories.derivation.expansion import Expansion
+from certify.trusted.theories.derivation.goal import variable, variables_in
+from certify.trusted.theories.derivation.identity import Identity
+from certify.trusted.theories.derivation.knowledge import Knowledge
 
 # A formula in v0 > 0 and v1, and its first term.
 CASES = [

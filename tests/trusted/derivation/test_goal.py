@@ -3,11 +3,11 @@
 import pytest
 from goals import V0, V1, goal, node
 
-from certify.trusted import graph, logic
-from certify.trusted.derivation.goal import bounded_variable
-from certify.trusted.derivation.knowledge import Knowledge
+from certify.trusted.core import graph, logic
+from certify.trusted.core.logic import RELATIONS, Literal
 from certify.trusted.limits import Rejected
-from certify.trusted.logic import RELATIONS, Literal
+from certify.trusted.theories.derivation.goal import bounded_variable
+from certify.trusted.theories.derivation.knowledge import Knowledge
 
 
 @pytest.mark.parametrize(

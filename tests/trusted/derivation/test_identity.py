@@ -4,8 +4,8 @@ import pytest
 from goals import V0, V1, V2, goal, node
 
 from certify.search.derive.recognise import Logarithms
-from certify.trusted import graph, point
-from certify.trusted.derivation.identity import Identity
+from certify.trusted.core import graph, point
+from certify.trusted.theories.derivation.identity import Identity
 
 PHI = "((sqrt(5) - 1)/2)"
 IDENTITIES = [

@@ -7,13 +7,13 @@ from itertools import count
 import mpmath
 import pytest
 
-from certify.trusted import graph, logic
-from certify.trusted.derivation.expansion import Expansion
-from certify.trusted.derivation.goal import variable
-from certify.trusted.derivation.identity import Identity
-from certify.trusted.derivation.knowledge import Knowledge
-from certify.trusted.logic import RELATIONS, Literal
-from certify.trusted.syntax import Scope
+from certify.trusted.core import graph, logic
+from certify.trusted.core.logic import RELATIONS, Literal
+from certify.trusted.language.syntax import Scope
+from certify.trusted.theories.derivation.expansion import Expansion
+from certify.trusted.theories.derivation.goal import variable
+from certify.trusted.theories.derivation.identity import Identity
+from certify.trusted.theories.derivation.knowledge import Knowledge
 
 pytestmark = pytest.mark.slow
 

@@ -9,11 +9,11 @@ from goals import NAMES, goal, node
 
 import certify
 from certify.base import files
-from certify.trusted import graph, logic, point
-from certify.trusted.derivation import steps
-from certify.trusted.derivation.goal import variable
-from certify.trusted.forms import TOTAL
+from certify.trusted.core import graph, logic, point
+from certify.trusted.core.forms import TOTAL
 from certify.trusted.limits import InputError, Rejected
+from certify.trusted.theories.derivation import steps
+from certify.trusted.theories.derivation.goal import variable
 
 
 def take(start, *step):

@@ -2,9 +2,9 @@
 
 import pytest
 
-from certify.trusted import graph
-from certify.trusted.derivation.witness import Witness
-from certify.trusted.syntax import Scope
+from certify.trusted.core import graph
+from certify.trusted.language.syntax import Scope
+from certify.trusted.theories.derivation.witness import Witness
 
 NEARLY_0 = "(sqrt(2)^2 - 2 - 1e-2000)"  # no precision within the limit shows its sign
 

@@ -4,10 +4,10 @@ from fractions import Fraction as F
 
 import pytest
 
-from certify.trusted import graph
-from certify.trusted.forecast.algebra import CUBE, RING, Algebra, Untame, number
-from certify.trusted.forecast.regret import REPORTS
-from certify.trusted.syntax import Scope
+from certify.trusted.core import graph
+from certify.trusted.language.syntax import Scope
+from certify.trusted.theories.forecast.algebra import CUBE, RING, Algebra, Untame, number
+from certify.trusted.theories.forecast.regret import REPORTS
 
 
 def read(text):

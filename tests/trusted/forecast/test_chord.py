@@ -11,11 +11,11 @@ from oracle import mp, real
 import certify
 from certify.base import numbers
 from certify.forecast.rules import Rule, regret_topic
-from certify.trusted import graph, point
-from certify.trusted.forecast import chord
-from certify.trusted.forecast.regret import Regret
+from certify.trusted.core import graph, point
 from certify.trusted.limits import Rejected
-from certify.trusted.statement import Hints
+from certify.trusted.statements.statement import Hints
+from certify.trusted.theories.forecast import chord
+from certify.trusted.theories.forecast.regret import Regret
 
 GOLDEN = "(5*sqrt(5) - 11)/8"
 KNOWN, BLACKWELL = {"states": "known"}, {"signals": "blackwell"}

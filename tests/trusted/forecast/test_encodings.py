@@ -12,11 +12,11 @@ from test_model import SLACK, box_with_instance, chance, parameters, statement
 
 import certify
 from certify.base import files, numbers
-from certify.trusted import graph
-from certify.trusted.forecast import faces
-from certify.trusted.leaves.bound import Bounder
+from certify.trusted.core import graph
+from certify.trusted.core.bound import Bounder
 from certify.trusted.limits import Rejected
-from certify.trusted.statement import Hints
+from certify.trusted.statements.statement import Hints
+from certify.trusted.theories.forecast import faces
 
 ADDING = [entry for entry in oracle.RULES if entry[0] in ("log-odds", "bayes", "kww-true-prior")]
 OTHERS = [entry for entry in oracle.RULES if entry[0] in ("average-prior", "heuristic-prior")]

@@ -12,12 +12,12 @@ from certify.binary64.program import Program, corners
 from certify.forecast.rules import regret_topic
 from certify.search import trees
 from certify.search.climb import Peak
-from certify.trusted import point
-from certify.trusted.forecast.regret import Regret
+from certify.trusted.core import point
+from certify.trusted.core.tree import LeafHint
 from certify.trusted.limits import Rejected
 from certify.trusted.replay import Prover
-from certify.trusted.statement import Hints
-from certify.trusted.tree import LeafHint
+from certify.trusted.statements.statement import Hints
+from certify.trusted.theories.forecast.regret import Regret
 
 MEAN, TARGET = "(x1 + x2)/2", "0.07"  # the plain mean has regret 1/16
 REVEALED = {"theta1": "0", "theta2": "1", "prior": "1/2", "a1": "1", "a2": "0", "b1": "1", "b2": "0"}

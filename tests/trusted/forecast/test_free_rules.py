@@ -14,11 +14,11 @@ from test_model import box_with_instance
 import certify
 from certify.binary64 import layout
 from certify.binary64.program import Program, corners
-from certify.trusted import graph
 from certify.trusted.certificate import read_statement
-from certify.trusted.forecast import faces
-from certify.trusted.leaves.bound import Bounder
-from certify.trusted.statement import Hints
+from certify.trusted.core import graph
+from certify.trusted.core.bound import Bounder
+from certify.trusted.statements.statement import Hints
+from certify.trusted.theories.forecast import faces
 
 # Each is x1 where it has a value, and its formula comes out alike at different points where it has none.
 RULES = {

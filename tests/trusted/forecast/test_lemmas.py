@@ -11,14 +11,14 @@ import pytest
 from flint import fmpq_mpoly_ctx
 
 from certify.forecast.rules import regret_topic
-from certify.trusted import graph
 from certify.trusted.certificate import read_certificate
 from certify.trusted.check import check
-from certify.trusted.forecast import faces, mixture
-from certify.trusted.forecast.losses import LOSSES
-from certify.trusted.forecast.regret import Regret
-from certify.trusted.kinds import derived
-from certify.trusted.statement import Hints
+from certify.trusted.core import graph
+from certify.trusted.statements.statement import Hints
+from certify.trusted.theories.derivation import encoding as derived
+from certify.trusted.theories.forecast import faces, mixture
+from certify.trusted.theories.forecast.losses import LOSSES
+from certify.trusted.theories.forecast.regret import Regret
 
 ROOT = Path(__file__).parents[3]
 
@@ -231,7 +231,7 @@ def test_every_lemma_that_a_verdict_can_name_has_a_proof():
         claim = Regret(regret_topic(rule, signals=signals) | {"bounds": {"<": "1"}})
         named |= set(claim.obligations(Hints(encoding, ["swap"])).lemmas)
     encodings = set(
-        re.findall(r'"([a-z-]+/\d+)"', (ROOT / "certify/trusted/forecast/regret.py").read_text("utf-8"))
+        re.findall(r'"([a-z-]+/\d+)"', (ROOT / "certify/trusted/theories/forecast/regret.py").read_text("utf-8"))
     )
     assert encodings - {"blackwell/2", "chord/1"} == {
         f"{name}/1"

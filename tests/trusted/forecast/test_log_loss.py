@@ -17,11 +17,11 @@ from certify.base import numbers
 from certify.binary64 import layout
 from certify.binary64.program import Program, corners
 from certify.forecast.rules import regret_topic
-from certify.trusted import graph, point
 from certify.trusted.certificate import read_statement
-from certify.trusted.forecast import faces, losses
-from certify.trusted.leaves.bound import Bounder
-from certify.trusted.statement import Hints
+from certify.trusted.core import graph, point
+from certify.trusted.core.bound import Bounder
+from certify.trusted.statements.statement import Hints
+from certify.trusted.theories.forecast import faces, losses
 
 SLACK = 1e-40
 LOG_ODDS = Rule("log-odds", {"alpha": "0.6241"})

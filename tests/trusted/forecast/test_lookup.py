@@ -7,10 +7,10 @@ from itertools import product
 import pytest
 from flint import arb
 
-from certify.trusted.forecast.lookup import Lookup
-from certify.trusted.forecast.table import Table
-from certify.trusted.forms import coordinate
-from certify.trusted.interval import ball
+from certify.trusted.core.forms import coordinate
+from certify.trusted.core.interval import ball
+from certify.trusted.theories.forecast.lookup import Lookup
+from certify.trusted.theories.forecast.table import Table
 
 AXIS = tuple(F(k, 4) for k in range(5))
 ENDS = [F(1, 8), F(7, 8)]

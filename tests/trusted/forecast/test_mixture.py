@@ -13,10 +13,10 @@ import mpmath
 import pytest
 
 from certify.forecast.mixtures import profile_table, read_mixture, signal_table
-from certify.trusted.forecast.mixture import BestReply, best_reply
-from certify.trusted.forecast.setting import KNOWS, Setting
+from certify.trusted.language.syntax import Scope
 from certify.trusted.limits import InputError
-from certify.trusted.syntax import Scope
+from certify.trusted.theories.forecast.mixture import BestReply, best_reply
+from certify.trusted.theories.forecast.setting import KNOWS, Setting
 
 ROOT = Path(__file__).parents[3]
 MIXTURES = ROOT / "proofs/prior-agnostic/mixtures"

@@ -13,14 +13,14 @@ from certify.base import numbers
 from certify.binary64 import layout
 from certify.binary64.program import Program, corners
 from certify.forecast.rules import Rule, regret_topic
-from certify.trusted import graph, point
-from certify.trusted.forecast import faces, model
-from certify.trusted.forecast.regret import Regret
-from certify.trusted.interval import exact
-from certify.trusted.leaves import edge
-from certify.trusted.leaves.bound import Bounder
-from certify.trusted.statement import Hints
-from certify.trusted.syntax import Scope
+from certify.trusted.core import graph, point
+from certify.trusted.core.bound import Bounder
+from certify.trusted.core.interval import exact
+from certify.trusted.language.syntax import Scope
+from certify.trusted.statements.statement import Hints
+from certify.trusted.theories import edge
+from certify.trusted.theories.forecast import faces, model
+from certify.trusted.theories.forecast.regret import Regret
 
 SLACK = 1e-40  # for the oracle's way of taking limits
 RULES = pytest.mark.parametrize(

@@ -10,11 +10,11 @@ from oracle import mp
 
 from certify.base import numbers
 from certify.forecast.rules import Rule, regret_topic
-from certify.trusted import graph
-from certify.trusted.forecast.algebra import CUBE, MU, X1, X2
-from certify.trusted.forecast.regret import Regret
-from certify.trusted.forecast.rule import EVIDENCE, LOGIT, Forecast, _log, _switches_first
-from certify.trusted.forecast.table import Table
+from certify.trusted.core import graph
+from certify.trusted.theories.forecast.algebra import CUBE, MU, X1, X2
+from certify.trusted.theories.forecast.regret import Regret
+from certify.trusted.theories.forecast.rule import EVIDENCE, LOGIT, Forecast, _log, _switches_first
+from certify.trusted.theories.forecast.table import Table
 
 FUNCTIONS = {name: getattr(mp, name) for name in ("sqrt", "exp", "log", "sin", "cos", "atan", "sigmoid")}
 FUNCTIONS |= {"logit": lambda x: mp.log(x / (1 - x)), "where": lambda test, a, b: a if test else b}

@@ -9,9 +9,9 @@ import mpmath
 import pytest
 
 from certify.trusted import limits
-from certify.trusted.forecast.surd import Surd, Tower
+from certify.trusted.language.syntax import Scope
 from certify.trusted.limits import InputError
-from certify.trusted.syntax import Scope
+from certify.trusted.theories.forecast.surd import Surd, Tower
 
 
 def surd(text: str, tower: Tower | None = None) -> Surd:

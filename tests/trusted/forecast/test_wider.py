@@ -10,12 +10,12 @@ from test_rule_forms import forecast, holds, value
 
 import certify
 from certify.forecast.rules import regret_topic
-from certify.trusted import graph
 from certify.trusted.certificate import read_statement
-from certify.trusted.forecast.algebra import CUBE
-from certify.trusted.forecast.wider import WiderAlgebra
-from certify.trusted.statement import Hints
-from certify.trusted.syntax import Scope
+from certify.trusted.core import graph
+from certify.trusted.language.syntax import Scope
+from certify.trusted.statements.statement import Hints
+from certify.trusted.theories.forecast.algebra import CUBE
+from certify.trusted.theories.forecast.wider import WiderAlgebra
 
 NAMES = {name: getattr(mp, name) for name in ("sqrt", "exp", "log")} | {
     "log2": lambda x: mp.log(x, 2),

@@ -8,9 +8,10 @@ import pytest
 from flint import ctx
 
 import certify
-from certify.trusted import forms, graph, limits, point
+from certify.trusted import limits
+from certify.trusted.core import forms, graph, point
+from certify.trusted.language.syntax import Scope
 from certify.trusted.limits import InputError
-from certify.trusted.syntax import Scope
 
 UNDEFINED = [
     ("integral(1/x, x, -1, 1)", "not shown to be defined and bounded near 0"),

@@ -10,14 +10,15 @@ import pytest
 from flint import arb, ctx
 
 from certify.search.floats import Evaluator
-from certify.trusted import forms, graph, limits, point
-from certify.trusted.dispatch import operation
-from certify.trusted.interval import ball
+from certify.trusted import limits
+from certify.trusted.core import forms, graph, point
+from certify.trusted.core.dispatch import operation
+from certify.trusted.core.interval import ball
+from certify.trusted.language.syntax import Scope
 from certify.trusted.limits import InputError
-from certify.trusted.operators import tails
-from certify.trusted.operators.binding import BOUND, parameter
-from certify.trusted.operators.site import Site, Unshown, Work
-from certify.trusted.syntax import Scope
+from certify.trusted.theories.operators import tails
+from certify.trusted.theories.operators.binding import BOUND, parameter
+from certify.trusted.theories.operators.site import Site, Unshown, Work
 
 SEED, ROUNDS = (int(os.environ.get(f"CERTIFY_{name}", 1)) for name in ("SEED", "ROUNDS"))
 T, P = graph.symbol("t"), graph.symbol("p")

@@ -8,12 +8,13 @@ import mpmath
 import pytest
 from flint import arb, ctx
 
-from certify.trusted import forms, graph, limits
-from certify.trusted.operators import enclose, integrals, supremum
-from certify.trusted.operators.binding import BOUND
-from certify.trusted.operators.site import Model, Site, Unshown, Work
-from certify.trusted.series import NotSmooth
-from certify.trusted.syntax import Scope
+from certify.trusted import limits
+from certify.trusted.core import forms, graph
+from certify.trusted.core.series import NotSmooth
+from certify.trusted.language.syntax import Scope
+from certify.trusted.theories.operators import enclose, integrals, supremum
+from certify.trusted.theories.operators.binding import BOUND
+from certify.trusted.theories.operators.site import Model, Site, Unshown, Work
 
 mp = mpmath.mp.clone()
 mp.dps = 30

@@ -9,14 +9,14 @@ import pytest
 from flint import arb, ctx, fmpq, fmpq_poly
 
 from certify.search.floats import Evaluator
-from certify.trusted import forms, graph, point
-from certify.trusted.dispatch import operation
-from certify.trusted.enclose import Encloser
-from certify.trusted.interval import ball
-from certify.trusted.operators import tails
-from certify.trusted.operators.binding import BOUND, depth
-from certify.trusted.operators.site import Site, Work
-from certify.trusted.syntax import Scope
+from certify.trusted.core import forms, graph, point
+from certify.trusted.core.dispatch import operation
+from certify.trusted.core.enclose import Encloser
+from certify.trusted.core.interval import ball
+from certify.trusted.language.syntax import Scope
+from certify.trusted.theories.operators import tails
+from certify.trusted.theories.operators.binding import BOUND, depth
+from certify.trusted.theories.operators.site import Site, Work
 
 mp = mpmath.mp.clone()
 mp.dps = 30

@@ -7,13 +7,13 @@ import mpmath
 import pytest
 from flint import arb, ctx
 
-from certify.trusted import forms, graph, point
-from certify.trusted.dispatch import operation
-from certify.trusted.interval import ball
-from certify.trusted.operators.binding import BOUND, parameter
-from certify.trusted.operators.site import Site, Work
-from certify.trusted.operators.tails import LOG, UNITY, Expansion, Tail, Unknown
-from certify.trusted.syntax import Scope
+from certify.trusted.core import forms, graph, point
+from certify.trusted.core.dispatch import operation
+from certify.trusted.core.interval import ball
+from certify.trusted.language.syntax import Scope
+from certify.trusted.theories.operators.binding import BOUND, parameter
+from certify.trusted.theories.operators.site import Site, Work
+from certify.trusted.theories.operators.tails import LOG, UNITY, Expansion, Tail, Unknown
 
 mp = mpmath.mp.clone()
 WIDTHS = [Fraction(1, 4), Fraction(1, 16), Fraction(1, 1024)]

@@ -1,1 +1,0 @@
-"""The general kinds of statement, one in each file."""

@@ -1,1 +1,0 @@
-"""The ways to close a leaf, one in each file."""

@@ -1,0 +1,1 @@
+"""What a certificate can claim about formulas, and the obligations that follow."""

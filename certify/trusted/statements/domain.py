@@ -1,0 +1,200 @@
+"""What inequalities and extrema share: variables with their ranges, constraints, and the two ways to a proof.
+
+A *plain* statement has closed constant ranges, and only inequalities that all hold. It can be proved by one
+tree for each comparison (the encoding box/1). Any statement can be proved by a derivation (derivation/1).
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from .. import limits, shape
+from ..core import graph, logic, point
+from ..core.graph import Node, substitute
+from ..core.logic import RELATIONS, Literal, Logic
+from ..core.region import Chart, Condition, Region, restrict
+from ..language.syntax import Scope, Span, identifier
+from ..limits import InputError, Rejected, quote
+from .statement import (
+    Bound,
+    Hints,
+    Number,
+    Obligations,
+    Ranges,
+    Statement,
+    one_witness,
+    read_witness,
+    variable_names,
+)
+
+DOMAIN_KEYS = "ints let where where_defined"
+BOX, DERIVATION = "box/1", "derivation/1"
+
+
+class OnDomain(Statement):
+    """`sides` are the formulas that must be defined. In a plain statement, `goals` are claimed at every point."""
+
+    sides: Sequence[Node]
+    goals: Sequence[Condition]
+
+    def __init__(self, data: dict[str, Any]) -> None:
+        self.data = data
+        reals, wholes = (shape.typed(data.get(key, {}), dict, key) for key in ("vars", "ints"))
+        given = {identifier(name): ends for name, ends in (*reals.items(), *wholes.items())}
+        if len(given) < len(reals) + len(wholes):
+            raise InputError("a variable needs exactly one range")
+        limits.at_most(limits.VARIABLES, len(given), "variables")
+        self.scope = Scope(tuple(given), shape.texts(data.get("let", {}), "let"))
+        self.integers = {identifier(name) for name in wholes}
+        # Of a plain statement, these are all of its ranges.
+        self.ranges = Ranges(
+            variable_names({n: e for n, e in given.items() if not isinstance(e, str)}), self.scope
+        )
+        self.spans = {name: self._span(name, ends) for name, ends in given.items()}
+        self.where_defined = shape.typed(data.get("where_defined", False), bool, "where_defined")
+        texts = shape.listed(data.get("where", []), str, "where", limits.CONSTRAINTS)
+        self.provisos = [self.scope.claim(text) for text in texts]
+        self.constraints = [
+            Condition(a - b, strict) for claim in self.provisos for a, b, strict in claim.links or ()
+        ]
+        limits.at_most(limits.CONSTRAINTS, len(self.constraints), "constraints")
+        self.plain = (
+            not wholes and len(self.ranges.ends) == len(given) and all(c.links for c in self.provisos)
+        )
+        self.version = 2 if "ints" in data else 1
+        ends = [end.node for span in self.spans.values() for end in (span.lo, span.hi) if end]
+        # Whether the domain might be empty.
+        self.restricted = bool(self.where_defined or self.provisos or wholes) or not all(
+            e.fixed for e in ends
+        )
+
+    def _span(self, name: str, ends: object) -> Span:
+        if not isinstance(ends, str):
+            first, last = self.ranges.ends[name]
+            return Span(self.scope.formula(first.text), self.scope.formula(last.text))
+        span = self.scope.span(ends)
+        lo, hi = (end and substitute(end.node, {}) for end in (span.lo, span.hi))
+        for end in filter(None, (lo, hi)):
+            if end.fixed and not point.holds(point.defined(end)):
+                raise InputError(f"an end of the range of {name} is undefined, or too large")
+        strict = not (span.has_lo and span.has_hi)
+        if lo and hi and lo.fixed and hi.fixed and not point.holds(Condition(lo - hi, strict)):
+            raise InputError(f"the range of {name} is empty: {span}")
+        return span
+
+    @property
+    def domain(self) -> str:
+        """In words."""
+        ranges = [
+            f"{'whole ' if name in self.integers else ''}{name} in {span}"
+            for name, span in self.spans.items()
+        ]
+        several = len(self.provisos) + self.where_defined > 1
+        provisos = [
+            f"({c.text})" if several and isinstance(c.truth, logic.Some) else c.text for c in self.provisos
+        ]
+        if self.where_defined:
+            provisos.append("the formulas are defined")
+        return " such that ".join(filter(None, [", ".join(ranges) or "points", " and ".join(provisos)]))
+
+    def refuse_unclear_domain(self) -> None:
+        """To be called once all formulas are read."""
+        if self.where_defined and not self.scope.exact_domains:
+            raise InputError(
+                "where_defined does not go with the derivative of a formula that has a kink, a root or a jump, "
+                "since the points where it exists are not known exactly: leave those out with a constraint"
+            )
+
+    @property
+    def inside(self) -> Logic:
+        """Holds where the ranges and the constraints are defined and met."""
+        facts: list[Logic] = []
+        for name, (lo, hi, has_lo, has_hi) in sorted(self.spans.items(), key=lambda item: item[0]):
+            if lo:
+                facts.append(Literal(graph.symbol(name) - lo.node, RELATIONS[">=" if has_lo else ">"]))
+            if hi:
+                facts.append(Literal(graph.symbol(name) - hi.node, RELATIONS["<=" if has_hi else "<"]))
+        facts += [claim.truth for claim in self.provisos]
+        if self.where_defined:
+            facts += map(
+                logic.defined, [*(side for claim in self.provisos for side in claim.sides), *self.sides]
+            )
+        return logic.all_of(facts)
+
+    # Plain statements.
+
+    def at(self, witness: dict[str, str]) -> tuple[dict[Node, Node], list[tuple[Condition, str]]]:
+        """The witness's values, and the facts that put it in the domain."""
+        read = read_witness(witness, " ".join(self.ranges.ends))
+        values, facts = {graph.symbol(name): x for name, x in read.items()}, []
+        for name, (lo, hi) in self.ranges.ends.items():
+            gaps = [a - b for a, b in ((lo.node, read[name]), (read[name], hi.node)) if a is not b]
+            facts += [(Condition(gap), f"the witness is outside the range of {name}") for gap in gaps]
+        for node, strict in self.constraints:
+            facts.append((Condition(substitute(node, values), strict), "the witness breaks a constraint"))
+        facts += [
+            (point.defined(substitute(side, values)), "a formula is undefined at the witness")
+            for side in self.sides
+        ]
+        return values, facts
+
+    def guarded(self, node: Node) -> Node:
+        """The same value, but undefined wherever another side of a chain is."""
+        others = self.sides if len(self.sides) > 2 else ()
+        return graph.linear([(1, node), *((0, side) for side in others)])
+
+    def region(self, goal: Condition) -> Region:
+        values, chart = self.ranges.values, None
+        constraints = [Condition(substitute(node, values), strict) for node, strict in self.constraints]
+        objective = Condition(substitute(goal.node, values), goal.strict)
+        if self.where_defined:
+            chart = Chart(self.guarded(goal.node), values)
+            objective = restrict(Condition(substitute(chart.formula, values), goal.strict), -1)
+            constraints = [restrict(constraint, 1) for constraint in constraints]
+        return Region(self.ranges.dimension, objective, constraints, chart)
+
+    def universal(self, hints: Hints) -> Obligations:
+        """The goals hold everywhere, and "everywhere" is not nowhere."""
+        self.require_plain(hints)
+        if self.goals and hints.encoding != BOX:
+            raise Rejected(f"the encoding {quote(hints.encoding)} does not fit the statement")
+        facts = self.at(one_witness(hints))[1] if self.restricted else []
+        return Obligations(facts, [self.region(goal) for goal in self.goals], list(self.scope.lemmas))
+
+    def require_plain(self, hints: Hints) -> None:
+        if not self.plain:
+            raise Rejected(f"the statement needs the encoding {DERIVATION}, not {quote(hints.encoding)}")
+
+    def same_domain(self, other: "OnDomain") -> bool:
+        if self.where_defined != other.where_defined:
+            return False
+        if not (self.plain and other.plain):
+            same_variables = (self.spans.keys(), self.integers) == (other.spans.keys(), other.integers)
+            return same_variables and {*logic.conjuncts(self.inside)} == {*logic.conjuncts(other.inside)}
+        same_box = self.ranges.includes(other.ranges) and other.ranges.includes(self.ranges)
+        same_sides = not self.where_defined or _varying(self.sides) == _varying(other.sides)
+        return same_box and same_sides and set(self.constraints) == set(other.constraints)
+
+    def covers(self, other: "OnDomain") -> bool:
+        """Whether these goals give the other's: on the same domain, or on a part of a plain box."""
+        boxes = self.plain and other.plain and not self.restricted and not other.restricted
+        inside = (boxes and self.ranges.includes(other.ranges)) or self.same_domain(other)
+        return (
+            inside
+            and bool(other.goals)
+            and all(
+                any(_as_bound(own)[0] == terms and _as_bound(own)[1].implies(bound) for own in self.goals)
+                for terms, bound in map(_as_bound, other.goals)
+            )
+        )
+
+
+def _varying(sides: Sequence[Node]) -> set[Node]:
+    return {side for side in sides if not side.fixed}
+
+
+def _as_bound(goal: Condition) -> tuple[dict[Node, object], Bound]:
+    """The goal as: a sum of terms that vary < a constant."""
+    constant, weights = graph.terms(goal.node)
+    fixed = graph.linear([(-1, constant), *((-k, term) for term, k in weights.items() if term.fixed)])
+    varying: dict[Node, object] = {term: k for term, k in weights.items() if not term.fixed}
+    return varying, Bound("<" if goal.strict else "<=", Number(substitute(fixed, {}), ""))

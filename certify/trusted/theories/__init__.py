@@ -1,0 +1,1 @@
+"""Each of these is loaded only by a certificate that needs it."""

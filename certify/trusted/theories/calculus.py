@@ -1,0 +1,129 @@
+"""Derivatives and Taylor coefficients of formulas, as formulas (proofs/derivatives.md).
+
+A coefficient of order 1 or more is defined only at points where each operation that depends on the variable
+is analytic. So it is undefined at a kink, at a jump, and at the edge of a domain.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import factorial
+
+from .. import limits
+from ..core import graph
+from ..core.graph import Node, apply, lift
+from ..functions import binormal, function, is_function
+
+ZERO, ONE = lift(0), lift(1)
+
+
+def nonzero(node: Node) -> Node:
+    """0 where the node is defined and not 0, and undefined elsewhere."""
+    return graph.zero_if_defined(ONE / node)
+
+
+def partials(node: Node) -> Sequence[tuple[Node, Node]]:
+    """Each argument that the node's value depends on, with the derivative in it."""
+    match node.op, node.args:
+        case "abs", (a,):
+            return [(a, a / node)]
+        case "floor", (a,):
+            return [(a, nonzero(a - node))]
+        case "test", (a,):
+            return [(a, nonzero(a))]
+        case "max", (a, b, difference):
+            lead = difference / apply("abs", difference)
+            return [(a, (1 + lead) / 2), (b, (1 - lead) / 2)]
+        case "binormcdf", _:
+            return binormal.partials(node)
+        case "either", (p, q):
+            return [(p, ZERO), (q, ZERO)]
+        case ("power", (a, b)) | ("extend", (_, b, a)):
+            return [(a, b * node / a + graph.zero_if_defined(apply("log", a))), (b, node * apply("log", a))]
+        case "pow", (a,) if node.data.denominator > 1:
+            return [(a, node.data * node / a)]  # undefined at 0, which is the edge of the domain
+        case op, _ if op in graph.OPERATORS:
+            from .operators import binding  # it calls this module for its body
+
+            return binding.partials(node)
+        case op, (a,) if is_function(op) and (derivative := function(op, node.data).derivative):
+            return [(a, derivative(a))]
+    raise limits.InputError(f"no derivative is known for {node.op}")
+
+
+class Taylor:
+    """The coefficients of formulas in powers of the change in one variable."""
+
+    def __init__(self, variable: Node) -> None:
+        self.known: dict[Node, list[Node]] = {variable: [variable, ONE]}
+        self.moves = {variable: True}  # whether a node depends on the variable
+        self.variable, self.work = variable, 0
+
+    def coefficient(self, root: Node, order: int) -> Node:
+        """The derivative of that order, over order!."""
+        pending = [(root, order)]
+        while pending:
+            node, k = pending[-1]
+            if self._has(node, k):
+                pending.pop()
+            elif missing := [need for need in self._needs(node, k) if not self._has(*need)]:
+                pending += missing
+            else:
+                self.work += k
+                limits.at_most(limits.CALCULUS_STEPS, self.work, "steps in finding derivatives")
+                self.known[node].append(self._next(node, k))
+        return self._get(root, order)
+
+    def _has(self, node: Node, k: int) -> bool:
+        if node not in self.moves:
+            for part in graph.walk(node):
+                self.moves.setdefault(part, any(self.moves[a] for a in part.args))
+        return node is self.variable or not self.moves[node] or k < len(self.known.setdefault(node, [node]))
+
+    def _get(self, node: Node, k: int) -> Node:
+        known = self.known.get(node, [node])
+        return known[k] if k < len(known) else ZERO
+
+    def _needs(self, node: Node, k: int) -> list[tuple[Node, int]]:
+        if node.op in ("sum", "mul", "div", "pick"):
+            return [(node, k - 1), *((a, k) for a in node.args)]
+        moving = [(a, slope) for a, slope in partials(node) if self.moves[a]]
+        return [(node, k - 1), *((a, k) for a, _ in moving), *((slope, k - 1) for _, slope in moving)]
+
+    def _next(self, node: Node, k: int) -> Node:
+        c = self._get
+        match node.op, node.args:
+            case "sum", terms:
+                return graph.linear(zip(node.data[1:], (c(a, k) for a in terms), strict=True))
+            case "mul", (a, b):
+                return graph.linear((1, c(a, j) * c(b, k - j)) for j in range(k + 1))
+            case "div", (a, b):  # a = node·b
+                return (c(a, k) - graph.linear((1, c(b, j) * c(node, k - j)) for j in range(1, k + 1))) / b
+            case "pick", (outcome, yes, no):  # the outcome's coefficient is 0, or undefined at a switch
+                return graph.pick(outcome, c(yes, k), c(no, k)) + c(outcome, k)
+        return graph.linear(  # node′ = Σ slope·a′
+            (Fraction(j, k), c(a, j) * c(slope, k - j))
+            for a, slope in partials(node)
+            if self.moves[a]
+            for j in range(1, k + 1)
+        )
+
+
+def derivative(formula: Node, variable: Node, order: int = 1) -> Node:
+    """It is defined only where the formula is, and is analytic in the variable."""
+    taylor = Taylor(variable)
+    *lower, last = (taylor.coefficient(formula, k) for k in range(order + 1))
+    return graph.linear([(factorial(order), last), *((0, c) for c in lower)])
+
+
+def is_exact(formula: Node, variable: Node) -> bool:
+    """True only if `derivative` is defined wherever the formula has one. That of x·|x| is not, at 0."""
+    moves: dict[Node, bool] = {}
+    for node in graph.walk(formula):
+        moves[node] = node is variable or any(moves[a] for a in node.args)
+    smooth = ("sum", "mul", "div", "exp", "log", "sin", "cos", "atan", "erf", "erfc", "erfcx", "sigmoid")
+    smooth_too = ("sinh", "cosh", "tanh", "asinh", "atanh", "log1p", "expm1", "gamma", "lgamma", "polygamma")
+    return all(
+        not node.args or node.op in smooth + smooth_too or (node.op == "pow" and node.data.denominator == 1)
+        for node, moving in moves.items()
+        if moving
+    )
