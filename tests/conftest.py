@@ -15,7 +15,9 @@ from hypothesis import settings
 
 from certify.cli import main
 from certify.running import parent
+from certify.trusted import functions
 
+functions.all_built_in()  # tests go through the records, which are otherwise loaded on demand
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 # A shell starts a background job with Ctrl-C ignored, and the tests that send it would never end.

@@ -18,9 +18,9 @@ from certify.formats.smtlib import read_smtlib
 from certify.trusted.certificate import read_certificate, read_statement
 from certify.trusted.core import graph, logic, point, tree
 from certify.trusted.core.bound import Bounder
+from certify.trusted.core.records import FUNCTIONS
 from certify.trusted.core.region import Condition, Region, restrict
-from certify.trusted.functions import FUNCTIONS
-from certify.trusted.language.syntax import Scope
+from certify.trusted.language.scope import Scope
 from certify.trusted.limits import InputError, Rejected
 from certify.trusted.replay import Prover
 

@@ -3,7 +3,7 @@
 import mpmath
 
 from certify.trusted.core import graph, logic
-from certify.trusted.language.syntax import Scope
+from certify.trusted.language.scope import Scope
 from certify.trusted.theories.derivation.goal import Goal, variable
 
 NAMES = ("v0", "v1", "v2")

@@ -9,12 +9,15 @@ from flint import fmpq
 
 from certify.binary64 import program
 from certify.trusted.core import graph
-from certify.trusted.core.graph import apply, coordinate, lift, make
+from certify.trusted.core.graph import coordinate, lift, make
 from certify.trusted.core.region import Condition, Region
-from certify.trusted.functions import VERSION_1
+from certify.trusted.functions import apply
+from certify.trusted.theories.forecast.operations import lerp, share
 from certify.trusted.theories.forecast.table import Table
 
-FUNCTIONS = [*VERSION_1, "erfcinv", "erfcinv0"]  # those that both arithmetics have
+# Those that both arithmetics have.
+FUNCTIONS = ["abs", "exp", "log", "log0", "xlogx", "sigmoid", "asin", "acos", "atan", "erf", "sin", "cos"]
+FUNCTIONS += ["erfcinv", "erfcinv0"]
 EXPONENTS = {
     "square": ["2"],
     "odd": ["3", "5", "17", "101"],
@@ -149,7 +152,7 @@ def composite(rng, dimension, size):
         p = rng.choice([chance(rng, rng.randrange(dimension)), apply("sigmoid", z)])
         choices = [
             x * y, x * y, x + signed(rng) * y, x**2, x**3, x / (y**2 + number(rng)), graph.maximum(x, y),
-            graph.share(p, x**2 + number(rng)), graph.lerp(p, x, y), apply("log", x**2 + number(rng)),
+            share(p, x**2 + number(rng)), lerp(p, x, y), apply("log", x**2 + number(rng)),
             apply(rng.choice(["sin", "cos", "atan", "erf", "sigmoid", "abs"]), x), apply("exp", p) * x,
         ]  # fmt: skip
         pool.append(rng.choice(choices))

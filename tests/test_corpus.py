@@ -80,8 +80,8 @@ def test_a_file_from_a_later_version_says_so(cli):
     def later(name):
         text = (CORPUS / name).read_text()
         if name.endswith(".toml"):
-            return "version = 3\n" + text.replace("version = 1\n", "")
-        return json.dumps(json.loads(text) | {"version": 3, "novelty": 1})
+            return "version = 4\n" + text.replace("version = 1\n", "")
+        return json.dumps(json.loads(text) | {"version": 4, "novelty": 1})
 
     for command, name in [
         ("check", "maximum.cert.json"),

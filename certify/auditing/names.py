@@ -15,8 +15,8 @@ from ..base.tomlfile import Table
 from ..forecast.rules import NAMED
 from ..formats import ranges
 from ..formats.notation import Notation
-from ..trusted.language.macros import CONSTANTS
-from ..trusted.language.syntax import FUNCTIONS, identifier, plain, signature
+from ..formats.vocabulary import CONSTANTS, FUNCTIONS
+from ..trusted.language.syntax import identifier, plain, signature
 from ..trusted.limits import InputError, quote
 from ..trusted.theories.forecast.regret import REPORTS
 from . import keys

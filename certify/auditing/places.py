@@ -9,8 +9,9 @@ from contextlib import suppress
 
 from ..base.tomlfile import Table
 from ..formats.notation import Notation
-from ..trusted.language.macros import CONSTANTS
-from ..trusted.language.syntax import FUNCTIONS, Scope, plain
+from ..formats.vocabulary import CONSTANTS, FUNCTIONS
+from ..trusted.language.scope import Scope
+from ..trusted.language.syntax import plain
 from ..trusted.limits import InputError
 from . import exact, names, wording
 from .names import FileNames

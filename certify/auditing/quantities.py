@@ -17,7 +17,7 @@ from ..formats.notation import plain
 from ..trusted.certificate import canonical, read_statement
 from ..trusted.core import graph
 from ..trusted.core.graph import Node
-from ..trusted.language.syntax import Scope
+from ..trusted.language.scope import Scope
 from ..trusted.limits import InputError
 from ..trusted.statements.inequality import Extremum, Inequality
 from ..trusted.statements.statement import (

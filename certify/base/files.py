@@ -12,11 +12,8 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..trusted import limits
-from ..trusted.certificate import FORMAT, VERSION, Certificate, read_certificate, read_statement
+from ..trusted.certificate import FORMAT, VERSION, Certificate, read_certificate
 from ..trusted.limits import InputError, Rejected, quote
-
-FIRST_KEYS = {"encoding", "symmetries", "witnesses", "mixture", "trees"}  # of a proof in version 1
-FIRST_ENCODINGS = {"none", "box/1", "extreme-states/1", "whole-box/1", "blackwell/1", "constant/1", "cover/1"}
 
 
 def name(path: os.PathLike[str] | str) -> str:
@@ -75,23 +72,9 @@ def encode(content: dict[str, Any]) -> bytes:
     return (lines(content, "") + "\n").encode()
 
 
-def version_for(data: dict[str, Any], proof: dict[str, Any]) -> int:
-    """The first version of the format that can hold this, so that as many releases as possible read it."""
-    if proof.get("encoding", "none") not in FIRST_ENCODINGS or proof.keys() - FIRST_KEYS:
-        return VERSION
-    try:
-        statement = read_statement(data)
-    except InputError:
-        return VERSION
-    language = statement.scope.version if hasattr(statement, "scope") else 1
-    return max(statement.version, language, *(bound.value.version for bound in statement.bounds))
-
-
 def certificate_bytes(statement: dict[str, Any], proof: dict[str, Any], trees: Sequence[bytes] = ()) -> bytes:
     proof = {key: value for key, value in (proof | {"trees": pack(trees)}).items() if value}
-    return encode(
-        {"format": FORMAT, "version": version_for(statement, proof), "statement": statement, "proof": proof}
-    )
+    return encode({"format": FORMAT, "version": VERSION, "statement": statement, "proof": proof})
 
 
 def shortened(file_name: str, size: int) -> str:

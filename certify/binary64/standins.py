@@ -15,8 +15,9 @@ from flint import arb, ctx, fmpq
 from numpy.polynomial import Chebyshev, chebyshev, legendre
 
 from ..trusted.core import graph
-from ..trusted.core.graph import Node, apply, lift
-from ..trusted.functions import function, is_function
+from ..trusted.core.graph import Node, lift
+from ..trusted.core.records import function, is_function
+from ..trusted.functions import apply
 from .layout import OPERATIONS
 
 SHIFT = 8  # steps of a recurrence, which take the argument to where an asymptotic series is accurate

@@ -13,7 +13,6 @@ from ..base.numbers import Number
 from ..base.outputs import Output
 from ..base.result import Result
 from ..running import output
-from ..running.deadline import limited
 from ..running.run import Options, Run, limited
 from ..trusted.limits import InputError
 from ..trusted.theories.forecast.setting import Setting

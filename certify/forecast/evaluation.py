@@ -14,6 +14,7 @@ from ..running.run import Run
 from ..trusted.core import graph, point
 from ..trusted.core.graph import Node
 from ..trusted.core.region import Condition
+from ..trusted.functions import apply
 from ..trusted.limits import InputError
 from ..trusted.statements.statement import read_witness
 from ..trusted.theories.forecast import faces, mixture
@@ -68,7 +69,7 @@ def why_infinite(topic: dict[str, Any], witness: dict[str, str]) -> str | None:
 
 def _is_zero(probability: Node) -> bool:
     """Arb takes log 0 for a huge negative number, so a sigmoid of it is tiny and not 0."""
-    is_tiny = point.at_most(graph.apply("log0", probability), graph.lift(-HUGE * HUGE))
+    is_tiny = point.at_most(apply("log0", probability), graph.lift(-HUGE * HUGE))
     return is_tiny and not point.holds(Condition(-probability, strict=True))
 
 

@@ -12,7 +12,7 @@ from ..base.numbers import outward
 from ..base.tomlfile import Key, Table, read_toml
 from ..formats.notation import Notation
 from ..trusted import limits
-from ..trusted.language.syntax import Scope
+from ..trusted.language.scope import Scope
 from ..trusted.theories.forecast.losses import LOSSES
 from ..trusted.theories.forecast.mixture import BestReply, Profile
 from ..trusted.theories.forecast.regret import profile_regret

@@ -12,9 +12,9 @@ from ..base.result import Result, printable
 from ..judge.forecast import instance_details
 from ..plots.canvas import bounds, plain
 from ..running.run import Progress
-from ..trusted.core import graph
 from ..trusted.core.graph import Node
 from ..trusted.theories.forecast.algebra import X1, X2
+from ..trusted.theories.forecast.operations import tabulated
 from ..trusted.theories.forecast.regret import Regret
 from . import api
 from .rules import Rule, regret_topic
@@ -60,11 +60,7 @@ def heat_map(rule: Rule | str, setting: Mapping[str, Any], result: Result) -> "F
 
     data = regret_topic(rule, **setting) | {"bounds": {"<=": "0"}}
     statement, instance = Regret(data), result.details.get("instance") or _worst_found(data)
-    formula = (
-        statement.rule
-        if isinstance(statement.rule, Node)
-        else graph.make("table", X1, X2, data=statement.rule)
-    )
+    formula = statement.rule if isinstance(statement.rule, Node) else tabulated(statement.rule, X1, X2)
     x1, x2 = np.meshgrid(*[(np.arange(PIXELS) + 0.5) / PIXELS] * 2)
     mean = float(instance["prior_mean"])
     forecasts = Evaluator([formula])(np.column_stack([x1.ravel(), x2.ravel(), np.full(x1.size, mean)]))

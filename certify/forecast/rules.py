@@ -11,7 +11,8 @@ from ..base.numbers import Number
 from ..formats.notation import Notation
 from ..trusted import shape
 from ..trusted.core import graph, point
-from ..trusted.language.syntax import Scope, identifier, plain
+from ..trusted.language.scope import Scope
+from ..trusted.language.syntax import identifier, plain
 from ..trusted.limits import InputError, quote
 from ..trusted.statements.statement import number
 from ..trusted.theories.forecast.losses import LOSSES

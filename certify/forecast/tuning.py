@@ -14,7 +14,6 @@ from ..base.numbers import Number
 from ..base.result import Result, needs_extra
 from ..judge import forecast, verdicts
 from ..running import output
-from ..running.deadline import limited
 from ..running.run import Options, OutOfTime, Run, limited
 from ..trusted.certificate import read_statement
 from ..trusted.core import graph

@@ -8,16 +8,17 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ..trusted.language import syntax
+from ..trusted.language.syntax import Tree
+from ..trusted.limits import InputError
 
 WIDE = 26  # characters; a wider fraction or pair of brackets is set so that a line can break inside it
 
 GREEK = {
     syntax.plain(chr(code)): chr(code) for code in range(ord("α"), ord("ω") + 1) if chr(code) not in "ςο"
 }
-_RELATIONS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥", "=": "=", "==": "=", "!=": "≠"}
+_RELATIONS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥", "=": "=", "!=": "≠"}
 _FENCED = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
 _RANGED = {"minimum": "inf", "maximum": "sup", "root": "root"}
-_TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[A-Za-z_][A-Za-z0-9_]*|[<>=!]=|\S")
 
 
 class Box(NamedTuple):
@@ -122,84 +123,54 @@ def _power(base: _Term, exponent: Box) -> _Term:
     return _Term(_row(*before, Box("power", parts=[last, exponent])), 1)
 
 
-class _Reader:
-    def __init__(self, text: str, own: Collection[str]) -> None:
-        self.tokens, self.own = ["", *reversed(_TOKEN.findall(text))], own
-        self.scripts = 0  # how deep in exponents
+def _signed(sign: str, term: _Term) -> _Term:
+    return _Term(_row(Box("prefix", sign.replace("-", "−")), term.within(2)), 3)
 
-    def take(self, *tokens: str) -> str:
-        return self.tokens.pop() if self.tokens[-1] in tokens else ""
 
-    def need(self, *tokens: str) -> str:
-        if not (token := self.take(*tokens)):
-            raise NotAFormula
-        return token
+def _term(tree: Tree, own: Collection[str], small: bool = False) -> _Term:
+    """An exponent is `small`."""
+    if tree.kind == "power":
+        base, exponent = tree.parts
+        return _power(_term(base, own, small), _term(exponent, own, True).bare.box)
+    if tree.kind == "product" and (head := tree.parts[0]).kind == "signed":  # −a·b is set as −(a·b)
+        return _signed(head.words[0], _term(tree._replace(parts=[*head.parts, *tree.parts[1:]]), own, small))
+    word = tree.words[0] if tree.words else ""
+    terms = [_term(part, own, small) for part in tree.parts]
+    match tree.kind:
+        case "number":
+            return _number(word)
+        case "name":
+            return _Term(Box("number", "∞") if word == "inf" and word not in own else _name(word))
+        case "bracket":
+            return _Term(_fenced(terms[0].box), 0, terms[0])
+        case "range":
+            return _Term(_fenced(_listed([term.box for term in terms]), "".join(tree.words)))
+        case "call":
+            special = None if word in own else _special(word, terms)
+            letter = _name(word)
+            head_box = Box("function", word) if letter.kind == "word" or word in ("gamma", "log2") else letter
+            return special or _Term(_row(head_box, _fenced(_listed([term.box for term in terms]))))
+        case "signed":
+            return _signed(word, terms[0])
+        case "not":
+            return _Term(_row(Box("text", "not "), terms[0].box), 3)
+    left = terms[0]
+    for sign, right in zip(tree.words, terms[1:], strict=True):
+        left = _joined(left, sign, right, small)
+    return left
 
-    def logic(self) -> _Term:
-        term = self.chain()
-        while word := self.take("and", "or"):
-            term = _Term(_row(term.box, Box("text", f" {word} "), self.chain().box), 3)
-        return term
 
-    def chain(self) -> _Term:
-        if "not" not in self.own and self.take("not"):
-            return _Term(_row(Box("text", "not "), self.chain().box), 3)
-        if self.tokens[-3:-2] == ["in"] and self.take("whole"):
-            return _Term(_row(Box("text", "whole "), self.chain().box), 3)
-        term = self.sum()
-        if self.take("in"):
-            opening, low, _, high = self.need("(", "["), self.sum(), self.need(","), self.sum()
-            span = _fenced(_listed([low.box, high.box]), opening + self.need(")", "]"))
-            return _Term(_row(term.box, _sign("∈"), span), 3)
-        while relation := self.take(*_RELATIONS):
-            term = _Term(_row(term.box, _sign(_RELATIONS[relation]), self.sum().box), 3)
-        return term
-
-    def sum(self) -> _Term:
-        term = self.product()
-        while sign := self.take("+", "-"):
-            term = _Term(_row(term.box, _sign(sign.replace("-", "−")), self.product().within(2)), 3)
-        return term
-
-    def product(self) -> _Term:
-        if sign := self.take("+", "-"):
-            return _Term(_row(Box("prefix", sign.replace("-", "−")), self.product().within(2)), 3)
-        term = self.power()
-        while operator := self.take("*", "/"):
-            right = self.power()
-            term = _product(term, right) if operator == "*" else _quotient(term, right, self.scripts > 0)
-        return term
-
-    def power(self) -> _Term:
-        if sign := self.take("+", "-"):
-            return _Term(_row(Box("prefix", sign.replace("-", "−")), self.power().within(2)), 3)
-        base = self.atom()
-        if not self.take("^"):
-            return base
-        self.scripts += 1
-        exponent = self.power()
-        self.scripts -= 1
-        return _power(base, exponent.bare.box)
-
-    def atom(self) -> _Term:
-        token = self.tokens.pop()
-        if token == "(":
-            inside = self.logic()
-            self.need(")")
-            return _Term(_fenced(inside.box), 0, inside)
-        if re.match(r"\.?[0-9]", token):
-            return _number(token)
-        if not token.isidentifier():
-            raise NotAFormula
-        if not self.take("("):
-            return _Term(Box("number", "∞") if token == "inf" and token not in self.own else _name(token))
-        arguments = [self.logic()]
-        while self.need(",", ")") == ",":
-            arguments.append(self.logic())
-        special = None if token in self.own else _special(token, arguments)
-        letter = _name(token)
-        head = Box("function", token) if letter.kind == "word" or token in ("gamma", "log2") else letter
-        return special or _Term(_row(head, _fenced(_listed([argument.box for argument in arguments]))))
+def _joined(left: _Term, sign: str, right: _Term, small: bool) -> _Term:
+    match sign:
+        case "*":
+            return _product(left, right)
+        case "/":
+            return _quotient(left, right, small)
+        case "+" | "-":
+            return _Term(_row(left.box, _sign(sign.replace("-", "−")), right.within(2)), 3)
+        case "and" | "or":
+            return _Term(_row(left.box, Box("text", f" {sign} "), right.box), 3)
+    return _Term(_row(left.box, _sign(_RELATIONS[sign]), right.box), 3)
 
 
 def _special(name: str, arguments: Sequence[_Term]) -> _Term | None:
@@ -246,11 +217,11 @@ def _special(name: str, arguments: Sequence[_Term]) -> _Term | None:
 
 def layout(text: str, own: Collection[str] = ()) -> Box:
     """`own` holds the user's names, which have no special notation. Raises NotAFormula."""
-    reader = _Reader(text, own)
     try:
-        box = reader.logic().box
-    except RecursionError:
+        if not (member := re.fullmatch(r"(whole )?(\w+) in (.*)", text)):
+            return _term(syntax.parse(text, own.__contains__), own).box
+        span = _term(syntax.parse_range(member[3], own.__contains__), own)
+    except (InputError, RecursionError):
         raise NotAFormula from None
-    if reader.tokens != [""]:
-        raise NotAFormula
-    return box
+    whole = [Box("text", member[1])] if member[1] else []
+    return _row(*whole, _name(member[2]), _sign("∈"), span.box)

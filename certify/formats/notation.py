@@ -17,6 +17,7 @@ from typing import NoReturn
 
 from ..trusted import limits
 from ..trusted.language import syntax
+from ..trusted.language.scope import BINDERS, function_names
 from ..trusted.limits import InputError, quote
 from . import misprints, spellings
 
@@ -280,7 +281,7 @@ class _Rewriter:
         if name in spellings.FALSE_FRIENDS and name != piece.text:
             return None
         return (
-            name if name in syntax.FUNCTIONS else "log" if re.fullmatch(r"log(?:[0-9]+|_\w+)", name) else None
+            name if name in function_names() else "log" if re.fullmatch(r"log(?:[0-9]+|_\w+)", name) else None
         )
 
     def name(self, piece: _Piece, rest: deque[_Piece]) -> _Piece:
@@ -326,7 +327,7 @@ class _Rewriter:
         if power and not exponent.isdigit():  # as in sin^n(x), whose exponent has taken the argument
             _ambiguous([piece, *power], advice)
         brackets = rest[0].text
-        binds = function in syntax.BINDERS and brackets == "("
+        binds = function in BINDERS and brackets == "("
         argument = self.binding(rest.popleft()) if binds else self.argument(piece, rest)
         self.check_arguments(function, piece, argument, brackets)
         if syntax.plain(piece.text) == function and brackets == "(":

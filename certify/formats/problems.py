@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from ..base.tomlfile import Table, read_toml
-from ..trusted.language.syntax import Scope, identifier
+from ..trusted.language.scope import Scope
+from ..trusted.language.syntax import identifier
 from ..trusted.limits import InputError
 from ..trusted.statements.inequality import Extremum
 from .notation import Notation

@@ -7,7 +7,8 @@ from typing import Any
 from ..base import numbers
 from ..base.numbers import Number
 from ..trusted.core import graph
-from ..trusted.language.syntax import Scope, identifier, signature
+from ..trusted.language.scope import Scope
+from ..trusted.language.syntax import identifier, signature
 from ..trusted.limits import InputError, quote
 from .notation import Notation
 

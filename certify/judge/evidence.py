@@ -10,7 +10,7 @@ from ..trusted.core import graph, point
 from ..trusted.core.graph import Node
 from ..trusted.statements.inequality import Extremum, Inequality, OnDomain
 from ..trusted.statements.statement import Hints, Statement, number, read_witness
-from ..trusted.theories.derivation import encoding as derived
+from ..trusted.theories.derivation import derived
 from ..trusted.theories.forecast.regret import Minimax, Regret
 from .forecast import instance_details
 

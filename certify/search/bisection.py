@@ -11,8 +11,8 @@ from ..trusted.core import graph, tree
 from ..trusted.core.bound import Bounder
 from ..trusted.core.forms import TOTAL, Enclosure
 from ..trusted.core.interval import INF, ZERO
+from ..trusted.core.records import is_function
 from ..trusted.core.region import Box, Region, halves
-from ..trusted.functions import is_function
 
 QUICK_OPERATIONS = {
     "const",

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from ..base import files
 from ..trusted import limits, shape
-from ..trusted.certificate import canonical, read_json, read_statement, unpack
+from ..trusted.certificate import VERSION, canonical, read_json, read_statement, unpack
 from ..trusted.limits import InputError
 
-FORMAT, VERSION = "certify-checkpoint", 2
+FORMAT = "certify-checkpoint"
 log = logging.getLogger("certify")
 
 
@@ -61,8 +61,7 @@ class Checkpoint:
     def save(self, statement: dict[str, Any], proof: dict[str, Any], trees: Sequence[bytes]) -> None:
         """If that fails, the last checkpoint stands, and the error stops a search whose work would be lost."""
         if self.path:
-            version = files.version_for(statement, proof)
-            head = {"format": FORMAT, "version": version, "request": self.request, "statement": statement}
+            head = {"format": FORMAT, "version": VERSION, "request": self.request, "statement": statement}
             files.write(self.path, files.encode(head | {"proof": proof | {"trees": files.pack(trees, 1)}}))
             self.written = True
 

@@ -12,7 +12,7 @@ from ..trusted.core import graph, point, tree
 from ..trusted.core.forms import TOTAL, VOID, Enclosure
 from ..trusted.core.graph import OPERATORS, Node
 from ..trusted.core.interval import ZERO, exact
-from ..trusted.language.syntax import Formula
+from ..trusted.language.scope import Formula
 from ..trusted.limits import NUMBER_BITS, InputError
 from ..trusted.statements.domain import BOX, OnDomain
 from ..trusted.statements.inequality import Extremum

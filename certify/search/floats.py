@@ -15,7 +15,7 @@ from ..base.numbers import as_float
 from ..trusted.core import graph, point
 from ..trusted.core.forms import TOTAL
 from ..trusted.core.graph import Node
-from ..trusted.functions import Function, function, is_function
+from ..trusted.core.records import Function, function, is_function
 from ..trusted.theories.forecast.table import Table
 
 Floats: TypeAlias = NDArray[np.float64]

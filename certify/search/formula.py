@@ -11,9 +11,9 @@ from ..base.outcome import GaveUp
 from ..trusted.core import graph
 from ..trusted.core.forms import TOTAL, VOID
 from ..trusted.core.graph import Node
+from ..trusted.core.point import on_box
 from ..trusted.core.region import Condition
 from ..trusted.statements.inequality import Extremum, Inequality
-from ..trusted.theories import edge
 from .climb import Terrain
 from .constant import undefined_at, why_undefined
 from .floats import Evaluator
@@ -78,9 +78,7 @@ class FormulaSubject(Subject):
             for operation in statement.scope.operations if obstacle.kind == "singular" else ():
                 if not graph.symbols(operation.node) <= {*names}:  # in a definition, of its arguments
                     continue
-                gaps = edge.on_box(
-                    graph.substitute(operation.node, statement.ranges.values), obstacle.box
-                ).gaps
+                gaps = on_box(graph.substitute(operation.node, statement.ranges.values), obstacle.box).gaps
                 if gaps != TOTAL and statement.where_defined:
                     return place, GaveUp(
                         "singular",

@@ -13,6 +13,7 @@ from ..trusted.core import graph, tree
 from ..trusted.core.bound import Bounder
 from ..trusted.core.forms import TOTAL, VOID
 from ..trusted.core.interval import INF, ZERO, exact
+from ..trusted.core.point import on_box
 from ..trusted.core.region import Box, Region, halves
 from ..trusted.limits import InputError
 from ..trusted.theories import edge
@@ -168,7 +169,7 @@ class Precise:
         partial = [n for n in graph.walk(chart.formula) if n.op in ("div", "log", "xlogx", "power")]
         with ctx.workprec(128):
             for variable, (symbol, value) in enumerate(chart.values.items()):
-                x = edge.on_box(value, box)
+                x = on_box(value, box)
                 if value.fixed or not x.hi - x.lo < 0.9 or not abs(x.mid) < 2**60:
                     continue
                 c = simplest(exact(x.lo), exact(x.hi))
@@ -176,7 +177,7 @@ class Precise:
                     continue
                 try:
                     pinned = [graph.substitute(n, chart.values | {symbol: graph.lift(c)}) for n in partial]
-                    if not any(edge.on_box(n, box).gaps == VOID for n in pinned):
+                    if not any(on_box(n, box).gaps == VOID for n in pinned):
                         continue
                     self.misses[variable, c] += 1
                     if self.misses[variable, c] > EDGE_PATIENCE and self.misses[variable, c] % 4:

@@ -12,7 +12,7 @@ from ..trusted.core import logic, point
 from ..trusted.core.region import Region
 from ..trusted.statements.domain import BOX
 from ..trusted.statements.inequality import Inequality
-from ..trusted.theories.derivation import encoding as derived
+from ..trusted.theories.derivation import derived
 from .bisection import Bisection, is_compiled
 from .checkpoint import Checkpoint
 from .derive import recognise

@@ -4,6 +4,7 @@ It replays one certificate in Arb, in this one process, and loads nothing outsid
 code is 0 if the statement that it prints is proved, 4 if the certificate is rejected, and 2 for a wrong call.
 """
 
+import os
 import sys
 
 from . import limits
@@ -16,7 +17,10 @@ PROVED, WRONG_CALL, REJECTED = 0, 2, 4
 
 def say(text: str) -> None:
     """In plain ASCII, so that a certificate's text cannot drive a terminal."""
-    print(text.encode("unicode_escape").decode())
+    try:
+        print(text.encode("unicode_escape").decode(), flush=True)
+    except BrokenPipeError:  # the reader has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def main(arguments: list[str]) -> int:

@@ -14,7 +14,8 @@ from .limits import InputError, quote
 from .statements.inequality import Extremum, Inequality
 from .statements.statement import Hints, Statement
 
-FORMAT, VERSION = "certify-certificate", 2
+FORMAT = "certify-certificate"
+VERSION = 3
 KINDS = ("inequality", "maximum", "minimum", "regret", "minimax")
 
 

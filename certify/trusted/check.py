@@ -16,7 +16,7 @@ from flint import ctx
 from . import __version__
 from .certificate import Certificate, canonical
 from .core import point, tree
-from .limits import InputError, Rejected
+from .limits import InputError, NotShown, Rejected
 from .replay import ARB, Arithmetic, Batch, Map
 from .statements.statement import Statement
 
@@ -54,6 +54,8 @@ def _rejecting() -> Iterator[None]:
         yield
     except InputError as error:
         raise Rejected(str(error)) from None
+    except NotShown:
+        raise Rejected("Arb cut a series short: another thread is changing its settings") from None
     except RecursionError:
         raise Rejected("a formula is nested too deeply to be checked") from None
 

@@ -1,4 +1,4 @@
-"""The two ways to fail, and the sizes past which input is refused."""
+"""The ways to fail, and the sizes past which input is refused."""
 
 
 class InputError(ValueError):
@@ -7,6 +7,10 @@ class InputError(ValueError):
 
 class Rejected(Exception):
     """A certificate is damaged or incomplete, or does not establish its statement."""
+
+
+class NotShown(Exception):
+    """A method has failed to show what it was asked for, which may yet be true. Its caller may try another."""
 
 
 FILE_BYTES = 128 * 2**20

@@ -12,7 +12,6 @@ from .core.bound import Bounder
 from .core.region import Box, Region, halves
 from .core.tree import Leaf, LeafHint, read_hint
 from .limits import Rejected
-from .theories import edge
 
 SPARE_BOXES = 64  # how many more boxes the checker may spend on a leaf that does not close as it is
 
@@ -44,7 +43,10 @@ class Prover:
     def closes(self, box: Box, hint: LeafHint) -> bool:
         with ctx.workprec(hint.precision):
             if hint.edge and self.region.chart:
-                return edge.closes(self.region.chart, box, *hint.edge, self.region.objective.strict)
+                from .theories import edge  # loaded only for the leaves that ask for it
+
+                if edge.closes(self.region.chart, box, *hint.edge, self.region.objective.strict):
+                    return True
             if hint.precision not in self.bounders:
                 self.bounders = {hint.precision: Bounder(self.region)}  # one at a time: they can be large
             return self.bounders[hint.precision].closes(box, hint.multipliers)

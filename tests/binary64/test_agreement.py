@@ -22,6 +22,7 @@ from certify.trusted.core import graph
 from certify.trusted.core.bound import Bounder
 from certify.trusted.core.region import Condition, Region
 from certify.trusted.statements.statement import Hints
+from certify.trusted.theories.forecast.operations import lerp, share
 
 BOXES = int(os.environ.get("CERTIFY_BOXES", "4000"))
 FAMILIES = [
@@ -113,8 +114,8 @@ def crowded(shape):
     objectives = {
         "product": u * v - 3 * x - 2 * z - y,
         "quotient": v / u - x / 3 - y / 4,
-        "share": graph.share(u, v) + x / 5 + y / 5,
-        "lerp": graph.lerp(x * z, u, v) - z / 2,
+        "share": share(u, v) + x / 5 + y / 5,
+        "lerp": lerp(x * z, u, v) - z / 2,
         "constrained": x + y + z - x * z,
     }
     return Region(3, Condition(objectives[shape]), line * (shape == "constrained"))

@@ -14,7 +14,9 @@ from certify.trusted.core.bound import Bounder
 from certify.trusted.core.enclose import ends
 from certify.trusted.core.interval import exact
 from certify.trusted.core.region import Chart, Condition, Region
+from certify.trusted.functions import apply
 from certify.trusted.theories import edge
+from certify.trusted.theories.forecast.operations import share
 from certify.trusted.theories.forecast.table import Table
 
 X, Y = graph.coordinate(0), graph.coordinate(1)
@@ -32,7 +34,7 @@ def level(value):
     return Table((ZERO, ONE), (ZERO, ONE), ((value, value), (value, value)), False)
 
 
-@pytest.mark.parametrize("make", [lambda a, b: a / (a + b), graph.share], ids=["div", "share"])
+@pytest.mark.parametrize("make", [lambda a, b: a / (a + b), share], ids=["div", "share"])
 def test_a_slope_that_underflows_is_not_lost(make):
     huge = 10**180  # the quotient's slope in its denominator is about 10^-360
     lower, upper = in_binary64(huge * make(graph.lift(1), huge * (1 + X)))
@@ -64,7 +66,7 @@ def test_a_cell_narrower_than_the_precision_keeps_its_values():
 
 def test_a_sigmoid_too_wide_to_expand_is_no_error():
     x = graph.symbol("x")
-    steep = graph.apply("sigmoid", -400 * x) * (x / x)  # tends to 1/2
+    steep = apply("sigmoid", -400 * x) * (x / x)  # tends to 1/2
     with ctx.workprec(128):
         assert edge.closes(Chart(steep - 2, {x: X}), (2,), 0, ZERO, True)
         assert not edge.closes(Chart(steep - Fraction(49, 100), {x: X}), (2,), 0, ZERO, True)
@@ -73,7 +75,7 @@ def test_a_sigmoid_too_wide_to_expand_is_no_error():
 @pytest.mark.parametrize("cap", [0, 1, 3, 10])
 def test_an_expansion_ignores_the_callers_series_length(cap, monkeypatch):
     x = graph.symbol("x")
-    ratio = (graph.apply("exp", x) - 1 - x) / x**2  # rises from 1/2
+    ratio = (apply("exp", x) - 1 - x) / x**2  # rises from 1/2
     monkeypatch.setattr(ctx, "cap", cap)
     with ctx.workprec(128):
         assert edge.closes(Chart(ratio - Fraction(6, 10), {x: X}), (16,), 0, ZERO, False)
@@ -88,4 +90,4 @@ def test_a_very_deep_side_has_exact_ends():
 
 
 def test_zero_times_infinity_is_not_defined():
-    assert not point.holds(point.defined(graph.apply("log0", graph.lift(0))))
+    assert not point.holds(point.defined(apply("log0", graph.lift(0))))

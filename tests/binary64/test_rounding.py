@@ -15,6 +15,7 @@ from certify.binary64 import layout
 from certify.binary64.program import Program, outward
 from certify.trusted.core import graph
 from certify.trusted.core.region import Condition, Region
+from certify.trusted.functions import apply
 from certify.trusted.theories.forecast.table import Table
 
 LARGEST = 1.7976931348623157e308
@@ -165,7 +166,7 @@ def test_a_box_gets_its_own_bounds_wherever_it_stands_in_a_batch():
 def test_a_box_gets_its_own_flags_and_multipliers_wherever_it_stands_in_a_batch():
     x, y = map(graph.coordinate, range(2))
     objective = graph.pick(graph.test(x - Fraction(5, 16), True), x + y, x * y)
-    constraints = [Condition(x + y - Fraction(1, 2)), Condition(graph.apply("log", y) - 1)]
+    constraints = [Condition(x + y - Fraction(1, 2)), Condition(apply("log", y) - 1)]
     compiled = Program(Region(2, Condition(objective), constraints))
     boxes = [(8 + i % 7, 4 + i % 3, 1) for i in range(17)]
     together, multipliers = compiled.bounds(*samples.corners(boxes))

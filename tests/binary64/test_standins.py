@@ -16,7 +16,7 @@ from certify.binary64.program import Program, rounds_as_assumed
 from certify.search.floats import Evaluator
 from certify.trusted.core import graph
 from certify.trusted.core.region import Condition, Region
-from certify.trusted.language.syntax import Scope
+from certify.trusted.language.scope import Scope
 
 
 def on(text, lo, hi):

@@ -54,7 +54,7 @@ def theorem(path):
 )
 def test_a_formula_keeps_its_shape_and_states_its_domain(formula, text, conditions):
     term = Names(["x", "y"], {}).formula(formula)
-    assert (term.text, list(term.conditions)) == (text, conditions)
+    assert (term.text, [condition.text for condition in term.conditions]) == (text, conditions)
 
 
 def test_the_theorem_has_the_users_names_and_order(tmp_path):
@@ -248,3 +248,36 @@ def test_a_damaged_tree_fails_in_coq(folder, tmp_path, damage):
     certificate = written(tmp_path, "x*(1 - x) < 0.3", {"x": ["0", "1"]}, [b"\1\0\0"])
     outcome = make(folder, certificate, ("Hints.v", r"\[\[(\d+)", damage))
     assert outcome.returncode != 0 and "does not prove" in " ".join(outcome.stderr.split())
+
+
+@pytest.mark.parametrize(
+    ("ends", "constraint"),
+    [
+        (["-2", "2"], "x^sqrt(4) >= 1"),  # in Coq the power is 0 at x = -2
+        (["0", "2"], "1/x > 0"),
+        (["-2", "2"], "log(x) > 1/2"),
+        (["-(-2)^sqrt(4)", "2"], "x < 3"),
+    ],
+)
+def test_a_hypothesis_that_coq_would_read_otherwise_is_refused(cli, tmp_path, ends, constraint):
+    path = written(tmp_path, "x > 0", {"x": ends}, witnesses=[{"x": "2"}], where=[constraint])
+    outcome = cli("export", path, "--coq", "out")
+    assert (
+        outcome.code == 2 and "a range or a constraint that needs" in outcome.err and not Path("out").exists()
+    )
+
+
+@needs_coq
+@pytest.mark.slow
+def test_coq_proves_that_the_constraints_are_defined(folder, tmp_path):
+    where = ["x >= 0.5", "log(x) <= 1/y", "x^y < 9"]
+    result = certify.maximum(
+        "x - y^2/9",
+        {"x": (0, 3), "y": (1, "sqrt(pi)")},
+        "1e-2",
+        where=where,
+        output=tmp_path / "most.json",
+        jobs=1,
+    )
+    assert "0 < x /\\ y <> 0" in theorem(result.certificate)
+    assert make(folder, result.certificate).returncode == 0

@@ -6,7 +6,7 @@ from goals import V0, V1, node, oracle
 
 from certify.base import numbers
 from certify.trusted.core import graph
-from certify.trusted.functions import FUNCTIONS
+from certify.trusted.core.records import FUNCTIONS
 from certify.trusted.theories import calculus
 
 SMOOTH = [

@@ -20,12 +20,8 @@ def claim(**change):
 @pytest.mark.parametrize("change", [WHOLE, OPEN, EITHER, {"claim": "x < 2 or x > 3"}, {"claim": "x != 2"}])
 def test_only_a_plain_statement_has_a_proof_by_boxes(change, holds):
     assert claim().plain
-    with pytest.raises(Rejected, match="needs the encoding derivation/1"):
+    with pytest.raises(Rejected, match="needs a derivation"):
         claim(**change, holds=holds).obligations(Hints("box/1", witnesses=[{"x": "1/2"}]))
-
-
-def test_whole_numbers_need_version_2():
-    assert (claim().version, claim(**WHOLE).version) == (1, 2)
 
 
 @pytest.mark.parametrize(("span", "restricted"), [("(0, 1)", False), ("[x, 1]", True), ("[0, x]", True)])

@@ -1,21 +1,21 @@
 """Expansions beside a singular point hold the exact value, however close to it."""
 
+import operator
 import random
 from fractions import Fraction
 from itertools import product
 from math import inf
-from unittest import mock
 
 import pointwise
 import pytest
-from flint import arb, arb_series, ctx, fmpq
+from flint import arb, ctx, fmpq
 
-from certify.trusted.core import graph
-from certify.trusted.core.forms import opaque
+from certify.trusted.core import graph, point
 from certify.trusted.core.region import Chart
-from certify.trusted.functions import function
-from certify.trusted.language.syntax import Scope
+from certify.trusted.functions import apply
+from certify.trusted.language.scope import Scope
 from certify.trusted.theories import edge
+from certify.trusted.theories.wide import Wide
 
 X, Y = graph.symbol("x"), graph.symbol("y")
 VANISHING = [
@@ -27,6 +27,8 @@ KEEPING = [  # each tends to 0 with its arguments
     "sigmoid(@) - 1/2", "acos(1/2 + @) - acos(1/2)", "1/(@ - 2) + 1/2", "max(@, #)", "min(@, #)", "abs(@)",
     "where(@ < 0, #, 2*@)", "where(@ <= #, @, -#)", "@*#", "@ + 2*#", "@*log(@)", "@^(2/3)", "@*sin(1/#)",
     "@*exp(y + #)", "@*where(y < 1/2, 1, -3)", "@*atan(1/#)", "@*log(2 + #)", "@*(3 + #)^(1/3)",
+    "@*log(y*#)", "@*sqrt(y - 1/2)", "where(y < 1/2, @, sqrt(y - 1/2)*#)", "(y*@)^(1 + #)", "@*floor(1/#)*#",
+    "gamma(@)*@ - 1", "erfcinv(1 + @)", "@*erfcinv(abs(#))", "acos(1 - abs(@))", "cbrt(@)", "xlogx(y*@)",
 ]  # fmt: skip
 FINISHING = [
     "@/#",
@@ -62,12 +64,12 @@ def test_expansion_holds_the_values(seed):
         text, side, width = (
             random_text(rng, rng.randint(0, 2)),
             rng.choice([-1, 1, 1]),
-            fmpq(1, 2 ** rng.choice([1, 2, 4, 9])),
+            rng.choice([fmpq(7, 8), fmpq(1, 2), fmpq(1, 4), fmpq(1, 16), fmpq(1, 512)]),
         )
         formula = parsed(text)
         with ctx.workprec(128):
-            near = graph.substitute(formula, {X: side * edge._T, Y: graph.coordinate(0)})
-            z = edge.Expansion(arb(width)).evaluate(near, (1,))
+            near = graph.substitute(formula, {X: side * edge.DISTANCE, Y: graph.coordinate(0)})
+            z = edge.beside(near, arb(width), (1,))
         xs = [side * width / k for k in (1, 2, 3, 8, 100, 2**40)]
         with ctx.workprec(400):
             for value in map(arb, exact_values(formula, xs)):
@@ -82,11 +84,11 @@ def test_expansion_holds_the_values(seed):
 
 def exact_values(formula, xs):
     root = graph.substitute(formula, {X: 2 * graph.coordinate(0) - 1, Y: graph.coordinate(1)})
-    steps, ys = graph.walk(root), [fmpq(0), fmpq(1)]
-    for point in ([(x + 1) / 2, y] for x in xs for y in ys):
+    steps, ys = graph.walk(root), [fmpq(0), fmpq(5, 8), fmpq(1)]
+    for place in ([(x + 1) / 2, y] for x in xs for y in ys):
         try:
             with pointwise.mp.workprec(700):
-                value = pointwise.values(steps, point)[root]
+                value = pointwise.values(steps, place)[root]
         except pointwise.NoAnswer:
             continue
         if value is not None:
@@ -170,9 +172,8 @@ def test_no_expansion_reaches_a_distance_of_one(text):
 def test_crowded_expansions_hold_the_values(text):
     """Coefficients that change sign, tests that stay open, and arguments that leave a domain."""
     with ctx.workprec(128):
-        z = edge.Expansion(arb(1) / 8).evaluate(
-            graph.substitute(parsed(text), {X: edge._T, Y: graph.coordinate(0)}), (1,)
-        )
+        near = graph.substitute(parsed(text), {X: edge.DISTANCE, Y: graph.coordinate(0)})
+        z = edge.beside(near, arb(1) / 8, (1,))
     values = list(exact_values(parsed(text), [fmpq(1, k) for k in (8, 9, 10, 30, 2**40)]))
     with ctx.workprec(400):
         assert values and not any(
@@ -187,7 +188,7 @@ def test_crowded_positive_values_never_close(text):
 
 def beside_zero(node):
     with ctx.workprec(128):
-        return edge.Expansion(arb(1) / 8).evaluate(graph.substitute(node, {X: edge._T}), ())
+        return edge.beside(graph.substitute(node, {X: edge.DISTANCE}), arb(1) / 8, ())
 
 
 @pytest.mark.parametrize(
@@ -213,79 +214,44 @@ def test_xlogx_is_expanded_as_a_product(argument, divisor, values):
     assert z.rad.is_finite() == (len(values) == 1)
 
 
-@pytest.mark.parametrize("precision", range(2, 12))
-def test_the_size_of_a_growing_term_is_rounded_down(precision):
-    for width, k, n in product((fmpq(1, 2**j) for j in range(1, 9)), (0, 1, 2), (1, 2)):
-        with ctx.workprec(precision):
-            expansion, order = edge.Expansion(arb(width)), (Fraction(k), Fraction(n))
-            small, large = expansion.size(order), expansion.size(edge.UNITY, order)
-        with ctx.workprec(400):
-            assert not small.hi < arb(width) ** k / (-arb(width).log()) ** n
-            assert not large.lo * small.hi > 1
+ENDS = [-inf, -3, -0.25, 0, 0.5, 1, 7, inf]
 
 
-@pytest.mark.parametrize(("outcome", "taken"), [((0, 0.5), "no"), ((0.5, 1), "yes")])
-def test_an_expanded_outcome_is_the_whole_number_in_its_interval(outcome, taken):
-    branches = {"yes": {edge.UNITY: opaque(arb(2), arb(2))}, "no": {}}
-    series = [{edge.UNITY: opaque(*map(arb, outcome))}, *branches.values()]
-    assert edge.Expansion(arb(1) / 8).expand(parsed("where(x < 0, 2, 0)"), series) is branches[taken]
-
-
-def term(k, lo, hi):
-    """The series with one term, c·t^k, for a c in [lo, hi]."""
-    return {(Fraction(k), Fraction(0)): opaque(arb(lo), arb(hi))}
-
-
-@pytest.mark.parametrize("short_at_the_centre", [False, True])
-def test_a_series_that_arb_cuts_short_is_not_used(short_at_the_centre):
-    """Its missing coefficients would read as 0, and Lagrange's remainder would be lost."""
-
-    def cut_short(x):
-        return arb_series(x.exp().coeffs(), prec=2 if x[0].is_exact() == short_at_the_centre else x.prec)
-
-    expansion, t = edge.Expansion(arb(1) / 8), term(1, 1, 1)
-    assert expansion.taylor("exp", None, t)
-    with mock.patch.object(edge, "function", return_value=function("exp", None)._replace(series=cut_short)):
-        assert expansion.taylor("exp", None, t) is None
+@pytest.mark.parametrize("precision", [2, 5, 53])
+def test_a_wide_coefficient_holds_the_values_inside_it(precision):
+    spans = [(lo, hi) for lo, hi in product(ENDS, ENDS) if lo <= hi and lo < inf and hi > -inf]
+    for first, second in product(spans, spans):
+        x, y = (Wide(*map(arb, span)) for span in (first, second))
+        cases = [operator.add, operator.mul, lambda a, _: abs(a)]
+        if second[0] > 0:
+            cases += [operator.truediv, lambda _, b: b.log(), lambda _, b: arb(3) / b]
+            cases += [lambda _, b: b ** arb(-1.5), lambda _, b: b ** arb(0.25)]
+        inside = [[arb(max(-1e9, min(1e9, end))) for end in span] for span in (first, second)]
+        for operation in cases:
+            with ctx.workprec(precision):
+                z = operation(x, y)
+            with ctx.workprec(200):
+                values = [operation(a, b) for a, b in product(*inside)]
+                assert z.lo <= z.hi and not any(v < z.lo or v > z.hi for v in values), (first, second)
 
 
 @pytest.mark.parametrize(
-    ("op", "exponent", "argument"),
-    [
-        ("sin", None, term(1, 0, inf)),
-        ("exp", None, term(0, -inf, 0) | term(1, 1, 1)),
-        ("log", None, term(0, 1, 1) | term(1, -9, -9)),
-        ("log", None, {}),
-        ("pow", Fraction(1, 2), term(0, 1, 1) | term(1, -9, -9)),
-        ("pow", Fraction(35, 2), {}),
-    ],
+    ("text", "most"), [("x*log(x*y)/sin(x)", -2), ("(x*log(x*y) + sin(x))/x", -1), ("(x*y)^(1 + x)/x", inf)]
 )
-def test_no_taylor_series_is_taken_where_the_function_may_be_singular(op, exponent, argument):
-    assert edge.Expansion(arb(1) / 8).taylor(op, exponent, argument) is None
-
-
-@pytest.mark.parametrize(
-    ("coefficient", "root", "inverse"),
-    [
-        ((1, 2), True, True),
-        ((0, 1), False, False),
-        ((-1, 1), False, False),
-        ((-1, 0), False, False),
-        ((-2, -1), False, True),
-    ],
-)
-def test_a_power_is_expanded_only_if_the_leading_sign_allows_it(coefficient, root, inverse):
-    expansion, x = edge.Expansion(arb(1) / 8), term(1, *coefficient)
-    expanded = [expansion.power(x, e) is not None for e in (None, Fraction(1, 2), Fraction(-1))]
-    assert expanded == [root, root, inverse]
+def test_a_coefficient_may_be_unbounded_on_one_side(text, most):
+    near = graph.substitute(parsed(text), {X: edge.DISTANCE, Y: graph.coordinate(0)})
+    with ctx.workprec(128):
+        z = edge.beside(near, arb(1) / 8, (1,))
+    values = list(exact_values(parsed(text), [fmpq(1, 8), fmpq(1, 1000)]))
+    assert values and z.hi <= most and not any(v < z.lo or v > z.hi for v in map(arb, values))
 
 
 def test_what_does_not_vary_with_the_distance_is_enclosed_as_on_any_box():
-    node = graph.apply("atan", 3 * graph.coordinate(0))
-    expanded, plain = edge.Expansion(arb(1) / 8).evaluate(node, (1,)), edge.on_box(node, (1,))
+    node = apply("atan", 3 * graph.coordinate(0))
+    expanded, plain = edge.beside(node, arb(1) / 8, (1,)), point.on_box(node, (1,))
     assert [float(expanded.lo), float(expanded.hi)] == pytest.approx([float(plain.lo), float(plain.hi)])
 
 
 def test_a_side_of_unknown_width_never_closes():
-    chart = Chart(-X - 5, {X: graph.apply("log", graph.coordinate(0))})
+    chart = Chart(-X - 5, {X: apply("log", graph.coordinate(0))})
     assert not edge.closes(chart, (1,), 0, Fraction(0), True)

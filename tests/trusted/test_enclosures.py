@@ -19,9 +19,9 @@ from certify.binary64 import layout as at
 from certify.trusted.core.bound import Bounder, peak
 from certify.trusted.core.forms import TOTAL, VOID
 from certify.trusted.core.graph import coordinate
+from certify.trusted.core.records import FUNCTIONS, function
 from certify.trusted.core.region import Condition, Region
 from certify.trusted.core.series import coefficients
-from certify.trusted.functions import FUNCTIONS, function
 
 ROUNDS = int(os.environ.get("CERTIFY_ROUNDS", "1"))
 FINE = 2400  # bits, enough to add any two doubles exactly

@@ -12,12 +12,13 @@ from flint import arb, ctx
 
 from certify.binary64 import layout
 from certify.trusted.core import operations
-from certify.trusted.core.dispatch import operation
+from certify.trusted.core.enclose import operation
 from certify.trusted.core.forms import TOTAL, VOID, coordinate, opaque
-from certify.trusted.core.graph import make, real_power, walk
+from certify.trusted.core.graph import make, walk
+from certify.trusted.core.records import function
 from certify.trusted.core.region import Condition, Region
 from certify.trusted.core.unary import unary
-from certify.trusted.functions import function
+from certify.trusted.functions.powers import real_power
 from certify.trusted.theories.forecast.lookup import Lookup
 from certify.trusted.theories.forecast.table import Table
 

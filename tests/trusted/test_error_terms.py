@@ -18,7 +18,7 @@ from flint import arb, arb_series, ctx
 
 from certify.binary64 import layout as at
 from certify.binary64.program import _grid
-from certify.trusted.functions import function as function_record
+from certify.trusted.core.records import function as function_record
 from certify.trusted.theories.forecast.table import Table
 
 DUST = 2**40 * ETA  # underflow that nothing multiplies; `finish` and `_upper` allow for it

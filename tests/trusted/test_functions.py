@@ -1,4 +1,4 @@
-"""Every record of functions.py, against mpmath: in far tails, at the ends of its domain and at its poles."""
+"""Every function's record, against mpmath: in far tails, at the ends of its domain and at its poles."""
 
 import random
 from fractions import Fraction
@@ -14,14 +14,14 @@ import certify
 from certify.binary64 import layout
 from certify.search.floats import Evaluator
 from certify.trusted.core import forms, graph
-from certify.trusted.core.dispatch import operation
+from certify.trusted.core.enclose import operation
 from certify.trusted.core.graph import coordinate, lift, make
 from certify.trusted.core.point import enclosures
-from certify.trusted.core.series import NotSmooth, coefficients
-from certify.trusted.functions import FAMILIES, FUNCTIONS, VERSION_1, function, special
-from certify.trusted.language.macros import CALLS
-from certify.trusted.language.syntax import Scope
-from certify.trusted.limits import InputError
+from certify.trusted.core.records import FAMILIES, FUNCTIONS, function
+from certify.trusted.core.series import coefficients
+from certify.trusted.functions import normal
+from certify.trusted.language.scope import Scope
+from certify.trusted.limits import InputError, NotShown
 
 RECORDS = [
     *((name, None) for name, f in FUNCTIONS.items() if not f.clips),
@@ -53,12 +53,10 @@ def intervals(rng, count):
 
 
 def test_all_lists_of_functions_agree():
-    assert {*FUNCTIONS} - {*VERSION_1} == {*pointwise.LATER}
+    compiled = {*layout.OPERATIONS[layout.POW :]}
+    assert {*FUNCTIONS} - compiled <= {*pointwise.LATER} <= {*FUNCTIONS}
     assert {*FAMILIES} == {"pow", *pointwise.FAMILIES}
-    assert {*layout.OPERATIONS[layout.POW :]} == {"pow", *VERSION_1, "erfcinv", "erfcinv0"}
-    assert [name for name, f in FUNCTIONS.items() if not f.continuous] == ["floor"]  # as unary.py assumes
-    for name, f in FUNCTIONS.items():
-        assert (f.written == 1) <= (name in VERSION_1) and bool(f.written) <= ((name, 1) in CALLS)
+    for f in FUNCTIONS.values():
         assert not f.formula or {n.op for n in graph.walk(f.formula(X))} <= {"name", *layout.OPERATIONS}
 
 
@@ -141,7 +139,7 @@ def test_a_series_on_an_interval_holds_those_at_its_points(name, data):
             wide = coefficients(f, arb(lo), arb(hi), 6)
             with ctx.workprec(200):
                 sharp = coefficients(f, *[arb(lo) + arb(hi - lo) / 4] * 2, 6)
-        except NotSmooth:
+        except NotShown:
             continue
         assert all(c.overlaps(s) for c, s in zip(wide, sharp, strict=True)), (lo, hi)
 
@@ -180,13 +178,13 @@ def test_exact_values_and_static_ranges(name, data):
 def test_values_keep_their_relative_accuracy(text, value):
     scope = Scope()
     z = next(enclosures(scope.constant(text)))
-    assert z.gaps == forms.TOTAL and scope.version == 2
+    assert z.gaps == forms.TOTAL
     assert all(abs(end / arb(value) - 1) < 1e-11 for end in (z.lo, z.hi))
 
 
 def test_the_series_of_an_inverse_undoes_that_of_its_function():
     x = arb_series([0.5, 1], prec=4)
-    found = special.inverse(arb_series.erf, arb.erfinv)(x).erf()
+    found = normal._inverse(arb_series.erf, arb.erfinv)(x).erf()
     assert all(abs(found[k] - x[k]) < 1e-9 for k in range(4))
 
 
@@ -206,7 +204,7 @@ def test_a_macro_is_undefined_where_its_formula_is(text):
     ],
 )
 def test_there_is_no_series_across_a_pole_or_an_end(name, data, lo, hi):
-    with pytest.raises(NotSmooth):
+    with pytest.raises(NotShown):
         coefficients(function(name, data), arb(lo), arb(hi), 3)
     assert name == "asin" or not function(name, data).domain.covers(Fraction(lo), Fraction(hi))
 
@@ -228,7 +226,6 @@ def test_an_interval_between_landmarks_holds_the_values_inside_it(name, data):
 def test_a_users_name_hides_a_built_in_one(name):
     for scope in (Scope((name,)), Scope((), {name: "3"})):
         assert scope.formula(f"{name} + 1").node is scope.known[name].node + 1
-        assert scope.version == (1 if name in ("gamma", "entropy", "e") else 2)
         with pytest.raises(InputError):
             scope.formula(f"{name}(2)")
 

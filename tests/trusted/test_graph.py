@@ -12,8 +12,10 @@ import certify
 from certify.trusted import limits
 from certify.trusted.core import graph, point
 from certify.trusted.core.forms import TOTAL
-from certify.trusted.core.graph import apply, lerp, lift, make, share
-from certify.trusted.language.syntax import Scope
+from certify.trusted.core.graph import lift, make
+from certify.trusted.functions import apply
+from certify.trusted.language.scope import Scope
+from certify.trusted.theories.forecast.operations import lerp, share
 from certify.trusted.theories.forecast.table import Table
 
 GRID = [fmpq(k, 4) for k in range(5)]

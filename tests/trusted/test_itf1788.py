@@ -19,7 +19,7 @@ from certify.trusted.core import graph
 from certify.trusted.core.enclose import Encloser
 from certify.trusted.core.forms import TOTAL, VOID, coordinate
 from certify.trusted.core.region import Condition, Region
-from certify.trusted.language.syntax import Scope
+from certify.trusted.language.scope import Scope
 
 FOLDER = os.environ.get("CERTIFY_ITF1788")
 pytestmark = pytest.mark.skipif(not FOLDER, reason="CERTIFY_ITF1788 is not set")

@@ -7,9 +7,10 @@ import certify
 from certify.base import files
 from certify.trusted.certificate import read_certificate, read_statement
 from certify.trusted.check import check
-from certify.trusted.core.series import NotSmooth, coefficients
-from certify.trusted.functions import function, special
-from certify.trusted.limits import Rejected
+from certify.trusted.core import series
+from certify.trusted.core.records import function
+from certify.trusted.core.series import coefficients
+from certify.trusted.limits import NotShown, Rejected
 
 UNDEFINED = [
     "integral(1/t, t, 0, 1)",
@@ -65,7 +66,7 @@ def test_a_bound_from_a_witness_alone_says_that_points_may_be_left_out(formula, 
 @pytest.mark.parametrize("cap", [1, 2, 3])
 def test_a_series_that_another_thread_cuts_short_is_an_error(name, order, cap, monkeypatch):
     """The length of Arb's series is one value for all threads. Missing terms would read as 0."""
-    monkeypatch.setattr(special, "ctx", type("Elsewhere", (), {"cap": 0}))
+    monkeypatch.setattr(series, "ctx", type("Elsewhere", (), {"cap": 0}))
     monkeypatch.setattr(ctx, "cap", cap)
-    with pytest.raises(NotSmooth):
+    with pytest.raises(NotShown):
         coefficients(function(name, order), arb(0.5), arb(0.5), 4)

@@ -13,7 +13,7 @@ from flint import fmpq
 
 import certify
 from certify.trusted.core import graph
-from certify.trusted.language.syntax import Scope
+from certify.trusted.language.scope import Scope
 
 ROUNDS = int(os.environ.get("CERTIFY_ROUNDS", "1"))
 ATOMS = [

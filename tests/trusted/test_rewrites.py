@@ -17,7 +17,9 @@ from certify.trusted.certificate import read_statement
 from certify.trusted.core import graph
 from certify.trusted.core.enclose import Encloser
 from certify.trusted.core.forms import TOTAL, VOID
+from certify.trusted.functions import apply
 from certify.trusted.limits import InputError
+from certify.trusted.theories.forecast.operations import lerp, share
 
 SIZES = [4, 510, 514, 998, 1002, 16_380, 16_390]
 
@@ -64,19 +66,19 @@ CONSTRUCTORS = [
     (operator.truediv, lambda a, b: given(positive(abs(b)), a / b)),
     (graph.maximum, arb.max),
     (graph.minimum, arb.min),
-    (lambda a, b: a * graph.apply("log", a * b), lambda a, b: given(positive(a * b), a * (a * b).log())),
+    (lambda a, b: a * apply("log", a * b), lambda a, b: given(positive(a * b), a * (a * b).log())),
     (
-        lambda a, b: a * graph.apply("log", a / b),
+        lambda a, b: a * apply("log", a / b),
         lambda a, b: given(positive(a * b), a * (a / b).log()),
     ),
-    (lambda a, b: graph.apply("abs", a - b), lambda a, b: abs(a - b)),
+    (lambda a, b: apply("abs", a - b), lambda a, b: abs(a - b)),
     (lambda a, b: (a - b) ** F(1, 2), lambda a, b: given(not positive(b - a), (a - b).sqrt())),
     (lambda a, b: (a - b) ** 3, lambda a, b: (a - b) * (a - b) * (a - b)),
     (lambda a, b: a**-2 + b**0, lambda a, b: given(positive(abs(a)), 1 / (a * a) + 1)),
     (lambda a, b: graph.pick(graph.test(a - b, True), a, -b), lambda a, b: a if positive(b - a) else -b),
     (lambda a, b: graph.pick(graph.test(a - b, False), a, -b), lambda a, b: -b if positive(a - b) else a),
     (
-        lambda a, b: graph.lerp(graph.share(a * a + 1, b * b), a, b),
+        lambda a, b: lerp(share(a * a + 1, b * b), a, b),
         lambda a, b: a + (b - a) * (a * a + 1) / (a * a + 1 + b * b),
     ),
 ]
@@ -158,7 +160,7 @@ def statement(rule, **more):
 
 def rewritten(rule, place):
     """The enclosure of the rewritten rule at a point of the open cube."""
-    logits = [graph.apply("log", graph.lift(t / (1 - t))) for t in place]
+    logits = [apply("log", graph.lift(t / (1 - t))) for t in place]
     values = {}
     for i, t in enumerate(place):
         values[graph.coordinate(i)] = graph.lift(t)

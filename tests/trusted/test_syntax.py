@@ -11,7 +11,7 @@ from certify import InputError
 from certify.base import numbers
 from certify.trusted import limits
 from certify.trusted.core import graph, point
-from certify.trusted.language.syntax import Scope
+from certify.trusted.language.scope import Scope
 from certify.trusted.statements.statement import read_bounds
 
 
@@ -65,15 +65,15 @@ def test_the_root_of_a_square_too_long_to_fold_keeps_its_exponent():
     ("text", "column", "fix"),
     [
         ("2x", 2, "2*x"),
-        ("sin^2 x", 4, "sin(x)^2"),
+        ("sin^2 x", 7, "sin(x)^2"),
         (r"\frac{1}{2}", 1, "(a)/(b)"),
         ("0,5", 2, "decimal point"),
         ("|x|", 1, "abs(x)"),
-        ("x = 1", 3, "a comparison cannot stand here"),
+        ("2*(x = 1)", 4, "a comparison cannot stand here"),
         ("1 + inf", 5, "end of a range"),
         ("(x + 1", 7, "')'"),
         ("sech(x)", 1, "unknown name"),
-        ("__import__('os')", 1, "unknown name"),
+        ("__import__('os')", 12, "expected a number"),
     ],
 )
 def test_a_mistake_is_placed_and_its_fix_shown(text, column, fix):

@@ -20,6 +20,7 @@ def contents(certificate: Certificate, origin: str = "") -> dict[str, bytes]:
         name: text.encode()
         for name, text in claims.sources(certificate, origin or certificate.digest).items()
     }
+    margins.require_premises(certificate)
     margins.require_margin(certificate)
     found |= {"Makefile": (here / "export.mk").read_bytes(), "_CoqProject": b"-Q Certify Certify\n"}
     library = sorted((here / "library").iterdir(), key=lambda file: file.name)

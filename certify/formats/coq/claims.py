@@ -8,7 +8,7 @@ from ...trusted.certificate import Certificate
 from ...trusted.language.syntax import plain
 from ...trusted.limits import InputError, Rejected, quote
 from . import packing
-from .formulas import Comparison, Names, coq_name, distinct, refuse
+from .formulas import Comparison, Condition, Names, coq_name, distinct, refuse
 
 _KEYS = {
     "inequality": {"claim", "holds"},
@@ -48,10 +48,10 @@ def check_fragment(data: Mapping[str, Any]) -> None:
     for name, ends in data.get("vars", {}).items():
         if not isinstance(ends, list) or len(ends) != 2:
             refuse(f"the range of {quote(name)}", "a range must be closed, with finite constant ends")
-    _Claim(data)
+    Claim(data)
 
 
-class _Claim:
+class Claim:
     """What holds `everywhere` in the domain; and what holds `somewhere`, as alternatives."""
 
     def __init__(self, data: Mapping[str, Any]) -> None:
@@ -79,16 +79,35 @@ class _Claim:
         binders = [f"{quantifier} {' '.join(map(coq_name, self.variables))} : R,"] if self.variables else []
         return binders + [f"let {name} := {text} in" for name, text in self.names.bindings]
 
+    @property
+    def premises(self) -> tuple[Condition, ...]:
+        """Where one of these fails, Coq would read another domain or another constraint than the user's."""
+        ends = [end.conditions for pair in self.ends.values() for end in pair]
+        return distinct(*ends, *(link.conditions for link in self.constraints))
+
+    @property
+    def plain_constraints(self) -> list[Comparison]:
+        """Those that are defined everywhere."""
+        return [link for link in self.constraints if not link.conditions]
+
+    def premises_hold(self) -> tuple[list[str], list[str]]:
+        lines = self._opening("forall") + [
+            f"{given} ->" for given in [*self._ranges(), *self.plain_constraints]
+        ]
+        lines += ["(* The ranges and the constraints are defined. *)"]
+        lines += _conjunction([], [premise.text for premise in self.premises])
+        steps = ["defined Trees.no_tree."] * (len(self.premises) - 1)
+        return lines, ["cbv zeta. intros.", *steps, "in_domain Trees.no_tree."]
+
     def universal(self) -> tuple[list[str], list[str]]:
         """The lines of a statement, and of its proof."""
         lines = self._opening("forall") + [f"{given} ->" for given in [*self._ranges(), *self.constraints]]
         proof = ["cbv zeta. intros."]
-        trees: dict[
-            str, str
-        ] = {}  # each condition is proved on the tree of the first comparison that needs it
+        # Each condition is proved on the tree of the first comparison that needs it.
+        trees: dict[str, str] = {}
         for number, link in enumerate(self.everywhere, 1):
             for condition in link.conditions:
-                trees.setdefault(condition, f"Hints.tree{number}")
+                trees.setdefault(condition.text, f"Hints.tree{number}")
         lines += _conjunction(trees, map(str, self.everywhere))
         proof += [f"defined {tree}." for tree in trees.values()]
         count = len(self.everywhere)
@@ -97,7 +116,7 @@ class _Claim:
 
     def existential(self, witness: Mapping[str, str]) -> tuple[list[str], list[str]]:
         values = {plain(name.strip()): Names((), {}).formula(text) for name, text in witness.items()}
-        conditions = distinct(*(link.conditions for link in [*self.constraints, *self.somewhere]))
+        conditions = [c.text for c in distinct(self.premises, *(link.conditions for link in self.somewhere))]
         alternatives = " \\/ ".join(map(str, self.somewhere))
         lines = self._opening("exists") + [f"{fact} /\\" for fact in [*self._ranges(), *self.constraints]]
         lines += _conjunction(conditions, [f"({alternatives})" if len(self.somewhere) > 1 else alternatives])
@@ -135,14 +154,15 @@ def _theorem(parts: Sequence[tuple[list[str], list[str]]]) -> str:
         statement, proof = (_indented(lines, "  ") for lines in parts[0])
     else:
         statement = "\n  /\\\n".join(f"  ({_indented(lines, '   ').lstrip()})" for lines, _ in parts)
-        proof = "  split.\n" + "\n".join(f"  - {_indented(steps, '    ').lstrip()}" for _, steps in parts)
+        proof = f"  {'split; [|' * (len(parts) - 2)}split{']' * (len(parts) - 2)}.\n"
+        proof += "\n".join(f"  - {_indented(steps, '    ').lstrip()}" for _, steps in parts)
     return f"Theorem claim :\n{statement}.\nProof.\n{proof}\nQed.\n"
 
 
 def sources(certificate: Certificate, origin: str) -> dict[str, str]:
     """InputError names what is outside the fragment, and Rejected says how the proof is malformed."""
     check_fragment(certificate.content["statement"])
-    claim, hints = _Claim(certificate.content["statement"]), certificate.hints
+    claim, hints = Claim(certificate.content["statement"]), certificate.hints
     if claim.everywhere and hints.encoding != "box/1":
         refuse(
             f"a proof in the encoding {quote(hints.encoding)}",
@@ -165,6 +185,8 @@ def sources(certificate: Certificate, origin: str) -> dict[str, str]:
             raise Rejected(str(error)) from None
 
     parts = [claim.universal()] if claim.everywhere else []
+    if claim.everywhere and claim.premises:
+        parts.insert(0, claim.premises_hold())
     if claim.somewhere:
         parts.append(claim.existential(hints.witnesses[0]))
     theorem = _theorem(parts)

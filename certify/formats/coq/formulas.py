@@ -1,7 +1,6 @@
 """Formulas in Coq's notation, as the user wrote them, with the conditions under which they are defined.
 
-The trusted parser simplifies as it reads, so this is a reader of its own. It is given only text that the
-trusted parser has accepted. Nothing is copied from that text: numbers are printed from their values, and
+They are written from the checker's own syntax tree. No text is copied: numbers are printed from their values, and
 names must match `NAME`.
 """
 
@@ -13,12 +12,10 @@ from fractions import Fraction
 from functools import partial, reduce
 from typing import NamedTuple, NoReturn
 
-from ...trusted.language.syntax import plain
+from ...trusted.language.syntax import Tree, parse, plain, tokens
 from ...trusted.limits import InputError, quote
 
 NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
-_NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?")
-_TOKEN = re.compile(rf"{_NUMBER.pattern}|\w+|\*\*|[<>=!]=|\S")
 
 FUNCTIONS = {
     "sqrt": "sqrt",
@@ -44,17 +41,26 @@ _RESERVED = {*_KEYWORDS.split(), "R", "PI", "power", *FUNCTIONS.values(), *EXTRE
 ATOM, CALL, POWER, SIGNED, PRODUCT, SUM = 0, 10, 30, 35, 40, 50
 
 
+class Condition(NamedTuple):
+    text: str  # in Coq
+    claim: str  # the same, in the formula language
+
+
 class Term(NamedTuple):
     text: str
     level: int
-    conditions: tuple[str, ...] = ()  # it is defined where these hold; inner ones come first
+    conditions: tuple[
+        Condition, ...
+    ] = ()  # Coq's value is the user's where these hold; inner ones come first
     value: Fraction | None = None  # if it is rational by exact arithmetic on its numbers
+    typed: str = ""  # in the formula language
 
     def within(self, level: int) -> str:
         return self.text if self.level <= level else f"({self.text})"
 
 
 _E = Term("exp 1", CALL)
+_CONSTANTS = {"e": _E, "pi": Term("PI", ATOM)}
 
 
 class Comparison(NamedTuple):
@@ -66,14 +72,18 @@ class Comparison(NamedTuple):
         return f"{self.left.text} {self.relation} {self.right.text}"
 
     @property
-    def conditions(self) -> tuple[str, ...]:
+    def claim(self) -> str:
+        return f"{self.left.typed} {self.relation} {self.right.typed}"
+
+    @property
+    def conditions(self) -> tuple[Condition, ...]:
         return distinct(self.left.conditions, self.right.conditions)
 
     def negated(self) -> "Comparison":
         return self._replace(relation=OPPOSITE[self.relation])
 
 
-def distinct(*groups: Iterable[str]) -> tuple[str, ...]:
+def distinct(*groups: Iterable[Condition]) -> tuple[Condition, ...]:
     return tuple(dict.fromkeys(item for group in groups for item in group))
 
 
@@ -82,7 +92,7 @@ def refuse(what: str, advice: str = "") -> NoReturn:
 
 
 def strictly(chain: str) -> str:
-    return _TOKEN.sub(lambda token: {"<=": "<", ">=": ">"}.get(plain(token[0]), token[0]), chain)
+    return " ".join({"<=": "<", ">=": ">"}.get(token, token) for token in tokens(chain))
 
 
 def coq_name(text: str) -> str:
@@ -102,25 +112,27 @@ def _number(token: str) -> Term:
     return Term(f"{digits[:-places]}.{digits[-places:]}" if places else digits, ATOM, value=value)
 
 
-def _call(name: str, *arguments: Term, conditions: Iterable[str] = ()) -> Term:
+def _call(name: str, *arguments: Term, conditions: Iterable[Condition] = ()) -> Term:
     text = " ".join([name, *(argument.within(ATOM) for argument in arguments)])
     return Term(text, CALL, distinct(*(argument.conditions for argument in arguments), conditions))
 
 
-def _needs(term: Term, shape: str, holds: Callable[[Fraction], bool]) -> list[str]:
+def _needs(term: Term, shape: str, holds: Callable[[Fraction], bool]) -> list[Condition]:
     """The condition, unless it is about a rational number and plainly true."""
-    return [] if term.value is not None and holds(term.value) else [shape.format(term.text)]
+    if term.value is not None and holds(term.value):
+        return []
+    return [Condition(shape.format(term.text), shape.replace("<>", "!=").format(term.typed))]
 
 
-def _nonzero(term: Term) -> list[str]:
+def _nonzero(term: Term) -> list[Condition]:
     return _needs(term, "{} <> 0", lambda x: x != 0)
 
 
-def _positive(term: Term) -> list[str]:
+def _positive(term: Term) -> list[Condition]:
     return _needs(term, "0 < {}", lambda x: x > 0)
 
 
-def _nonnegative(term: Term) -> list[str]:
+def _nonnegative(term: Term) -> list[Condition]:
     return _needs(term, "0 <= {}", lambda x: x >= 0)
 
 
@@ -140,8 +152,13 @@ def _power(base: Term, exponent: Term) -> Term:
         return _call("exp", exponent)
     n = exponent.value
     if n is None:
-        inside = _positive(base)
-        either = [f"({inside[0]} \\/ 0 <= {base.text} /\\ 0 < {exponent.text})"] if inside else []
+        either = [
+            Condition(
+                f"({inside.text} \\/ 0 <= {base.text} /\\ 0 < {exponent.text})",
+                f"{inside.claim} or 0 <= {base.typed} and 0 < {exponent.typed}",
+            )
+            for inside in _positive(base)
+        ]
         return _call("power", base, exponent, conditions=either)
     if n.denominator != 1:
         return _call("power", base, exponent, conditions=_nonnegative(base) if n > 0 else _positive(base))
@@ -171,93 +188,48 @@ class Names:
         return self.known.get(name)
 
     def formula(self, text: str) -> Term:
-        reader = _Reader(text, self)
-        term = reader.sum()
-        reader.expect("")
-        return term
+        return self._term(parse(text, self._is_own))
 
     def chain(self, text: str) -> list[Comparison]:
-        reader = _Reader(text, self)
-        left, links = reader.sum(), []
-        while reader.next in OPPOSITE:
-            links.append(Comparison(left, reader.take(), reader.sum()))
-            left = links[-1].right
-        reader.expect("")
-        return links
+        tree = parse(text, self._is_own)
+        while tree.kind == "bracket":
+            (tree,) = tree.parts
+        for word in tree.words:
+            if word not in OPPOSITE:
+                refuse(f"{quote(word)} in a formula", "a claim or a constraint is a chain of < <= > >=")
+        sides = [self._term(part) for part in tree.parts]
+        return [Comparison(*link) for link in zip(sides, tree.words, sides[1:], strict=False)]
 
+    def _is_own(self, name: str) -> bool:
+        return name in self.known or name in self.pending
 
-class _Reader:
-    """One method for each line of the grammar in docs/formulas.md."""
+    def _term(self, tree: Tree) -> Term:
+        return self._translated(tree)._replace(typed=tree.text)
 
-    def __init__(self, text: str, names: Names) -> None:
-        self.names, self.at = names, 0
-        self.tokens = [plain(token) for token in _TOKEN.findall(text)] + [""]
-
-    @property
-    def next(self) -> str:
-        return self.tokens[self.at]
-
-    def take(self) -> str:
-        self.at += 1
-        return self.tokens[self.at - 1]
-
-    def expect(self, token: str) -> None:
-        if self.next != token:
-            refuse(f"{quote(self.next)} in a formula", "a claim or a constraint is a chain of < <= > >=")
-        self.at += 1
-
-    def sum(self) -> Term:
-        term = self.product()
-        while self.next in ("+", "-"):
-            term = _arithmetic(term, self.take(), self.product())
-        return term
-
-    def product(self) -> Term:
-        term = self.signed()
-        while self.next in ("*", "/"):
-            term = _arithmetic(term, self.take(), self.signed())
-        return term
-
-    def signed(self) -> Term:
-        if self.next in ("+", "-"):
-            sign, term = self.take(), self.signed()
-            if sign == "+":
+    def _translated(self, tree: Tree) -> Term:
+        word = tree.words[0] if tree.words else ""
+        if tree.kind == "call" and word not in FUNCTIONS and word not in EXTREMES:
+            refuse(f"the function {quote(word)}", f"it has {FRAGMENT}")
+        match tree.kind, list(map(self._term, tree.parts)):
+            case "number", _:
+                return _number(word)
+            case "name", _:
+                return self.find(word) or _CONSTANTS.get(word) or refuse(quote(word), f"it has {FRAGMENT}")
+            case "bracket", [term]:
                 return term
-            return Term(f"- {term.within(POWER)}", SIGNED, term.conditions, term.value and -term.value)
-        term = self.atom()
-        if self.next != "^":
-            return term
-        self.take()
-        return _power(term, self.signed())
-
-    def atom(self) -> Term:
-        token = self.take()
-        if token == "(":
-            term = self.sum()
-            self.expect(")")
-            return term
-        if _NUMBER.fullmatch(token):
-            return _number(token)
-        if found := self.names.find(token):
-            return found
-        if token == "pi":
-            return Term("PI", ATOM)
-        if token == "e":
-            return _E
-        if token not in FUNCTIONS and token not in EXTREMES:
-            refuse(f"{'the function ' if self.next == '(' else ''}{quote(token)}", f"it has {FRAGMENT}")
-        return self.call(token)
-
-    def call(self, name: str) -> Term:
-        self.expect("(")
-        first, others = self.sum(), []
-        while self.next == ",":
-            self.take()
-            others.append(self.sum())
-        self.expect(")")
-        if name in EXTREMES:
-            return reduce(partial(_call, EXTREMES[name]), others, first)
-        if others:
-            refuse(f"{name} with {1 + len(others)} arguments")
-        domain = _positive(first) if name == "log" else _nonnegative(first) if name == "sqrt" else []
-        return _call(FUNCTIONS[name], first, conditions=domain)
+            case "signed", [term] if word == "+":
+                return term
+            case "signed", [term]:
+                return Term(f"- {term.within(POWER)}", SIGNED, term.conditions, term.value and -term.value)
+            case "power", [base, exponent]:
+                return _power(base, exponent)
+            case "sum" | "product", [term, *others]:
+                for sign, other in zip(tree.words, others, strict=True):
+                    term = _arithmetic(term, sign, other)
+                return term
+            case "call", terms if word in EXTREMES:
+                return reduce(partial(_call, EXTREMES[word]), terms)
+            case "call", [term]:
+                domain = _positive(term) if word == "log" else _nonnegative(term) if word == "sqrt" else []
+                return _call(FUNCTIONS[word], term, conditions=domain)
+        refuse(f"{word} with {len(tree.parts)} arguments")

@@ -8,6 +8,7 @@ from ... import api, jobs
 from ...base import files, numbers
 from ...trusted.certificate import Certificate, read_certificate
 from ...trusted.limits import InputError
+from ...trusted.statements.domain import DERIVATIONS
 from . import claims
 from .formulas import refuse, strictly
 
@@ -40,11 +41,27 @@ def require_margin(certificate: Certificate) -> None:
             refuse("a claim with no margin", "the two sides of <= or >= must stay apart")
 
 
+def require_premises(certificate: Certificate) -> None:
+    """Refuse a statement whose ranges or constraints Coq would read otherwise than the checker does.
+
+    Coq gives 1/0, ln 0 and a power of a negative base some value, so a hypothesis could lose points of the domain.
+    """
+    data = certificate.content["statement"]
+    claim = claims.Claim(data)
+    where = [link.claim for link in claim.plain_constraints]
+    for premise in claim.premises if claim.everywhere else ():
+        options = {"where": where, "let": data.get("let"), "jobs": 1, "time_limit": SEARCH_SECONDS}
+        if not api.prove(premise.claim, data["vars"], **options):
+            refuse(
+                f"a range or a constraint that needs {premise.claim}", "that is not shown on the whole box"
+            )
+
+
 def widened(certificate: Certificate, tolerance: str) -> Certificate:
     """An extremum that was found exactly has no margin and no tree. Move each of its bounds out by half of the
     tolerance, and search for a proof of that. Any other certificate is returned as it is."""
     data = certificate.content["statement"]
-    if data["kind"] not in ("maximum", "minimum") or certificate.hints.encoding != "derivation/1":
+    if data["kind"] not in ("maximum", "minimum") or certificate.hints.encoding not in DERIVATIONS:
         return certificate
     claims.check_fragment(data)
     half = numbers.approximate(jobs.constant(tolerance, "the tolerance")) / 2
@@ -68,7 +85,7 @@ def widened(certificate: Certificate, tolerance: str) -> Certificate:
             )
             outer = relation[0] == inward
             found = result.certificate and files.load(result.certificate)
-            if not found or bool(result) != outer or found.hints.encoding == "derivation/1":
+            if not found or bool(result) != outer or found.hints.encoding in DERIVATIONS:
                 refuse(
                     f"this {data['kind']}", f"no tree and witness were found within the tolerance {tolerance}"
                 )

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 from ...base import files, numbers
 from ...trusted.certificate import read_statement
 from ...trusted.language import syntax
+from ...trusted.language.scope import function_names
 from ...trusted.limits import InputError, quote
 from .sexpressions import Expression, Fault, decode, parse
 from .terms import Macro, Terms, new_name
 from .writing import write
 
 IGNORED = ("set-logic", "set-info", "set-option", "get-model", "get-value", "get-info", "echo")
-RESERVED = {*syntax.FUNCTIONS, "pi", "e", "inf", "and", "or", "not"}
+RESERVED = {*function_names(), "pi", "e", "inf", "and", "or", "not"}
 SORTS = ("Real", "Int", "Bool")
 
 

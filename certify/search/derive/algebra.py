@@ -10,9 +10,9 @@ from typing import NamedTuple
 from ...trusted.core import graph, logic
 from ...trusted.core.graph import Node, lift
 from ...trusted.core.logic import NEGATIVE, POSITIVE, Literal
-from ...trusted.limits import InputError, Rejected
+from ...trusted.limits import InputError, NotShown, Rejected
 from ...trusted.theories.derivation.goal import bounded_variable, variable, variables_in
-from ...trusted.theories.derivation.identity import KERNELS, TooLarge
+from ...trusted.theories.derivation.identity import KERNELS
 from ...trusted.theories.derivation.steps import Step
 from ..bisection import is_costly
 from . import recognise
@@ -23,7 +23,7 @@ from .text import Unwritable, write
 THREE_WAYS = ("<", "=", ">")
 UNFIT = (
     Unwritable,
-    TooLarge,
+    NotShown,
     InputError,
     Rejected,
 )  # a step that cannot be written, or that the checker refuses

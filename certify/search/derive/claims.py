@@ -18,11 +18,12 @@ from ...trusted.core.forms import TOTAL, VOID
 from ...trusted.core.graph import Node, lift
 from ...trusted.core.interval import exact
 from ...trusted.core.logic import Logic
+from ...trusted.functions import apply
 from ...trusted.limits import InputError, Rejected
-from ...trusted.statements.domain import DERIVATION, OnDomain
+from ...trusted.statements.domain import DERIVATIONS, OnDomain
 from ...trusted.statements.inequality import Extremum, Inequality
 from ...trusted.statements.statement import Bound, number
-from ...trusted.theories.derivation import encoding as derived
+from ...trusted.theories.derivation import derived
 from ...trusted.theories.derivation.goal import variable
 from ..constant import undefined_at, why_undefined
 from . import algebra, recognise
@@ -77,7 +78,12 @@ class Search:
         proof: dict[str, Any] = {"witnesses": [] if witness is None else [witness]}
         if lines or not _suffices(data, proof):
             steps = [line.step for line in lines]
-            proof = {"encoding": DERIVATION, **proof, "logarithms": self.logarithms.found, "steps": steps}
+            proof = {
+                "encoding": DERIVATIONS[-1],
+                **proof,
+                "logarithms": self.logarithms.found,
+                "steps": steps,
+            }
         found = Candidate.of(data, proof, [line.tree for line in lines if line.tree is not None])
 
         def keep() -> Any:
@@ -316,8 +322,8 @@ def _closed_form(text: str, statement: OnDomain, name: str) -> Node:
     ]
     guesses += [
         (1 if x > 0 else -1) * lift((x * x).limit_denominator(30)) ** recognise.HALF,
-        graph.apply("exp", lift(1)),
-        graph.apply("exp", lift(-1)),
+        apply("exp", lift(1)),
+        apply("exp", lift(-1)),
     ]
     return min(guesses, key=lambda guess: abs((recognise.value(guess) or 0) - x))
 

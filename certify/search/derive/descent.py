@@ -11,8 +11,9 @@ from fractions import Fraction
 from functools import partial
 
 from ...trusted.core import graph
-from ...trusted.core.graph import Node, apply, lift
+from ...trusted.core.graph import Node, lift
 from ...trusted.core.logic import POSITIVE, RELATIONS, Literal
+from ...trusted.functions import apply
 from ...trusted.theories import calculus
 from ...trusted.theories.derivation.goal import variables_in
 from . import recognise

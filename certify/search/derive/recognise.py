@@ -8,8 +8,9 @@ from flint import ctx, fmpz_mat
 
 from ...base import numbers
 from ...trusted.core import graph, point
-from ...trusted.core.graph import Node, apply, lift
+from ...trusted.core.graph import Node, lift
 from ...trusted.core.interval import exact
+from ...trusted.functions import apply
 
 PI, HALF = graph.make("pi"), Fraction(1, 2)
 

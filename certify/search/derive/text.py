@@ -5,7 +5,7 @@ from fractions import Fraction
 from ...base import numbers
 from ...trusted.core import graph
 from ...trusted.core.graph import Node
-from ...trusted.functions import FUNCTIONS
+from ...trusted.core.records import FUNCTIONS
 
 LONGEST = 30_000
 
@@ -87,6 +87,6 @@ def _written(node: Node, texts: dict[Node, str]) -> str:
             return f"xlogx({texts[a]})"
         case "rgamma", (a,) if not node.data:
             return f"(1/gamma({texts[a]}))"
-        case op, (a,) if op in FUNCTIONS and FUNCTIONS[op].written:
+        case op, (a,) if op in FUNCTIONS and FUNCTIONS[op].public:
             return f"{op}({texts[a]})"
     raise Unwritable

@@ -19,7 +19,7 @@ from ...trusted.limits import InputError, Rejected
 from ...trusted.statements.domain import OnDomain
 from ...trusted.statements.statement import Hints
 from ...trusted.theories import calculus
-from ...trusted.theories.derivation import encoding as derived
+from ...trusted.theories.derivation import derived
 from ...trusted.theories.derivation.goal import variables_in
 from ..bisection import is_costly
 from . import recognise

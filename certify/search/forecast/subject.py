@@ -12,9 +12,9 @@ from ...base.outcome import GaveUp
 from ...trusted.certificate import read_hints
 from ...trusted.core import graph
 from ...trusted.core.graph import Node
+from ...trusted.core.point import on_box
 from ...trusted.core.region import Condition
 from ...trusted.statements.statement import Hints
-from ...trusted.theories import edge
 from ...trusted.theories.forecast import faces, losses, model
 from ...trusted.theories.forecast.regret import Regret
 from ..climb import Terrain
@@ -62,7 +62,7 @@ class RegretSubject(Subject):
     def _faces(self) -> dict[str, Any]:
         s = self.statement
         if s.setting.signals == "blackwell":
-            encoding = "blackwell/1" if s.version == s.scope.version == 1 else "blackwell/2"
+            encoding = "blackwell/2"
         elif self.whole_box:
             encoding = "whole-box/1"
         else:
@@ -114,7 +114,7 @@ class RegretSubject(Subject):
                 point
             )[:, 0]
             with ctx.workprec(128):
-                doubt = float(edge.on_box(instance.forecast(statement.forecast, pair), obstacle.box).rad)
+                doubt = float(on_box(instance.forecast(statement.forecast, pair), obstacle.box).rad)
             rows.append((weight * doubt, weight, f"x1 = {shown(x1)}, x2 = {shown(x2)}", shown(mu)))
         if obstacle.kind == "singular" and self.infinite < math.inf:
             return "", GaveUp(

@@ -8,13 +8,24 @@ from typing import NamedTuple
 
 from flint import arb
 
-from .dispatch import Operation, operation
+from . import graph, operations
 from .forms import Enclosure, coordinate, opaque
-from .graph import Node
+from .graph import Compute, Node
 from .interval import HALF, ONE, ZERO
+from .records import function, is_function
 from .region import Box
+from .unary import unary
 
 REMEMBERED = 8_000  # enclosures; more would fall out of the processor's cache
+
+
+def operation(node: Node) -> Compute:
+    """From the enclosures of the node's arguments to its own."""
+    if node.op == "pow" and node.data == 2:
+        return operations.square
+    if is_function(node.op):
+        return partial(unary, function(node.op, node.data), graph.static_ends(node))
+    return graph.OPERATIONS[node.op].enclose(node)
 
 
 def ends(k: int) -> tuple[arb, arb]:
@@ -29,7 +40,7 @@ class Group(NamedTuple):
     sides: int  # as a bit mask
     key: Callable[[Box], object]  # those sides of a box
     place: slice
-    steps: list[tuple[Operation, list[int]]]  # for each node, its operation and where its arguments are
+    steps: list[tuple[Compute, list[int]]]  # for each node, its operation and where its arguments are
     memory: dict[object, list[Enclosure]]
 
 
@@ -40,7 +51,7 @@ class Encloser:
     """
 
     def __init__(self, steps: Sequence[Node]) -> None:
-        readers: dict[str, Operation] = {"var": self._coordinate, "case": self._case}
+        readers: dict[str, Compute] = {"var": self._coordinate, "case": self._case}
         sides: dict[Node, int] = {}
         for node in steps:
             own = 1 << node.data if node.op in readers else 0

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from flint import arb, arb_poly
 
-from .interval import HALF, INF, ONE, UNIT, ZERO
+from .interval import HALF, INF, ONE, UNIT, ZERO, down, up
 
 TOTAL, PARTIAL, VOID = range(3)  # defined on all of the box; perhaps not; nowhere
 Bend = tuple[arb, arb_poly, arb_poly, arb]
@@ -57,6 +57,10 @@ def opaque(lo: arb, hi: arb, gaps: int = TOTAL) -> Enclosure:
     return z
 
 
+def number(value: arb) -> Enclosure:
+    return opaque(down(value), up(value))
+
+
 def coordinate(index: int, lo: arb, hi: arb) -> Enclosure:
     z = opaque(lo, hi)
     z.rest, z.form = ZERO, arb_poly([z.rad]).left_shift(index + 1)
@@ -103,3 +107,13 @@ def second_order(z: Enclosure, weight: arb, u: arb_poly, v: arb_poly, core: arb)
     if z.links:
         z.bend = weight, u, v, core - z.mid
     return z
+
+
+def is_real(z: Enclosure) -> bool:
+    """Whether it is certainly defined, and bounded."""
+    return z.gaps == TOTAL and not z.unbounded()
+
+
+def sign_of(z: Enclosure) -> int:
+    """1 or −1 if it is certainly defined with that sign, and else 0."""
+    return 0 if z.gaps != TOTAL else 1 if z.lo > ZERO else -1 if z.hi < ZERO else 0

@@ -1,71 +1,45 @@
 """Formulas as graphs with exact coefficients. Equal nodes are one object.
 
-The constructors simplify only where the value *and the set on which it is defined* stay the same.
+Each kind of node has one `Operation`. Those of arithmetic are at the end of this file. Any other is added by
+the module that makes such nodes. The constructors simplify only where the value *and the set on which it is
+defined* stay the same.
 
-FROZEN: a stored tree's sides and hints follow from what its formulas simplify to. So for the operations
-of format version 1, the static ranges and the simplifications here may never change, even for the better.
-
-    const, big, pi     a rational; one too long to fold further; π
-    name, var          a symbol still to be replaced; a coordinate of the unit box
-    real               a variable of a derivation, which may be any real number
-    sum                data[0] + Σ data[i+1]·args[i]
-    mul, div           a·b, a/b
-    pow                a^data, for a rational data > 0; a ≥ 0 unless data is an integer
-    power              a^b, until `substitute` expands it
-    extend             c^b, which is a wherever c > 0 or c = 0 < b (powers.py)
-    exp, log, ...      see functions.py
-    binormcdf          see binormal.py
-    integral, ...      see operators/binding.py
-    max                max(a, b); its third argument is a − b
-    test               1 if a < 0 (a ≤ 0 unless data), else 0
-    pick               b if a is 1, c if a is 0; the other branch need not be defined
-    either             1 if a or b is 1, though the other be undefined; 0 if both are 0
-    case               the test a, whose outcome the coordinate b names (region.py)
-    share              a/(a+b) for a, b ≥ 0; some number in [0, 1] at 0/0
-    lerp               (1−a)·b + a·c, for a in [0, 1]
-    settle             a, which lies in [0, 1], where it is defined; any number in [0, 1] elsewhere
-    restrict           a where it is defined; whatever suits the proof elsewhere
-    table              data(a, b), for a, b in [0, 1] (table.py)
+FROZEN: a stored tree's sides and hints follow from what its formulas simplify to. So the static ranges and the
+simplifications of a released operation may never change, even for the better.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from math import inf, isqrt
-from typing import Any
+from typing import Any, NamedTuple, NoReturn
 from weakref import WeakValueDictionary
 
-from .. import functions, limits
+from flint import arb
+
+from .. import limits
+from . import operations
+from .forms import Enclosure, number
+from .interval import ONE, ball, down, up
 from .interval import End as End
 
-OPERATORS = ("integral", "summation", "root", "supremum")
-
-# Bounds that hold for any argument. Those of a function are in its record.
-RANGES: dict[str, tuple[End, End]] = {
-    **dict.fromkeys(("var", "test", "either", "case", "share", "settle", "table", "binormcdf"), (0, 1)),
-    **dict.fromkeys(("name", "real", "div", "power", "restrict", *OPERATORS), (-inf, inf)),
-    "pi": (3, 4),
-}
-
-# Operations that are defined wherever their arguments are.
-EVERYWHERE = {"const", "big", "pi", "var", "real", "sum", "mul", "max", "test", "pick", "either", "case"}
-EVERYWHERE |= {"share", "lerp", "settle", "restrict", "table"}
+OPERATORS = ("integral", "summation", "root", "supremum")  # they bind a variable
+Compute = Callable[..., Enclosure]  # from the enclosures of a node's arguments to its own
 
 
 class Node:
-    """`lo` and `hi` bound its values on the unit box. If `total`, it is a real number on all of it."""
+    """`lo` and `hi` bound its values on the unit box. If `total`, it is a real number on all of that box.
+    If `fixed`, it has no variable."""
 
     __slots__ = ("__weakref__", "args", "data", "fixed", "hi", "lo", "op", "total")
 
-    lo: End
-    hi: End
-
     def __init__(self, op: str, args: tuple[Node, ...], data: Any) -> None:
         self.op, self.args, self.data = op, args, data
-        self.lo, self.hi = (data, data) if op in ("const", "big") else _coarse(*_range(op, args, data))
-        self.total: bool = op == "settle" or (all(a.total for a in args) and _in_domain(op, args, data))
+        ends = OPERATIONS[op].range(self)
+        self.lo, self.hi = ends if op in ("const", "big") else _coarse(*ends)
+        self.total: bool = OPERATIONS[op].total(self)
         self.fixed: bool = op not in ("name", "var", "real") and all(a.fixed for a in args)
 
     def __add__(self, other: Operand) -> Node:
@@ -91,6 +65,26 @@ class Node:
 
     __radd__ = __add__
     __rmul__ = __mul__
+
+
+def total_arguments(node: Node) -> bool:
+    return all(a.total for a in node.args)
+
+
+def _lacking(node: Node) -> NoReturn:
+    raise KeyError(node.op)
+
+
+class Operation(NamedTuple):
+    """All that is believed about one kind of node. A function of one variable gets its own from records.py."""
+
+    total: Callable[[Node], bool]  # true only if the node is defined on the whole unit box
+    range: Callable[[Node], tuple[End, End]] = lambda node: (-inf, inf)
+    rebuild: Callable[[Node, Sequence[Node]], Node] = lambda node, args: make(node.op, *args, data=node.data)
+    enclose: Callable[[Node], Compute] = _lacking  # at the working precision
+    # Each argument, with the derivative in it. That is defined only where the node is analytic.
+    partials: Callable[[Node], Sequence[tuple[Node, Node]]] | None = None
+    times: Callable[[Node, Node], Node | None] = lambda a, node: None  # a better formula for a·node
 
 
 Operand = Node | Fraction | int
@@ -126,49 +120,43 @@ def _add(ends: list[End]) -> End:
     return infinite[0] if infinite else sum(ends)
 
 
-def _range(op: str, args: tuple[Node, ...], data: Any) -> tuple[End, End]:
-    match op, args:
-        case "sum", _:
-            scaled = zip(data[1:], args, strict=True)
-            ends = [_coarse(*sorted((_times(k, a.lo), _times(k, a.hi)))) for k, a in scaled]
-            return _add([data[0], *(e[0] for e in ends)]), _add([data[0], *(e[1] for e in ends)])
-        case "mul", (a, b):
-            corners = [_times(x, y) for x in (a.lo, a.hi) for y in (b.lo, b.hi)]
-            return min(corners), max(corners)
-        case "div", (a, b) if b.lo >= 0 and b.hi > 0:
-            inverse = [inf if y == 0 else 0 if y == inf else 1 / Fraction(y) for y in (b.lo, b.hi)]
-            corners = [_times(x, y) for x in (a.lo, a.hi) for y in inverse]
-            return min(corners), max(corners)
-        case "abs", (a,):
-            return max(0, a.lo, -a.hi), max(-a.lo, a.hi)
-        case "pow", (a,):
-            lo, hi = (a.lo, a.hi) if data % 2 == 1 else _range("abs", args, None)
-            if data.denominator == 1 and data <= 16:
-                return lo**data.numerator, hi**data.numerator
-            return (0 if lo >= 0 else -inf), (1 if hi <= 1 else inf)
-        case "max", (a, b, _):
-            return max(a.lo, b.lo), max(a.hi, b.hi)
-        case "pick" | "lerp", (_, a, b):
-            return min(a.lo, b.lo), max(a.hi, b.hi)
-        case "extend", (_, _, base):
-            return (0 if base.lo >= 0 else -inf), inf
-    return RANGES[op] if op in RANGES else functions.function(op, data).range
+def _sum_range(node: Node) -> tuple[End, End]:
+    scaled = zip(node.data[1:], node.args, strict=True)
+    ends = [_coarse(*sorted((_times(k, a.lo), _times(k, a.hi)))) for k, a in scaled]
+    return _add([node.data[0], *(lo for lo, _ in ends)]), _add([node.data[0], *(hi for _, hi in ends)])
 
 
-def _in_domain(op: str, args: tuple[Node, ...], data: Any) -> bool:
-    """True only if the operation is defined at all values of its arguments. It raises for an unknown one."""
-    match op:
-        case "name" | "extend":
-            return False
-        case _ if op in OPERATORS:
-            return False
-        case "div":
-            return args[1].lo > 0 or args[1].hi < 0
-        case "power":
-            return args[0].lo > 0
-        case "binormcdf":
-            return args[2].lo >= -1 and args[2].hi <= 1
-    return op in EVERYWHERE or functions.function(op, data).domain.covers(args[0].lo, args[0].hi)
+def _product_range(a: Node, lo: End, hi: End) -> tuple[End, End]:
+    corners = [_times(x, y) for x in (a.lo, a.hi) for y in (lo, hi)]
+    return min(corners), max(corners)
+
+
+def _quotient_range(node: Node) -> tuple[End, End]:
+    a, b = node.args
+    if not (b.lo >= 0 and b.hi > 0):
+        return -inf, inf
+    return _product_range(a, *(inf if y == 0 else 0 if y == inf else 1 / Fraction(y) for y in (b.hi, b.lo)))
+
+
+def _size_range(a: Node) -> tuple[End, End]:
+    return max(0, a.lo, -a.hi), max(-a.lo, a.hi)
+
+
+def _power_range(node: Node) -> tuple[End, End]:
+    (a,), e = node.args, node.data
+    lo, hi = (a.lo, a.hi) if e % 2 == 1 else _size_range(a)
+    if e.denominator == 1 and e <= 16:
+        return lo**e.numerator, hi**e.numerator
+    return (0 if lo >= 0 else -inf), (1 if hi <= 1 else inf)
+
+
+def hull_of_branches(node: Node) -> tuple[End, End]:
+    _, a, b = node.args
+    return min(a.lo, b.lo), max(a.hi, b.hi)
+
+
+def static_ends(node: Node) -> operations.Range:
+    return down(ball(node.lo)), up(ball(node.hi))
 
 
 def lift(value: Operand) -> Node:
@@ -223,29 +211,17 @@ def _product(a: Node, b: Node) -> Node:
     if a.op == "const" or b.op == "const":
         return linear([(a.data, b) if a.op == "const" else (b.data, a)])
     (j, a), (k, b) = _factor(a), _factor(b)
-    return linear([(j * k, a**2 if a is b else _entropy(a, b) or _entropy(b, a) or make("mul", a, b))])
+    return linear([(j * k, a**2 if a is b else _absorbed(a, b) or _absorbed(b, a) or make("mul", a, b))])
 
 
-def _entropy(a: Node, b: Node) -> Node | None:
-    """a·b written with xlogx(u) = u·log(u), if b holds the logarithm of a multiple u of a."""
+def _absorbed(a: Node, b: Node) -> Node | None:
+    """a·b, if b is some node over constants, and that node's operation has a better formula for a product."""
     divisors = []
     while b.op == "div" and b.args[1].fixed:
         b, divisor = b.args
         divisors.append(divisor)
-    if divisors:
-        inner = _entropy(a, b)
-        return inner and reduce(_quotient, reversed(divisors), inner)
-    if b.op != "log" or a.fixed:
-        return None
-    u, divisors = b.args[0], []
-    while u.op == "div" and min(u.args[0].lo, u.args[1].lo) >= 0:  # log(u/v) = log u − log v
-        u, divisor = u.args
-        divisors.append(divisor)
-        if apply("log", u).op != "log":
-            return None
-    if not (k := ratio(a, u)):
-        return None
-    return reduce(lambda node, v: node - a * apply("log", v), reversed(divisors), k * apply("xlogx", u))
+    product = OPERATIONS[b.op].times(a, b)
+    return product and reduce(_quotient, reversed(divisors), product)
 
 
 def ratio(a: Node, b: Node) -> Fraction | None:
@@ -289,33 +265,10 @@ def _power(a: Node, e: Fraction) -> Node:
     return make("pow", a, data=e)
 
 
-def real_power(a: Node, b: Node) -> Node:
-    """a^b, defined where a > 0, where a = 0 ≤ b, and where a < 0 and b is a whole number.
-
-    That depends on the values alone, so it makes no difference whether b is seen to be a rational.
-    """
-    usual = apply("exp", b * apply("log", a))
-    if a.lo <= 0 and a is not b:
-        usual = pick(test(-b, True), apply("exp", 2 * b * apply("log0", a ** Fraction(1, 2))), usual)
-    return _extend(usual, b, a)
-
-
-def _extend(usual: Node, b: Node, a: Node) -> Node:
-    """a^b, from a formula for it that may lack the points where a ≤ 0 and b is a whole number."""
-    if a.lo > 0 or (a.lo == 0 and a is not b and (b.lo > 0 or b.hi < 0)):
-        return usual
-    if b.op == "const" and abs(b.data) <= limits.EXPONENT**2:
-        return _power(a, b.data) if b.data.denominator == 1 else usual
-    return make("extend", usual, b, a)
-
-
-def apply(function: str, a: Node, data: Any = None) -> Node:
-    """A function of functions.py, with its parameter if it has one."""
-    if function == "abs" and (a.lo >= 0 or a.hi <= 0):
+def absolute(a: Node) -> Node:
+    if a.lo >= 0 or a.hi <= 0:
         return a if a.lo >= 0 else -a
-    if a.op == "const" and (value := functions.function(function, data).exact(a.data)) is not None:
-        return lift(value)
-    return make(function, a, data=data)
+    return make("abs", a)
 
 
 def maximum(a: Node, b: Node) -> Node:
@@ -351,67 +304,9 @@ def either(p: Node, q: Node) -> Node:
     return make("either", p, q)
 
 
-def share(a: Node, b: Node) -> Node:
-    if a is lift(0) or b is lift(0):  # at 0/0 any value will do
-        return lift(0 if a is lift(0) else 1)
-    return a / (a + b) if a.op == b.op == "const" else make("share", a, b)
-
-
-def lerp(p: Node, a: Node, b: Node) -> Node:
-    if p.op == "const" or a.op == b.op == "const" or a is b or a is lift(0):
-        return (1 - p) * a + p * b if p.op == "const" else a + p * (b - a)
-    return (1 - p) * a if b is lift(0) else make("lerp", p, a, b)
-
-
-def settle(a: Node, told: tuple[Node, ...] = ()) -> Node:
-    """A forecast: clipped to [0, 1], and anywhere in it where undefined.
-
-    There it is no function of `a`, so only forecasts that were `told` the same may be one node.
-    """
-    a = minimum(maximum(a, lift(0)), lift(1))
-    return a if a.total else make("settle", a, data=told)
-
-
-def rebuild(node: Node, args: list[Node]) -> Node:
+def rebuild(node: Node, args: Sequence[Node]) -> Node:
     """The node's operation on other arguments."""
-    match node.op:
-        case "sum":
-            return linear([(1, node.data[0]), *zip(node.data[1:], args, strict=True)])
-        case "pow":
-            return _power(args[0], node.data)
-        case "test":
-            return test(args[0], node.data)
-        case "max":
-            return maximum(args[0], args[1])
-        case "settle":
-            return settle(args[0], node.data)
-        case "table" if args[0].op == args[1].op == "const":
-            return lift(node.data.at(args[0].data, args[1].data))
-        case "table" | "case" | "restrict":
-            return make(node.op, *args, data=node.data)
-        case "binormcdf":
-            from ..functions.binormal import binormcdf  # it is built on this module
-
-            return binormcdf(*args[:3])
-        case op if op in OPERATORS:
-            from ..theories.operators.binding import rebind  # likewise
-
-            return rebind(node, args)
-        case op if op in _CONSTRUCTORS:
-            return _CONSTRUCTORS[op](*args)
-    return apply(node.op, args[0], node.data) if args else node
-
-
-_CONSTRUCTORS: dict[str, Callable[..., Node]] = {
-    "mul": _product,
-    "div": _quotient,
-    "power": real_power,
-    "extend": _extend,
-    "pick": pick,
-    "either": either,
-    "share": share,
-    "lerp": lerp,
-}
+    return OPERATIONS[node.op].rebuild(node, args)
 
 
 def walk(*roots: Node) -> list[Node]:
@@ -442,7 +337,7 @@ def rebuild_as_read(node: Node, args: list[Node]) -> Node:
         return node if tuple(args) == node.args else rebuild(node, args)
     base, exponent = args
     is_plain = exponent.op == "const" and _is_modest(exponent.data)
-    return base**exponent.data if is_plain else make("power", base, exponent)
+    return base**exponent.data if is_plain else make(node.op, base, exponent)
 
 
 def replace_all(roots: Sequence[Node], values: Mapping[Node, Node]) -> list[Node]:
@@ -468,3 +363,69 @@ def coordinate(index: int) -> Node:
 
 def symbols(*roots: Node) -> set[str]:
     return {node.data for node in walk(*roots) if node.op == "name"}
+
+
+def _constant(enclosure: Callable[[Node], arb]) -> Operation:
+    return Operation(
+        total=lambda node: True,
+        range=lambda node: (node.data, node.data),
+        rebuild=lambda node, _: node,
+        enclose=lambda node: partial(number, enclosure(node)),
+    )
+
+
+def _enclose_sum(node: Node) -> Compute:
+    constant, *weights = (ONE if k == 1 else ball(k) for k in node.data)
+    return partial(operations.combine, static_ends(node), constant, weights)
+
+
+OPERATIONS: dict[str, Operation] = {
+    "const": _constant(lambda node: ball(node.data)),  # a rational
+    "big": _constant(lambda node: ball(node.data)),  # one that is too long to fold further
+    "pi": _constant(lambda node: arb.pi())._replace(range=lambda node: (3, 4)),
+    "name": Operation(lambda node: False),  # a symbol, which is still to be replaced
+    "var": Operation(lambda node: True, lambda node: (0, 1)),  # a coordinate of the unit box
+    "real": Operation(lambda node: True),  # a variable that may be any real number
+    "sum": Operation(  # data[0] + Σ data[i + 1]·args[i]
+        total_arguments,
+        _sum_range,
+        lambda node, args: linear([(1, node.data[0]), *zip(node.data[1:], args, strict=True)]),
+        _enclose_sum,
+    ),
+    "mul": Operation(
+        total_arguments,
+        lambda node: _product_range(node.args[0], node.args[1].lo, node.args[1].hi),
+        lambda _, args: _product(*args),
+        lambda _: operations.multiply,
+    ),
+    "div": Operation(
+        lambda node: total_arguments(node) and (node.args[1].lo > 0 or node.args[1].hi < 0),
+        _quotient_range,
+        lambda _, args: _quotient(*args),
+        lambda _: operations.divide,
+    ),
+    "pow": Operation(  # a^data, for a rational data > 0; it needs a ≥ 0 unless data is whole
+        lambda node: total_arguments(node) and (node.data.denominator == 1 or node.args[0].lo >= 0),
+        _power_range,
+        lambda node, args: _power(args[0], node.data),
+    ),
+    "abs": Operation(total_arguments, lambda node: _size_range(*node.args), lambda _, args: absolute(*args)),
+    "max": Operation(  # of a and b; its third argument is a − b
+        total_arguments,
+        lambda node: (max(a.lo for a in node.args[:2]), max(a.hi for a in node.args[:2])),
+        lambda _, args: maximum(*args[:2]),
+        lambda _: operations.maximum,
+    ),
+    "test": Operation(  # 1 if a < 0, or if a = 0 and not data; else 0
+        total_arguments,
+        lambda node: (0, 1),
+        lambda node, args: test(args[0], node.data),
+        lambda node: partial(operations.test, node.data),
+    ),
+    "pick": Operation(  # b if a is 1, and c if a is 0; the other branch need not be defined
+        total_arguments, hull_of_branches, lambda _, args: pick(*args), lambda _: operations.pick
+    ),
+    "either": Operation(  # 1 if a or b is 1, though the other be undefined; 0 if both are 0
+        total_arguments, lambda node: (0, 1), lambda _, args: either(*args), lambda _: operations.either
+    ),
+}

@@ -5,6 +5,7 @@ comparison with NaN or between overlapping balls is false: act only on a compari
 """
 
 from fractions import Fraction
+from typing import Protocol
 
 from flint import arb, fmpq
 
@@ -24,13 +25,19 @@ def exact(end: arb) -> Fraction:
     return int(mantissa) * Fraction(2) ** int(exponent)
 
 
-def down(x: arb) -> arb:
+class Ball(Protocol):
+    def lower(self) -> arb: ...
+
+    def upper(self) -> arb: ...
+
+
+def down(x: Ball) -> arb:
     """A lower end for whatever x holds."""
     end = x.lower()
     return end if end < INF else NEG_INF
 
 
-def up(x: arb) -> arb:
+def up(x: Ball) -> arb:
     end = x.upper()
     return end if end > NEG_INF else INF
 

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 
 from flint import arb
 
-from .forms import PARTIAL, TOTAL, VOID, Enclosure, linearised, opaque, second_order
-from .forms import same as same
+from .forms import PARTIAL, TOTAL, VOID, Enclosure, linearised, opaque, same, second_order
 from .interval import HALF, INF, NEG_INF, ONE, UNIT, ZERO, down, far, near, over, times, up
 
 Range = tuple[arb, arb]  # ends that a node is known never to pass
@@ -86,30 +85,6 @@ def divide(x: Enclosure, y: Enclosure) -> Enclosure:
     return second_order(z, -inverse, z.form + (z.mid - z0), y.form, x.mid * inverse)
 
 
-def share(x: Enclosure, y: Enclosure) -> Enclosure:
-    """As `divide`, for z·(x + y) = x with x, y ≥ 0. It rises with x and falls with y."""
-    gaps = max(x.gaps, y.gaps)
-    lo = max(down(x.lo / (x.lo + y.hi)), ZERO) if x.lo > ZERO else ZERO
-    hi = min(up(x.hi / (x.hi + y.lo)), ONE) if y.lo > ZERO else ONE
-    if not (x.lo > ZERO or y.lo > ZERO):
-        return opaque(lo, hi, gaps)
-    z0, inverse = (lo + hi) * HALF, 1 / (x.mid + y.mid)
-    centre, error = x.mid * inverse, (hi - z0) * (x.rad + y.rad) * inverse
-    z = linearised(lo, hi, gaps, centre + error * UNIT, (((1 - z0) * inverse, x), (-z0 * inverse, y)))
-    return second_order(z, -inverse, z.form + (z.mid - z0), x.form + y.form, centre)
-
-
-def lerp(p: Enclosure, x: Enclosure, y: Enclosure) -> Enclosure:
-    """(1 − p)·x + p·y rises with x and with y, and is linear in p. Its one product is p̃·(ỹ − x̃)."""
-    s, t = p.lo if x.lo < y.lo else p.hi, p.lo if x.hi > y.hi else p.hi
-    lo = max(down((ONE - s) * x.lo + s * y.lo), min(x.lo, y.lo))
-    hi = min(up((ONE - t) * x.hi + t * y.hi), max(x.hi, y.hi))
-    step = y.mid - x.mid
-    centre, links = x.mid + p.mid * step, ((step, p), (ONE - p.mid, x), (p.mid, y))
-    z = linearised(lo, hi, max(p.gaps, x.gaps, y.gaps), centre + p.rad * (x.rad + y.rad) * UNIT, links)
-    return second_order(z, ONE, p.form, y.form - x.form, centre)
-
-
 def maximum(x: Enclosure, y: Enclosure, difference: Enclosure) -> Enclosure:
     """For δ = x − y in [a, b] around 0 and w = b/(b − a): max(δ, 0) − w·δ lies in [0, −w·a]."""
     a, b, gaps, lo, hi = difference.lo, difference.hi, max(x.gaps, y.gaps), max(x.lo, y.lo), max(x.hi, y.hi)
@@ -139,10 +114,6 @@ def either(p: Enclosure, q: Enclosure) -> Enclosure:
         return opaque(ONE, ONE)
     gaps = TOTAL if p.gaps == q.gaps == TOTAL else PARTIAL
     return opaque(ZERO, ZERO if p.hi < ONE and q.hi < ONE else ONE, gaps)
-
-
-def settle(x: Enclosure) -> Enclosure:
-    return same(x, TOTAL) if x.gaps == TOTAL else opaque(ZERO, ONE)
 
 
 def restrict(x: Enclosure) -> Enclosure:

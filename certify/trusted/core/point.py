@@ -10,14 +10,19 @@ from .enclose import Encloser
 from .forms import TOTAL, VOID, Enclosure
 from .graph import Node
 from .interval import ZERO
-from .region import Condition
+from .region import Box, Condition
+
+
+def on_box(node: Node, box: Box) -> Enclosure:
+    """At the working precision."""
+    nodes = Encloser(graph.walk(node))
+    nodes.move(box)
+    return nodes[node]
 
 
 def enclosure(node: Node, dimension: int = 0) -> Enclosure:
-    """On the whole unit box, at the working precision."""
-    nodes = Encloser(graph.walk(node))
-    nodes.move((1,) * dimension)
-    return nodes[node]
+    """On the whole unit box."""
+    return on_box(node, (1,) * dimension)
 
 
 def ladder(node: Node, dimension: int = 0) -> Iterator[tuple[int, Enclosure]]:

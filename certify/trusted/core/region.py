@@ -3,13 +3,18 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from . import graph
-from .graph import Node
+from . import graph, operations
+from .graph import Node, Operation, total_arguments
 
 SWITCHES = 12  # the tests after these are decided by intervals alone
 
 # A sub-box, one number a coordinate: 1 is [0, 1], and the halves of k are 2k and 2k + 1.
 Box = tuple[int, ...]
+
+# The test a, whose outcome the switch `data` names.
+graph.OPERATIONS["case"] = Operation(total_arguments, lambda node: (0, 1))
+# The value of a where it is defined, and whatever suits the proof elsewhere.
+graph.OPERATIONS["restrict"] = Operation(total_arguments, enclose=lambda _: operations.restrict)
 
 
 class Condition(NamedTuple):

@@ -1,34 +1,44 @@
-"""Taylor series in Arb. A series around a ball holds the series around each point of that ball."""
+"""Taylor series in Arb. A series around a ball holds the series around each point of that ball.
 
-from collections.abc import Mapping, Sequence
+Each function here raises NotShown unless the formula is shown to be analytic on the whole ball.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
 
-from flint import arb, arb_series
+from flint import arb, arb_series, ctx
 
-from ..functions import Domain, Function, function, is_function
-from ..functions.special import NotSmooth as NotSmooth
-from ..functions.special import series_length
-from ..functions.special import whole as whole
+from ..limits import NotShown
 from . import graph
 from .graph import Node
-from .interval import NEG_INF, ZERO, ball, down, up, whole_number_in
+from .interval import ZERO, ball, down, up
+from .records import Function, function, is_function
+
+SeriesFunction = Callable[[arb_series], arb_series]
 
 
-def last_pole(domain: Domain) -> arb:
-    return ball(domain.poles[1]) if domain.poles else NEG_INF
+@contextmanager
+def series_length(length: int) -> Iterator[None]:
+    """Arb cuts every power series to one length, which belongs to the caller."""
+    before, ctx.cap = ctx.cap, length
+    try:
+        yield
+    finally:
+        ctx.cap = before
 
 
-def meets_pole(domain: Domain, lo: arb, hi: arb) -> bool:
-    """False only if [lo, hi] holds no pole."""
-    if domain.poles is None:
-        return False
-    return whole_number_in(max(lo, ball(domain.poles[0])), min(hi, ball(domain.poles[1])))
+def whole(series: arb_series, length: int) -> arb_series:
+    """Arb reads a term past the end of a series as 0, so one that came out short is refused."""
+    if series.prec < length:
+        raise NotShown
+    return series
 
 
 def coefficients(f: Function, lo: arb, hi: arb, length: int) -> list[arb]:
-    """The first coefficients f⁽ᵏ⁾(x)/k!, for every x in [lo, hi]. It raises NotSmooth."""
+    """The first coefficients f⁽ᵏ⁾(x)/k!, for every x in [lo, hi]."""
     with series_length(length):
-        if f.steady and lo > last_pole(f.domain) and lo < hi:
+        if f.steady and lo > f.domain.last_pole() and lo < hi:
             left, right = (compose(f, arb_series([end, 1], prec=length)) for end in (lo, hi))
             return [f.value(lo.union(hi)), *(left[k].union(right[k]) for k in range(1, length))]
         series = compose(f, arb_series([lo.union(hi), 1], prec=length))
@@ -39,20 +49,19 @@ def compose(f: Function, x: arb_series) -> arb_series:
     """f(x), as long as x. Call it within `series_length`."""
     start, domain = x[0], f.domain
     inside = start.is_finite() and start > ball(domain.lo) and start < ball(domain.hi)
-    if f.derivative is None or not inside or meets_pole(domain, down(start), up(start)):
-        raise NotSmooth
+    if f.derivative is None or not inside or domain.meets_pole(down(start), up(start)):
+        raise NotShown
     if x.prec == 1:
         return arb_series([f.value(start)], prec=1)
     if f.series is None:  # f(x)′ = f′(x)·x′, and each round asks for one term fewer
         steps = _derivative_steps(f)
-        slope = expand(steps, {_ARGUMENT: arb_series(x.coeffs()[: x.prec - 1], prec=x.prec - 1)}, x.prec - 1)[
-            steps[-1]
-        ]
+        shorter = arb_series(x.coeffs()[: x.prec - 1], prec=x.prec - 1)
+        slope = expand(steps, {_ARGUMENT: shorter}, x.prec - 1)[steps[-1]]
         return whole((slope * x.derivative()).integral() + f.value(start), x.prec)
     try:
         return whole(f.series(x), x.prec)
     except (ValueError, ZeroDivisionError):  # a divisor's ball holds 0
-        raise NotSmooth from None
+        raise NotShown from None
 
 
 _ARGUMENT = graph.symbol("the argument")
@@ -93,4 +102,4 @@ def step(node: Node, args: list[arb_series], length: int) -> arb_series:
             return x if x[0] > ZERO else -x
         case op, [x] if is_function(op):
             return compose(function(op, node.data), x)
-    raise NotSmooth
+    raise NotShown

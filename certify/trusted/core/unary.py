@@ -8,11 +8,11 @@ from functools import lru_cache
 
 from flint import arb
 
-from ..functions import Domain, Function
+from ..limits import NotShown
 from .forms import PARTIAL, TOTAL, VOID, Enclosure, linearised, opaque, second_order
 from .interval import HALF, INF, NEG_INF, ONE, UNIT, ZERO, ball, down, up
 from .operations import Range
-from .series import NotSmooth, coefficients, last_pole, meets_pole
+from .records import Domain, Function
 
 HUGE = arb(2**32)  # the finite end of an interval for a value that is infinite
 CUBIC = ball(Fraction("0.0642"))  # above max |(t+1)·t·(t−1)|/3! on [−1, 1], which is 1/(9√3)
@@ -28,7 +28,7 @@ def unary(f: Function, known: Range, x: Enclosure) -> Enclosure:
     taylor = _taylor(f, a, b) if f.third is None else []
     lo, hi = _range(f, a, b, fa, fb, taylor)
     lo, hi = max(lo, known[0]), min(hi, known[1])
-    if not f.continuous:
+    if f.staircase:
         return _staircase(lo, hi, gaps, x)
 
     steepness, chord, r = (fb - fa) / (b - a), (fa + fb) * HALF, x.rad
@@ -77,16 +77,20 @@ def _gaps(f: Function, start: arb, end: arb, x: Enclosure) -> int:
         return VOID
     if (x.lo < start if domain.has_lo else x.lo <= start) or (x.hi > end if domain.has_hi else x.hi >= end):
         return PARTIAL
-    if meets_pole(domain, x.lo, x.hi):
+    if domain.meets_pole(x.lo, x.hi):
         return VOID if x.lo == x.hi and x.lo.is_integer() else PARTIAL
     return TOTAL
 
 
 def _taylor(f: Function, a: arb, b: arb) -> list[arb]:
     """f⁽ᵏ⁾/k! on [a, b], for k up to 3. A ball that is not finite says nothing."""
+    if f.derivative is None:
+        return [ANY] * 4
+    from .series import coefficients  # only some special functions need it
+
     try:
         return coefficients(f, a, b, 4)
-    except NotSmooth:
+    except NotShown:
         return [ANY] * 4
 
 
@@ -98,7 +102,7 @@ def _range(f: Function, a: arb, b: arb, fa: arb, fb: arb, taylor: list[arb]) -> 
         if not turns.is_finite():
             return -ONE, ONE
         return -ONE if (turns - HALF).contains_integer() else least, ONE if turns.contains_integer() else most
-    if f.bottom is not None and a >= last_pole(f.domain):
+    if f.bottom is not None and a >= f.domain.last_pole():
         bottom = f.bottom()
         if f.clips and a == b and a in _ends(f.domain) and a.is_finite():  # f is infinite there
             at_start, rises = a == _ends(f.domain)[0], a >= bottom
@@ -116,7 +120,7 @@ def _range(f: Function, a: arb, b: arb, fa: arb, fb: arb, taylor: list[arb]) -> 
 
 
 def _staircase(lo: arb, hi: arb, gaps: int, x: Enclosure) -> Enclosure:
-    """floor(x), the one function with jumps, is constant on the box or else lies in x − [0, 1]."""
+    """Such a function is constant on the box, or else lies in x − [0, 1]."""
     if lo == hi:
         return opaque(lo, hi, gaps)
     return linearised(lo, hi, gaps, x.mid - HALF + HALF * UNIT, [(ONE, x)])

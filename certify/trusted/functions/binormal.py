@@ -10,18 +10,12 @@ from flint import acb, arb, ctx
 
 from ..core import graph
 from ..core.forms import PARTIAL, TOTAL, VOID, Enclosure, linearised, opaque
-from ..core.graph import Node, apply, lift
+from ..core.graph import Node, Operation, lift
 from ..core.interval import HALF, INF, NEG_INF, ONE, UNIT, ZERO, down, up
+from .elementary import MACROS, Macro
+from .normal import normcdf, normpdf
 
 PAIRS = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
-
-
-def normcdf(x: Node) -> Node:
-    return apply("erfc", -x / lift(2) ** Fraction(1, 2)) / 2
-
-
-def normpdf(x: Node) -> Node:
-    return apply("exp", -(x**2) / 2) / (2 * graph.make("pi")) ** Fraction(1, 2)
 
 
 def binormcdf(a: Node, b: Node, r: Node) -> Node:
@@ -133,3 +127,13 @@ def _taylor(args: tuple[Enclosure, ...], floor: arb) -> tuple[arb, list[tuple[ar
         gradient[j] -= h * c[i]
         links.append((h, product))
     return total, [*zip(gradient, x, strict=True), *links], total.rad(), reach
+
+
+graph.OPERATIONS["binormcdf"] = Operation(
+    total=lambda node: graph.total_arguments(node) and node.args[2].lo >= -1 and node.args[2].hi <= 1,
+    range=lambda node: (0, 1),
+    rebuild=lambda _, args: binormcdf(*args[:3]),
+    enclose=lambda _: enclose,
+    partials=partials,
+)
+MACROS["binormcdf"] = Macro(binormcdf, ("a", "b", "r"), lemma="binormal")

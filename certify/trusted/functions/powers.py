@@ -1,13 +1,49 @@
-"""a^b for an exponent that is not seen to be a rational, where a ≤ 0 and b may be a whole number."""
+"""a^b, for an exponent that is not seen to be a rational.
+
+A `power` node is a^b as it was read. `graph.substitute` expands it into exp and log. Those lack the points
+where a ≤ 0 and b is a whole number, so an `extend` node adds them.
+"""
 
 from fractions import Fraction
+from math import inf
 
 from .. import limits
-from ..core.forms import PARTIAL, TOTAL, VOID, Enclosure, opaque
+from ..core import graph
+from ..core.forms import PARTIAL, TOTAL, VOID, Enclosure, opaque, same
+from ..core.graph import Node, Operation, make, pick, test
 from ..core.interval import INF, NEG_INF, ONE, ZERO, exact, far, near, up, whole_number_in
-from ..core.operations import WHOLE, divide, same
+from ..core.operations import WHOLE, divide
+from ..core.records import apply, function
 from ..core.unary import unary
-from . import function
+
+
+def power(a: Node, b: Node) -> Node:
+    return a**b.data if b.op == "const" else make("power", a, b)
+
+
+def real_power(a: Node, b: Node) -> Node:
+    """a^b, defined where a > 0, where a = 0 ≤ b, and where a < 0 and b is a whole number.
+
+    That depends on the values alone, so it makes no difference whether b is seen to be a rational.
+    """
+    usual = apply("exp", b * apply("log", a))
+    if a.lo <= 0 and a is not b:
+        usual = pick(test(-b, True), apply("exp", 2 * b * apply("log0", a ** Fraction(1, 2))), usual)
+    return _extend(usual, b, a)
+
+
+def _extend(usual: Node, b: Node, a: Node) -> Node:
+    """a^b, from a formula for it that may lack the points where a ≤ 0 and b is a whole number."""
+    if a.lo > 0 or (a.lo == 0 and a is not b and (b.lo > 0 or b.hi < 0)):
+        return usual
+    if b.op == "const" and abs(b.data) <= limits.EXPONENT**2:
+        return a**b.data if b.data.denominator == 1 else usual
+    return make("extend", usual, b, a)
+
+
+def _partials(node: Node, a: Node, b: Node) -> list[tuple[Node, Node]]:
+    log = apply("log", a)
+    return [(a, b * node / a + graph.zero_if_defined(log)), (b, node * log)]
 
 
 def extend(usual: Enclosure, b: Enclosure, a: Enclosure) -> Enclosure:
@@ -39,3 +75,19 @@ def _whole_power(a: Enclosure, n: Fraction, gaps: int) -> Enclosure:
         return z
     z = divide(opaque(ONE, ONE), _whole_power(a, -n, gaps))
     return opaque(z.lo, z.hi, z.gaps)  # its links would lead to no node
+
+
+graph.OPERATIONS |= {
+    "power": Operation(
+        total=lambda node: graph.total_arguments(node) and node.args[0].lo > 0,
+        rebuild=lambda _, args: real_power(*args),
+        partials=lambda node: _partials(node, *node.args),
+    ),
+    "extend": Operation(  # its arguments are the usual formula, b and a
+        total=lambda node: False,
+        range=lambda node: (0 if node.args[2].lo >= 0 else -inf, inf),
+        rebuild=lambda _, args: _extend(*args),
+        enclose=lambda _: extend,
+        partials=lambda node: _partials(node, node.args[2], node.args[1]),
+    ),
+}

@@ -1,7 +1,7 @@
 """What inequalities and extrema share: variables with their ranges, constraints, and the two ways to a proof.
 
 A *plain* statement has closed constant ranges, and only inequalities that all hold. It can be proved by one
-tree for each comparison (the encoding box/1). Any statement can be proved by a derivation (derivation/1).
+tree for each comparison (the encoding box/1). Any statement can be proved by a derivation.
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,8 @@ from ..core import graph, logic, point
 from ..core.graph import Node, substitute
 from ..core.logic import RELATIONS, Literal, Logic
 from ..core.region import Chart, Condition, Region, restrict
-from ..language.syntax import Scope, Span, identifier
+from ..language.scope import Scope, Span
+from ..language.syntax import identifier
 from ..limits import InputError, Rejected, quote
 from .statement import (
     Bound,
@@ -27,7 +28,8 @@ from .statement import (
 )
 
 DOMAIN_KEYS = "ints let where where_defined"
-BOX, DERIVATION = "box/1", "derivation/1"
+BOX = "box/1"
+DERIVATIONS = ("derivation/1", "derivation/2")
 
 
 class OnDomain(Statement):
@@ -60,7 +62,6 @@ class OnDomain(Statement):
         self.plain = (
             not wholes and len(self.ranges.ends) == len(given) and all(c.links for c in self.provisos)
         )
-        self.version = 2 if "ints" in data else 1
         ends = [end.node for span in self.spans.values() for end in (span.lo, span.hi) if end]
         # Whether the domain might be empty.
         self.restricted = bool(self.where_defined or self.provisos or wholes) or not all(
@@ -162,7 +163,7 @@ class OnDomain(Statement):
 
     def require_plain(self, hints: Hints) -> None:
         if not self.plain:
-            raise Rejected(f"the statement needs the encoding {DERIVATION}, not {quote(hints.encoding)}")
+            raise Rejected(f"the statement needs a derivation, not the encoding {quote(hints.encoding)}")
 
     def same_domain(self, other: "OnDomain") -> bool:
         if self.where_defined != other.where_defined:

@@ -8,7 +8,7 @@ from ..core.graph import substitute
 from ..core.logic import Literal
 from ..core.region import Condition
 from ..limits import Rejected
-from .domain import DERIVATION, DOMAIN_KEYS
+from .domain import DERIVATIONS, DOMAIN_KEYS
 from .domain import OnDomain as OnDomain
 from .statement import (
     Bound,
@@ -46,16 +46,12 @@ class Inequality(OnDomain):
         return f"{text}{verdict}{definitions(self.scope)}"
 
     def obligations(self, hints: Hints) -> Obligations:
-        if hints.encoding == DERIVATION:
-            from ..theories.derivation import (
-                encoding as derived,  # loaded only for the certificates that have one
-            )
+        if hints.encoding in DERIVATIONS:
+            from ..theories.derivation import derived  # loaded only for the certificates that have one
 
-            return (
-                derived.obligations(self, hints, self.truth, None)
-                if self.holds
-                else derived.obligations(self, hints, None, logic.false(self.truth))
-            )
+            if self.holds:
+                return derived.obligations(self, hints, self.truth, None)
+            return derived.obligations(self, hints, None, logic.false(self.truth))
         if self.holds:
             return self.universal(hints)
         self.require_plain(hints)
@@ -103,10 +99,8 @@ class Extremum(OnDomain):
         return not substitute(self.formula, anywhere | self.ranges.values).total
 
     def obligations(self, hints: Hints) -> Obligations:
-        if hints.encoding == DERIVATION:
-            from ..theories.derivation import (
-                encoding as derived,  # loaded only for the certificates that have one
-            )
+        if hints.encoding in DERIVATIONS:
+            from ..theories.derivation import derived  # loaded only for the certificates that have one
 
             if any(goal.strict for goal in self.goals):  # f < c everywhere leaves open that sup f = c
                 raise Rejected("a derivation gives no strict bound on a supremum or an infimum")

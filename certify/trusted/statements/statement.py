@@ -10,7 +10,8 @@ from .. import limits, shape
 from ..core import graph, point
 from ..core.graph import Node
 from ..core.region import Condition, Region
-from ..language.syntax import Scope, identifier
+from ..language.scope import Scope
+from ..language.syntax import identifier
 from ..limits import InputError, Rejected, quote
 
 
@@ -38,7 +39,6 @@ class Obligations:
 class Number(NamedTuple):
     node: Node
     text: str
-    version: int = 1  # of the language that it is written in
     lemmas: tuple[str, ...] = ()  # on which its value rests
 
 
@@ -47,7 +47,7 @@ def number(text: str, scope: Scope | None = None) -> Number:
     node = scope.constant(text)
     if not point.holds(point.defined(node)):
         raise InputError(f"{quote(text)} is undefined, or too large")
-    return Number(node, scope.formula(text).text, scope.version, tuple(scope.lemmas))
+    return Number(node, scope.formula(text).text, tuple(scope.lemmas))
 
 
 def as_read(constant: Number, scope: Scope | None = None) -> Node:
@@ -142,7 +142,7 @@ def one_witness(hints: Hints) -> dict[str, str]:
 def definitions(scope: Scope) -> str:
     """The named sub-formulas, parameters and functions, for a statement's text."""
     named = [f"{name} = {scope.known[name].text}" for name in scope.named]
-    named += [f"{name}({', '.join(f.parameters)}) = {f.text}" for name, f in scope.functions.items()]
+    named += [f"{name}({', '.join(f.parameters)}) = {f.body.text}" for name, f in scope.functions.items()]
     return ", with " + ", ".join(named) if named else ""
 
 
@@ -151,7 +151,6 @@ class Statement(ABC):
 
     data: dict[str, Any]
     bounds: Sequence[Bound] = ()
-    version = 1  # the first version of the certificate format that can hold it
 
     @abstractmethod
     def __str__(self) -> str: ...

@@ -10,15 +10,14 @@ from math import factorial
 
 from .. import limits
 from ..core import graph
-from ..core.graph import Node, apply, lift
-from ..functions import binormal, function, is_function
-
-ZERO, ONE = lift(0), lift(1)
+from ..core.graph import Node, lift
+from ..core.records import function, is_function
+from ..functions import apply
 
 
 def nonzero(node: Node) -> Node:
     """0 where the node is defined and not 0, and undefined elsewhere."""
-    return graph.zero_if_defined(ONE / node)
+    return graph.zero_if_defined(lift(1) / node)
 
 
 def partials(node: Node) -> Sequence[tuple[Node, Node]]:
@@ -33,18 +32,12 @@ def partials(node: Node) -> Sequence[tuple[Node, Node]]:
         case "max", (a, b, difference):
             lead = difference / apply("abs", difference)
             return [(a, (1 + lead) / 2), (b, (1 - lead) / 2)]
-        case "binormcdf", _:
-            return binormal.partials(node)
         case "either", (p, q):
-            return [(p, ZERO), (q, ZERO)]
-        case ("power", (a, b)) | ("extend", (_, b, a)):
-            return [(a, b * node / a + graph.zero_if_defined(apply("log", a))), (b, node * apply("log", a))]
+            return [(p, lift(0)), (q, lift(0))]
         case "pow", (a,) if node.data.denominator > 1:
             return [(a, node.data * node / a)]  # undefined at 0, which is the edge of the domain
-        case op, _ if op in graph.OPERATORS:
-            from .operators import binding  # it calls this module for its body
-
-            return binding.partials(node)
+        case op, _ if own := graph.OPERATIONS[op].partials:
+            return own(node)
         case op, (a,) if is_function(op) and (derivative := function(op, node.data).derivative):
             return [(a, derivative(a))]
     raise limits.InputError(f"no derivative is known for {node.op}")
@@ -54,7 +47,7 @@ class Taylor:
     """The coefficients of formulas in powers of the change in one variable."""
 
     def __init__(self, variable: Node) -> None:
-        self.known: dict[Node, list[Node]] = {variable: [variable, ONE]}
+        self.known: dict[Node, list[Node]] = {variable: [variable, lift(1)]}
         self.moves = {variable: True}  # whether a node depends on the variable
         self.variable, self.work = variable, 0
 
@@ -81,7 +74,7 @@ class Taylor:
 
     def _get(self, node: Node, k: int) -> Node:
         known = self.known.get(node, [node])
-        return known[k] if k < len(known) else ZERO
+        return known[k] if k < len(known) else lift(0)
 
     def _needs(self, node: Node, k: int) -> list[tuple[Node, int]]:
         if node.op in ("sum", "mul", "div", "pick"):
@@ -120,10 +113,10 @@ def is_exact(formula: Node, variable: Node) -> bool:
     moves: dict[Node, bool] = {}
     for node in graph.walk(formula):
         moves[node] = node is variable or any(moves[a] for a in node.args)
-    smooth = ("sum", "mul", "div", "exp", "log", "sin", "cos", "atan", "erf", "erfc", "erfcx", "sigmoid")
-    smooth_too = ("sinh", "cosh", "tanh", "asinh", "atanh", "log1p", "expm1", "gamma", "lgamma", "polygamma")
     return all(
-        not node.args or node.op in smooth + smooth_too or (node.op == "pow" and node.data.denominator == 1)
+        not node.args
+        or node.op in ("sum", "mul", "div")
+        or (is_function(node.op) and function(node.op, node.data).smooth)
         for node, moving in moves.items()
         if moving
     )

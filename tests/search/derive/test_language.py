@@ -1,7 +1,5 @@
 """Claims as papers state them: domains, logic, equations and functions, with the traps of each."""
 
-import json
-
 import pytest
 
 import certify
@@ -152,15 +150,6 @@ def test_the_statement_says_what_was_proved(cli):
     assert outcome.json["statement"] == (
         "x < n or h(x) > 0 for all x in (0, n], whole n in [1, inf) such that (x < 1 or x > 2) and n != 3, with h(p) = p^2"
     )
-
-
-def test_version_1_is_written_where_it_suffices(tmp_path):
-    def version(claim, variables):
-        path = certify.prove(claim, variables, output=tmp_path).certificate
-        return json.loads(path.read_text())["version"]
-
-    assert [version("x < 2", {"x": "[0,1]"}), version("x < 1/2", {"x": "0:1"})] == [1, 1]
-    assert [version("x < 2", {"x": "(0,1]"}), version("tanh(x) < 2", {"x": (0, 1)})] == [2, 2]
 
 
 def test_a_stored_proof_serves_only_its_own_domain(tmp_path):

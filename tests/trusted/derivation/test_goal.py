@@ -5,6 +5,7 @@ from goals import V0, V1, goal, node
 
 from certify.trusted.core import graph, logic
 from certify.trusted.core.logic import RELATIONS, Literal
+from certify.trusted.functions import apply
 from certify.trusted.limits import Rejected
 from certify.trusted.theories.derivation.goal import bounded_variable
 from certify.trusted.theories.derivation.knowledge import Knowledge
@@ -53,7 +54,7 @@ def test_a_choice_that_is_defined_shows_only_that_its_condition_is():
 
 def test_a_logarithm_that_may_be_infinite_has_no_place_in_a_derivation():
     with pytest.raises(Rejected, match="real numbers"):
-        Knowledge().is_defined(graph.apply("log0", V0))
+        Knowledge().is_defined(apply("log0", V0))
 
 
 def test_a_bound_on_a_variable_is_firm_and_holds_nothing_else_that_varies():

@@ -5,6 +5,8 @@ from goals import V0, V1, V2, goal, node
 
 from certify.search.derive.recognise import Logarithms
 from certify.trusted.core import graph, point
+from certify.trusted.functions import apply
+from certify.trusted.theories.derivation import identity
 from certify.trusted.theories.derivation.identity import Identity
 
 PHI = "((sqrt(5) - 1)/2)"
@@ -125,5 +127,27 @@ def test_a_root_keeps_its_domain_where_a_factor_is_zero(text):
 
 def test_a_derivative_of_the_reciprocal_gamma_function_is_not_that_function():
     identity = Identity(goal("v0 > 0").known, Logarithms())
-    assert identity.is_zero(graph.apply("rgamma", V0, 0) * node("gamma(v0)") - 1)
-    assert not identity.is_zero(graph.apply("rgamma", V0, 1) * node("gamma(v0)") - 1)
+    assert identity.is_zero(apply("rgamma", V0, 0) * node("gamma(v0)") - 1)
+    assert not identity.is_zero(apply("rgamma", V0, 1) * node("gamma(v0)") - 1)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(1 + v0 + v1 + v2 + atan(v0))^15*(1 + atan(v1) + atan(v2) + asin(v0) + erf(v0))^15",
+        "(1 + sqrt(1 + (v0 + v1 + v2 + atan(v0) + atan(v1) + atan(v2))^7 + erf(v0)))^199",
+        "*".join(f"({f}({v})^20 - 1)" for f in ("atan", "erf", "asin") for v in ("v0", "v1", "v2")).join("()")
+        + "*(1/("
+        + "*".join(f"({f}({v}) - 1)" for f in ("atan", "erf", "asin") for v in ("v0", "v1", "v2"))
+        + "))",
+    ],
+    ids=["product", "remainder", "quotient"],
+)
+def test_work_far_past_the_limits_is_refused_before_it_starts(text, monkeypatch):
+    def watched(p):
+        assert len(p) < 2 * identity.WORK
+        return within_limits(p)
+
+    within_limits = identity._within_limits
+    monkeypatch.setattr(identity, "_within_limits", watched)
+    assert not is_zero(f"{text} - 1", [])

@@ -9,7 +9,7 @@ import pytest
 
 from certify.trusted.core import graph, logic
 from certify.trusted.core.logic import RELATIONS, Literal
-from certify.trusted.language.syntax import Scope
+from certify.trusted.language.scope import Scope
 from certify.trusted.theories.derivation.expansion import Expansion
 from certify.trusted.theories.derivation.goal import variable
 from certify.trusted.theories.derivation.identity import Identity

@@ -3,7 +3,7 @@
 import pytest
 
 from certify.trusted.core import graph
-from certify.trusted.language.syntax import Scope
+from certify.trusted.language.scope import Scope
 from certify.trusted.theories.derivation.witness import Witness
 
 NEARLY_0 = "(sqrt(2)^2 - 2 - 1e-2000)"  # no precision within the limit shows its sign

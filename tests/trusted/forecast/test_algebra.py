@@ -5,8 +5,9 @@ from fractions import Fraction as F
 import pytest
 
 from certify.trusted.core import graph
-from certify.trusted.language.syntax import Scope
-from certify.trusted.theories.forecast.algebra import CUBE, RING, Algebra, Untame, number
+from certify.trusted.language.scope import Scope
+from certify.trusted.limits import NotShown
+from certify.trusted.theories.forecast.algebra import CUBE, RING, Algebra, number
 from certify.trusted.theories.forecast.regret import REPORTS
 
 
@@ -73,13 +74,13 @@ def test_what_is_zero_or_negative_somewhere_is_not_positive(text):
     ],
 )
 def test_a_formula_that_is_undefined_on_an_open_set_is_not_tame(text):
-    with pytest.raises(Untame):
+    with pytest.raises(NotShown):
         normal_forms(text)
 
 
 def test_what_is_not_tame_is_not_positive_whatever_its_range():
     algebra, node = Algebra(), read("(1 + x1)/max(0, x1 - 1/2)")
-    with pytest.raises(Untame):
+    with pytest.raises(NotShown):
         algebra.normal(node)
     assert node.lo > 0 and node not in algebra.positive
 
@@ -95,7 +96,7 @@ def test_what_is_not_tame_is_not_positive_whatever_its_range():
     ids=["terms", "degree", "exponent", "kernels"],
 )
 def test_too_large_a_formula_is_given_up(text):
-    with pytest.raises(Untame):
+    with pytest.raises(NotShown):
         normal_forms(text)
 
 

@@ -15,9 +15,10 @@ from certify.trusted.certificate import read_certificate
 from certify.trusted.check import check
 from certify.trusted.core import graph
 from certify.trusted.statements.statement import Hints
-from certify.trusted.theories.derivation import encoding as derived
+from certify.trusted.theories.derivation import derived
 from certify.trusted.theories.forecast import faces, mixture
 from certify.trusted.theories.forecast.losses import LOSSES
+from certify.trusted.theories.forecast.operations import share
 from certify.trusted.theories.forecast.regret import Regret
 
 ROOT = Path(__file__).parents[3]
@@ -189,7 +190,7 @@ def test_the_corner_identity():
     rng = random.Random(0)
     for _ in range(20):
         a, b, u, v = (F(rng.randint(1, 99), 37) for _ in range(4))
-        h = u * graph.share(graph.lift(b * v / a), graph.lift(u)).data / b
+        h = u * share(graph.lift(b * v / a), graph.lift(u)).data / b
         assert a * u + b * v == u * v / h
 
 
@@ -231,7 +232,9 @@ def test_every_lemma_that_a_verdict_can_name_has_a_proof():
         claim = Regret(regret_topic(rule, signals=signals) | {"bounds": {"<": "1"}})
         named |= set(claim.obligations(Hints(encoding, ["swap"])).lemmas)
     encodings = set(
-        re.findall(r'"([a-z-]+/\d+)"', (ROOT / "certify/trusted/theories/forecast/regret.py").read_text("utf-8"))
+        re.findall(
+            r'"([a-z-]+/\d+)"', (ROOT / "certify/trusted/theories/forecast/regret.py").read_text("utf-8")
+        )
     )
     assert encodings - {"blackwell/2", "chord/1"} == {
         f"{name}/1"

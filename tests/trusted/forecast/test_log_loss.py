@@ -208,13 +208,6 @@ def test_the_pooled_form_needs_positive_weights_and_a_real_constant(inside, pool
     assert (losses._log_odds(statement(f"sigmoid({inside})").forecast) is not None) == pooled
 
 
-def test_a_statement_that_names_its_loss_needs_version_2():
-    minimax = {"kind": "minimax", "states": "known", "signals": "independent", "knows": "reports"}
-    for topic in (minimax, regret_topic("average")):
-        plain = topic | {"bounds": {">": "0"}}
-        assert [read_statement(data).version for data in (plain, plain | {"loss": "log"})] == [1, 2]
-
-
 @pytest.mark.parametrize(
     ("loss", "bound", "holds"),
     [("square", "9/400", True), ("square", "0.03", False), ("log", "0.03", True), ("log", "0.2", False)],

@@ -13,7 +13,7 @@ import mpmath
 import pytest
 
 from certify.forecast.mixtures import profile_table, read_mixture, signal_table
-from certify.trusted.language.syntax import Scope
+from certify.trusted.language.scope import Scope
 from certify.trusted.limits import InputError
 from certify.trusted.theories.forecast.mixture import BestReply, best_reply
 from certify.trusted.theories.forecast.setting import KNOWS, Setting

@@ -16,7 +16,8 @@ from certify.forecast.rules import Rule, regret_topic
 from certify.trusted.core import graph, point
 from certify.trusted.core.bound import Bounder
 from certify.trusted.core.interval import exact
-from certify.trusted.language.syntax import Scope
+from certify.trusted.functions import apply
+from certify.trusted.language.scope import Scope
 from certify.trusted.statements.statement import Hints
 from certify.trusted.theories import edge
 from certify.trusted.theories.forecast import faces, model
@@ -283,8 +284,8 @@ def test_two_reports_of_zero_need_not_tend_to_it_alike(rule, ends):
 
 @pytest.mark.parametrize(("j", "k"), list(product((-1, 0, 2), repeat=2)))
 def test_infinite_terms_add_up_only_with_one_sign(j, k):
-    node, infinite = j * graph.symbol("a") + k * graph.symbol("b"), graph.apply("log0", model.ZERO)
-    total = graph.apply("sigmoid", model._sum(node, [infinite, infinite]))
+    node, infinite = j * graph.symbol("a") + k * graph.symbol("b"), apply("log0", model.ZERO)
+    total = apply("sigmoid", model._sum(node, [infinite, infinite]))
     assert (numbers.enclosure(total) is not None) == (j * k > 0)
 
 
@@ -314,4 +315,4 @@ def test_a_logarithm_is_split_only_into_factors_that_are_never_negative(text, fa
         values = {graph.symbol(name): graph.coordinate(i) for i, name in enumerate("xy")}
         return graph.substitute(Scope(("x", "y")).formula(text).node, values)
 
-    assert graph.terms(model._log(read(text))) == (0, {graph.apply("log0", read(f)): 1 for f in factors})
+    assert graph.terms(model._log(read(text))) == (0, {apply("log0", read(f)): 1 for f in factors})

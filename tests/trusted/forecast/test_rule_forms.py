@@ -11,6 +11,7 @@ from oracle import mp
 from certify.base import numbers
 from certify.forecast.rules import Rule, regret_topic
 from certify.trusted.core import graph
+from certify.trusted.functions import apply
 from certify.trusted.theories.forecast.algebra import CUBE, MU, X1, X2
 from certify.trusted.theories.forecast.regret import Regret
 from certify.trusted.theories.forecast.rule import EVIDENCE, LOGIT, Forecast, _log, _switches_first
@@ -46,7 +47,7 @@ def value(rule, place):
     for x, t in zip(CUBE, place, strict=True):
         nothing = graph.make("pow", graph.lift(0), data=F(3 + 2 * x.data))
         values[x] = t + nothing if t in (0, 1) else graph.lift(t)
-        values[LOGIT[x]] = graph.apply("log0", values[x]) - graph.apply("log0", 1 - values[x])
+        values[LOGIT[x]] = apply("log0", values[x]) - apply("log0", 1 - values[x])
     values |= {EVIDENCE[x]: values[LOGIT[x]] - values[LOGIT[MU]] for x in EVIDENCE}
     return numbers.enclosure(graph.substitute(rule.formula, values))
 
@@ -219,12 +220,12 @@ def test_log_odds_are_left_to_the_model():
 
 
 def test_what_a_logit_leaves_over_is_infinite_only_in_the_same_direction():
-    assert _log({X1: F(3), 1 - X1: F(-1)}) is LOGIT[X1] + 2 * graph.apply("log0", X1)
-    assert _log({X1: F(1), 1 - X1: F(-3)}) is LOGIT[X1] - 2 * graph.apply("log0", 1 - X1)
+    assert _log({X1: F(3), 1 - X1: F(-1)}) is LOGIT[X1] + 2 * apply("log0", X1)
+    assert _log({X1: F(1), 1 - X1: F(-3)}) is LOGIT[X1] - 2 * apply("log0", 1 - X1)
 
 
 def test_only_a_test_that_is_defined_everywhere_is_moved_to_the_front():
-    total, partial = (graph.test(a, True) for a in (X1 - X2, graph.apply("log", X1) + 1))
+    total, partial = (graph.test(a, True) for a in (X1 - X2, apply("log", X1) + 1))
     assert _switches_first(MU * graph.pick(total, X1, X2), 1) is graph.pick(total, MU * X1, MU * X2)
     assert _switches_first(rule := MU * graph.pick(partial, X1, X2), 1) is rule
 

@@ -9,7 +9,7 @@ import mpmath
 import pytest
 
 from certify.trusted import limits
-from certify.trusted.language.syntax import Scope
+from certify.trusted.language.scope import Scope
 from certify.trusted.limits import InputError
 from certify.trusted.theories.forecast.surd import Surd, Tower
 

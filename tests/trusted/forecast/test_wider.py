@@ -12,7 +12,7 @@ import certify
 from certify.forecast.rules import regret_topic
 from certify.trusted.certificate import read_statement
 from certify.trusted.core import graph
-from certify.trusted.language.syntax import Scope
+from certify.trusted.language.scope import Scope
 from certify.trusted.statements.statement import Hints
 from certify.trusted.theories.forecast.algebra import CUBE
 from certify.trusted.theories.forecast.wider import WiderAlgebra
@@ -117,7 +117,6 @@ def test_a_sign_is_claimed_only_if_it_holds_on_the_whole_open_cube(text, sign):
 
 def test_the_encodings_of_version_1_keep_their_rewriting():
     claim = read_statement(regret_topic(mean(WRITTEN_OUT)) | {"bounds": {"<": "1"}})
-    assert claim.version == 2
     for encoding, new in (("extreme-states/1", False), ("pairs/1", True)):
         steps = claim.obligations(Hints(encoding)).regions[0].steps
         assert any(node.op == "xlogx0" for node in steps) == new

@@ -12,13 +12,13 @@ from flint import arb, ctx
 from certify.search.floats import Evaluator
 from certify.trusted import limits
 from certify.trusted.core import forms, graph, point
-from certify.trusted.core.dispatch import operation
+from certify.trusted.core.enclose import operation
 from certify.trusted.core.interval import ball
-from certify.trusted.language.syntax import Scope
-from certify.trusted.limits import InputError
-from certify.trusted.theories.operators import tails
+from certify.trusted.language.scope import Scope
+from certify.trusted.limits import InputError, NotShown
 from certify.trusted.theories.operators.binding import BOUND, parameter
-from certify.trusted.theories.operators.site import Site, Unshown, Work
+from certify.trusted.theories.operators.ends import BodyTails
+from certify.trusted.theories.operators.site import Site, Work
 
 SEED, ROUNDS = (int(os.environ.get(f"CERTIFY_{name}", 1)) for name in ("SEED", "ROUNDS"))
 T, P = graph.symbol("t"), graph.symbol("p")
@@ -75,10 +75,10 @@ def test_a_tail_holds_the_formula_and_shows_that_it_is_defined(whole):
         lo, width = rng.choice([-1, 0, 0.5, 2]), Fraction(1, rng.choice([4, 16, 1024]))
         hi = lo + rng.choice([0, 0.25])
         with ctx.workprec(64):
-            expansion = tails.Expansion(Site([(arb(lo), arb(hi))], Work(None), 40, True), ball(width), whole)
+            expansion = BodyTails(Site([(arb(lo), arb(hi))], Work(None), 40, True), ball(width), whole)
             try:
                 x = expansion.of(graph.replace(node, {T: BOUND, P: parameter(0)}))
-            except (tails.Unknown, Unshown):
+            except NotShown:
                 continue
             z, sign, seen = expansion.range(x), expansion.sign(x), seen + 1
         for d, p in ((width, lo), (width / 3, hi), (width / 37, lo)):

@@ -10,12 +10,11 @@ from flint import arb, ctx, fmpq, fmpq_poly
 
 from certify.search.floats import Evaluator
 from certify.trusted.core import forms, graph, point
-from certify.trusted.core.dispatch import operation
-from certify.trusted.core.enclose import Encloser
+from certify.trusted.core.enclose import Encloser, operation
 from certify.trusted.core.interval import ball
-from certify.trusted.language.syntax import Scope
-from certify.trusted.theories.operators import tails
+from certify.trusted.language.scope import Scope
 from certify.trusted.theories.operators.binding import BOUND, depth
+from certify.trusted.theories.operators.ends import BodyTails
 from certify.trusted.theories.operators.site import Site, Work
 
 mp = mpmath.mp.clone()
@@ -251,7 +250,7 @@ def test_a_tail_is_an_identity(text):
     formula = graph.replace(Scope(("t",)).formula(text).node, {graph.symbol("t"): BOUND})
     with ctx.workprec(64):
         work = Work(lambda node, args, *_: operation(node)(*args))
-        expansion = tails.Expansion(Site([], work, 40, True), arb(1) / 8)
+        expansion = BodyTails(Site([], work, 40, True), arb(1) / 8)
         x = expansion.of(formula)
         z, sign = expansion.range(x), expansion.sign(x)
     for d in (Fraction(1, 8), Fraction(2, 19), Fraction(3, 1000)):

@@ -11,22 +11,24 @@ has no expansion is a coefficient itself. A remainder is taken at an unknown poi
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from math import factorial, trunc
+from math import trunc
 from typing import NamedTuple
 
-from flint import arb, ctx, fmpq
+from flint import arb, ctx
 
 from ...core import graph, logic
-from ...core.graph import Node, apply, lift
+from ...core.graph import Node, lift
 from ...core.interval import INF, ZERO, ball, exact, up
 from ...core.logic import NEGATIVE, POSITIVE, Literal
-from ...functions import function, is_function
+from ...core.records import Function, function, is_function
+from ...functions import apply
 from ..calculus import Taylor
-from .identity import PI, Identity
+from .identity import Identity
 from .knowledge import PRECISION, evaluated
 
 HALF, ONE = Fraction(1, 2), lift(1)
 TINY, HUGE = arb(2.0**-200), arb(2.0**200)  # beyond these, an exact bound would be too long to keep
+IGNORED_IN_EDITION_1 = ("floor", "rgamma", "erfinv", "erfcinv")  # derivation/1 did without their asymptotics
 _ARGUMENT = graph.make("real", data="argument")
 
 
@@ -59,9 +61,16 @@ def _peak(rate: Fraction, power: Fraction, start: arb) -> arb:
 class Expansion:
     """`fresh` makes a new variable, named with a letter. What is known of the new variables is gathered in `facts`."""
 
-    def __init__(self, t: Node, length: int, identity: Identity, fresh: Callable[[str], Node]) -> None:
-        self.t, self.length, self.identity, self.fresh = t, length, identity, fresh
-        self.known, self.facts = identity.known, list[Literal]()
+    def __init__(
+        self, t: Node, terms: int, identity: Identity, fresh: Callable[[str], Node], edition: int = 2
+    ) -> None:
+        self.t = t
+        self.terms = terms
+        self.identity = identity
+        self.fresh = fresh
+        self.ignored = IGNORED_IN_EDITION_1 if edition == 1 else ()
+        self.known = identity.known
+        self.facts: list[Literal] = []
         self.series: dict[Node, Series] = {t: {LINEAR: ONE}}
         self.scales: dict[Order, Node] = {}
         self.width = self.known.value(t).hi
@@ -89,6 +98,12 @@ class Expansion:
             self.known.assume(fact)
         self.facts += facts
         return u
+
+    def theta(self) -> Node:
+        return self._unknown("u", arb(1))
+
+    def sign_of(self, node: Node) -> int:
+        return {POSITIVE: 1, NEGATIVE: -1}.get(self.known.signs(node), 0)
 
     # Sums of terms.
 
@@ -125,9 +140,9 @@ class Expansion:
             grouped.setdefault(order, []).append((1, c))
         sums = ((order, _plain(graph.linear(grouped[order]))) for order in sorted(grouped))
         kept = [(order, c) for order, c in sums if c is not lift(0)]
-        if len(kept) > self.length:
-            last = kept[self.length - 1][0]
-            kept[self.length - 1 :] = [(last, self.fold(kept[self.length - 1 :], last))]
+        if len(kept) > self.terms:
+            last = kept[self.terms - 1][0]
+            kept[self.terms - 1 :] = [(last, self.fold(kept[self.terms - 1 :], last))]
         return dict(kept)
 
     def trimmed(self, x: Series) -> Series:
@@ -187,6 +202,8 @@ class Expansion:
     def _function(self, node: Node, x: Series) -> Series | None:
         (a,), (lead, cofactor), record = node.args, self.split(x), function(node.op, node.data)
         signs = self.known.signs(cofactor)
+        if node.op in self.ignored:
+            record = record._replace(far=lambda *_: None, near=())
         if node.op == "abs":
             return {lead: apply("abs", cofactor)} if {-1, 1} <= signs else self.of(-a if -1 in signs else a)
         if node.op == "cbrt" and not {-1, 1} <= signs:
@@ -198,11 +215,11 @@ class Expansion:
         if node.op in ("xlogx", "xlogx0") and x:
             return self._xlogx(x, node.op)
         if lead < UNITY:
-            equal = self._at_infinity(node, min(signs)) if signs in (NEGATIVE, POSITIVE) else None
+            equal = record.far(a, min(signs), self) if signs in (NEGATIVE, POSITIVE) else None
         elif self._is_inner(node, c := x.get(UNITY, lift(0))):
             return self._taylor(graph.rebuild(node, [_ARGUMENT]), x)
         else:
-            equal = self._at_edge(node, c)
+            equal = self._at_edge(record, a, c)
         if equal is None and record.formula:
             equal = record.formula(a)
         if equal is not None:
@@ -226,9 +243,9 @@ class Expansion:
         c, u = x.get(UNITY, lift(0)), {order: a for order, a in x.items() if order != UNITY}
         if not u:
             return self.total([(UNITY, graph.replace(f, {_ARGUMENT: c}))])
-        theta, taylor = self._unknown("u", arb(1)), Taylor(_ARGUMENT)
+        theta, taylor = self.theta(), Taylor(_ARGUMENT)
         self.facts.append(Literal(theta - 1, NEGATIVE))
-        *head, last = (taylor.coefficient(f, k) for k in range(self.length + 1))
+        *head, last = (taylor.coefficient(f, k) for k in range(self.terms + 1))
         remainder = graph.replace(last, {_ARGUMENT: c + theta * self.fold(u.items(), UNITY)})
         return self.polynomial([*graph.replace_all(head, {_ARGUMENT: c}), remainder], u)
 
@@ -244,7 +261,7 @@ class Expansion:
         if e == -1 and x and 0 not in signs:  # 1/(1 + u) = 1 − u + … ± u^N/(1 + u)
             u = {order: -a for order, a in self._relative(x).items() if order != UNITY}
             return self.product(
-                {order: ONE / x[lead]}, self.polynomial([*[ONE] * self.length, x[lead] / cofactor], u)
+                {order: ONE / x[lead]}, self.polynomial([*[ONE] * self.terms, x[lead] / cofactor], u)
             )
         if signs == POSITIVE:
             return self.product({order: x[lead] ** e}, self._taylor(_ARGUMENT**e, self._relative(x)))
@@ -298,54 +315,9 @@ class Expansion:
             Fraction(trunc(exact(nearest) * 1024), 1024) if 2.0**-20 < abs(nearest) < 2.0**20 else Fraction(0)
         )
 
-    def _at_infinity(self, node: Node, sign: int) -> Node | None:
-        """An equal formula that has an expansion, for an argument of that sign that tends to infinity."""
-        (a,) = node.args
-        match node.op:
-            case "atan":
-                return sign * PI / 2 - apply("atan", ONE / a)
-            case "sigmoid":
-                return ONE / (1 + apply("exp", -a))
-            case "asinh":
-                return sign * apply("log", sign * a + (1 + a**2) ** HALF)
-            case "erf":
-                return sign * (1 - apply("erfc", sign * a))
-            case "erfc":
-                return apply("exp", -(a**2)) * apply("erfcx", a) if sign > 0 else 2 - apply("erfc", -a)
-            case "gamma" if sign > 0:
-                return apply("exp", apply("lgamma", a))
-            case "lgamma" if sign > 0:
-                series = self._stirling(lambda j: a ** (1 - j) / (j * (j - 1)))
-                return (a - HALF) * apply("log", a) - a + apply("log", 2 * PI) / 2 + series
-            case "polygamma" if sign > 0 and node.data == 0:
-                return apply("log", a) - HALF * a**-1 - self._stirling(lambda j: a**-j / j)
-            case "erfcx" if sign > 0:  # the series' error is a part of the first term that is left out
-                series = self._unknown("u", arb(1))
-                for j in reversed(range(self.length)):
-                    series = 1 - (j + HALF) * a**-2 * series
-                return series / (a * PI**HALF)
-        return None
-
-    def _stirling(self, term: Callable[[int], Node]) -> Node:
-        """Σ B(j)·term(j) over the even Bernoulli numbers. Of the last term that is taken, only a part counts."""
-        last, theta = 2 * (self.length // 2 + 1), self._unknown("u", arb(1))
-        numbers = {j: Fraction(str(fmpq.bernoulli(j))) for j in range(2, last + 1, 2)}
-        return graph.linear((b, theta * term(j) if j == last else term(j)) for j, b in numbers.items())
-
-    def _at_edge(self, node: Node, c: Node) -> Node | None:
+    def _at_edge(self, record: Function, a: Node, c: Node) -> Node | None:
         """An equal formula that has an expansion, for an argument that tends to c."""
-        (a,) = node.args
-        for sign in (1, -1) if node.op in ("asin", "acos") else ():
-            if self.identity.is_zero(c - sign):
-                asin = sign * (PI / 2 - 2 * apply("asin", ((1 - sign * a) / 2) ** HALF))
-                return asin if node.op == "asin" else PI / 2 - asin
-        if node.op in ("gamma", "lgamma", "polygamma") and self.identity.is_zero(c):  # Γ(a + 1) = a·Γ(a)
-            shifted = graph.rebuild(node, [a + 1])
-            if node.op == "polygamma":
-                n: int = node.data
-                return shifted + factorial(n) * (-a) ** -(n + 1)
-            return shifted / a if node.op == "gamma" else shifted - apply("log", apply("abs", a))
-        return None
+        return next((near(a, self) for end, near in record.near if self.identity.is_zero(c - end)), None)
 
 
 def _plain(node: Node) -> Node:

@@ -40,6 +40,7 @@ class Goal:
     names: tuple[str, ...]
     integers: frozenset[Node] = frozenset()
     facts: tuple[Logic, ...] = ()
+    edition: int = 1  # the n of the encoding derivation/n, which says how much a step knows
 
     @cached_property
     def known(self) -> Knowledge:

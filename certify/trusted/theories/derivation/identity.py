@@ -9,20 +9,23 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
-from math import prod
-from operator import mul
+from math import comb, prod
+from operator import add, mul
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from ... import limits
 from ...core import graph
-from ...core.graph import Node, apply, lift
+from ...core.graph import Node, lift
 from ...core.logic import POSITIVE
-from ...functions import function, is_function
+from ...core.records import function, is_function
+from ...functions import apply
+from ...limits import NotShown
 from .knowledge import Knowledge, evaluated
 
 KERNELS, TERMS, DEGREE = 64, 4_000, 200
+WORK = 10**6  # machine words that one product or quotient may need
 SMALL = 60  # nodes of a formula that is worth shortening
 RING = fmpq_mpoly_ctx.get(
     ("k", KERNELS), "lex"
@@ -41,10 +44,6 @@ SINES = {
 Relations = Callable[[Sequence[Node]], Sequence[Sequence[int]]]
 
 
-class TooLarge(Exception):
-    pass
-
-
 class Ratio(NamedTuple):
     num: fmpq_mpoly
     den: fmpq_mpoly = RING.constant(1)
@@ -60,15 +59,40 @@ def _within_limits(p: fmpq_mpoly) -> fmpq_mpoly:
         or p.total_degree() > DEGREE
         or p.leading_coefficient().height_bits() > limits.NUMBER_BITS
     ):
-        raise TooLarge
+        raise NotShown
     return p
+
+
+def _monomials(degrees: Sequence[int], total: int) -> int:
+    """At least how many there are with at most these degrees in each kernel, and in all."""
+    used = [int(degree) for degree in degrees if degree > 0]
+    return min(prod(degree + 1 for degree in used), comb(len(used) + max(0, int(total)), len(used)))
+
+
+def _times(p: fmpq_mpoly, q: fmpq_mpoly) -> fmpq_mpoly:
+    """A product that could be far past the limits is refused before it is computed."""
+    if len(p) * len(q) > TERMS:
+        dense = _monomials([*map(add, p.degrees(), q.degrees())], p.total_degree() + q.total_degree())
+        words = 1 + sum(max(k.height_bits() for k in factor.coeffs()) for factor in (p, q)) // 512
+        if min(len(p) * len(q), dense) * words > WORK:
+            raise NotShown
+    return p * q
+
+
+def _common_factor(p: fmpq_mpoly, q: fmpq_mpoly) -> fmpq_mpoly:
+    """Dividing it out can make a short polynomial dense, in the kernels that both have."""
+    if min(len(p), len(q)) > 1:
+        shared = [max(m, n) - 1 if m and n else 0 for m, n in zip(p.degrees(), q.degrees(), strict=True)]
+        if _monomials(shared, max(p.total_degree(), q.total_degree())) > 10 * WORK:
+            raise NotShown
+    return p.gcd(q)
 
 
 def _divided(num: fmpq_mpoly, den: fmpq_mpoly) -> tuple[fmpq_mpoly, fmpq_mpoly]:
     """As `divmod`, but within limits at each step: short polynomials can have a quotient of 10⁹ terms."""
     whole, head = RING.constant(0), RING.from_dict({den.monomial(0): den.leading_coefficient()})
     while not (part := num // head).is_zero():
-        whole, num = _within_limits(whole + part), _within_limits(num - part * den)
+        whole, num = _within_limits(whole + part), _within_limits(num - _times(part, den))
     return whole, num
 
 
@@ -89,13 +113,13 @@ class Identity:
             return node is lift(0)
         try:
             return self._vanishes(self.normal(node).num)
-        except TooLarge:
+        except NotShown:
             return False
 
     def shorter(self, node: Node) -> Node:
         """An equal formula that is defined too: the normal form, if the node is small and that is smaller."""
         if 1 < (size := len(graph.walk(node))) <= SMALL:
-            with suppress(TooLarge):
+            with suppress(NotShown):
                 num, den = self.normal(node)
                 if (
                     len(num) + len(den) < size
@@ -113,7 +137,7 @@ class Identity:
             conjugate = 2 * p.subs({KERNELS - 1 - max(squares): 0}) - p
             if 0 in self.known.signs(self.formula(conjugate)):
                 return False
-            p = self._reduced(p * conjugate)
+            p = self._reduced(_times(p, conjugate))
         return True
 
     # Arithmetic on normal forms.
@@ -121,32 +145,35 @@ class Identity:
     def _reduced(self, p: fmpq_mpoly) -> fmpq_mpoly:
         for i in sorted(self.roots, reverse=True):
             n, power = self.roots[i]
-            if _within_limits(p).degrees()[-1 - i] >= n:
-                p = p % (RING.gen(KERNELS - 1 - i) ** n - power)
+            _within_limits(p)
+            while p.degrees()[-1 - i] >= n:
+                high, low = divmod(p, RING.gen(KERNELS - 1 - i) ** n)
+                p = low + _times(high, power)
         return _within_limits(p)
 
     def _ratio(self, num: fmpq_mpoly, den: fmpq_mpoly) -> Ratio:
         num, den = self._reduced(num), self._reduced(den)
         if den.is_zero():
-            raise TooLarge  # no point is left at which the formula is defined
-        common = num.gcd(den) * den.leading_coefficient()
+            raise NotShown  # no point is left at which the formula is defined
+        common = _common_factor(num, den) * den.leading_coefficient()
         return Ratio(num / common, den / common)
 
     def _add(self, a: Ratio, b: Ratio) -> Ratio:
-        common = a.den.gcd(b.den)
-        return self._ratio(a.num * (b.den / common) + b.num * (a.den / common), a.den * (b.den / common))
+        common = _common_factor(a.den, b.den)
+        for_a, for_b = b.den / common, a.den / common
+        return self._ratio(_times(a.num, for_a) + _times(b.num, for_b), _times(a.den, for_a))
 
     def _multiply(self, a: Ratio, b: Ratio) -> Ratio:
-        return self._ratio(a.num * b.num, a.den * b.den)
+        return self._ratio(_times(a.num, b.num), _times(a.den, b.den))
 
     def _power(self, a: Ratio, n: int) -> Ratio:
         if n > DEGREE:
-            raise TooLarge
+            raise NotShown
         return reduce(self._multiply, [a] * n)
 
     def formula(self, p: fmpq_mpoly) -> Node:
         if len(p) > 900:
-            raise TooLarge
+            raise NotShown
         return graph.linear((k, monomial) for monomial, k in self._terms(p))
 
     def _terms(self, p: fmpq_mpoly) -> list[tuple[Node, Fraction]]:
@@ -163,13 +190,13 @@ class Identity:
             if node not in self.forms:
                 try:
                     self.forms[node] = self._normal(node)
-                except TooLarge:
+                except NotShown:
                     self.forms[node] = self._new(node)
         return self.forms[root]
 
     def _new(self, node: Node, root: tuple[int, fmpq_mpoly] | None = None) -> Ratio:
         if len(self.kernels) == KERNELS:
-            raise TooLarge
+            raise NotShown
         if root:
             self.roots[len(self.kernels)] = root
         self.kernels.append(node)
@@ -234,10 +261,12 @@ class Identity:
                 return self._multiply(self.forms[a], self.normal(apply("log", a)))
             case "abs" if len(signs := self.known.signs(a) - {0}) < 2:
                 return self.normal(min(signs, default=0) * a)
-            case "abs" | "asin" | "atan" | "erf" if num.leading_coefficient() < 0:
-                return self.normal((1 if node.op == "abs" else -1) * apply(node.op, -a))
+            case _ if record.parity and num.leading_coefficient() < 0:
+                return self.normal(record.parity * apply(node.op, -a, node.data))
             case "abs":
-                return self._kernel("abs", a, root=(2, self._reduced(num * num)) if den.is_one() else None)
+                return self._kernel(
+                    "abs", a, root=(2, self._reduced(_times(num, num))) if den.is_one() else None
+                )
             case "asin" | "atan" if a.fixed:
                 for q in SINES:
                     angle = q * PI
@@ -263,11 +292,16 @@ class Identity:
             return [(a, 1)]  # where another factor is 0, nothing shows the sign of the unsure ones
         bases = []
         for base, n in factors:
-            if (base, n) not in unsure:
-                scale *= -1 if n % 2 and 1 not in signs[base] else 1
-                bases.append(
-                    (base if -1 not in signs[base] else apply("abs", base) if 1 in signs[base] else -base, n)
-                )
+            if (base, n) in unsure:
+                continue
+            if 1 not in signs[base] and n % 2:
+                scale = -scale
+            if -1 not in signs[base]:
+                bases.append((base, n))
+            elif 1 not in signs[base]:
+                bases.append((-base, n))
+            else:  # it may have either sign, and n is even
+                bases.append((apply("abs", base), n))
         if unsure:
             bases.append((prod((base**n for base, n in unsure), start=lift(1 if scale > 0 else -1)), 1))
         elif scale < 0:

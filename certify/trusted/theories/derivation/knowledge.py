@@ -12,31 +12,16 @@ from typing import NamedTuple
 from flint import arb, ctx
 
 from ...core import graph, logic
-from ...core.dispatch import operation
+from ...core.enclose import operation
 from ...core.forms import opaque
 from ...core.graph import Node, lift
 from ...core.interval import INF, NEG_INF, ZERO, ball, down, up
 from ...core.logic import ANY_SIGN, NEGATIVE, POSITIVE, Literal, Logic, Signs
-from ...functions import function, is_function
+from ...core.records import function, is_function
 from ...limits import Rejected
 
 PRECISION = 256
 ARITHMETIC = ("sum", "mul", "div", "max", "test")
-ALWAYS_POSITIVE = ("exp", "sigmoid", "erfc", "erfcx")
-SIGN_KEEPING = (
-    "abs",
-    "pow",
-    "atan",
-    "asin",
-    "erf",
-    "sinh",
-    "tanh",
-    "asinh",
-    "atanh",
-    "cbrt",
-    "expm1",
-    "log1p",
-)
 
 
 def needed(node: Node) -> tuple[Node, ...]:
@@ -180,15 +165,15 @@ class Knowledge:
             terms = [signs if k > 0 else logic.opposite(signs) for k, signs in scaled]
             alike = not frozenset().union(*terms) >= (NEGATIVE | POSITIVE)
             return Value(lo, hi, alike and any(0 not in signs for signs in terms))
-        if node.op in ("mul", "div", *SIGN_KEEPING):
+        if node.op in ("mul", "div"):
             factors = node.args[:1] if node.op == "div" else node.args
             return Value(lo, hi, all(0 not in self.signs(a) for a in factors))
-        if node.op == "log":
-            return Value(lo, hi, 0 not in self.signs(node.args[0] - 1))
+        if is_function(node.op) and (zeros := function(node.op, node.data).zeros) is not None:
+            return Value(lo, hi, all(0 not in self.signs(node.args[0] - zero) for zero in zeros))
         if node.op == "test":  # exact signs can say more than rounded ends
             passing, signs = logic.RELATIONS["<" if node.data else "<="], self.signs(node.args[0])
             return Value(arb(signs <= passing), arb(bool(signs & passing)), False)
-        return Value(lo, hi, node.op in ALWAYS_POSITIVE)
+        return Value(lo, hi, False)
 
     def _narrowed(self, node: Node, value: Value) -> Value:
         lo, hi, nonzero = value

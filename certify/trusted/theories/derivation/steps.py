@@ -11,11 +11,12 @@ from math import floor
 
 from ... import limits, shape
 from ...core import graph, logic
-from ...core.graph import Node, apply, lift
+from ...core.graph import Node, lift
 from ...core.interval import exact
 from ...core.logic import ANY_SIGN, NEGATIVE, POSITIVE, RELATIONS, ZERO, Literal, Logic, Some
 from ...core.region import Region
-from ...language.syntax import Scope
+from ...functions import apply
+from ...language.scope import Scope
 from ...limits import Rejected, quote
 from .. import calculus
 from .expansion import Expansion
@@ -251,7 +252,7 @@ def expand(goal: Goal, args: Arguments) -> list[Goal]:
         names.append(f"{letter}{len(names)}")
         return variable(names[-1])
 
-    expansion = Expansion(t, length, Identity(known, args.relations), fresh)
+    expansion = Expansion(t, length, Identity(known, args.relations), fresh, goal.edition)
     smaller = Literal(expansion.cofactor(literal.node), literal.signs)
     return [
         replace(goal, names=tuple(names)).having(

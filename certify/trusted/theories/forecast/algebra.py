@@ -3,7 +3,7 @@
 A formula is *tame* if it has no switch and is defined on a dense part of the open cube. Its normal
 form is a quotient of polynomials in x1, x2, μ and *kernels*: logarithms, roots and other functions,
 treated as unknowns. Two tame formulas with one normal form agree on a dense part of the cube, so
-they have the same limits everywhere. Whatever is not seen to be tame raises `Untame`.
+they have the same limits everywhere. Whatever is not seen to be tame raises `NotShown`.
 """
 
 from __future__ import annotations
@@ -18,7 +18,10 @@ from operator import mul
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from ...core import graph
-from ...core.graph import Node, apply, lift
+from ...core.graph import Node, lift
+from ...core.records import Domain, Function, function, is_function
+from ...functions import apply
+from ...limits import NotShown
 
 RING = fmpq_mpoly_ctx.get(("k", 48), "lex")
 CUBE = X1, X2, MU = [graph.coordinate(i) for i in range(3)]
@@ -26,10 +29,6 @@ TERMS, DEGREE = 400, 32  # larger polynomials are not worth their time
 
 # Π base^exponent. Each base is positive on the open cube: a constant, or a linear function.
 Product = dict[Node, Fraction]
-
-
-class Untame(Exception):
-    pass
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,7 @@ class Ratio:
     @staticmethod
     def of(num: fmpq_mpoly, den: fmpq_mpoly) -> Ratio:
         if den.is_zero() or any(len(p) > TERMS or p.total_degree() > DEGREE for p in (num, den)):
-            raise Untame
+            raise NotShown
         common = num.gcd(den) * den.leading_coefficient()
         return Ratio(num / common, den / common)
 
@@ -63,7 +62,7 @@ class Ratio:
 
     def __pow__(self, n: int) -> Ratio:
         if abs(n) > DEGREE:
-            raise Untame
+            raise NotShown
         return reduce(mul, [self if n > 0 else ONE / self for _ in range(abs(n))], ONE)
 
     def negative(self) -> bool:
@@ -95,12 +94,12 @@ class Algebra:
                 self.forms[node] = None
                 try:
                     self.forms[node] = self._normal(node, [self.normal(a) for a in node.args])
-                except Untame:
+                except NotShown:
                     continue
                 if self._is_positive(node):
                     self.positive.add(node)
         if (form := self.forms[root]) is None:
-            raise Untame
+            raise NotShown
         return form
 
     def _is_positive(self, node: Node) -> bool:
@@ -139,28 +138,26 @@ class Algebra:
                 return ONE / (ONE + ONE / self._exp(a))
             case "max", (_, _, difference):
                 return (args[0] + args[1] + self._signed("abs", difference, 1)) / number(2)
-            case "abs" | "cos", (a,):
-                return self._signed(node.op, a, 1)
-            case "sin" | "atan" | "erf", (a,):
-                return self._signed(node.op, a, -1)
+            case op, (a,) if is_function(op) and _is_symmetric(record := function(op, node.data)):
+                return self._signed(op, a, record.parity)
             case "pi" | "pow" | "log" | "asin" | "acos", _ if node.total:
                 return self.kernel(node, *args)
-        raise Untame
+        raise NotShown
 
     def kernel(self, node: Node, *args: Ratio) -> Ratio:
         """The unknown that stands for the node's function of these arguments."""
         key = (node.op, node.data, str(args))
         if key not in self.kernels:
             if len(self.generators) == RING.nvars():
-                raise Untame
+                raise NotShown
             self.kernels[key] = len(self.generators)
             self.generators.append(node)
         return Ratio(RING.gen(self.kernels[key]), ONE.den)
 
-    def _signed(self, function: str, a: Node, parity: int) -> Ratio:
+    def _signed(self, op: str, a: Node, parity: int) -> Ratio:
         if (form := self.normal(a)).negative():
-            return number(parity) * self.kernel(graph.make(function, -a), -form)
-        return self.kernel(graph.make(function, a), form)
+            return number(parity) * self.kernel(graph.make(op, -a), -form)
+        return self.kernel(graph.make(op, a), form)
 
     def _power(self, base: Product, exponent: Fraction) -> Ratio:
         result = ONE
@@ -215,6 +212,11 @@ class Algebra:
             powers[log.args[0]] = k
         plain = form.den.is_one() and all(sum(ns) == 1 for ns in form.num.monoms())
         return powers if plain else None
+
+
+def _is_symmetric(f: Function) -> bool:
+    """Whether it is even or odd, and is continuous on the whole line."""
+    return bool(f.parity) and f.domain == Domain() and not f.staircase
 
 
 def is_linear(node: Node) -> bool:

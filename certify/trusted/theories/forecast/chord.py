@@ -11,12 +11,12 @@ from ...core import graph
 from ...core.graph import Node, substitute
 from ...core.logic import RELATIONS, Literal
 from ...core.region import Condition, Region
-from ...limits import Rejected
+from ...limits import NotShown, Rejected
 from ...statements.inequality import Inequality
 from ...statements.statement import Hints, Obligations, number
-from ..derivation import encoding as derived
+from ..derivation import derived
 from . import faces
-from .algebra import MU, X1, X2, Algebra, Untame
+from .algebra import MU, X1, X2, Algebra
 from .losses import SquareLoss
 from .regret import Regret
 from .rule import Forecast
@@ -31,7 +31,8 @@ def obligations(statement: Regret, hints: Hints) -> Obligations:
         case [["cut", str(text)], *steps] if (
             cut := number(text).node
         ).op == "const" and 0 < 2 * cut.data <= 1:
-            todo = derived.obligations(domain(cut.data), replace(hints, steps=steps), inequality, None)
+            derivation = replace(hints, encoding="derivation/1", steps=steps)
+            todo = derived.obligations(domain(cut.data), derivation, inequality, None)
         case _:
             raise Rejected("the first step of chord/1 must be a cut in (0, 1/2]")
     if 2 * cut.data < 1:
@@ -109,7 +110,7 @@ def _known_states_excess(rule: Node, target: Node) -> Node:
     try:
         algebra.normal(rule)
         gap = algebra.normal((substitute(rule, {X2: g}) * d - g**2 * (1 - m)) / g)  # (f − B)·d/g
-    except Untame:
+    except NotShown:
         raise Rejected("the encoding chord/1 needs a rule that exact algebra can follow") from None
     excess = m * (algebra.formula(gap.num) / algebra.formula(gap.den)) ** 2 - target * ((1 - m) * d)
     return substitute(excess, {g: B, m: M})

@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from ...core.graph import Node, coordinate, lerp, share
+from ...core.graph import Node, coordinate
 from ...core.region import Condition
 from . import model
 from .model import ONE, ZERO, Instance, Signal
+from .operations import lerp, share
 from .setting import Setting
 
 PARAMETERS = {

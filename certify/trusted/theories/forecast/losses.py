@@ -9,9 +9,11 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from ...core import graph
-from ...core.graph import Node, apply, lerp, lift
+from ...core.graph import Node, lift
+from ...functions import apply
 from .algebra import CUBE, X1, X2
 from .model import ZERO, Instance, Pair
+from .operations import lerp
 from .rule import LOGIT, Forecast
 
 TINY = Fraction(1, 2**70)

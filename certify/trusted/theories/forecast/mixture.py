@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from ... import limits
 from ...core.graph import Node
-from ...language.syntax import Scope
+from ...language.scope import Scope
 from ...limits import InputError, at_most, quote
 from ...shape import listed, record, typed
 from .setting import Setting

@@ -6,8 +6,10 @@ from itertools import product
 from typing import NamedTuple
 
 from ...core import graph
-from ...core.graph import Node, apply, lerp, lift, share
+from ...core.graph import Node, lift
+from ...functions import apply
 from .algebra import MU, X1, X2
+from .operations import lerp, settle, share
 from .rule import EVIDENCE, LOGIT, Forecast
 
 ZERO, ONE = lift(0), lift(1)
@@ -60,7 +62,7 @@ class Instance(NamedTuple):
                 args = [image[a] for a in node.args]
                 image[node] = _sum(node, args) if node.op == "sum" else graph.rebuild(node, args)
         f = image[rule.formula]
-        return graph.settle(f.args[0], (pair.first.x, pair.second.x, mu)) if f.op == "settle" else f
+        return settle(f.args[0], (pair.first.x, pair.second.x, mu)) if f.op == "settle" else f
 
     def total(self, term: Callable[[Pair], Node]) -> Node:
         """The sum over the pairs of a term that has the pair's weight as a factor."""

@@ -9,7 +9,7 @@ from ... import limits, shape
 from ...core import graph, point
 from ...core.graph import Node
 from ...core.region import Condition, Region
-from ...language.syntax import Scope
+from ...language.scope import Scope
 from ...limits import InputError, Rejected
 from ...statements.statement import (
     Hints,
@@ -115,11 +115,6 @@ class Regret(Statement):
 
     def forecast_for(self, hints: Hints) -> Forecast:
         return self.first_forecast if hints.encoding in FIRST_ENCODINGS else self.forecast
-
-    @property
-    def version(self) -> int:  # type: ignore[override]
-        as_before = isinstance(self.rule, Table) or self.forecast.formula is self.first_forecast.formula
-        return 1 if as_before and "loss" not in self.data else 2
 
     def __str__(self) -> str:
         each = f"for all {self.free}: " if self.free.ends else ""
@@ -248,7 +243,6 @@ class Minimax(Statement):
         self.setting = Setting(data["states"], data["signals"], data["knows"])
         self.loss = _loss(data)
         self.bounds = read_bounds(data["bounds"])
-        self.version = 2 if "loss" in data else 1
         if self.bounds[-1].upper:
             raise InputError("a statement about every rule takes only a lower bound")
 

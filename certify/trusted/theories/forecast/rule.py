@@ -11,9 +11,12 @@ from fractions import Fraction
 from functools import partial
 
 from ...core import graph
-from ...core.graph import Node, apply, lift, substitute
+from ...core.graph import Node, lift, substitute
+from ...functions import apply
+from ...limits import NotShown
 from . import wider
-from .algebra import CUBE, MU, ONE, X1, X2, Algebra, Product, Ratio, Untame
+from .algebra import CUBE, MU, ONE, X1, X2, Algebra, Product, Ratio
+from .operations import settle, share, tabulated
 from .table import Table
 
 # The model has better formulas for these than the rule could write.
@@ -35,7 +38,7 @@ class Forecast:
     def __init__(self, rule: Node | Table, version: int = 2) -> None:
         self.swaps = self.mirrors = False
         if isinstance(rule, Table):
-            self.formula = graph.make("table", X1, X2, data=rule)
+            self.formula = tabulated(rule, X1, X2)
             self.swaps, self.mirrors = rule.symmetries
             return
         if len(steps := graph.walk(rule)) <= LARGEST:
@@ -45,14 +48,14 @@ class Forecast:
                 algebras.append(more := wider.WiderAlgebra())
                 rewrites = [lambda node, _: more.continued(node), *rewrites, partial(_rewrite, more)]
             for algebra in algebras:
-                with suppress(Untame):
+                with suppress(NotShown):
                     form = _piecewise(algebra, rule)
                     self.swaps |= _piecewise(algebra, substitute(rule, {X1: X2, X2: X1})) == form
                     self.mirrors |= (
                         _piecewise(algebra, substitute(rule, {x: 1 - x for x in CUBE})) == ONE - form
                     )
             rule = _rewritten(rule, rewrites)
-        self.formula = graph.settle(rule)
+        self.formula = settle(rule)
 
     @property
     def switches(self) -> bool:
@@ -88,7 +91,7 @@ def _rewritten(rule: Node, rewrites: list[Rewrite]) -> Node:
     for node in graph.walk(rule):
         image[node] = graph.rebuild(node, [image[a] for a in node.args])
         for rewrite in rewrites:
-            with suppress(Untame):
+            with suppress(NotShown):
                 if better := rewrite(node, image):
                     image[node] = better
                     break
@@ -168,7 +171,7 @@ def _take_corners(product: Product) -> tuple[Logs, Product]:
     for base, e in product.items():
         match _distances(base):
             case [(a, u), (b, v)] if rest.get(u, 0) * e < 0 and rest.get(v, 0) * e < 0:
-                h = u * graph.share(b / a * v, u) / b
+                h = u * share(b / a * v, u) / b
                 logs.append((-e, apply("log0", h)))  # base^e = h^−e·u^e·v^e
                 rest[u] += e
                 rest[v] += e

@@ -6,9 +6,11 @@ from math import prod
 from flint import fmpq_mpoly
 
 from ...core import graph, point
-from ...core.graph import Node, apply, lift
+from ...core.graph import Node, lift
 from ...core.region import Condition
+from ...functions import apply
 from .algebra import CUBE, X1, X2, Algebra, Ratio, is_linear, number
+from .operations import lerp, share
 
 # A rule with none of these operations has nothing to gain here.
 OPERATIONS = {"div", "xlogx", "xlogx0", "erfc", "erfcinv"}
@@ -63,7 +65,7 @@ class WiderAlgebra(Algebra):
         if self.sign(weights[0]) * self.sign(weights[1]) != 1:
             return None
         p, q = (graph.maximum(self.sign(weight) * weight, lift(0)) for weight in weights)
-        return graph.lerp(graph.share(p, q), X1, X2)
+        return lerp(share(p, q), X1, X2)
 
     def _factored(self, polynomial: fmpq_mpoly) -> Node:
         content, factors = polynomial.factor()

@@ -3,9 +3,9 @@
 binding     their nodes, and their derivatives
 site        one evaluation of one operator: its body's enclosures and Taylor series, and the work left
 arms        a range, as two copies of [0, 1] that begin at its ends
-tails       a body near a singular or an infinite end
+ends        a body near a singular or an infinite end
 integrals   integrals and sums
 supremum
 roots
-enclose     what dispatch.py calls
+enclose     an operator's enclosure, from those of its outer variables
 """

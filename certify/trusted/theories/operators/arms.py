@@ -10,12 +10,15 @@ from typing import NamedTuple
 from flint import arb, ctx
 
 from ...core import graph
-from ...core.forms import Enclosure
-from ...core.graph import Node, apply, lift
+from ...core.forms import Enclosure, is_real, sign_of
+from ...core.graph import Node, lift
 from ...core.interval import ZERO
+from ...functions import apply
+from ...limits import NotShown
+from ..tails import Tail
 from .binding import BOUND, Body
-from .site import Site, Unshown, dyadic, is_real, sign_of
-from .tails import Expansion, Tail, Unknown
+from .ends import BodyTails
+from .site import Site, dyadic
 
 ONE, PI = lift(1), graph.make("pi")
 
@@ -53,11 +56,11 @@ def along(formula: Node, arm: Arm) -> Node:
 def check_ends(site: Site, body: Body, least_length: int | None = None) -> None:
     """The finite ends are defined. With `least_length` 0 they are in order, and with 1 strictly so."""
     if not all(is_real(site.still(end)) for end in body.parts[1:]):
-        raise Unshown("an end of its range is not shown to be defined and finite")
+        raise NotShown("an end of its range is not shown to be defined and finite")
     if least_length is not None and body.lo is not None and body.hi is not None:
         length = site.still(body.hi - body.lo).lo
         if not (length > ZERO if least_length else length >= ZERO):
-            raise Unshown("the ends of its range are not shown to be in rising order")
+            raise NotShown("the ends of its range are not shown to be in rising order")
 
 
 class Piece(NamedTuple):
@@ -106,12 +109,12 @@ def at_end(site: Site, formula: Node, arm: Arm) -> Enclosure:
     return site.enclose(_from_end(formula, arm), ZERO, ZERO)
 
 
-def near_end(site: Site, formula: Node, piece: Piece) -> tuple[Expansion, Tail]:
-    """The formula on a first piece, but for s = 0, in powers of the distance |step|·s. It raises Unknown."""
+def near_end(site: Site, formula: Node, piece: Piece) -> tuple[BodyTails, Tail]:
+    """The formula on a first piece, but for s = 0, in powers of the distance |step|·s. It raises NotShown."""
     step = site.still(piece.arm.step)
     if not sign_of(step):
-        raise Unknown
-    expansion = Expansion(site, abs(step.lo.union(step.hi)) * dyadic(piece.hi))
+        raise NotShown
+    expansion = BodyTails(site, abs(step.lo.union(step.hi)) * dyadic(piece.hi))
     return expansion, expansion.of(_from_end(formula, piece.arm._replace(step=lift(sign_of(step)))))
 
 

@@ -6,7 +6,7 @@ is closed in turn, so no substitution can reach its bound variable, and none is 
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import inf
 from typing import NamedTuple
 
@@ -83,7 +83,7 @@ def summation(k: Node, body: Body) -> Node:
         for node in (node for node in graph.walk(formula) if _alternates(node, k)):
             (base, exponent), (constant, weights) = node.args, graph.terms(node.args[1])
             if weights[k] % 2 == 0:
-                size = lift(1) if base is lift(-1) else graph.make("power", -base, exponent)
+                size = lift(1) if base is lift(-1) else graph.make(node.op, -base, exponent)
                 plain[node] = -size if constant % 2 else size
         lo, hi = (end and (end - parity) / 2 for end in (body.lo, body.hi))
         total += bind("summation", k, Body(graph.replace(formula, plain), lo, hi))
@@ -161,3 +161,14 @@ def _partial(op: str, body: Body, parameters: list[Node], p: Node) -> Node:
         analytic = f + graph.zero_if_defined(slope) + graph.zero_if_defined(derivative(f, BOUND))
         parts.append((sign, derivative(end, p) * graph.replace(analytic, {BOUND: end})))
     return graph.linear(parts)
+
+
+def _enclose(node: Node) -> graph.Compute:
+    from .enclose import enclose  # it encloses the body, which may hold operators in turn
+
+    return partial(enclose, node)
+
+
+graph.OPERATIONS |= dict.fromkeys(
+    OPERATORS, graph.Operation(lambda node: False, rebuild=rebind, enclose=_enclose, partials=partials)
+)

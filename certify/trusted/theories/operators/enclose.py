@@ -12,10 +12,11 @@ from ...core import graph
 from ...core.forms import PARTIAL, TOTAL, Enclosure, linearised, opaque
 from ...core.graph import OPERATORS, Node
 from ...core.interval import INF, NEG_INF, ZERO, down, far, up
+from ...limits import NotShown
 from .binding import Body, depth
 from .integrals import integral, summation
 from .roots import root
-from .site import Model, OutOfWork, Site, Unshown, Work
+from .site import Model, OutOfWork, Site, Work
 from .supremum import supremum
 
 _METHODS: dict[str, Callable[[Site, Body], Model]] = {
@@ -38,7 +39,7 @@ def _find(node: Node, ranges: _Ranges, work: Work, bits: int, linear: bool) -> _
     span = site.span(model.value, model.slopes)
     model = model._replace(lo=max(model.lo, down(span)), hi=min(model.hi, up(span)))
     if not NEG_INF < model.lo <= model.hi < INF:
-        raise Unshown("it is not shown to be finite")
+        raise NotShown("it is not shown to be finite")
     return model, [(i, site.parameters[i].mid) for i in site.wide]
 
 
@@ -55,9 +56,7 @@ def _inner(node: Node, args: Sequence[Enclosure], work: Work, bits: int, linear:
         if all(z.gaps == TOTAL for z in args):
             work.cause = ""
             return _enclosure(_find(node, [(z.lo, z.hi) for z in args], work, bits, linear), args)
-    except OutOfWork:
-        raise
-    except Unshown as failure:
+    except NotShown as failure:
         work.cause = f"; for the {node.op} inside it, {failure}"
     return opaque(NEG_INF, INF, PARTIAL)
 
@@ -74,7 +73,7 @@ def _outermost(node: Node, ends: tuple[tuple[arb | None, arb | None], ...], prec
     ranges = [(NEG_INF if lo is None else lo, INF if hi is None else hi) for lo, hi in ends]
     try:
         return _find(node, ranges, Work(_inner), _aim(node, precision), True)
-    except Unshown as failure:
+    except (NotShown, OutOfWork) as failure:
         return str(failure)
 
 

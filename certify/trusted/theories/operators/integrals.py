@@ -14,14 +14,14 @@ from typing import NamedTuple, TypeVar
 from flint import arb, fmpq, fmpq_poly
 
 from ...core import graph
-from ...core.forms import TOTAL, VOID, Enclosure, opaque
+from ...core.forms import TOTAL, VOID, Enclosure, is_real, opaque, sign_of
 from ...core.graph import OPERATORS, Node, lift
 from ...core.interval import HALF, INF, NEG_INF, UNIT, ZERO, down, exact, up
-from ...core.series import NotSmooth
+from ...limits import NotShown
 from .arms import Arm, Piece, along, arms, closest, near_end, singular_end
 from .binding import BOUND, Body, depth, derivative, parameter
-from .site import Model, OutOfWork, Site, Unshown, dyadic, is_real, moving_steps, sign_of
-from .tails import Expansion, Unknown
+from .ends import BodyTails
+from .site import Model, OutOfWork, Site, dyadic, moving_steps
 
 T = TypeVar("T")
 LARGE = arb((1, 8000))  # of an end of a range
@@ -40,7 +40,7 @@ def _total(site: Site, parts: list[Part]) -> Model:
         while chosen := _to_cut(site, parts):
             for i in reversed(chosen):
                 if not (finer := parts[i].cut()) and parts[i].error == INF:
-                    raise Unshown(parts[i].failure())
+                    raise NotShown(parts[i].failure())
                 parts[i : i + 1] = finer or [parts[i]._replace(error=ZERO)]
     except OutOfWork:
         if any(part.error == INF for part in parts):
@@ -110,7 +110,7 @@ def _smooth(site: Site, f: Node, block: _Block) -> tuple[arb, list[arb], arb] | 
             slope, remainder = _taylor(site, derivative(f, parameter(i)), block, 2 * (order // 4) or 2)
             slopes.append(slope)
             error += remainder * radius
-    except NotSmooth:
+    except NotShown:
         return None
     return (value, slopes, up(error)) if site.spread(value, slopes).is_finite() else None
 
@@ -145,16 +145,18 @@ def _from_tail(site: Site, value: arb, sign: int) -> tuple[Model, arb]:
 def integral(site: Site, body: Body) -> Model:
     f, a, b, _ = body
     if any(site.still(end).gaps != TOTAL for end in body.parts[1:]):
-        raise Unshown("an end of its range is not shown to be defined")
+        raise NotShown("an end of its range is not shown to be defined")
     if any(site.still(end).unbounded() for end in body.parts[1:]):
         return _far_reaching(site, body)
     if a is None or b is None or not site.still(b - a).holds_zero():
         return _over(site, body, some=False)
     try:
         model = _over(site, body, some=False)
-    except Unshown:
+    except (NotShown, OutOfWork):
         return _short(site, f, a, b)
-    with suppress(Unshown):  # this keeps the sign, as of the integral of sin t from 0 to a small x
+    with suppress(
+        NotShown, OutOfWork
+    ):  # this keeps the sign, as of the integral of sin t from 0 to a small x
         short = _short(site, f, a, b)
         model = model._replace(lo=max(model.lo, short.lo), hi=min(model.hi, short.hi))
     return model
@@ -167,7 +169,7 @@ def _interval(site: Site, lo: arb, hi: arb) -> Model:
 def _number(end: arb) -> Node:
     """An end of an interval, exactly."""
     if not (end == ZERO or 1 / LARGE < abs(end) < LARGE):
-        raise Unshown("an end of its range is too large, or too small")
+        raise NotShown("an end of its range is too large, or too small")
     return lift(exact(end))
 
 
@@ -192,7 +194,7 @@ def _far_reaching(site: Site, body: Body) -> Model:
         assert a is not None
         return _far_reaching(site, Body(graph.replace(f, {BOUND: -BOUND}), None if b is None else -b, -a))
     if a is not None and site.still(a).unbounded():
-        raise Unshown("the ends of its range are not shown to be finite")
+        raise NotShown("the ends of its range are not shown to be finite")
     if site.still(b).lo > NEG_INF:
         c = _number(site.still(b).lo)
         rest = _over(site, Body(f, c, None), some=True)
@@ -202,7 +204,7 @@ def _far_reaching(site: Site, body: Body) -> Model:
         rest = _over(site, Body(-f, None, c), some=True)
         is_inner = a is not None and not site.still(a - c).hi <= ZERO
     if is_inner and not is_real(site.still(graph.replace(f, {BOUND: c}))):  # both parts are open at c
-        raise Unshown("its formula is not shown to be defined where its moving end starts")
+        raise NotShown("its formula is not shown to be defined where its moving end starts")
     site.bits = min(site.asked, 16 + 2 * int(c.data).bit_length())  # the end's width no longer limits them
     head = integral(site, Body(f, a, c))
     span = site.span(head.value, head.slopes)
@@ -228,7 +230,7 @@ def _stretch(site: Site, f: Node, weight: Node, some: bool, piece: Piece) -> Par
 
     def tail(piece: Piece) -> tuple[Model, arb]:
         if not (direction := sign_of(site.still(weight))):  # rounding can hide it, yet show the arm's own
-            raise Unknown
+            raise NotShown
         expansion, x = near_end(site, f, piece)
         if piece.arm.far:
             x = expansion.product(x, expansion.of(BOUND**-2))
@@ -258,10 +260,10 @@ def _tail_or_hope(
     """A tail's model and error. If it has none, whether it would have one after as many cuts as are allowed."""
     try:
         return *tail(here), True
-    except Unknown:
+    except NotShown:
         try:
             return *_unknown(site), bool(tail(last))
-        except Unknown:
+        except NotShown:
             return *_unknown(site), False
 
 
@@ -271,7 +273,7 @@ def summation(site: Site, body: Body) -> Model:
     a = site.still(body.lo) if body.lo else opaque(NEG_INF, NEG_INF)
     b = site.still(body.hi) if body.hi else opaque(INF, INF)
     if max(a.gaps, b.gaps) != TOTAL:
-        raise Unshown("an end of its range is not shown to be defined")
+        raise NotShown("an end of its range is not shown to be defined")
     first, last = -_floor(a.lo.neg(exact=True)), _floor(b.hi)
     sure_first, sure_last = -_floor(a.hi.neg(exact=True)), _floor(b.lo)
     runs = [(first, sure_first - 1, True), (sure_first, sure_last, False), (sure_last + 1, last, True)]
@@ -287,7 +289,7 @@ def _floor(end: arb) -> Whole:
     if not end.is_finite():
         return float(end)
     if not abs(end) < LARGE:
-        raise Unshown("an end of its range is too large")
+        raise NotShown("an end of its range is too large")
     return math.floor(exact(end)) if abs(end) > HALF else -1 if end < ZERO else 0
 
 
@@ -312,7 +314,7 @@ def _terms(site: Site, f: Node, some: bool, first: int, last: int | None, mirror
         return arb(2 * fmpq_poly.bernoulli_poly(order + 1)(fmpq(count + 1, 2)) / (order + 1))
 
     def tail(start: int) -> tuple[Model, arb]:
-        expansion = Expansion(site, 1 / arb(max(start, 1)), whole=True)
+        expansion = BodyTails(site, 1 / arb(max(start, 1)), whole=True)
         x = expansion.of(f)
         return _from_tail(site, expansion.accumulated(x, some), expansion.sign(x))
 

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from flint import arb
 
-from ...core.forms import TOTAL, VOID, Enclosure, opaque
+from ...core.forms import TOTAL, VOID, Enclosure, is_real, opaque, sign_of
 from ...core.graph import Node
 from ...core.interval import HALF, ZERO, down, far, up
 from ...core.operations import divide
+from ...limits import NotShown
 from .arms import Piece, along, arms, at_end, check_ends, closest, near_end, singular_end
 from .binding import BOUND, Body, derivative
-from .site import Model, OutOfWork, Site, Unshown, is_real, sign_of
-from .tails import Unknown
+from .site import Model, OutOfWork, Site
 
 
 class _Stretch(NamedTuple):
@@ -35,7 +35,7 @@ def root(site: Site, body: Body) -> Model:
     run = [stretch for stretch in stretches if stretch.slope]
     kinds = [kind for kind, _ in groupby(stretch.kind for stretch in stretches)]
     if not run:
-        raise Unshown("its formula has no zero in the range")
+        raise NotShown("its formula has no zero in the range")
     rising = run[0].kind[1]
     if kinds[0] == (0, rising) and _at_most_zero(rising, at_end(site, f, first)):
         kinds.insert(0, (-rising, 0))
@@ -43,7 +43,7 @@ def root(site: Site, body: Body) -> Model:
         kinds.append((rising, 0))
     if kinds != [(-rising, 0), (0, rising), (rising, 0)]:
         places = dict.fromkeys(stretch.piece.middle.where(site) for stretch in (run[0], run[-1]))
-        raise Unshown(f"its formula is not shown to have exactly one zero; look {' and '.join(places)}")
+        raise NotShown(f"its formula is not shown to have exactly one zero; look {' and '.join(places)}")
     return _newton(site, f, run)
 
 
@@ -65,17 +65,17 @@ def _classify(site: Site, f: Node, arm: Piece) -> list[_Stretch]:
             before, after = (sign_of(site.enclose(g, end, end)) for end in piece.ends)
             found.append(_Stretch(piece, before) if before == after != 0 else _Stretch(piece, 0, steepness))
         elif singular and not _sign_at_end(site, f, piece._replace(hi=closest())):
-            raise Unshown(
+            raise NotShown(
                 f"its formula is not shown to keep away from 0 {piece.where(site)}{site.work.cause}"
             )
         else:
             middle, halves = site.enclose(g, *piece.middle.ends), piece.halves()
             if not is_real(middle) or not (halves or is_real(z)):
-                raise Unshown(
+                raise NotShown(
                     f"its formula is not shown to be defined {piece.middle.where(site)}{site.work.cause}"
                 )
             if not halves or not (sign_of(middle) or sign_of(site.enclose(slope, *piece.middle.ends))):
-                raise Unshown(
+                raise NotShown(
                     f"its zero is not shown to be simple and the only one {piece.middle.where(site)}"
                 )
             pending += reversed(halves)
@@ -86,7 +86,7 @@ def _sign_at_end(site: Site, f: Node, piece: Piece) -> int:
     """The sign of f on a first piece but for its end, if that end is no zero; and else 0."""
     try:
         expansion, x = near_end(site, f, piece)
-    except Unknown:
+    except NotShown:
         return 0
     end = at_end(site, f, piece.arm)
     return expansion.sign(x) if piece.arm.far or end.gaps == VOID or not end.holds_zero() else 0

@@ -9,23 +9,19 @@ from flint import arb, arb_series, ctx
 
 from ... import limits
 from ...core import graph, series
-from ...core.dispatch import Operation, operation
-from ...core.forms import TOTAL, Enclosure, coordinate, opaque
-from ...core.graph import OPERATORS, Node
+from ...core.enclose import operation
+from ...core.forms import Enclosure, coordinate, is_real, opaque
+from ...core.graph import OPERATORS, Compute, Node
 from ...core.interval import ONE, UNIT, ZERO, down, up
-from ...core.series import NotSmooth
-from ...functions import function, is_function
-from ...functions.special import series_length
+from ...core.records import function, is_function
+from ...core.series import series_length
+from ...limits import NotShown
 from .. import calculus
 from .binding import BOUND, parameter
 
 
-class Unshown(Exception):
-    """The operator was not shown to be defined. The message says what was not shown, and where."""
-
-
-class OutOfWork(Unshown):
-    pass
+class OutOfWork(Exception):
+    """Unlike NotShown, it leaves no room to try another method."""
 
 
 class Model(NamedTuple):
@@ -50,8 +46,8 @@ class Work:
 
 
 class _Program(NamedTuple):
-    still: list[tuple[Node, Operation]]
-    moving: list[tuple[Node, Operation]]  # the steps that depend on the bound variable
+    still: list[tuple[Node, Compute]]
+    moving: list[tuple[Node, Compute]]  # the steps that depend on the bound variable
     root: Node
     cost: int  # of the moving steps
 
@@ -81,23 +77,16 @@ def _program(formula: Node, precision: int) -> _Program:
 @lru_cache(maxsize=1024)
 def _cost(root: Node, precision: int) -> int:
     """In steps. Some functions are an iteration or a quadrature in themselves."""
-    slow = ("erfinv", "erfcinv", "binormcdf", "zeta", "polygamma", "rgamma")
-    return sum(precision // 4 if node.op in slow else 1 for node in moving_steps(root))
+
+    def is_slow(node: Node) -> bool:
+        return node.op == "binormcdf" or (is_function(node.op) and function(node.op, node.data).slow)
+
+    return sum(precision // 4 if is_slow(node) else 1 for node in moving_steps(root))
 
 
 def dyadic(q: Fraction | int) -> arb:
     """Exactly, whatever the precision."""
     return arb((q.numerator, 1 - q.denominator.bit_length()))
-
-
-def is_real(z: Enclosure) -> bool:
-    """Whether it is certainly defined, and bounded."""
-    return z.gaps == TOTAL and not z.unbounded()
-
-
-def sign_of(z: Enclosure) -> int:
-    """1 or −1 if it is certainly defined with that sign, and else 0."""
-    return 0 if z.gaps != TOTAL else 1 if z.lo > ZERO else -1 if z.hi < ZERO else 0
 
 
 class Site:
@@ -129,7 +118,7 @@ class Site:
         ]
         return Site(ranges, self.work, self.bits, False)
 
-    def apply(self, node: Node, compute: Operation, args: list[Enclosure], linear: bool) -> Enclosure:
+    def apply(self, node: Node, compute: Compute, args: list[Enclosure], linear: bool) -> Enclosure:
         if node.op in OPERATORS and args:
             return self.work.inner(node, args, self.work, self.bits + 2, linear)
         return compute(*args)
@@ -170,7 +159,7 @@ class Site:
         return sum((slope * r * UNIT for slope, r in zip(slopes, self.radii, strict=True)), value)
 
     def series(self, formula: Node, at: arb, length: int) -> arb_series:
-        """In the bound variable, around each point of the ball. It raises NotSmooth unless it is analytic there."""
+        """In the bound variable, around each point of the ball. It raises NotShown unless it is analytic there."""
         with series_length(length):
             return _Expander(self, at).of(formula, length)
 
@@ -196,7 +185,7 @@ class _Expander:
             if (node, length) not in self.found:
                 try:
                     self.found[node, length] = series.whole(self._step(node, length), length)
-                except NotSmooth:
+                except NotShown:
                     self.found[node, length] = None
         return self._get(root, length)
 
@@ -205,7 +194,7 @@ class _Expander:
             z = self.site.still(node)
             self.found[node, length] = arb_series([z.lo.union(z.hi)], prec=length) if is_real(z) else None
         if (found := self.found[node, length]) is None:
-            raise NotSmooth
+            raise NotShown
         return found
 
     def _step(self, node: Node, length: int) -> arb_series:
@@ -214,7 +203,7 @@ class _Expander:
 
         def negative(a: Node) -> bool:
             if not (get(a)[0] < ZERO or get(a)[0] > ZERO):
-                raise NotSmooth
+                raise NotShown
             return bool(get(a)[0] < ZERO)
 
         match node.op, node.args:
@@ -235,7 +224,7 @@ class _Expander:
                     return (get(b) * get(a).log()).exp()
                 if len(get(b)) <= 1 and get(b)[0].is_integer():
                     return (get(b) * (-get(a)).log()).exp() * get(b)[0].cos_pi()
-                raise NotSmooth
+                raise NotShown
             case op, _ if op in OPERATORS or op == "binormcdf":
                 return self._by_partials(node, [get(a) for a in node.args], length)
             case op, _ if is_function(op) and function(op, node.data).series is None:
@@ -250,12 +239,12 @@ class _Expander:
             balls = [opaque(down(x[0]), up(x[0])) for x in args]
             self.starts[node] = self.site.apply(node, operation(node), balls, False)
         if not is_real(z := self.starts[node]):
-            raise NotSmooth
+            raise NotShown
         total = arb_series([z.lo.union(z.hi)], prec=length)
         try:
             partials = calculus.partials(node) if length > 1 else []
         except limits.InputError:
-            raise NotSmooth from None
+            raise NotShown from None
         for a, partial in partials:
             if a in moving_steps(node):
                 total += (self.of(partial, length - 1) * self._get(a, length).derivative()).integral()

@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 from flint import arb
 
-from ...core.forms import VOID
+from ...core.forms import VOID, is_real
 from ...core.graph import OPERATORS, Node
 from ...core.interval import HALF, INF, NEG_INF, ZERO, down, far, up
-from ...core.series import NotSmooth
+from ...limits import NotShown
 from .arms import Piece, along, arms, at_end, check_ends, closest, near_end, singular_end
 from .binding import Body
-from .site import Model, OutOfWork, Site, Unshown, is_real, moving_steps
-from .tails import Unknown
+from .site import Model, OutOfWork, Site, moving_steps
 
 
 class _Bound(NamedTuple):
@@ -38,7 +37,7 @@ def supremum(site: Site, body: Body) -> Model:
         while chosen := _to_cut(site, bounds, best, size):
             for i in reversed(chosen):
                 if not (halves := bounds[i].piece.halves()):
-                    raise Unshown(
+                    raise NotShown(
                         f"its formula is not shown to be defined and bounded {bounds[i].piece.where(site)}"
                     )
                 bounds[i : i + 1] = finer = [_bound(site, f, half) for half in halves]
@@ -94,7 +93,7 @@ def _bound(site: Site, f: Node, piece: Piece) -> _Bound:
     g = along(f, piece.arm)
     middle, z = site.enclose(g, *piece.middle.ends), site.enclose(g, *piece.ends)
     if not is_real(middle):
-        raise Unshown(f"its formula is not shown to be defined {piece.middle.where(site)}{site.work.cause}")
+        raise NotShown(f"its formula is not shown to be defined {piece.middle.where(site)}{site.work.cause}")
     whole = site.model(z) if is_real(z) else None
     if whole and not site.wide:
         whole = whole._replace(hi=min(whole.hi, _top_by_taylor(site, g, piece)))
@@ -102,7 +101,7 @@ def _bound(site: Site, f: Node, piece: Piece) -> _Bound:
         if (top := _top_at_end(site, f, piece)) < INF:
             whole = Model(NEG_INF, top, arb(0, INF), [ZERO] * len(site.wide))
         elif _top_at_end(site, f, piece._replace(hi=closest())) == INF:
-            raise Unshown(f"it is not shown to be finite {piece.where(site)}{site.work.cause}")
+            raise NotShown(f"it is not shown to be finite {piece.where(site)}{site.work.cause}")
     return _Bound(piece, whole, site.model(middle))
 
 
@@ -113,7 +112,7 @@ def _top_by_taylor(site: Site, g: Node, piece: Piece) -> arb:
         return INF  # it would cost more than it saves
     try:
         last, at = site.series(g, lo.union(hi), order + 1)[order], site.series(g, (lo + hi) * HALF, order)
-    except NotSmooth:
+    except NotShown:
         return INF
     terms = (c * ((hi - lo) * HALF) ** k for k, c in enumerate([*(at[k] for k in range(order)), last]))
     return up(next(terms) + sum(abs(term) if k % 2 else term.max(ZERO) for k, term in enumerate(terms, 1)))
@@ -123,7 +122,7 @@ def _top_at_end(site: Site, f: Node, piece: Piece) -> arb:
     """An upper bound on a first piece, or ∞. A finite end counts, unless f is certainly undefined there."""
     try:
         expansion, x = near_end(site, f, piece)
-    except Unknown:
+    except NotShown:
         return INF
     end = at_end(site, f, piece.arm)
     return max(expansion.range(x).hi, NEG_INF if piece.arm.far or end.gaps == VOID else end.hi)

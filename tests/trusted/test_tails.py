@@ -8,12 +8,14 @@ import pytest
 from flint import arb, ctx
 
 from certify.trusted.core import forms, graph, point
-from certify.trusted.core.dispatch import operation
+from certify.trusted.core.enclose import operation
 from certify.trusted.core.interval import ball
-from certify.trusted.language.syntax import Scope
+from certify.trusted.language.scope import Scope
+from certify.trusted.limits import NotShown
 from certify.trusted.theories.operators.binding import BOUND, parameter
+from certify.trusted.theories.operators.ends import BodyTails
 from certify.trusted.theories.operators.site import Site, Work
-from certify.trusted.theories.operators.tails import LOG, UNITY, Expansion, Tail, Unknown
+from certify.trusted.theories.tails import LOG, UNITY, Tail
 
 mp = mpmath.mp.clone()
 WIDTHS = [Fraction(1, 4), Fraction(1, 16), Fraction(1, 1024)]
@@ -22,7 +24,7 @@ LARGE = [LOG, LOG, (0, Fraction(-1, 2)), (0, -2), (-1, 0), (Fraction(-1, 2), 1)]
 
 
 def expansion(width, length, whole=False):
-    found = Expansion(Site([], Work(None), 40, True), ball(width), whole)
+    found = BodyTails(Site([], Work(None), 40, True), ball(width), whole)
     found.length = length
     return found
 
@@ -67,7 +69,7 @@ def test_a_sharp_operation_holds_its_value(name):
         width, x, y = rng.choice(WIDTHS), tail(rng), tail(rng)
         try:
             result = operation(expansion(width, rng.choice([2, 3, 6])), x, y)
-        except Unknown:
+        except NotShown:
             continue
         seen += 1
         for d in points(width):
@@ -111,13 +113,13 @@ def test_the_sharp_total_of_one_term(whole):
     ("order", "whole"), [((-1, 0), False), ((-1, 1), False), ((-2, 5), False), ((1, 1), True), ((0, 2), True)]
 )
 def test_a_term_whose_total_diverges_is_refused(order, whole):
-    with pytest.raises(Unknown):
+    with pytest.raises(NotShown):
         expansion(Fraction(1, 4), 6, whole).accumulated(Tail({order: arb(1)}, {}), False)
 
 
 @pytest.mark.parametrize("width", [0, Fraction(-1, 8), Fraction(1, 2)])
 def test_a_tail_is_at_most_a_quarter_wide(width):
-    with pytest.raises(Unknown):
+    with pytest.raises(NotShown):
         expansion(width, 6)
 
 
@@ -129,7 +131,7 @@ def body(text, p):
 
 def expanded(text, lo, hi):
     work = Work(lambda node, args, *_: operation(node)(*args))
-    return Expansion(Site([(arb(lo), arb(hi))], work, 40, True), ball(WIDTHS[1])).of(body(text, parameter(0)))
+    return BodyTails(Site([(arb(lo), arb(hi))], work, 40, True), ball(WIDTHS[1])).of(body(text, parameter(0)))
 
 
 # Each is defined for all small t > 0 and all p in the range, which hides a sign or an order.
@@ -171,7 +173,7 @@ HIDDEN = [
 def test_a_sharp_tail_holds_for_each_value_of_a_parameter(text, lo, hi):
     try:
         x = expanded(text, lo, hi)
-    except Unknown:
+    except NotShown:
         assert text.startswith(("erfcx", "erfcinv(t + p", "erfcinv(2 - t", "gamma", "lgamma"))
         return
     for p in {Fraction(lo), Fraction(hi), Fraction(lo + hi) / 2}:
@@ -200,7 +202,7 @@ def test_a_sharp_tail_holds_for_each_value_of_a_parameter(text, lo, hi):
     ],
 )
 def test_a_body_that_may_be_undefined_has_no_tail(text, lo, hi):
-    with pytest.raises(Unknown):
+    with pytest.raises(NotShown):
         expanded(text, lo, hi)
 
 

@@ -1,11 +1,11 @@
-"""The encoding derivation/1: from a statement about formulas to its first goal, and its witness."""
+"""The encodings derivation/n: from a statement about formulas to its first goal, and its witness."""
 
 from ... import shape
 from ...core import graph, logic
 from ...core.logic import Logic
-from ...language.syntax import Scope
+from ...language.scope import Scope
 from ...limits import Rejected
-from ...statements.domain import OnDomain
+from ...statements.domain import DERIVATIONS, OnDomain
 from ...statements.statement import Hints, Obligations, as_read, number, one_witness
 from . import steps
 from .goal import Goal, variable
@@ -21,16 +21,15 @@ LEMMAS = {
 }
 
 
-def against(statement: OnDomain, truth: Logic) -> Goal:
+def against(statement: OnDomain, truth: Logic, encoding: str = DERIVATIONS[-1]) -> Goal:
     """The goal that no point of the domain fails to make a claim true. The variables become v0, v1, …"""
     if statement.where_defined:
         facts = [statement.inside, logic.false(truth)]
     else:  # a point at which a constraint is undefined counts as inside
         facts = [logic.not_false(statement.inside), logic.not_true(truth)]
     names = {name: f"v{i}" for i, name in enumerate(sorted(statement.spans))}
-    goal = Goal(
-        tuple(names.values()), frozenset(variable(names[n]) for n in statement.integers), tuple(facts)
-    )
+    integers = frozenset(variable(names[name]) for name in statement.integers)
+    goal = Goal(tuple(names.values()), integers, tuple(facts), 1 + DERIVATIONS.index(encoding))
     return goal.replacing({graph.symbol(name): variable(names[name]) for name in names})
 
 
@@ -62,6 +61,7 @@ def obligations(
             raise Rejected("the witness is not shown to lie in the domain, and to do there what it must")
         lemmas += ["zero-test", "derivatives", "solution-box"] if witness.dimension else ["zero-test"]
     if everywhere is not None:
-        regions = steps.regions(against(statement, everywhere), hints.steps, lambda _: hints.logarithms)
+        goal = against(statement, everywhere, hints.encoding)
+        regions = steps.regions(goal, hints.steps, lambda _: hints.logarithms)
         lemmas += [lemma for step in hints.steps for lemma in LEMMAS.get(str(step[0]), ())]
     return Obligations([], regions, list(dict.fromkeys([*lemmas, *statement.scope.lemmas])))

@@ -1,6 +1,6 @@
-"""A body near a singular or an infinite end, where the bound variable is a small distance d.
+"""A formula near a singular or an infinite point, in powers of the distance d to it (proofs/operators.md).
 
-For 0 < d ≤ width ≤ 1/4 and L = −log d, each node is shown to be defined, and is written as
+For 0 < d ≤ width < 1 and L = −log d, each node is written as
 
     (Σ coefficient·d^k·L^−n) · exp(Σ coefficient·d^k·L^−n).
 
@@ -8,36 +8,33 @@ A coefficient may vary with the point, inside its ball. So nothing is ever dropp
 remainders are folded into coefficients. The exponent holds only terms that grow as d → 0.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from contextlib import suppress
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from flint import arb
 
-from ...core import graph
-from ...core.dispatch import number, operation
-from ...core.forms import PARTIAL, TOTAL, Enclosure, opaque
-from ...core.graph import OPERATORS, Node, apply, lift
-from ...core.interval import HALF, INF, NEG_INF, ONE, UNIT, ZERO, ball, down, exact, far, up
-from ...core.operations import WHOLE, multiply
-from ...core.series import NotSmooth, coefficients
-from ...core.unary import unary
-from ...functions import Function, function, is_function
-from .binding import BOUND, parameter
-from .site import Site, is_real, sign_of
+from ..core import graph
+from ..core.forms import PARTIAL, TOTAL, Enclosure, is_real, opaque, sign_of
+from ..core.graph import OPERATORS, Node, lift
+from ..core.interval import HALF, INF, NEG_INF, ONE, UNIT, ZERO, ball, down, exact, far, up
+from ..core.operations import WHOLE, multiply
+from ..core.records import Function, function, is_function
+from ..core.series import coefficients
+from ..core.unary import unary
+from ..limits import NotShown
+from .wide import Wide
 
 Order = tuple[Fraction | int, Fraction | int]  # (k, n). The larger of two orders is the smaller term.
-Terms = dict[Order, arb]
+Coefficient = arb | Wide
+Terms = dict[Order, Coefficient]
 UNITY: Order = (0, 0)
 LOG: Order = (0, -1)
 SHARE = HALF + HALF * UNIT  # holds [0, 1]
 _NOTHING = opaque(NEG_INF, INF, PARTIAL)
 REWRITES = 12  # one inside another
-ROOT_PI = graph.make("pi") ** Fraction(1, 2)
-
-
-class Unknown(Exception):
-    """The node is not shown to be defined, or has no expansion."""
 
 
 class Tail(NamedTuple):
@@ -46,35 +43,60 @@ class Tail(NamedTuple):
 
 
 def _plus(a: Order, b: Order, times: Fraction | int = 1) -> Order:
-    k, n = a[0] + times * b[0], a[1] + times * b[1]
-    return int(k) if k.denominator == 1 else k, int(
-        n
-    ) if n.denominator == 1 else n  # whole numbers are faster
+    k, n = (x if x.denominator > 1 else int(x) for x in (a[0] + times * b[0], a[1] + times * b[1]))
+    return k, n  # whole numbers are faster than fractions
 
 
-def _scaled(x: Terms, factor: arb) -> Iterable[tuple[Order, arb]]:
+def _scaled(x: Terms, factor: arb) -> Iterable[tuple[Order, Coefficient]]:
     return ((order, factor * c) for order, c in x.items())
 
 
-class Expansion:
-    """With `whole`, the bound variable is instead the whole number 1/d."""
+class Tails(ABC):
+    """The variable is d; or, with `whole`, the whole number 1/d. A sum keeps at most `length` terms.
 
-    def __init__(self, site: Site, width: arb, whole: bool = False) -> None:
-        if not ZERO < width <= 0.25:
-            raise Unknown
-        self.site, self.whole, self.start = site, whole, -width.log()
-        self.length = min(16, 5 + site.bits // 32)  # of a sum of terms
-        self.least, self.sizes = down(self.start), {UNITY: ONE}  # of L, which is above 1
-        self.found: dict[Node, Tail | None] = {BOUND: Tail({(-1 if whole else 1, 0): ONE}, {})}
+    A node gets a tail only if `outer` and `operate` take all that it needs for defined.
+    """
+
+    terms = 2  # of an asymptotic series
+    share: Coefficient = SHARE
+
+    def __init__(self, variable: Node, width: arb, length: int, whole: bool = False) -> None:
+        if not ZERO < width < ONE:
+            raise NotShown
+        self.variable = variable
+        self.length = length
+        self.whole = whole
+        self.start = -width.log()  # of L
+        self.least = down(self.start)
+        self.sizes: Terms = {UNITY: ONE}
+        self.found: dict[Node, Tail | None] = {variable: Tail({(-1 if whole else 1, 0): ONE}, {})}
         self.ranges: dict[Node, Enclosure] = {}  # of nodes that are shown to be defined
         self.equal: dict[Node, Node] = {}  # a function, and the formula through which it was expanded
-        self.moving, self.depth = {BOUND}, 0
+        self.moving = {variable}  # the nodes that depend on d
+        self.depth = 0
+
+    @abstractmethod
+    def outer(self, node: Node) -> Enclosure:
+        """Of a formula that does not depend on d."""
+
+    @abstractmethod
+    def operate(self, node: Node, args: list[Enclosure]) -> Enclosure:
+        """Of a node, from those of its arguments."""
+
+    def coefficient(self, z: Enclosure) -> Coefficient | None:
+        return z.lo.union(z.hi) if is_real(z) else None
+
+    def spend(self, steps: int) -> None:  # noqa: B027
+        """A subclass may limit the work."""
+
+    def sign_of(self, node: Node) -> int:
+        return self.sign(self.of(node)) or sign_of(self._range_of(node))
 
     def theta(self) -> Node:
         """A new symbol, for some number in [0, 1] that may vary with the point."""
         theta = graph.symbol(f"theta {len(self.moving)}")
         self.moving.add(theta)
-        self.found[theta], self.ranges[theta] = Tail({UNITY: SHARE}, {}), opaque(ZERO, ONE)
+        self.found[theta], self.ranges[theta] = Tail({UNITY: self.share}, {}), opaque(ZERO, ONE)
         return theta
 
     # Sums of terms.
@@ -84,22 +106,22 @@ class Expansion:
         top = self.least.max(-n / k) if n < ZERO else self.least
         return up((-k * top - n * top.log()).exp())
 
-    def size(self, order: Order) -> arb:
+    def size(self, order: Order) -> Coefficient:
         """Holds the term of an order that is at least UNITY; and 0, unless it is UNITY."""
         if order not in self.sizes:
-            self.sizes[order] = SHARE * self.peak(ball(order[0]), ball(order[1]))
+            self.sizes[order] = self.share * self.peak(ball(order[0]), ball(order[1]))
         return self.sizes[order]
 
-    def fold(self, x: Terms, unit: Order) -> arb:
+    def fold(self, x: Terms, unit: Order) -> Coefficient:
         """The one coefficient that writes x as a term of the unit's order, which is at most any of x's."""
         return sum((c * self.size(_plus(order, unit, -1)) for order, c in x.items()), ZERO)
 
-    def total(self, *parts: Iterable[tuple[Order, arb]]) -> Terms:
+    def total(self, *parts: Iterable[tuple[Order, Coefficient]]) -> Terms:
         x: Terms = {}
         terms = [term for part in parts for term in part]
         for order, c in terms:
             x[order] = x[order] + c if order in x else c
-        self.site.work.spend(1 + len(terms) // 6)
+        self.spend(1 + len(terms) // 6)
         orders = sorted(order for order, c in x.items() if not c.is_zero())
         if len(orders) > self.length:
             x[orders[self.length - 1]] = self.fold(
@@ -114,11 +136,8 @@ class Expansion:
         """f(c + u) for a bounded x = c + u, with Lagrange's remainder."""
         c, u = x.get(UNITY, ZERO), {order: a for order, a in x.items() if order != UNITY}
         hull = c + self.fold(u, UNITY)
-        try:
-            at, between = (coefficients(f, down(y), up(y), self.length) for y in (c, hull))
-        except NotSmooth:
-            raise Unknown from None
-        result = {UNITY: between[-1]}
+        at, between = (coefficients(f, down(y), up(y), self.length) for y in (c, hull))
+        result: Terms = {UNITY: between[-1]}
         for coefficient in reversed(at[:-1]):
             result = self.total(self.times(result, u).items(), [(UNITY, coefficient)])
         return result
@@ -137,8 +156,8 @@ class Expansion:
         if not x.exponent:
             return x.terms
         if (rate := self.rate(x.exponent)) is None:
-            raise Unknown
-        return self.times(x.terms, {_plus(UNITY, (rate, 0)): SHARE})
+            raise NotShown
+        return self.times(x.terms, {_plus(UNITY, (rate, 0)): self.share})
 
     # What is read off a tail.
 
@@ -151,7 +170,7 @@ class Expansion:
         lo, hi = ZERO if self.sign(x) > 0 else NEG_INF, ZERO if self.sign(x) < 0 else INF
         try:
             terms = self.plain(x)
-        except Unknown:
+        except NotShown:
             return opaque(lo, hi)
         c, rest = terms.get(UNITY, ZERO), {order: a for order, a in terms.items() if order != UNITY}
         lead = min(rest, default=UNITY)
@@ -159,35 +178,9 @@ class Expansion:
             size = opaque(down(1 / up(self.size(_plus(UNITY, lead, -1)))), INF)
         else:
             size = opaque(ZERO, up(self.size(lead)))
-        z = multiply(number(self.fold(rest, lead)), size)
+        factor = self.fold(rest, lead)
+        z = multiply(opaque(down(factor), up(factor)), size)
         return opaque(max(lo, down(c + z.lo)), min(hi, up(c + z.hi)))
-
-    def accumulated(self, x: Tail, absolute: bool) -> arb:
-        """The integral of x over d, or its sum over 1/d if `whole`. It raises Unknown unless that converges
-        absolutely. With `absolute`, the ball holds that over any part of the range too."""
-        exact_power = list(x.exponent) == [LOG]  # exp(c·L) = d^−c
-        total = ZERO
-        for (k, n), c in (x.terms if exact_power else self.plain(x)).items():
-            power = ball(k) - x.exponent[LOG] if exact_power else ball(k)
-            mass = self._mass(power - 1 if self.whole else power + 1, ball(n))
-            if self.whole:  # the term has one peak at most, so its sum is within that of its integral
-                mass += self.peak(down(power), ball(n)) * UNIT
-            total += c * mass * (SHARE if absolute else ONE)
-        if not total.is_finite():
-            raise Unknown
-        return total
-
-    def _mass(self, rate: arb, n: arb) -> arb:
-        """The integral of e^(−rate·L)·L^−n from the first L on. It falls as the rate or the first L rises."""
-        if rate.is_zero() and n > ONE:
-            return self.start ** (1 - n) / (n - 1)
-        if not down(rate) > ZERO:
-            raise Unknown
-        most, least = (
-            (-r * first).exp() / r if n.is_zero() else first ** (1 - n) * (r * first).expint(n)
-            for r, first in ((down(rate), self.least), (up(rate), up(self.start)))
-        )
-        return most.union(least)
 
     # Operations.
 
@@ -210,17 +203,17 @@ class Expansion:
             if best and best[0] == 0:
                 break
         if best is None:
-            raise Unknown
+            raise NotShown
         return Tail(self.total(*(self.plain(x).items() for x in best[2])), best[1])
 
     def product(self, x: Tail, y: Tail) -> Tail:
         both = self.total(x.exponent.items(), y.exponent.items()) if x.exponent and y.exponent else None
         return Tail(self.times(x.terms, y.terms), x.exponent or y.exponent if both is None else both)
 
-    def _relative(self, x: Tail) -> tuple[Order, arb, Terms]:
+    def _relative(self, x: Tail) -> tuple[Order, Coefficient, Terms]:
         """x = c·term·(1 + u)·exp(exponent), with c > 0 and 1 + u > 0: the term's order, c, and 1 + u."""
         if self.sign(x) <= 0 or not (c := x.terms[lead := min(x.terms)]) > ZERO:
-            raise Unknown
+            raise NotShown
         return (
             lead,
             c,
@@ -237,26 +230,31 @@ class Expansion:
 
     def log(self, x: Tail) -> Tail:
         (k, n), c, rest = self._relative(x)
-        log_of_log = _plus(UNITY, LOG, Fraction(1, 8)), -3 * ball(n) * SHARE  # 0 ≤ log L ≤ (8/e)·L^(1/8)
-        head = [(UNITY, c.log()), (LOG, -ball(k)), log_of_log]
+        if n and not self.least > ONE:
+            raise NotShown
+        log_of_log = _plus(UNITY, LOG, Fraction(1, 8)), -3 * ball(n) * self.share  # 0 ≤ log L ≤ (8/e)·L^(1/8)
+        head: list[tuple[Order, Coefficient]] = [(UNITY, c.log()), (LOG, -ball(k)), log_of_log]
         return Tail(self.total(x.exponent.items(), head, self.taylor(function("log"), rest).items()), {})
 
     def exp(self, x: Tail) -> Tail:
         if x.exponent and self.rate(x.exponent) is None and self.sign(x) < 0:  # exp(E) ≥ E
-            return self.product(Tail({UNITY: SHARE}, {}), self.exp(Tail(self.times(x.terms, x.exponent), {})))
+            return self.product(
+                Tail({UNITY: self.share}, {}), self.exp(Tail(self.times(x.terms, x.exponent), {}))
+            )
         terms = self.plain(x)
         large = {order: c for order, c in terms.items() if order < UNITY}
         rest = self.taylor(function("exp"), {order: c for order, c in terms.items() if order >= UNITY})
-        if LOG in large and (1024 * large[LOG]).is_integer() and abs(large[LOG]) < 2**20:
-            rest = self.times(rest, {_plus(UNITY, (-exact(large.pop(LOG)), 0)): ONE})
+        if isinstance(c := large.get(LOG), arb) and (1024 * c).is_integer() and abs(c) < 2**20:
+            rest = self.times(rest, {_plus(UNITY, (-exact(c), 0)): ONE})
+            del large[LOG]
         return Tail(rest, large)
 
     # Formulas.
 
     def of(self, root: Node) -> Tail:
-        """It raises Unknown unless the formula is shown to be defined for 0 < d ≤ width."""
+        """It raises NotShown unless the formula is shown to be defined for 0 < d ≤ width."""
         if self.depth == REWRITES:
-            raise Unknown
+            raise NotShown
         self.depth += 1
         for node in graph.walk(root):
             if node not in self.found and any(a in self.moving for a in node.args):
@@ -265,22 +263,29 @@ class Expansion:
         self.depth -= 1
         return self._get(root)
 
+    def values(self, root: Node) -> Enclosure:
+        """An interval for a formula that is shown to be defined, though it may have no tail."""
+        with suppress(NotShown):
+            self.of(root)
+        return self._range_of(root)
+
     def _get(self, node: Node) -> Tail:
         if node not in self.found:  # it does not depend on the bound variable
-            self.found[node] = self._constant(self.site.still(node))
+            self.found[node] = self._constant(self.outer(node))
         if (found := self.found[node]) is None:
-            raise Unknown
+            raise NotShown
         return found
 
     def _constant(self, z: Enclosure) -> Tail | None:
-        return Tail(self.total([(UNITY, z.lo.union(z.hi))]), {}) if is_real(z) else None
+        c = self.coefficient(z)
+        return None if c is None else Tail(self.total([(UNITY, c)]), {})
 
     def _range_of(self, node: Node) -> Enclosure:
-        """It raises Unknown unless the node is shown to be defined."""
+        """It raises NotShown unless the node is shown to be defined."""
         if node not in self.ranges:
-            z = self.range(self._get(node)) if node in self.moving else self.site.still(node)
+            z = self.range(self._get(node)) if node in self.moving else self.outer(node)
             if z.gaps != TOTAL:
-                raise Unknown
+                raise NotShown
             self.ranges[node] = z
         return self.ranges[node]
 
@@ -288,9 +293,9 @@ class Expansion:
         """By the node's own rule; or as one coefficient, if only interval arithmetic shows that it is bounded."""
         try:
             x: Tail | None = self._expand(node)
-        except Unknown:
+        except NotShown:
             x = None
-        if x is None or not all(c.is_finite() for part in x for c in part.values()):
+        if x is None or any(isinstance(c, arb) and not c.is_finite() for part in x for c in part.values()):
             if (z := self._interval(node)).gaps == TOTAL:
                 self.ranges[node] = opaque(z.lo, z.hi)
             return self._constant(z)
@@ -302,13 +307,13 @@ class Expansion:
         """An argument may be unbounded, but it is finite at each point. So 0·∞, ∞ − ∞ and sin ∞ do not occur."""
         try:
             args = [self._range_of(a) for a in node.args]
-        except Unknown:
+        except NotShown:
             return _NOTHING
         if node.op == "power":
             exponent = multiply(args[1], unary(function("log"), WHOLE, args[0]))
             z = unary(function("exp"), (ZERO, INF), exponent)
             return opaque(z.lo, z.hi) if args[0].lo > ZERO else _NOTHING
-        z = self.site.apply(node, operation(node), args, False)
+        z = self.operate(node, args)
         defined = node.op in ("sum", "mul", "sin", "cos") or (node.op == "div" and sign_of(args[1]))
         return opaque(z.lo, z.hi) if defined else z
 
@@ -331,12 +336,13 @@ class Expansion:
                 return self.power(get(a), node.data)
             case "exp", (a,):
                 return self.exp(get(a))
-            case "log", (a,):
+            case "log" | "log0", (a,):
                 return self.log(get(a))
             case ("power", (a, b)) | ("extend", (_, b, a)):
                 return self._real_power(a, b)
             case "abs", (a,) if not self.sign(x := get(a)) and x.terms:
-                return Tail({min(x.terms): abs(self.fold(x.terms, min(x.terms)))}, x.exponent)
+                c = self.fold(x.terms, lead := min(x.terms))
+                return Tail({lead: cast(Coefficient, abs(c))}, x.exponent)
             case "abs", (a,):
                 return self.of(self.sign(get(a)) * a)
             case "max", (a, b, difference):
@@ -347,31 +353,20 @@ class Expansion:
             case "pick", (outcome, yes, no):
                 z = self._range_of(outcome)
                 return self.of(yes if z.lo > ZERO else no if z.hi < ONE else self._between(yes, no))
-            case "integral" | "supremum", _ if node.data.lo and node.data.hi and not node.data.around:
-                return self._mean_value(node)
             case op, (a,) if is_function(op):
                 return self._function(node, a)
-        raise Unknown
+        raise NotShown
 
     def _between(self, a: Node, b: Node) -> Node:
         theta = self.theta()
         return theta * a + (1 - theta) * b
-
-    def _mean_value(self, node: Node) -> Tail:
-        """The mean and the supremum of a body lie among the bounds on its values."""
-        outer = {parameter(i): a for i, a in enumerate(node.args)}
-        lo, hi = graph.replace_all([node.data.lo, node.data.hi], outer)
-        value = graph.replace(node.data.formula, outer | {BOUND: lo + self.theta() * (hi - lo)})
-        if node.op == "supremum" and self.sign(self.of(hi - lo)) <= 0:
-            raise Unknown
-        return self.of(value if node.op == "supremum" else (hi - lo) * value)
 
     def _real_power(self, a: Node, b: Node) -> Tail:
         if self.sign(self._get(a)) > 0:
             return self.exp(self.product(self._get(b), self.log(self._get(a))))
         base = self._range_of(a)
         if self.sign(self._get(b)) <= 0 or base.unbounded() or not (base.lo >= ZERO or self._is_whole(b)):
-            raise Unknown
+            raise NotShown
         log_of_size = Tail({UNITY: up(far(base.lo, base.hi).max(arb((1, -64))).log())}, {})
         return self.product(Tail({UNITY: UNIT}, {}), self.exp(self.product(self._get(b), log_of_size)))
 
@@ -381,7 +376,7 @@ class Expansion:
             numbers = node.data if node.op == "sum" else [node.data] if node.op in ("const", "pow") else None
             if not (
                 node.op == "mul"
-                or (node is BOUND and self.whole)
+                or (node is self.variable and self.whole)
                 or (numbers and all(q % 1 == 0 for q in numbers))
             ):
                 return False
@@ -390,71 +385,20 @@ class Expansion:
     def _function(self, node: Node, a: Node) -> Tail:
         x, f = self._get(a), function(node.op, node.data)
         z = self.range(x)
-        if not z.unbounded() and min(terms := self.plain(x), default=UNITY) >= UNITY:
+        if z.unbounded() or min(terms := self.plain(x), default=UNITY) < UNITY:
+            equal = f.far(a, self.sign(x), self)
+        else:
             try:
                 return Tail(self.taylor(f, terms), {})
-            except Unknown:
-                equal = _at_edge(node, a, self.sign(x), z, self.theta())
-        else:
-            equal = _at_infinity(node, a, self.sign(x), self.theta())
+            except NotShown:
+                beside = (
+                    near for end, near in f.near if z.lo <= end <= z.hi or end - 1 < z.lo <= z.hi < end + 1
+                )
+                equal = next((near(a, self) for near in beside), None)
         if equal is None and f.formula:
             equal = f.formula(a)
         if equal is None:
-            raise Unknown
+            raise NotShown
         x = self.of(equal)
         self.equal[node] = equal
         return x
-
-
-def _at_edge(node: Node, a: Node, sign: int, z: Enclosure, theta: Node) -> Node | None:
-    """An equal formula, for an argument in z that may be near an edge of the function's domain."""
-    match node.op:
-        case "xlogx" | "xlogx0" if sign > 0:
-            return a * apply("log", a)
-        case "acos" if z.lo > ZERO:
-            return 2 * apply("asin", ((1 - a) / 2) ** Fraction(1, 2))
-        case "gamma" if sign > 0 and z.hi < ONE:
-            return apply("gamma", a + 1) / a
-        case "lgamma" if sign > 0 and z.hi < ONE:
-            return apply("lgamma", a + 1) - apply("log", a)
-        case "erfinv":
-            return apply("erfcinv", 1 - a)
-        case "erfcinv" if z.lo > ONE:
-            return -apply("erfcinv", 2 - a)
-        case "erfcinv" if z.hi < ONE:  # erfc y ≤ exp(−y²) for y ≥ 0
-            return theta * (-apply("log", a)) ** Fraction(1, 2)
-    return None
-
-
-def _at_infinity(node: Node, a: Node, sign: int, theta: Node) -> Node | None:
-    """An equal formula, for an unbounded argument. A sign of 0 means that it is not known."""
-    match node.op:
-        case "floor":
-            return a - theta
-        case "sigmoid":
-            return lift(1) / (1 + apply("exp", -a))
-        case "atan" if sign:
-            return sign * graph.make("pi") / 2 - apply("atan", lift(1) / a)
-        case "asinh" if sign:
-            return sign * apply("log", sign * a + (1 + a**2) ** Fraction(1, 2))
-        case "erf" if sign:
-            return sign * (1 - apply("erfc", sign * a))
-        case "erfc" if sign:
-            return apply("exp", -(a**2)) * apply("erfcx", a) if sign > 0 else 2 - apply("erfc", -a)
-    if sign <= 0:
-        return None
-    match node.op, node.data:
-        case "xlogx" | "xlogx0", _:
-            return a * apply("log", a)
-        case "erfcx", _:  # the error of each of these series is a part of the first term that is left out
-            return (1 - a**-2 / 2 + theta * 3 * a**-4 / 4) / (ROOT_PI * a)
-        case "lgamma", _:
-            stirling = (a - Fraction(1, 2)) * apply("log", a) - a + apply("log", 2 * graph.make("pi")) / 2
-            return stirling + a**-1 / 12 - theta * a**-3 / 360
-        case "polygamma", 0:
-            return apply("log", a) - a**-1 / 2 - theta * a**-2 / 12
-        case "gamma", _:
-            return apply("exp", apply("lgamma", a))
-        case "rgamma", 0:
-            return apply("exp", -apply("lgamma", a))
-    return None

@@ -1,0 +1,416 @@
+"""From a syntax tree to a graph: what each name and each rule of the grammar means. Every number is exact.
+
+FROZEN: the order in which a graph is built decides how a stored proof numbers its parts.
+"""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import reduce
+from math import inf
+from typing import NamedTuple, NoReturn
+
+from .. import functions, limits
+from ..core import graph, logic
+from ..core.graph import Node, lift
+from ..core.logic import RELATIONS, Literal, Logic
+from ..limits import InputError, quote
+from .syntax import ADVICE, Tree, parse, parse_range, signature, tokens
+
+BINDERS = ("integral", "sum", "root", "minimum", "maximum")
+FORMS = (*BINDERS, "min", "max", "where", "diff")  # calls that are part of the language, and have no record
+
+
+def function_names() -> set[str]:
+    return {*FORMS, *(name for name, macro in functions.all_built_in().items() if macro.arguments)}
+
+
+class Formula(NamedTuple):
+    node: Node
+    text: str  # as it was read, in plain spelling
+
+
+class Link(NamedTuple):
+    """One comparison: `small` < `large`, or ≤ unless `strict`."""
+
+    small: Node
+    large: Node
+    strict: bool
+
+
+class Claim(NamedTuple):
+    truth: Logic  # holds exactly where the claim is defined and true
+    sides: list[Node]  # of all its comparisons
+    links: list[Link] | None  # if it says just that all of these hold
+    text: str = ""
+
+
+class Span(NamedTuple):
+    """A range. An end that is None is infinite."""
+
+    lo: Formula | None
+    hi: Formula | None
+    has_lo: bool = True
+    has_hi: bool = True
+
+    def __str__(self) -> str:
+        lo, hi = self.lo.text if self.lo else "-inf", self.hi.text if self.hi else "inf"
+        return f"{'[' if self.has_lo else '('}{lo}, {hi}{']' if self.has_hi else ')'}"
+
+
+class Definition(NamedTuple):
+    """A user's function. A call builds its body again, with each parameter standing for its argument."""
+
+    parameters: tuple[str, ...]
+    body: Tree
+
+
+class Scope:
+    """Reads formulas in the given variables, named sub-formulas and functions."""
+
+    def __init__(self, variables: tuple[str, ...] = (), let: Mapping[str, str] | None = None) -> None:
+        self.variables = variables
+        self.known = {name: Formula(graph.symbol(name), name) for name in variables}
+        self.calls: dict[tuple[str, tuple[Node, ...]], Node] = {}
+        self.calling: list[str] = []
+        self.operations: list[Formula] = []  # innermost first, to name the one that is undefined
+        self.length = self.depth = self.work = self.dummies = 0
+        self.lemmas: dict[str, None] = {}  # on which the meaning of the formulas rests
+        self.exact_domains = True  # whether each formula's graph is defined wherever the formula is
+        heads = [(*signature(key), text) for key, text in (let or {}).items()]
+        self.own = set(variables)
+        for name, _, _ in heads:
+            if name in self.own:
+                raise InputError(f"{quote(name)} is defined twice")
+            self.own.add(name)
+        self.pending = {name: text for name, parameters, text in heads if not parameters}
+        self.named = list(self.pending)
+        self.functions = {
+            name: Definition(parameters, self._parse(text, parameters))
+            for name, parameters, text in heads
+            if parameters
+        }
+        for name in self.named:
+            self.lookup(name)
+        for name, (parameters, _) in self.functions.items():  # so that a mistake shows at once
+            self._body(name, [self.dummy() for _ in parameters])
+
+    def hides(self, name: str) -> bool:
+        """Whether the name is the user's own."""
+        return name in self.own
+
+    def refuse_own_names(self, text: str) -> None:
+        """For a constant that is read without the user's names, but is printed among them."""
+        for token in tokens(text):
+            if self.hides(token):
+                raise InputError(f"{quote(text)} must be a constant, and here {token} is a name of your own")
+
+    def dummy(self) -> Node:
+        """A symbol that no text can name, and that has not been used before."""
+        self.dummies += 1
+        return graph.symbol(f"#{self.dummies}")
+
+    def lookup(self, name: str) -> Formula | None:
+        if name in self.pending:  # taken off the list first, so a circular definition is an unknown name
+            self.known[name] = self.formula(self.pending.pop(name))
+        return self.known.get(name)
+
+    def call(self, name: str, args: list[Node]) -> Node:
+        """It is undefined wherever an argument is, even one that the function makes no use of."""
+        if (key := (name, tuple(args))) not in self.calls:
+            body = self._body(name, args)
+            parts = set(graph.walk(body))
+            lazy = any(part.op in ("pick", *graph.OPERATORS) for part in parts)
+            doubtful = [a for a in args if not (a.total or a.op == "name")]
+            unneeded = [a for a in doubtful if lazy or not parts.issuperset(graph.terms(a)[1])]
+            self.calls[key] = graph.linear([(1, body), *((0, a) for a in unneeded)])
+        return self.calls[key]
+
+    def _body(self, name: str, args: list[Node]) -> Node:
+        if name in self.calling:
+            raise InputError(f"{name} is defined in terms of itself")
+        parameters, body = self.functions[name]
+        self.calling.append(name)
+        self.work += body.size
+        builder = _Builder(self, dict(zip(parameters, args, strict=True)))
+        node = builder.counted(builder.inner(body), body)
+        self.calling.pop()
+        return node
+
+    def _count(self, text: str) -> str:
+        self.length += len(text) + 1
+        limits.at_most(limits.FORMULA_LENGTH, self.length, "characters of formula")
+        return text
+
+    def _parse(self, text: str, parameters: Sequence[str] = ()) -> Tree:
+        return parse(self._count(text), lambda name: name in parameters or self.hides(name))
+
+    def formula(self, text: str) -> Formula:
+        tree = self._parse(text)
+        return Formula(_Builder(self, {}).inner(tree), tree.text)
+
+    def claim(self, text: str) -> Claim:
+        tree = self._parse(text)
+        claim = _Builder(self, {}).claim(tree)
+        graph.walk(*claim.sides)  # refuses too large a graph now
+        return claim._replace(text=tree.text)
+
+    def span(self, text: str) -> Span:
+        tree = parse_range(self._count(text), self.hides)
+        closed = [bracket in "[]" for bracket in tree.words]
+        ends = []
+        for part, infinity, has_end in zip(tree.parts, (-inf, inf), closed, strict=True):
+            end = _Builder(self, {}).end(part)
+            if isinstance(end, float) and (has_end or end != infinity):
+                part.fail("an infinite end is open: write (-inf, ... or ..., inf)")
+            ends.append(Formula(end, part.text) if isinstance(end, Node) else None)
+        return Span(ends[0], ends[1], *closed)
+
+    def constant(self, text: str) -> Node:
+        node = self.formula(text).node
+        if not node.fixed:
+            raise InputError(f"{quote(text)} must be a constant")
+        return graph.substitute(node, {})
+
+
+class _Builder(NamedTuple):
+    scope: Scope
+    local: dict[str, Node]  # parameters and bound variables, which hide all other names
+    bound: tuple[str, ...] = ()  # the bound ones
+
+    def hides(self, name: str) -> bool:
+        return name in self.local or self.scope.hides(name)
+
+    def binding(self, name: str, variable: Node) -> "_Builder":
+        return _Builder(self.scope, self.local | {name: variable}, (*self.bound, name))
+
+    def claim(self, tree: Tree) -> Claim:
+        match tree.kind:
+            case "or" | "and":
+                claims = [self.claim(part) for part in tree.parts]
+                join = logic.some_of if tree.kind == "or" else logic.all_of
+                return Claim(join(c.truth for c in claims), [side for c in claims for side in c.sides], None)
+            case "not" if not self.hides("not"):
+                inner = self.claim(tree.parts[0])
+                return Claim(logic.false(inner.truth), inner.sides, None)
+            case "bracket":
+                return self.claim(tree.parts[0])
+            case "chain":
+                return self.chain(tree)
+        tree.fail("expected a comparison, such as x < 1")
+
+    def chain(self, tree: Tree) -> Claim:
+        limits.at_most(limits.CONSTRAINTS, len(tree.words), "comparisons in a chain")
+        nodes = [self.formula(part) for part in tree.parts]
+        literals, sides, links = [], [], []
+        for left, relation, right in zip(nodes, tree.words, nodes[1:], strict=False):
+            small, large = (right, left) if relation[0] == ">" else (left, right)
+            literals.append(Literal(small - large, RELATIONS[relation.replace(">", "<")]))
+            sides += [small, large]
+            if relation not in ("=", "!="):
+                links.append(Link(small, large, "=" not in relation))
+        return Claim(logic.all_of(literals), sides, links if len(links) == len(literals) else None)
+
+    def formula(self, tree: Tree) -> Node:
+        match tree.kind:
+            case "number":
+                return self.number(tree)
+            case "name":
+                return self.name(tree)
+            case "call":
+                return self.call(tree)
+            case "bracket":
+                return self.inner(tree.parts[0])
+            case "signed":
+                node = self.inner(tree.parts[0])
+                return node if tree.words[0] == "+" else self.counted(-node, tree)
+            case "power":
+                return self.noted(self.power(*tree.parts), tree)
+            case "product":
+                node, text = self.formula(tree.parts[0]), tree.parts[0].text
+                for sign, part in zip(tree.words, tree.parts[1:], strict=True):
+                    text = f"{text}{sign}{part.text}"[:300]
+                    if sign == "*":
+                        node = self.counted(node * self.formula(part), part)
+                    else:
+                        node = self.noted(node / self.formula(part), part._replace(text=text))
+                return node
+            case "sum":
+                terms = [(1, self.formula(tree.parts[0]))]
+                for sign, part in zip(tree.words, tree.parts[1:], strict=True):
+                    terms.append((1 if sign == "+" else -1, self.counted(self.formula(part), part)))
+                return self.counted(graph.linear(terms), tree)
+        tree.fail(ADVICE["<"])
+
+    def inner(self, tree: Tree) -> Node:
+        """A formula one level down. The levels of definitions and of their callers add up."""
+        self.scope.depth += 1
+        limits.at_most(limits.NESTING, self.scope.depth, "nesting of a formula")
+        node = self.formula(tree)
+        self.scope.depth -= 1
+        return node
+
+    def counted(self, node: Node, tree: Tree) -> Node:
+        """Refuse a number too long to keep, and short text that unfolds into too much work."""
+        numbers = node.data if node.op == "sum" else [node.data] if node.op == "const" else [0]
+        self.scope.work += sum(1 + graph.bits(k) // 256 for k in numbers)
+        limits.at_most(limits.WORK, self.scope.work, "size of a formula with its sums written out")
+        if node.op == "big":
+            tree.fail(f"the number is over the limit of {limits.NUMBER_BITS:,} bits")
+        return node
+
+    def noted(self, node: Node, tree: Tree) -> Node:
+        """An operation that may be undefined."""
+        self.scope.operations.append(Formula(self.counted(node, tree), tree.text[:300]))
+        return node
+
+    def number(self, tree: Tree) -> Node:
+        digits, _, exponent = tree.text.lower().partition("e")
+        if len(tree.text) > limits.DIGITS or abs(int(exponent or 0)) > limits.EXPONENT:
+            tree.fail(f"a number is over the limit of {limits.DIGITS:,} digits, or its exponent")
+        return self.counted(lift(Fraction(digits) * Fraction(10) ** int(exponent or 0)), tree)
+
+    def power(self, below: Tree, above: Tree) -> Node:
+        if below.text == "e" and not self.hides("e"):
+            return functions.apply("exp", self.inner(above))
+        base, exponent = self.formula(below), self.inner(above)
+        if exponent.op != "const":
+            from ..functions.powers import power  # loaded only for the formulas that have one
+
+            return power(base, exponent)
+        if abs(exponent.data) > limits.EXPONENT:
+            above.fail(f"the exponent is over the limit of {limits.EXPONENT:,}")
+        node: Node = base**exponent.data
+        if base.op == "const" and base.data and exponent.data.denominator == 1 and node.op != "const":
+            above.fail(f"the number is over the limit of {limits.NUMBER_BITS:,} bits")
+        return node
+
+    def name(self, tree: Tree) -> Node:
+        name, scope = tree.text, self.scope
+        if name in self.local:
+            return self.local[name]
+        if name in scope.functions:
+            tree.fail(f"write {name}({', '.join(scope.functions[name].parameters)})")
+        if found := scope.lookup(name):
+            self.refuse_capture(tree, found.node)
+            return found.node
+        if name in scope.named:
+            tree.fail(f"{name} is defined in terms of itself")
+        macro = functions.built_in(name)
+        if macro and not macro.arguments:
+            return macro.build()
+        if macro or name in FORMS:
+            tree.fail(f"write {name}(x), with brackets")
+        _unknown(tree, [*scope.known, *scope.pending][:20])
+
+    def refuse_capture(self, tree: Tree, node: Node) -> None:
+        """A definition keeps its own x. Where another x is bound, a reader would take it for that one."""
+        name = tree.words[0]
+        for x in graph.symbols(node).intersection(self.bound) if self.bound else ():
+            advice = f"define {name}({x}), or rename one"
+            tree.fail(f"{name} uses the outer {x}, not the one that is bound here: {advice}")
+
+    def call(self, tree: Tree) -> Node:
+        name = tree.words[0]
+        if name in self.scope.functions and name not in self.local:
+            return self.own_call(tree)
+        if self.hides(name) or name in ("e", "pi"):
+            tree.fail(f"write a product with *, as in {name}*(")
+        if name == "diff":
+            return self.noted(self.derivative(tree), tree)
+        if name in BINDERS:
+            return self.noted(self.operator(tree), tree)
+        if name == "where":
+            return self.noted(self.choice(tree), tree)
+        return self.noted(self.built_in(tree), tree)
+
+    def own_call(self, tree: Tree) -> Node:
+        name, scope = tree.words[0], self.scope
+        if len(tree.parts) != len(parameters := scope.functions[name].parameters):
+            tree.fail(f"write {name}({', '.join(parameters)})")
+        args = list(map(self.inner, tree.parts))
+        if self.bound:
+            self.refuse_capture(tree, scope.call(name, [scope.dummy() for _ in args]))
+        return scope.call(name, args)
+
+    def built_in(self, tree: Tree) -> Node:
+        name = tree.words[0]
+        macro = None if name in ("min", "max") else functions.built_in(name)
+        if macro is None and name not in ("min", "max"):
+            _unknown(tree, sorted(function_names()))
+        args = list(map(self.counted, map(self.inner, tree.parts), tree.parts))
+        if macro is None:
+            if len(args) < 2:
+                tree.fail(f"write {name}(a, b, ...)")
+            return reduce(graph.minimum if name == "min" else graph.maximum, args)
+        if name == "log" and len(args) == 2:
+            from ..functions.further import logarithm  # loaded only for the formulas that have a base
+
+            return logarithm(*args)
+        if len(args) != len(macro.arguments):
+            tree.fail(f"write {name}({', '.join(macro.arguments)}){' or log(x, base)' * (name == 'log')}")
+        if macro.lemma:
+            self.scope.lemmas[macro.lemma] = None
+        return macro.build(*args)
+
+    def choice(self, tree: Tree) -> Node:
+        if len(tree.parts) != 3:
+            tree.fail("write where(a < b, then, otherwise)")
+        condition = self.claim(tree.parts[0])
+        node, otherwise = map(self.counted, map(self.inner, tree.parts[1:]), tree.parts[1:])
+        if condition.links is None:
+            return graph.pick(logic.outcome(condition.truth), node, otherwise)
+        for small, large, strict in reversed(condition.links):
+            node = graph.pick(graph.test(small - large, strict), node, otherwise)
+        return node
+
+    def derivative(self, tree: Tree) -> Node:
+        """diff(f, x) or diff(f, x, n). If x is a parameter, f is differentiated before x gets its value."""
+        from ..theories import calculus  # loaded only for the formulas that have a derivative
+
+        name = tree.parts[1].text if len(tree.parts) in (2, 3) else ""
+        if name in self.local:
+            x = self.scope.dummy()
+            formula = self.binding(name, x).inner(tree.parts[0])
+        elif name not in self.scope.variables:
+            tree.fail("write diff(f, x) or diff(f, x, n), where x is a variable")
+        elif (x := graph.symbol(name)) in graph.walk(*self.local.values()):
+            tree.fail(
+                f"an argument depends on {name}, so it is unclear what varies: make {name} a parameter too"
+            )
+        else:
+            formula = self.inner(tree.parts[0])
+        order = self.inner(tree.parts[2]) if tree.parts[2:] else lift(1)
+        if order.op != "const" or order.data not in range(limits.DERIVATIVE + 1):
+            tree.fail(f"the order of a derivative is a whole number, up to the limit of {limits.DERIVATIVE}")
+        self.scope.lemmas["derivatives"] = None
+        self.scope.exact_domains &= calculus.is_exact(formula, x)
+        node = calculus.derivative(formula, x, int(order.data))
+        return graph.replace(node, {x: self.local[name]}) if name in self.local else node
+
+    def operator(self, tree: Tree) -> Node:
+        """name(f, t, a, b). In f, the name t hides any other."""
+        from ..theories.operators.binding import operator  # loaded only for the formulas that have one
+
+        name, scope = tree.words[0], self.scope
+        if len(tree.parts) != 4 or tree.parts[1].kind != "name":
+            tree.fail(f"write {name}(f, t, a, b), for the formula f as t goes from a to b")
+        body, bound, lo, hi = tree.parts
+        variable, noted = scope.dummy(), len(scope.operations)
+        formula = self.counted(self.binding(bound.text, variable).inner(body), body)
+        del scope.operations[noted:]  # they have no value outside
+        ends = self.end(lo), self.end(hi)
+        scope.lemmas["operators"] = None
+        scope.work += len(graph.walk(formula))
+        return operator(name, formula, variable, *ends, scope.exact_domains)
+
+    def end(self, tree: Tree) -> Node | float:
+        """Of a range: a formula, or ±∞."""
+        if tree.text in ("inf", "+inf", "-inf") and not self.hides("inf"):
+            return float(tree.text)
+        return self.inner(tree)
+
+
+def _unknown(tree: Tree, choices: Sequence[str]) -> NoReturn:
+    name = tree.words[0]
+    hint = f"known here: {', '.join(choices)}" if choices else "expected a number"
+    tree.fail(ADVICE.get(name, f"unknown name {quote(name)}; {hint}"))
