@@ -1,6 +1,7 @@
 """Which part of the package may import which (docs/architecture.md)."""
 
 import ast
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -48,6 +49,20 @@ def test_each_part_imports_only_what_the_table_allows(part):
     paths = list((PACKAGE / part).rglob("*.py")) or [PACKAGE / f"{part}.py"]
     allowed = tuple(f"{name}." for name in ALLOWED[part] | {part})
     assert [(p.name, name) for p in paths for name in imported(p) if not f"{name}.".startswith(allowed)] == []
+
+
+def test_no_modules_import_each_other_but_the_operators():
+    """An operator's body may hold operators, so their record and their enclosure need each other."""
+    modules = {
+        ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    needs = {
+        module: {name if name in modules else name.rpartition(".")[0] for name in imported(path)} - {module}
+        for module, path in modules.items()
+    }
+    needs["trusted.theories.operators.binding"].remove("trusted.theories.operators.enclose")
+    assert len([*TopologicalSorter(needs).static_order()]) >= len(modules)  # it raises at a cycle
 
 
 def test_the_table_has_every_part():

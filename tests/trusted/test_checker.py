@@ -309,7 +309,7 @@ DAMAGED = [
             (b'"holds"', b'"hold": 1, "holds"'),
             (b'"holds": true, ', b""),
             (b"true", b"1"),
-            (b'"version": 1', b'"version": 3'),
+            (b'"version": 1', b'"version": 4'),
             (b'"version": 1', b'"version": true'),
             (b"-certificate", b"-checkpoint"),
             (b'"encoding"', b'"mixture": [], "encoding"'),

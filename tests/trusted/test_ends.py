@@ -20,6 +20,7 @@ from certify.trusted.core.region import Condition, Region
 from certify.trusted.core.unary import unary
 from certify.trusted.functions.powers import real_power
 from certify.trusted.theories.forecast.lookup import Lookup
+from certify.trusted.theories.forecast.operations import enclose_share
 from certify.trusted.theories.forecast.table import Table
 
 X, Y = samples.unbounded(2)
@@ -117,7 +118,7 @@ def test_a_share_of_intervals_that_reach_below_zero():
     ends = (-0.75, -0.25, 0.0, 0.5, 1.0)
     sides = [(a, b) for a, b in combinations_with_replacement(ends, 2) if b >= 0]
     for box in product(sides, sides):
-        z = operations.share(*(between(*side) for side in box))
+        z = enclose_share(*(between(*side) for side in box))
         for x, y in product(*([t for t in ends if max(a, 0) <= t <= b] for a, b in box)):
             for value in [arb(x) / (x + y)] if x + y else [0, 1]:
                 assert not (value < z.lo or value > z.hi), (box, x, y)
@@ -125,7 +126,7 @@ def test_a_share_of_intervals_that_reach_below_zero():
 
 @pytest.mark.parametrize(("x", "y", "linear"), [(0, 0, False), (0.5, 0, True), (0, 0.5, True)])
 def test_a_share_is_linearised_only_away_from_zero_in_zero(x, y, linear):
-    assert bool(operations.share(between(x, 1), between(y, 1)).links) == linear
+    assert bool(enclose_share(between(x, 1), between(y, 1)).links) == linear
 
 
 @pytest.mark.parametrize("precision", [8, 12, 20, 64])

@@ -14,6 +14,7 @@ from flint import fmpq
 import certify
 from certify.trusted.core import graph
 from certify.trusted.language.scope import Scope
+from certify.trusted.theories.forecast import operations
 
 ROUNDS = int(os.environ.get("CERTIFY_ROUNDS", "1"))
 ATOMS = [
@@ -119,7 +120,7 @@ def test_a_graph_means_what_its_text_does(seed):
 def test_crowded_constructors_keep_the_value(op, arity):
     pool = [graph.lift(0), graph.lift(1) / 3, graph.lift(1), graph.coordinate(0), graph.coordinate(1)]
     for args in product(pool, repeat=arity):
-        built, plain = getattr(graph, op)(*args), graph.make(op, *args)
+        built, plain = getattr(operations, op)(*args), graph.make(op, *args)
         found = pointwise.values(graph.walk(built, plain), [fmpq(2, 7), fmpq(3, 5)])
         assert found[built] == found[plain]
 

@@ -3,6 +3,7 @@
 import ast
 import sys
 from fractions import Fraction
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -88,16 +89,36 @@ def test_an_arithmetic_that_is_not_the_checkers_is_named():
     assert theorem.assumptions == ("count: an arithmetic that is not the checker's",)
 
 
-def test_the_bare_checker_loads_only_what_the_certificate_needs(spawn, root):
+BUDGETS = {  # lines, with comments and blank ones
+    "v1/inequality-multipliers": 3_400,
+    "v1/inequality-edge": 4_140,
+    "v2/formula-tie": 5_900,
+    "v2/formula-integral": 7_600,
+    "v2/regret-pairs": 6_000,
+    "v2/regret-chord": 7_800,
+}
+
+
+@pytest.mark.parametrize("name", BUDGETS)
+def test_the_bare_checker_loads_only_what_the_certificate_needs(spawn, root, name):
     script = (
         "import runpy, sys, atexit; "
         "atexit.register(lambda: print(*(m for m in sys.modules if m.startswith(('certify.', 'numpy', 'click'))))); "
         "runpy.run_module('certify.trusted', run_name='__main__')"
     )
-    process = spawn(root / "tests/corpus/v1/inequality-multipliers.cert.json", python=("-c", script))
+    process = spawn(root / f"tests/corpus/{name}.cert.json", python=("-c", script))
     verdict, *_, loaded = process.communicate()[0].splitlines()
     assert process.returncode == 0 and verdict.startswith("PROVED")
-    assert [m for m in loaded.split() if not m.startswith("certify.trusted") or "forecast" in m] == []
+    assert [m for m in loaded.split() if not m.startswith("certify.trusted")] == []
+    assert ("forecast" in loaded) == ("regret" in name)
+    paths = [TRUSTED / "__main__.py", *(Path(find_spec(module).origin) for module in loaded.split())]
+    assert sum(len(path.read_bytes().splitlines()) for path in paths) <= BUDGETS[name]
+
+
+def test_the_bare_checker_is_quiet_when_its_reader_has_gone(spawn, root):
+    process = spawn(root / "tests/corpus/v1/maximum.cert.json", python=("-m", "certify.trusted"))
+    process.stdout.close()
+    assert (process.stderr.read(), process.wait()) == ("", 0)
 
 
 def test_the_bare_checker_rejects(root, tmp_path, capsys):

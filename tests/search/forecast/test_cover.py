@@ -96,8 +96,9 @@ def test_no_alpha_gets_below_the_stored_bound():
     assert tune("log-odds", ALPHA, no_better_than="0.025512", certificate=path).verdict == "rejected"
 
 
-def test_the_stored_minimax_bound_is_the_mixtures():
+def test_the_stored_minimax_bound_is_the_mixtures(tmp_path):
     mixture, path = STORED.parent / "proofs/minimax/unknown-states.toml", STORED / "minimax-lower.cert.json"
     bound = files.load(path).statement.bounds[0].value.text
     assert Fraction(bound) > Fraction("0.0233788") > Fraction(31, 1326)
-    assert certify.check(path).digest == certify.lower(mixture, bound).digest
+    fresh = files.load(certify.lower(mixture, bound, output=tmp_path).certificate).content
+    assert certify.check(path) and files.load(path).content | {"version": fresh["version"]} == fresh

@@ -14,7 +14,7 @@ from certify.trusted.language.scope import Scope
 from certify.trusted.limits import NotShown
 from certify.trusted.theories.operators import enclose, integrals, supremum
 from certify.trusted.theories.operators.binding import BOUND
-from certify.trusted.theories.operators.site import Model, Site, Work
+from certify.trusted.theories.operators.site import Model, OutOfWork, Site, Work
 
 mp = mpmath.mp.clone()
 mp.dps = 30
@@ -32,7 +32,7 @@ def on(node, lo, hi, bits, linear=True, precision=64, steps=20_000):
         ends = arb(lo), arb(hi)
         try:
             found = enclose._find(node, [ends], Work(enclose._inner), bits, linear)
-        except NotShown:
+        except (NotShown, OutOfWork):
             return None
         return enclose._enclosure(found, [forms.coordinate(0, *ends)])
 
@@ -274,7 +274,7 @@ def test_a_body_has_a_series_only_where_it_is_analytic(case):
             found[k].is_finite() and found[k].overlaps(series(plain, middle, middle)[k]) for k in range(3)
         )
     for ends in kinks:
-        with pytest.raises(NotShown):
+        with pytest.raises((NotShown, OutOfWork)):
             series(text, *ends)
 
 
