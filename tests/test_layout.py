@@ -62,6 +62,7 @@ def test_no_modules_import_each_other_but_the_operators():
         for module, path in modules.items()
     }
     needs["trusted.theories.operators.binding"].remove("trusted.theories.operators.enclose")
+    needs["search.floats"].remove("search.quadrature")  # likewise, in floating point
     assert len([*TopologicalSorter(needs).static_order()]) >= len(modules)  # it raises at a cycle
 
 

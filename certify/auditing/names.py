@@ -18,7 +18,7 @@ from ..formats.notation import Notation
 from ..formats.vocabulary import CONSTANTS, FUNCTIONS
 from ..trusted.language.syntax import identifier, plain, signature
 from ..trusted.limits import InputError, quote
-from ..trusted.theories.forecast.regret import REPORTS
+from ..trusted.theories.forecast.bounded import REPORTS
 from . import keys
 
 _WORD = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?|(?P<name>\w+)(?P<call>\s*\()?")

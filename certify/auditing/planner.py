@@ -20,7 +20,7 @@ from ..search.bisection import is_compiled
 from ..search.climb import summit
 from ..search.derive.claims import Summit
 from ..search.derive.state import Found, Stuck
-from ..search.subject import subject_of
+from ..search.subjects import subject_of
 from ..trusted.core.region import Condition
 from ..trusted.statements.inequality import Extremum
 from ..trusted.statements.statement import Bound

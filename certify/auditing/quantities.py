@@ -31,7 +31,7 @@ from ..trusted.statements.statement import (
 )
 from ..trusted.theories.forecast import mixture, setting
 from ..trusted.theories.forecast.losses import LOSSES
-from ..trusted.theories.forecast.regret import Minimax
+from ..trusted.theories.forecast.minimax import Minimax
 from ..trusted.theories.forecast.surd import Surd
 from . import keys, names, wording
 from .exact import order

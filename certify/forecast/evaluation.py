@@ -18,7 +18,8 @@ from ..trusted.functions import apply
 from ..trusted.limits import InputError
 from ..trusted.statements.statement import read_witness
 from ..trusted.theories.forecast import faces, mixture
-from ..trusted.theories.forecast.regret import Minimax, Regret
+from ..trusted.theories.forecast.minimax import Minimax
+from ..trusted.theories.forecast.regret import Regret
 from . import mixtures
 from .rules import loss_key
 

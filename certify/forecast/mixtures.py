@@ -14,8 +14,8 @@ from ..formats.notation import Notation
 from ..trusted import limits
 from ..trusted.language.scope import Scope
 from ..trusted.theories.forecast.losses import LOSSES
+from ..trusted.theories.forecast.minimax import profile_regret
 from ..trusted.theories.forecast.mixture import BestReply, Profile
-from ..trusted.theories.forecast.regret import profile_regret
 from ..trusted.theories.forecast.setting import KNOWS, SIGNALS, STATES, Setting
 from ..trusted.theories.forecast.surd import Surd, Tower
 

@@ -40,7 +40,7 @@ def _figure(statement: Regret, size: tuple[float, float]) -> "Figure":
 
 def _worst_found(data: dict[str, Any]) -> dict[str, Any]:
     from ..search.climb import summit
-    from ..search.subject import subject_of
+    from ..search.subjects import subject_of
 
     subject = subject_of(data)
     assert isinstance(subject.statement, Regret)

@@ -15,8 +15,8 @@ from ..trusted.language.scope import Scope
 from ..trusted.language.syntax import identifier, plain
 from ..trusted.limits import InputError, quote
 from ..trusted.statements.statement import number
+from ..trusted.theories.forecast.bounded import REPORTS
 from ..trusted.theories.forecast.losses import LOSSES
-from ..trusted.theories.forecast.regret import REPORTS
 from ..trusted.theories.forecast.setting import Setting
 
 

@@ -19,7 +19,8 @@ from ..trusted.certificate import read_statement
 from ..trusted.core import graph
 from ..trusted.limits import InputError, Rejected
 from ..trusted.statements.statement import number, variable_names
-from ..trusted.theories.forecast.regret import REPORTS, Regret
+from ..trusted.theories.forecast.bounded import REPORTS
+from ..trusted.theories.forecast.regret import Regret
 from . import api
 from .rules import Rule, regret_topic
 

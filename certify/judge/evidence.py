@@ -11,7 +11,8 @@ from ..trusted.core.graph import Node
 from ..trusted.statements.inequality import Extremum, Inequality, OnDomain
 from ..trusted.statements.statement import Hints, Statement, number, read_witness
 from ..trusted.theories.derivation import derived
-from ..trusted.theories.forecast.regret import Minimax, Regret
+from ..trusted.theories.forecast.minimax import Minimax
+from ..trusted.theories.forecast.regret import Regret
 from .forecast import instance_details
 
 Witness = dict[str, str]

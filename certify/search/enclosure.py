@@ -20,7 +20,8 @@ from .domain import inhabitant
 from .forest import Forest
 from .job import GENERAL, Above, Job
 from .precise import Obstacle
-from .subject import Witness, subject_of
+from .subject import Witness
+from .subjects import subject_of
 
 RAISES = 300  # of the target, before the quantity is taken to be unbounded; a doubling counts for many
 

@@ -146,13 +146,3 @@ class Subject(ABC):
 def _values_at(peak: Peak) -> dict[str, Node]:
     place = {graph.coordinate(i): graph.lift(t) for i, t in enumerate(peak.point)}
     return {name: graph.substitute(node, place) for name, node in peak.terrain.values.items()}
-
-
-def subject_of(data: dict[str, Any], whole_box: bool = False) -> Subject:
-    if data["kind"] == "regret":
-        from .forecast.subject import RegretSubject
-
-        return RegretSubject(data, whole_box)
-    from .formula import FormulaSubject
-
-    return FormulaSubject(data)

@@ -16,7 +16,8 @@ from .enclosure import enclose_by_trees
 from .forest import Forest
 from .job import GENERAL, Above, Job
 from .precise import Obstacle
-from .subject import Subject, Witness, subject_of, witnessed
+from .subject import Subject, Witness, witnessed
+from .subjects import subject_of
 
 Otherwise = Callable[[], Outcome] | None  # another search, for when the trees meet an obstacle
 

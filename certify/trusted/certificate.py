@@ -26,9 +26,13 @@ def read_statement(value: object) -> Statement:
         return Inequality(data)
     if kind in ("maximum", "minimum"):
         return Extremum(data)
-    from .theories.forecast.regret import Minimax, Regret  # the model is loaded only for its own kinds
+    if kind == "regret":
+        from .theories.forecast.regret import Regret  # the model is loaded only for its own kinds
 
-    return {"regret": Regret, "minimax": Minimax}[kind](data)
+        return Regret(data)
+    from .theories.forecast.minimax import Minimax
+
+    return Minimax(data)
 
 
 def canonical(value: object) -> str:

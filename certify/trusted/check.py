@@ -1,19 +1,12 @@
-"""The checker. Nothing else makes a `Theorem`.
+"""The checker. Nothing else makes a `Theorem`."""
 
-check          replay all of a certificate
-check_shard    replay one share of its leaves, for a receipt
-check_receipts replay all but the leaves, and take those on the word of a full set of receipts
-"""
-
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import InitVar, dataclass
 from itertools import count, islice
-from typing import NamedTuple
 
 from flint import ctx
 
-from . import __version__
 from .certificate import Certificate, canonical
 from .core import point, tree
 from .limits import InputError, NotShown, Rejected
@@ -38,15 +31,6 @@ class Theorem:
             raise TypeError("only the checker makes a Theorem")
 
 
-class Receipt(NamedTuple):
-    digest: str
-    shard: int  # from 1
-    shards: int
-    arithmetic: str
-    release: str
-    leaves: int
-
-
 @contextmanager
 def _rejecting() -> Iterator[None]:
     """In a certificate, whatever is malformed or over a limit is a reason to reject it."""
@@ -61,10 +45,10 @@ def _rejecting() -> Iterator[None]:
 
 
 @_rejecting()
-def _replay(
+def replay(
     certificate: Certificate, arithmetic: Arithmetic, run: Map, dealt: Callable[[int], bool]
 ) -> tuple[list[str], int, int]:
-    """Establish every fact, and the batches dealt to us. Returns the lemmas, all leaves, and ours."""
+    """Establish every fact, and the batches dealt to us. Returns the lemmas, the number of leaves, and of ours."""
     todo = certificate.statement.obligations(certificate.hints)
     for fact, failure in todo.facts:
         if not point.holds(fact):
@@ -106,32 +90,8 @@ def _trusting(arithmetic: Arithmetic) -> tuple[str, ...]:
 
 
 def check(certificate: Certificate, arithmetic: Arithmetic = ARB, run: Map = map) -> Theorem:
-    lemmas, total, _ = _replay(certificate, arithmetic, run, lambda batch: True)
+    lemmas, total, _ = replay(certificate, arithmetic, run, lambda batch: True)
     used = arithmetic if certificate.trees else ARB  # facts are always Arb's
     return Theorem(
         certificate.statement, (*lemmas, *_trusting(used)), used.name, total, certificate.digest, _SEAL
     )
-
-
-def check_shard(
-    certificate: Certificate, shard: int, shards: int, arithmetic: Arithmetic, run: Map
-) -> Receipt:
-    _trusting(arithmetic)
-    _, _, ours = _replay(certificate, arithmetic, run, lambda batch: batch % shards == shard - 1)
-    return Receipt(certificate.digest, shard, shards, arithmetic.name, __version__, ours)
-
-
-def check_receipts(certificate: Certificate, receipts: Sequence[Receipt], arithmetic: Arithmetic) -> Theorem:
-    shards = len(receipts)
-    expected = [(certificate.digest, i + 1, shards, arithmetic.name, __version__) for i in range(shards)]
-    if not receipts or sorted(receipt[:5] for receipt in receipts) != expected:
-        found = ", ".join(f"{r.shard}/{r.shards}" for r in sorted(receipts)) or "none"
-        raise Rejected(
-            f"each shard needs exactly one receipt, all of one arithmetic and release; found {found}"
-        )
-    lemmas, total, _ = _replay(certificate, arithmetic, map, lambda batch: False)
-    if sum(receipt.leaves for receipt in receipts) != total:
-        raise Rejected("the receipts do not add up to the certificate's leaves")
-    listed = (f"receipt {i + 1}/{shards}" for i in range(shards))
-    assumptions = (*lemmas, *_trusting(arithmetic), *listed)
-    return Theorem(certificate.statement, assumptions, arithmetic.name, total, certificate.digest, _SEAL)

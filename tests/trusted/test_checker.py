@@ -12,6 +12,7 @@ from flint import fmpq
 from forging import ARB, accepted, both, extremum, grown, inequality, instance, minimax, regret, restated
 from tampering import draft
 
+from certify.judge import shards
 from certify.trusted import check
 from certify.trusted.certificate import read_certificate, read_statement
 from certify.trusted.core import graph
@@ -277,8 +278,8 @@ def test_only_the_checker_makes_a_theorem():
 def test_receipts_must_be_one_full_set():
     true = grown(inequality("-1 < x < 2"), **BOX)
     certificate, false = (read_certificate(c.pack()) for c in (true, restated(true, claim="-1 < x < 1")))
-    first, second = (check.check_shard(certificate, i, 2, ARB, map) for i in (1, 2))
-    assert check.check_receipts(certificate, [second, first], ARB).leaves == 2
+    first, second = (shards.check_shard(certificate, i, 2, ARB, map) for i in (1, 2))
+    assert shards.check_receipts(certificate, [second, first], ARB).leaves == 2
     edits = {"leaves": 0, "digest": false.digest, "arithmetic": "binary64", "release": "0", "shards": 3}
     for receipts in [
         [],
@@ -287,9 +288,9 @@ def test_receipts_must_be_one_full_set():
         *([first, second._replace(**{k: v})] for k, v in edits.items()),
     ]:
         with pytest.raises(Rejected):
-            check.check_receipts(certificate, receipts, ARB)
+            shards.check_receipts(certificate, receipts, ARB)
     with pytest.raises(Rejected):
-        check.check_shard(false, 2, 2, ARB, map)
+        shards.check_shard(false, 2, 2, ARB, map)
 
 
 def packed(tree):

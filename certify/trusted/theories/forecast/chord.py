@@ -17,24 +17,25 @@ from ...statements.statement import Hints, Obligations, number
 from ..derivation import derived
 from . import faces
 from .algebra import MU, X1, X2, Algebra
+from .bounded import BoundedRule
 from .losses import SquareLoss
-from .regret import Regret
 from .rule import Forecast
 
 B, M = graph.symbol("b"), graph.symbol("m")
 
 
-def obligations(statement: Regret, hints: Hints) -> Obligations:
+def obligations(statement: BoundedRule, hints: Hints) -> Obligations:
     """A derivation for the prior means up to a cut, and a tree for those from there to the cut's mirror image."""
     inequality, bound = Literal(excess(statement), RELATIONS["<="]), statement.bounds[0]
     match hints.steps:
-        case [["cut", str(text)], *steps] if (
-            cut := number(text).node
-        ).op == "const" and 0 < 2 * cut.data <= 1:
-            derivation = replace(hints, encoding="derivation/1", steps=steps)
-            todo = derived.obligations(domain(cut.data), derivation, inequality, None)
+        case [["cut", str(text)], *steps]:
+            cut = number(text).node
         case _:
             raise Rejected("the first step of chord/1 must be a cut in (0, 1/2]")
+    if not (cut.op == "const" and 0 < 2 * cut.data <= 1):
+        raise Rejected("the first step of chord/1 must be a cut in (0, 1/2]")
+    derivation = replace(hints, encoding="derivation/1", steps=steps)
+    todo = derived.obligations(domain(cut.data), derivation, inequality, None)
     if 2 * cut.data < 1:
         face = faces.informed_face(1, mirror=True)
         regret, mean = statement.loss.regret(face.instance, statement.forecast), face.instance.mean.x
@@ -51,7 +52,7 @@ def obligations(statement: Regret, hints: Hints) -> Obligations:
     return todo
 
 
-def excess(statement: Regret) -> Node:
+def excess(statement: BoundedRule) -> Node:
     """The formula that must be defined and at most 0. Raises Rejected unless the lemma fits the statement."""
     rule, setting, (bound, *others) = statement.forecast, statement.setting, statement.bounds
     if others or bound.relation != "<=" or statement.instance is not None:
