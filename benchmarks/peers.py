@@ -14,10 +14,9 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from certify.search.subjects import subject_of
-
 from certify.base import numbers
 from certify.search.climb import Terrain
+from certify.search.subject import subject_of
 from certify.trusted.core import graph
 from certify.trusted.core.graph import Node
 

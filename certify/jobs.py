@@ -11,7 +11,8 @@ from .base import files, numbers
 from .base.numbers import Number
 from .base.outcome import negations
 from .base.result import Result
-from .judge import door, forecast, verdicts
+from .judge import door, verdicts
+from .kinds import forecasting
 from .running import child, output
 from .running.run import Options, Run
 from .trusted.certificate import read_statement
@@ -77,7 +78,7 @@ def guard_family(run: Run, family: Regret) -> None:
     if run.output and run.output.is_file():
         with suppress(Rejected):
             old = files.load(run.output).statement
-            if forecast.parameters_in(family, old) is not None:
+            if forecasting.parameters_in(family, old) is not None:
                 outcomes.append(old)
     output.guard(run, outcomes)
 

@@ -15,6 +15,7 @@ from tampering import Draft, draft, tampered, unpacked
 
 from certify.formats import notation
 from certify.formats.smtlib import read_smtlib
+from certify.kinds import implies
 from certify.trusted.certificate import read_certificate, read_statement
 from certify.trusted.core import graph, logic, point, tree
 from certify.trusted.core.bound import Bounder
@@ -120,7 +121,7 @@ def certificate(data):
     with suppress(InputError, Rejected):
         read = read_certificate(decoded.pack() if decoded else data)
         assert str(read.statement) and read.digest
-        read.statement.implies(read.statement)
+        implies(read.statement, read.statement)
         todo = read.statement.obligations(read.hints)
         for fact, _ in todo.facts:
             point.holds(fact)

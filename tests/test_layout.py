@@ -9,13 +9,14 @@ import pytest
 import certify
 
 PACKAGE = Path(certify.__file__).parent
-BELOW = {"trusted", "base", "running"}
+BELOW = {"trusted", "base", "kinds", "running"}
 FRONT = BELOW | {"judge", "search", "jobs", "api", "forecast", "formats", "plots"}
 ALLOWED = {
     "trusted": set(),
     "binary64": {"trusted"},
     "base": {"trusted", "formats.notation"},
-    "running": {"trusted", "base", "binary64"},
+    "kinds": {"trusted", "base"},
+    "running": {"trusted", "base", "kinds", "binary64"},
     "search": BELOW | {"binary64"},
     "judge": BELOW,
     "jobs": BELOW | {"judge", "search"},

@@ -11,14 +11,11 @@ from ..base import files, numbers
 from ..base.project import Project
 from ..base.result import Reason, Result
 from ..judge import verdicts
+from ..kinds import implies, kind_of
 from ..running.run import OutOfTime, Run
 from ..trusted.certificate import Certificate, read_statement
-from ..trusted.core import graph, logic
-from ..trusted.core.graph import Node
 from ..trusted.limits import InputError, Rejected
-from ..trusted.statements.inequality import Extremum, Inequality
 from ..trusted.statements.statement import Bound, Statement
-from ..trusted.theories.forecast.regret import Regret
 from . import derived
 from .exact import gives
 from .quantities import Quantity, Source
@@ -39,27 +36,9 @@ class Entry:
     result: Result | None = None  # of its check
 
 
-def _terms(node: Node) -> Hashable:
-    return frozenset((term, k) for term, k in graph.terms(node)[1].items() if not term.fixed)
-
-
 def _topics(statement: Statement) -> list[Hashable]:
     """A statement gives another only if they share one of these. The first is the most telling."""
-    if isinstance(statement, Regret):
-        return [statement.rule]
-    if isinstance(statement, Inequality):
-        links = (_terms(link.node) for link in statement.links)
-        return [_exactly(statement.truth, statement), statement.truth, *links]
-    if isinstance(statement, Extremum):
-        formula = statement.formula
-        return [_exactly(formula, statement), formula, _terms(formula), _terms(-formula)]
-    return [statement.data["kind"]]
-
-
-def _exactly(subject: Hashable, statement: Inequality | Extremum) -> Hashable:
-    """The same on the same domain, so that the rows of a table do not look at each other's certificates."""
-    domain = frozenset(logic.conjuncts(statement.inside)), frozenset(statement.integers)
-    return statement.data["kind"], subject, domain
+    return kind_of(statement.data).topics(statement)
 
 
 class Store:
@@ -147,7 +126,7 @@ class Store:
                     if (
                         probe
                         and certificate.hints.mixture == mixture
-                        and certificate.statement.implies(probe)
+                        and implies(certificate.statement, probe)
                     ):
                         found[entry] = None
                 # The folder's certificates on this very subject are all there is to say, on either side.
@@ -172,7 +151,7 @@ class Store:
                 entry.result = Result(verdict, "", certificate=entry.path, message=message, reason=reason)
         if not entry.result:
             raise Unusable(entry.result)
-        if not entry.certificate.statement.implies(asked):
+        if not implies(entry.certificate.statement, asked):
             raise RuntimeError(f"{entry.path} was taken for a proof of another statement")
 
 
@@ -247,7 +226,7 @@ class View:
         """The check in use whose witness gives the bound on this side, if a witness is what gives it."""
         source = quantity.side(upper)
         best = self._tightest(source, upper)
-        inner = source and upper == (source.topic["kind"] == "minimum")
+        inner = source and upper == kind_of(source.topic).is_least
         return best[1].result if best and inner and best[1] in self.used else None
 
     def end(self, quantity: Quantity, upper: bool) -> str | None:

@@ -58,7 +58,7 @@ def negated(claimed: Bound) -> Bound:
 
 
 def gives(own: Bound, asked: Bound) -> bool:
-    """As `Bound.implies`, which cannot see that two surds are equal."""
+    """As `kinds.bounds.gives`, which cannot see that two surds are equal."""
     sign = order(own.value.node, asked.value.node) if own.upper == asked.upper else None
     if sign == 0:
         return "=" in asked.relation or "=" not in own.relation

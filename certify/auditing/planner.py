@@ -13,6 +13,7 @@ from ..base.result import Result, cause
 from ..forecast import evaluation
 from ..jobs import searched_apart
 from ..judge.door import of_certificate
+from ..kinds import kind_of
 from ..running import output
 from ..running.run import Run
 from ..running.workers import WorkerLost
@@ -20,7 +21,7 @@ from ..search.bisection import is_compiled
 from ..search.climb import summit
 from ..search.derive.claims import Summit
 from ..search.derive.state import Found, Stuck
-from ..search.subjects import subject_of
+from ..search.subject import subject_of
 from ..trusted.core.region import Condition
 from ..trusted.statements.inequality import Extremum
 from ..trusted.statements.statement import Bound
@@ -88,7 +89,7 @@ class Planner:
             return False
         if isinstance(statement, Extremum):
             return True
-        if asked.upper == (source.topic["kind"] == "minimum"):
+        if asked.upper == kind_of(source.topic).is_least:
             return (value := self._estimate(source)) is not None and meets(value, asked)
         if not isinstance(statement, Regret) or statement.forecast.formula.fixed:
             return True
@@ -110,7 +111,7 @@ class Planner:
         for asked in filter(None, (_at_source(need)[1] for need in needs)):
             if asked.upper not in sides or gives(asked, sides[asked.upper]):
                 sides[asked.upper] = asked
-        inner = source.topic["kind"] == "minimum"  # the side that a witness gives
+        inner = kind_of(source.topic).is_least  # the side that a witness gives
         if source in self.apart and len(sides) == 2:
             del sides[inner]
         hardest = sides.get(not inner) or sides.get(inner)
@@ -201,7 +202,7 @@ def _is_climbable(source: Source) -> bool:
 
 
 def _climbed(source: Source) -> Fraction | None:
-    subject = subject_of(source.data(bound(">=" if source.topic["kind"] == "minimum" else "<=", "0")))
+    subject = subject_of(source.data(bound(">=" if kind_of(source.topic).is_least else "<=", "0")))
     if isinstance(subject.statement, Regret) and subject.statement.instance:
         return subject.height(subject.statement.instance) or Fraction(0)
     peak = summit(subject.terrains)

@@ -14,6 +14,7 @@ from ..forecast import instances, mixtures, tables
 from ..forecast.rules import NAMED, Rule, loss_key, plain_names, regret_topic
 from ..formats import problems
 from ..formats.notation import plain
+from ..kinds import implies, kind_of
 from ..trusted.certificate import canonical, read_statement
 from ..trusted.core import graph
 from ..trusted.core.graph import Node
@@ -106,7 +107,7 @@ class Quantity:
     @property
     def witnessed_above(self) -> bool:
         """Which bound a witness gives. That one is as sharp as the search could make it."""
-        return bool(self.low and (self.low.topic["kind"] == "minimum" or self.low.near))
+        return bool(self.low and (kind_of(self.low.topic).is_least or self.low.near))
 
     def side(self, upper: bool) -> Source | None:
         return self.high if upper else self.low
@@ -250,7 +251,7 @@ def _minimax(table: Table, project: Project) -> Quantity:
     )
     label = f"minimax regret ({setting_words(stated)})"
     low = _source(own | stated, label, file=file, name=_certificate_name(table))
-    if not read_statement(own | {"bounds": {">=": "0"}}).implies(low.probes[False]):
+    if not implies(read_statement(own | {"bounds": {">=": "0"}}), low.probes[False]):
         table.fail(f"a mixture for {setting_words(own)} shows nothing for {setting_words(stated)}", "mixture")
     high = replace(read_family(table, project, stated), name=None).at().high if "rule" in table else None
     value = Minimax(own | {"bounds": {">=": "0"}}).least_regret(reply)

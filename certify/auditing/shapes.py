@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ..base import numbers
 from ..base.tomlfile import Table
+from ..kinds import kind_of
 from ..trusted.core import graph, point
 from ..trusted.core.region import Condition
 from ..trusted.language.syntax import plain
@@ -143,7 +144,7 @@ class Located(Relation):
     @property
     def is_minimum(self) -> bool:
         assert self.quantity.low
-        return bool(self.quantity.low.topic["kind"] == "minimum")
+        return kind_of(self.quantity.low.topic).is_least
 
     def _pair(self, rival: Rival) -> tuple[Quantity, Quantity]:
         return (self.quantity, rival.part) if self.is_minimum else (rival.part, self.quantity)

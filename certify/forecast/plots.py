@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..api import Variables
 from ..base import numbers
 from ..base.result import Result, printable
-from ..judge.forecast import instance_details
+from ..kinds.forecasting import instance_details
 from ..plots.canvas import bounds, plain
 from ..running.run import Progress
 from ..trusted.core.graph import Node
@@ -40,7 +40,7 @@ def _figure(statement: Regret, size: tuple[float, float]) -> "Figure":
 
 def _worst_found(data: dict[str, Any]) -> dict[str, Any]:
     from ..search.climb import summit
-    from ..search.subjects import subject_of
+    from ..search.subject import subject_of
 
     subject = subject_of(data)
     assert isinstance(subject.statement, Regret)

@@ -12,7 +12,8 @@ from ..api import Variables
 from ..base import files, numbers
 from ..base.numbers import Number
 from ..base.result import Result, needs_extra
-from ..judge import forecast, verdicts
+from ..judge import verdicts
+from ..kinds import forecasting
 from ..running import output
 from ..running.run import Options, OutOfTime, Run, limited
 from ..trusted.certificate import read_statement
@@ -85,7 +86,7 @@ def _stored(family: "Family", run: Run) -> dict[str, str] | Result:
         statement = files.load(run.certificate).statement
     except Rejected:
         return verdicts.replay(run.certificate, run)
-    return forecast.parameters_in(family.statement, statement) or Result(
+    return forecasting.parameters_in(family.statement, statement) or Result(
         "rejected",
         "",
         certificate=run.certificate,

@@ -15,13 +15,14 @@ from typing import Any
 from ..base import numbers
 from ..base.outcome import Candidate, GaveUp, Outcome, negations, out_of_time
 from ..base.result import Result
+from ..kinds import forecasting, implies
 from ..running import output
 from ..running.run import OutOfTime, Run
 from ..trusted.certificate import read_certificate, read_statement
 from ..trusted.limits import InputError, Rejected
 from ..trusted.statements.statement import Statement
 from ..trusted.theories.forecast.regret import Regret
-from . import forecast, verdicts
+from . import verdicts
 
 DOMAIN = ("vars", "ints", "let", "where", "where_defined")
 LESSER_SECONDS = 10
@@ -32,7 +33,7 @@ Answer = Callable[[Statement], Answering | None]
 
 
 def _gives(own: Statement, data: dict[str, Any]) -> bool:
-    return own.data == data or own.implies(read_statement(data))
+    return own.data == data or implies(own, read_statement(data))
 
 
 def decide(data: dict[str, Any], outcome: Outcome, run: Run, started: float) -> Result:
@@ -54,12 +55,12 @@ def decide(data: dict[str, Any], outcome: Outcome, run: Run, started: float) -> 
     def answer(own: Statement) -> Answering | None:
         if own.data == data:
             return lambda result: replace(result, statement=str(asked))
-        if own.implies(asked):
+        if implies(own, asked):
             return lambda result: verdicts.weakened(result, own, asked)
         if not (isinstance(asked, Regret) and asked.free.ends):
             return refuting(own, data)
-        found = forecast.parameters_in(asked, own)  # one rule refutes a bound for all of them
-        return refuting(own, forecast.member(asked, found), parameters=found) if found else None
+        found = forecasting.parameters_in(asked, own)  # one rule refutes a bound for all of them
+        return refuting(own, forecasting.member(asked, found), parameters=found) if found else None
 
     return _verdict(str(asked), data, answer, outcome, run, started)
 

@@ -7,20 +7,18 @@ from pathlib import Path
 
 from ..base import files
 from ..base.result import Result
+from ..kinds import implies, kind_of
 from ..running import child
 from ..running.run import OutOfTime, Run
 from ..trusted.certificate import Certificate
 from ..trusted.check import Theorem, check
 from ..trusted.limits import Rejected
-from ..trusted.statements.inequality import Inequality
 from ..trusted.statements.statement import Statement
-from ..trusted.theories.forecast.regret import Regret
-from . import omissions
-from .evidence import evidence
 
 
 def proved(theorem: Theorem, certificate: Certificate, path: Path | None, seconds: float) -> Result:
     """The one place that turns a theorem into the verdict "proved"."""
+    kind = kind_of(theorem.statement.data)
     return Result(
         "proved",
         str(theorem.statement),
@@ -29,9 +27,9 @@ def proved(theorem: Theorem, certificate: Certificate, path: Path | None, second
         assumptions=theorem.assumptions,
         certificate=path,
         digest=theorem.digest,
-        message=omissions.warning(theorem.statement),
+        message=kind.warning(theorem.statement),
         seconds={"search": 0.0, "check": seconds},
-        **vars(evidence(theorem.statement, certificate.hints.witnesses)),
+        **vars(kind.evidence(theorem.statement, certificate.hints.witnesses)),
     )
 
 
@@ -46,15 +44,7 @@ def establish(certificate: Certificate, run: Run, path: Path | None = None) -> R
 
 def weakened(result: Result, stored: Statement, asked: Statement) -> Result:
     """Without the bounds and the witness that are true of the stored statement's quantity alone."""
-    result = replace(result, statement=str(asked))
-    if isinstance(asked, Inequality):  # x + 1 < 2 is the claim x < 1, but its sides have other values
-        return replace(result, **vars(evidence(asked, [result.witness or {}])))
-    if isinstance(stored, Regret) and isinstance(asked, Regret) and not asked.instance:
-        if not asked.setting.includes(stored.setting):
-            return replace(result, lower=None, witness=None, details={"quantity": "regret"})
-        if not stored.setting.includes(asked.setting):
-            return replace(result, upper=None)
-    return result
+    return kind_of(asked.data).weakened(asked, stored, replace(result, statement=str(asked)))
 
 
 def judge(path: Path, verify: Callable[[Certificate], Result], asked: Statement | None = None) -> Result:
@@ -64,7 +54,7 @@ def judge(path: Path, verify: Callable[[Certificate], Result], asked: Statement 
         certificate = files.load(path)
         text = text or str(certificate.statement)
         child.report(statement=text)
-        if asked and not certificate.statement.implies(asked):
+        if asked and not implies(certificate.statement, asked):
             raise Rejected(
                 f"the certificate is for a statement that does not give this one: {certificate.statement}"
             )

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..base import files
+from ..kinds import implies
 from ..trusted.certificate import canonical
 from ..trusted.limits import InputError, Rejected
 from ..trusted.statements.statement import Statement
@@ -63,7 +64,7 @@ def guard(run: Run, outcomes: list[Statement], enclosing: dict[str, Any] | None 
     except Rejected:
         holds = "something that is not a certificate"
     else:
-        if any(old.data == new.data or (old.implies(new) and new.implies(old)) for new in outcomes):
+        if any(old.data == new.data or (implies(old, new) and implies(new, old)) for new in outcomes):
             return
         if enclosing and len(old.bounds) == 2 and _topic(old.data) == _topic(enclosing):
             return

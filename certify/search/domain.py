@@ -11,8 +11,7 @@ from .climb import Peak, summit
 from .forest import Forest
 from .job import Above, Job
 from .precise import Obstacle
-from .subject import Subject, Witness
-from .subjects import subject_of
+from .subject import Subject, Witness, subject_of
 
 
 def _parts(claim: str) -> list[str]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..base import numbers
 from ..base.outcome import Candidate, GaveUp, Outcome
+from ..kinds import kind_of
 from ..running.run import OutOfTime, Run
 from ..trusted.certificate import read_statement
 from ..trusted.core.region import Condition
@@ -20,8 +21,7 @@ from .domain import inhabitant
 from .forest import Forest
 from .job import GENERAL, Above, Job
 from .precise import Obstacle
-from .subject import Witness
-from .subjects import subject_of
+from .subject import Witness, subject_of
 
 RAISES = 300  # of the target, before the quantity is taken to be unbounded; a doubling counts for many
 
@@ -31,7 +31,7 @@ class _Enclosure(Job):
 
     def __init__(self, data: dict[str, Any], tolerance: Fraction, run: Run) -> None:
         self.topic = {key: value for key, value in data.items() if key != "bounds"}
-        subject = subject_of(self.topic | {"bounds": {"<=" if data["kind"] != "minimum" else ">=": "0"}})
+        subject = subject_of(self.topic | {"bounds": {">=" if kind_of(data).is_least else "<=": "0"}})
         super().__init__(subject, run, {"enclose": self.topic, "tolerance": str(tolerance)})
         self.tolerance, self.place = tolerance, numbers.magnitude(tolerance)
         self.witness: Witness = {}

@@ -6,10 +6,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
+from pkgutil import resolve_name
 from typing import Any
 
 from ..base import numbers
 from ..base.outcome import GaveUp
+from ..kinds import kind_of
 from ..trusted.certificate import canonical, read_hints, read_statement
 from ..trusted.core import graph, point
 from ..trusted.core.graph import Node
@@ -40,9 +42,10 @@ class Subject(ABC):
 
     infinite = math.inf  # a witness this high shows that there is no bound to look for
 
-    def __init__(self, data: dict[str, Any]) -> None:
+    def __init__(self, data: dict[str, Any], whole_box: bool = False) -> None:
+        self.whole_box = whole_box  # whether to do without the lemmas that reduce the box
         self.data, self.statement = data, read_statement(data)
-        self.sign = -1 if data["kind"] == "minimum" else 1
+        self.sign = -1 if kind_of(data).is_least else 1
 
     @cached_property
     @abstractmethod
@@ -146,3 +149,8 @@ class Subject(ABC):
 def _values_at(peak: Peak) -> dict[str, Node]:
     place = {graph.coordinate(i): graph.lift(t) for i, t in enumerate(peak.point)}
     return {name: graph.substitute(node, place) for name, node in peak.terrain.values.items()}
+
+
+def subject_of(data: dict[str, Any], whole_box: bool = False) -> Subject:
+    subject: Subject = resolve_name(kind_of(data).subject)(data, whole_box)
+    return subject

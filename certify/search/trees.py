@@ -16,8 +16,7 @@ from .enclosure import enclose_by_trees
 from .forest import Forest
 from .job import GENERAL, Above, Job
 from .precise import Obstacle
-from .subject import Subject, Witness, witnessed
-from .subjects import subject_of
+from .subject import Subject, Witness, subject_of, witnessed
 
 Otherwise = Callable[[], Outcome] | None  # another search, for when the trees meet an obstacle
 

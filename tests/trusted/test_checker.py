@@ -13,6 +13,7 @@ from forging import ARB, accepted, both, extremum, grown, inequality, instance, 
 from tampering import draft
 
 from certify.judge import shards
+from certify.kinds import implies
 from certify.trusted import check
 from certify.trusted.certificate import read_certificate, read_statement
 from certify.trusted.core import graph
@@ -450,8 +451,8 @@ IMPLICATIONS = [
 @pytest.mark.parametrize("index", range(len(IMPLICATIONS)))
 def test_a_certificate_answers_only_for_weaker_statements(index):
     own, weaker, *others = map(read_statement, IMPLICATIONS[index])
-    assert own.implies(weaker)
-    assert [str(other) for other in others if own.implies(other)] == []
+    assert implies(own, weaker)
+    assert [str(other) for other in others if implies(own, other)] == []
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import pytest
 
+from certify.kinds import implies
 from certify.trusted.certificate import read_statement
 from certify.trusted.limits import InputError, Rejected
 from certify.trusted.statements.statement import Hints
@@ -81,13 +82,13 @@ def test_a_claim_carries_over_only_to_the_same_domain():
     for holds in (True, False):
         for own in changes:
             for other in changes:
-                assert claim(**own, holds=holds).implies(claim(**other, holds=holds)) == (own is other)
+                assert implies(claim(**own, holds=holds), claim(**other, holds=holds)) == (own is other)
 
 
 def test_an_extremum_refutes_no_claim():
     maximum = {"kind": "maximum", "formula": "x", "bounds": {"<=": "1"}, "vars": CLAIM["vars"]}
-    assert read_statement(maximum).implies(claim()) and not read_statement(maximum).implies(
-        claim(holds=False)
+    assert implies(read_statement(maximum), claim()) and not implies(
+        read_statement(maximum), claim(holds=False)
     )
 
 

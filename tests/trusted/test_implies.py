@@ -4,6 +4,7 @@ from itertools import product
 
 import pytest
 
+from certify import kinds
 from certify.trusted.certificate import read_statement
 
 SETTING = {"states": "unknown", "signals": "independent", "knows": "reports"}
@@ -23,7 +24,7 @@ TABULATED = UPPER | {"rule": TABLE, "let": {}}
 
 
 def implies(own, other):
-    return read_statement(own).implies(read_statement(other))
+    return kinds.implies(read_statement(own), read_statement(other))
 
 
 @pytest.mark.parametrize(

@@ -47,8 +47,7 @@ class RegretSubject(Subject):
     statement: Regret
 
     def __init__(self, data: dict[str, Any], whole_box: bool = False) -> None:
-        super().__init__(data)
-        self.whole_box = whole_box
+        super().__init__(data, whole_box)
         if isinstance(self.statement.loss, losses.LogLoss):
             self.infinite = HUGE
 

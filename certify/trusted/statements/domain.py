@@ -16,9 +16,7 @@ from ..language.scope import Scope, Span
 from ..language.syntax import identifier
 from ..limits import InputError, Rejected, quote
 from .statement import (
-    Bound,
     Hints,
-    Number,
     Obligations,
     Ranges,
     Statement,
@@ -164,38 +162,3 @@ class OnDomain(Statement):
     def require_plain(self, hints: Hints) -> None:
         if not self.plain:
             raise Rejected(f"the statement needs a derivation, not the encoding {quote(hints.encoding)}")
-
-    def same_domain(self, other: "OnDomain") -> bool:
-        if self.where_defined != other.where_defined:
-            return False
-        if not (self.plain and other.plain):
-            same_variables = (self.spans.keys(), self.integers) == (other.spans.keys(), other.integers)
-            return same_variables and {*logic.conjuncts(self.inside)} == {*logic.conjuncts(other.inside)}
-        same_box = self.ranges.includes(other.ranges) and other.ranges.includes(self.ranges)
-        same_sides = not self.where_defined or _varying(self.sides) == _varying(other.sides)
-        return same_box and same_sides and set(self.constraints) == set(other.constraints)
-
-    def covers(self, other: "OnDomain") -> bool:
-        """Whether these goals give the other's: on the same domain, or on a part of a plain box."""
-        boxes = self.plain and other.plain and not self.restricted and not other.restricted
-        inside = (boxes and self.ranges.includes(other.ranges)) or self.same_domain(other)
-        return (
-            inside
-            and bool(other.goals)
-            and all(
-                any(_as_bound(own)[0] == terms and _as_bound(own)[1].implies(bound) for own in self.goals)
-                for terms, bound in map(_as_bound, other.goals)
-            )
-        )
-
-
-def _varying(sides: Sequence[Node]) -> set[Node]:
-    return {side for side in sides if not side.fixed}
-
-
-def _as_bound(goal: Condition) -> tuple[dict[Node, object], Bound]:
-    """The goal as: a sum of terms that vary < a constant."""
-    constant, weights = graph.terms(goal.node)
-    fixed = graph.linear([(-1, constant), *((-k, term) for term, k in weights.items() if term.fixed)])
-    varying: dict[Node, object] = {term: k for term, k in weights.items() if not term.fixed}
-    return varying, Bound("<" if goal.strict else "<=", Number(substitute(fixed, {}), ""))

@@ -14,7 +14,6 @@ from .statement import (
     Bound,
     Hints,
     Obligations,
-    Statement,
     as_read,
     between,
     definitions,
@@ -60,11 +59,6 @@ class Inequality(OnDomain):
         failure = next(filter(point.holds, failures), failures[0])
         facts.append((failure, "the claim is not shown to fail at the witness"))
         return Obligations(facts, [], list(self.scope.lemmas))
-
-    def implies(self, other: Statement) -> bool:
-        if not isinstance(other, Inequality) or self.holds != other.holds:
-            return False
-        return (self.truth == other.truth and self.same_domain(other)) or self.covers(other)
 
 
 class Extremum(OnDomain):
@@ -114,13 +108,3 @@ class Extremum(OnDomain):
                 (bound.condition(substitute(self.formula, values)), "the witness falls short"),
             ]
         return todo
-
-    def implies(self, other: Statement) -> bool:
-        if isinstance(other, Inequality):
-            return other.holds and self.covers(other)
-        return (
-            isinstance(other, Extremum)
-            and (self.data["kind"], self.formula) == (other.data["kind"], other.formula)
-            and self.same_domain(other)
-            and all(map(self.tighter, other.bounds))
-        )

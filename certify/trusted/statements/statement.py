@@ -69,12 +69,6 @@ class Bound(NamedTuple):
         excess = quantity - self.value.node
         return Condition(excess if self.upper else -excess, "=" not in self.relation)
 
-    def implies(self, other: "Bound") -> bool:
-        gap, strict = other.condition(self.value.node)
-        if self.value.node is other.value.node:
-            gap = graph.lift(0)
-        return self.upper == other.upper and point.holds(Condition(gap, strict and "=" in self.relation))
-
 
 def read_bounds(value: object, scope: Scope | None = None) -> list[Bound]:
     fields = shape.texts(shape.record(value, "bounds", "", "> >= < <="), "bounds")
@@ -121,13 +115,6 @@ class Ranges:
     def __str__(self) -> str:
         return ", ".join(f"{name} in [{lo.text}, {hi.text}]" for name, (lo, hi) in self.ends.items())
 
-    def includes(self, other: "Ranges") -> bool:
-        return self.ends.keys() == other.ends.keys() and all(
-            point.at_most(lo.node, other.ends[name][0].node)
-            and point.at_most(other.ends[name][1].node, hi.node)
-            for name, (lo, hi) in self.ends.items()
-        )
-
 
 def read_witness(witness: dict[str, str], names: str) -> dict[str, Node]:
     return {name: number(text).node for name, text in shape.record(witness, "a witness", names).items()}
@@ -157,10 +144,3 @@ class Statement(ABC):
 
     @abstractmethod
     def obligations(self, hints: Hints) -> Obligations: ...
-
-    @abstractmethod
-    def implies(self, other: "Statement") -> bool:
-        """True only if the other statement is this one, or plainly weaker."""
-
-    def tighter(self, bound: Bound) -> bool:
-        return any(own.implies(bound) for own in self.bounds)

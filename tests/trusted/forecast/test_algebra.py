@@ -3,12 +3,12 @@
 from fractions import Fraction as F
 
 import pytest
-from certify.trusted.theories.forecast.bounded import REPORTS
 
 from certify.trusted.core import graph
 from certify.trusted.language.scope import Scope
 from certify.trusted.limits import NotShown
 from certify.trusted.theories.forecast.algebra import CUBE, RING, Algebra, number
+from certify.trusted.theories.forecast.bounded import REPORTS
 
 
 def read(text):

@@ -65,12 +65,3 @@ class Minimax(Statement):
             gap = graph.lift(-sign)
         fact = (Condition(gap, strict), "the mixture's regret is too small")
         return Obligations([fact], lemmas=[self.loss.lemma, mixture.LEMMA])
-
-    def implies(self, other: Statement) -> bool:
-        return (
-            isinstance(other, Minimax)
-            and self.loss is other.loss
-            and other.setting.includes(self.setting)
-            and self.setting.knows_as_much_as(other.setting)
-            and self.tighter(other.bounds[0])
-        )

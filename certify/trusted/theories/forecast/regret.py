@@ -3,14 +3,12 @@
 from functools import reduce
 
 from ... import limits
-from ...core import graph, point
+from ...core import graph
 from ...core.region import Region
 from ...limits import Rejected
 from ...statements.statement import (
     Hints,
     Obligations,
-    Statement,
-    number,
     one_witness,
 )
 from . import faces
@@ -90,17 +88,3 @@ class Regret(BoundedRule):
             else:
                 raise Rejected("a bound for all parameters needs the encoding cover/1, and witnesses")
         return todo
-
-    def implies(self, other: Statement) -> bool:
-        if not (isinstance(other, Regret) and self.rule == other.rule and self.free.includes(other.free)):
-            return False
-        if self.loss is not other.loss:
-            return False
-        if self.instance is not None or other.instance is not None:
-            own, asked = ({k: number(v).node for k, v in (s.instance or {}).items()} for s in (self, other))
-            if own != asked or self.instance is None or other.instance is None:
-                return False
-            in_class = all(point.holds(fact) for fact, _ in other.at(other.instance)[1])
-            return in_class and all(map(self.tighter, other.bounds))
-        classes = {True: self.setting.includes(other.setting), False: other.setting.includes(self.setting)}
-        return all(classes[bound.upper] and self.tighter(bound) for bound in other.bounds)

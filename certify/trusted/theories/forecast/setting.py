@@ -32,11 +32,3 @@ class Setting:
 
     def __str__(self) -> str:
         return f"{STATES[self.states]}, {SIGNALS[self.signals]}, and an aggregator told {KNOWS[self.knows]}"
-
-    def includes(self, other: "Setting") -> bool:
-        """Whether every instance of the other class is one of this class."""
-        return self.states in ("unknown", other.states) and self.signals in ("general", other.signals)
-
-    def knows_as_much_as(self, other: "Setting") -> bool:
-        """Each entry of `KNOWS` determines those before it."""
-        return list(KNOWS).index(self.knows) >= list(KNOWS).index(other.knows)

@@ -10,7 +10,6 @@ from ..trusted.core import graph, logic, point
 from ..trusted.core.forms import TOTAL, VOID
 from ..trusted.core.graph import Node
 from ..trusted.statements.inequality import OnDomain
-from ..trusted.statements.statement import Statement
 
 SAMPLES = 200
 GLANCE = 30  # samples, after which it stops if all are defined
@@ -39,9 +38,9 @@ def _sample(statement: OnDomain, number: int) -> dict[Node, Node] | None:
     return values if len(values) == len(statement.spans) else None
 
 
-def warning(statement: Statement) -> str:
+def warning(statement: OnDomain) -> str:
     """Empty, unless the formulas are found to be undefined on a whole box that the constraints allow."""
-    if not (isinstance(statement, OnDomain) and statement.where_defined):
+    if not statement.where_defined:
         return ""
     if not (statement.goals or statement.data.get("holds")):  # a witness alone leaves nothing out
         return ""
