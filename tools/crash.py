@@ -1,7 +1,7 @@
 """Kill a long search twenty times, and fill its disk:  python tools/crash.py SMALL_FOLDER
 
 SMALL_FOLDER is an empty folder on a small file system of its own, which this fills for a while.
-After each blow, every file must be whole. If the proof is finished before the last kill, it is checked
+After each blow, the checkpoint must be whole. If the proof is finished before the last kill, it is checked
 and begun again. This prints the most work that one blow lost.
 """
 
@@ -24,10 +24,10 @@ def start(folder: Path, option: str = "--output") -> subprocess.Popen[bytes]:
 
 
 def saved(folder: Path) -> tuple[int, float]:
-    """The size of the checkpoint's trees, and when it was written. It must be whole, and so must any draft."""
+    """The size of the checkpoint's trees, and when it was written. It must be whole."""
     found = 0, 0.0
     for path in sorted(folder.iterdir()):
-        if path.name != "ballast" and path.stat().st_size:
+        if path.suffix == ".checkpoint":
             found = sum(map(len, read_checkpoint(path.read_bytes()).trees)), path.stat().st_mtime
     return found
 

@@ -3,13 +3,15 @@
 import base64
 import json
 import logging
+import math
 import os
+import re
 import stat
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 from ..trusted import limits
 from ..trusted.certificate import FORMAT, VERSION, Certificate, read_certificate, read_statement
@@ -17,6 +19,10 @@ from ..trusted.limits import InputError, Rejected, quote
 
 FIRST_KEYS = {"encoding", "symmetries", "witnesses", "mixture", "trees"}  # of a proof in version 1
 FIRST_ENCODINGS = {"none", "box/1", "extreme-states/1", "whole-box/1", "blackwell/1", "constant/1", "cover/1"}
+LOCK_SECONDS = 60
+UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+CODE_PAGES = ["cp1252", "latin_1"]
+_ASCII = re.compile(r"[\t-~]+")
 
 
 def name(path: os.PathLike[str] | str) -> str:
@@ -34,6 +40,20 @@ def read_bytes(path: Path) -> bytes:
             )
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {name(path)}: {getattr(error, 'strerror', error)}") from None
+
+
+def decode(raw: bytes, code_pages: bool = False) -> str:
+    """The text of a user's file. Which Windows code page it has cannot be told, so `code_pages` is only for files
+    whose meaning lies in the characters that all of them share."""
+    from charset_normalizer import from_bytes
+
+    allowed = [*UNICODE, *CODE_PAGES] if code_pages else UNICODE
+    readings = from_bytes(raw, cp_isolation=allowed, threshold=math.inf, preemptive_behaviour=False)
+    # The library ranks the readings as prose, and would take a short formula for Chinese. Ours are mostly ASCII.
+    text = min(map(str, readings), key=lambda text: len(_ASCII.sub("", text)), default=None)
+    if text is None or (text and not _ASCII.search(text)):
+        raise InputError("this is not text in a known encoding: save the file as UTF-8")
+    return text
 
 
 def load(path: Path) -> Certificate:
@@ -120,37 +140,38 @@ def ensure_writable(path: Path) -> None:
         raise InputError(f"cannot write {name(path)}: {getattr(error, 'strerror', error)}") from None
 
 
-def _fill(file: BinaryIO, data: bytes) -> None:
-    file.write(data)
-    file.flush()
-    os.fsync(file.fileno())
-
-
-def _write_unnamed(draft: Path, data: bytes) -> bool:
-    """Where the system can, a draft gets its name only once it is whole, so a kill leaves no fragment."""
-    try:
-        with open(os.open(draft.parent, os.O_TMPFILE | os.O_WRONLY, 0o666), "wb") as file:
-            _fill(file, data)
-            os.link(f"/proc/self/fd/{file.fileno()}", draft, src_dir_fd=file.fileno())
-    except (AttributeError, OSError):
-        return False
-    return True
-
-
 def write(path: Path, data: bytes) -> None:
     """A reader sees the old file or the new one, whatever happens meanwhile."""
     ensure_writable(path)
     draft = _draft(target := path.resolve())
     try:
-        if not _write_unnamed(draft, data):
-            with draft.open("wb") as file:
-                _fill(file, data)
+        with draft.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
         draft.replace(target)
     except OSError as error:
         raise InputError(f"cannot write {name(path)}: {error.strerror}") from None
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+@contextmanager
+def lock(path: Path) -> Iterator[None]:
+    """Keep other runs from this file for a moment. The lock is a file beside it, which is there only meanwhile."""
+    from filelock import SoftFileLock
+
+    target = path.resolve()
+    guard = SoftFileLock(target.with_name(f".{shortened(target.name, 100)}.lock"), timeout=LOCK_SECONDS)
+    try:
+        guard.acquire()
+    except OSError as error:
+        raise InputError(f"cannot write {name(path)}: {error.strerror or error}") from None
+    try:
+        yield
+    finally:
+        guard.release()
 
 
 def ensure_folder(path: Path) -> None:

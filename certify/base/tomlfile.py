@@ -12,7 +12,6 @@ A number written without quotes is read as its text, so `0.0250` is "0.0250" and
 
 from __future__ import annotations
 
-import codecs
 import os
 import re
 import tomllib
@@ -25,6 +24,7 @@ from typing import Any, NamedTuple, NoReturn, TypeVar, overload
 
 from ..trusted import limits
 from ..trusted.limits import InputError, quote
+from . import files
 
 FILE_BYTES = 2**20
 NESTING = 32  # of brackets, and of the parts of a dotted key
@@ -40,12 +40,6 @@ _KINDS: dict[type, str] = {
     list: "a list in [brackets]",
     dict: "a table",
 }
-_MARKS = [  # UTF-32's first, since one of them begins like UTF-16's
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
 # A string that is never closed still matches, which keeps the scan linear.
 _TOKEN = re.compile(
     r'''"""(?:\\.?|[^\\])*?(?:"{3,5}|\Z)|"(?:\\.?|[^"\\\n])*+"?'''
@@ -198,7 +192,11 @@ def read_toml(path: str | os.PathLike[str], version: int = 1) -> Table:
         raise _Located(name, None, f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
     if len(content) > FILE_BYTES:
         raise _Located(name, None, f"the file is over the limit of {FILE_BYTES:,} bytes")
-    return parse_toml(_decode(content, name), name, version)
+    try:
+        text = files.decode(content)
+    except InputError as error:
+        raise _Located(name, None, str(error)) from None
+    return parse_toml(text, name, version)
 
 
 def parse_toml(text: str, name: str = "<text>", version: int = 1) -> Table:
@@ -246,16 +244,6 @@ def _label(place: Place) -> str:
 def _suggest(word: str, known: Iterable[str]) -> str:
     near = get_close_matches(unicodedata.normalize("NFKC", word[:99]).lower(), known, 1)
     return f"; did you mean {quote(near[0])}?" if near else ""
-
-
-def _decode(content: bytes, name: str) -> str:
-    unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(content[:2].find(0), "utf-8")
-    encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), unmarked)
-    try:
-        return content.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = content[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise _Located(name, line, f"this is not {encoding.upper()} text: save the file as UTF-8") from None
 
 
 def _tokens(text: str, name: str) -> list[_Token]:

@@ -52,27 +52,25 @@ def _discard_damaged(folder: str) -> None:
             path.unlink(missing_ok=True)
 
 
+def _announce(folder: Path | None) -> None:
+    once = "this happens once" if folder else "set CERTIFY_CACHE to a writable folder to do this only once"
+    hindrance = "code was being compiled, which one run without a limit does for all later ones"
+    logging.getLogger("certify").warning(
+        "compiling the binary64 bounds; %s", once, extra={"hindrance": hindrance}
+    )
+
+
 def entry_point(function: Callable[..., None], signature: object) -> Callable[..., None]:
     """Load the function from the cache, or compile it now."""
     dispatcher = numba.njit(**_OPTIONS)(function)
     folder, previous = _cache_folder(), numba.config.CACHE_DIR
-    compile_now = dispatcher._compiler.compile
-
-    def announce(*arguments: object) -> object:
-        once = (
-            "this happens once" if folder else "set CERTIFY_CACHE to a writable folder to do this only once"
-        )
-        logging.getLogger("certify").warning("compiling the binary64 bounds; %s", once)
-        return compile_now(*arguments)
-
-    dispatcher._compiler.compile = announce
     try:
         if folder:
             numba.config.CACHE_DIR = str(folder)
             dispatcher.enable_caching()
             _discard_damaged(dispatcher.stats.cache_path)
-            # Numba would first import all that a compilation needs, which takes longer than a small proof.
-            dispatcher._cache.load_overload = dispatcher._cache._load_overload
+        if not folder or len(_seals(dispatcher.stats.cache_path)) < 2:  # an index, and the code
+            _announce(folder)
         dispatcher.compile(signature)
         if folder and dispatcher.stats.cache_misses:
             for path, seal in _seals(dispatcher.stats.cache_path).items():

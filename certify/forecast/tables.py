@@ -1,6 +1,5 @@
 """Reading a tabulated rule from a file as spreadsheets and scripts save them (docs/tables.md)."""
 
-import codecs
 import csv
 import io
 import logging
@@ -36,13 +35,6 @@ _NUMBER = re.compile(
     r"|(?P<fraction>\d{1,99}/0*[1-9]\d{0,98})",
     re.ASCII,
 )
-_MARKS = {  # UTF-32's first, since one of them begins like UTF-16's
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
 _LAYOUTS = (
     "give the reports in the first row and column, around an empty corner, or use the columns x1, x2, value"
 )
@@ -75,19 +67,15 @@ class _Cell(NamedTuple):
 Row = list[_Cell]
 
 
-def _decode(raw: bytes) -> str:
+def _text(raw: bytes) -> str:
     if len(raw) > limits.FILE_BYTES:
         raise _Fault(f"the file is over the limit of {limits.FILE_BYTES:,} bytes")
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise _Fault("this is a workbook or an archive: save the sheet as CSV")
-    unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(raw[:2].find(0), "utf-8")
-    encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), unmarked)
     try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise _Fault(f"this is not {encoding.upper()} text: save the file as UTF-8") from None
-        text = raw.decode("cp1252", "replace")  # any code page will do, as all agree on digits
+        text = files.decode(raw, code_pages=True)
+    except InputError as error:
+        raise _Fault(str(error)) from None
     text = re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a\x00")
     if "\x00" in text:
         raise _Fault("this is not text: save the sheet as CSV", text.count("\n", 0, text.index("\x00")) + 1)
@@ -423,7 +411,7 @@ def _reach(reports: Sequence[Fraction], name: str) -> tuple[dict[Fraction, int],
 
 @lru_cache(maxsize=2)
 def _parsed(raw: bytes) -> tuple[dict[str, Any], str, list[str]]:
-    grid = _grid(*_rows(_decode(raw)))
+    grid = _grid(*_rows(_text(raw)))
     (down, notes), (across, more) = _reach(grid.x1, "x1"), _reach(grid.x2, "x2")
     table = {
         "x1": [numbers.literal(x) for x in down],

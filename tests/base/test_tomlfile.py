@@ -40,6 +40,21 @@ def test_encodings_and_line_ends(tmp_path: Path, encoding: str, end: str) -> Non
     assert (file.data, file.lines) == (plain.data, plain.lines)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("formula", ["x<½1°", "x²", "𝑒−π≤√2", "x"])
+def test_a_short_formula_is_not_taken_for_another_script(tmp_path: Path, encoding: str, formula: str) -> None:
+    for padding in ("", " "):
+        (tmp_path / "a.toml").write_bytes(f'a="{formula}"{padding}'.encode(encoding))
+        assert read_toml(tmp_path / "a.toml").text("a") == formula
+
+
+def test_a_code_page_is_not_guessed_where_it_could_change_a_formula(tmp_path: Path) -> None:
+    for padding in ("", " "):
+        (tmp_path / "a.toml").write_bytes(f'a = "xł"{padding}'.encode("cp1250"))  # x³ in cp1252
+        with pytest.raises(InputError, match="save the file as UTF-8"):
+            read_toml(tmp_path / "a.toml")
+
+
 def test_bare_numbers_are_their_text() -> None:
     first, second = parse_toml(SAMPLE).tables("claim")
     assert first.text("printed") == "0.02500"
@@ -129,7 +144,7 @@ def test_syntax_faults_get_advice_quickly(text: str, cause: str) -> None:
 def test_unreadable_files(tmp_path: Path) -> None:
     (tmp_path / "big").write_bytes(b"#" * (FILE_BYTES + 1))
     (tmp_path / "old").write_bytes("\na = 'é'".encode("cp1252"))
-    causes = {"big": "over the limit", "old": "line 2: .*save the file as UTF-8"}
+    causes = {"big": "over the limit", "old": "save the file as UTF-8"}
     for name, cause in (causes | dict.fromkeys(("absent", ".", "\0"), "cannot be read")).items():
         with pytest.raises(InputError, match=cause):
             read_toml(tmp_path / name)

@@ -1,19 +1,13 @@
 """SMT-LIB text as nested lists, each with its line."""
 
-import codecs
 import re
 from typing import NamedTuple
 
+from ...base import files
 from ...trusted.limits import InputError
 
 FILE_BYTES = 4 * 2**20
 _TOKEN = re.compile(r"""\s+|;[^\n]*|[()]|\|[^|]*\|?|"(?:[^"]|"")*+"?|[^\s()|";]+""")
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
 
 
 class Fault(InputError):
@@ -37,13 +31,7 @@ class Expression(NamedTuple):
 def decode(raw: bytes) -> str:
     if len(raw) > FILE_BYTES:
         raise InputError(f"the file is over the limit of {FILE_BYTES:,} bytes")
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError:
-        text = raw.decode(
-            "latin-1"
-        )  # such bytes can stand in comments and names, which only need telling apart
+    text = files.decode(raw, code_pages=True)  # they matter only in comments, and in names to be told apart
     if "\0" in text:
         raise InputError("this is not text: save the file as UTF-8")
     return re.sub(r"\r\n?", "\n", text).rstrip("\x1a")
