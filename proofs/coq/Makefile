@@ -1,5 +1,5 @@
 # `make` has Coq prove the statements of Statements.v, and compares their axioms with assumptions.txt.
-# It needs python3, and Coq with the Interval library. On Debian: apt-get install coq libcoq-interval
+# It needs python3, and Coq or Rocq with the Interval library. On Debian: apt-get install coq libcoq-interval
 
 MAKEFLAGS += --jobs=2
 PACKAGE = ../../certify/formats/coq
@@ -10,6 +10,11 @@ LIBRARY = $(patsubst $(PACKAGE)/library/%,.build/Certify/%,$(wildcard $(PACKAGE)
 HINTS = Hints10.v Hints11.v Hints21.v
 SOURCES = $(LIBRARY) $(sort $(HINTS) $(wildcard *.v))
 
+# Rocq, as Coq is called from version 9, has one program for both jobs.
+ROCQ := $(shell command -v rocq)
+COMPILE = $(if $(ROCQ),rocq compile,coqc)
+DEPEND = $(if $(ROCQ),rocq dep,coqdep)
+
 .PHONY: all clean
 .DELETE_ON_ERROR:
 
@@ -18,13 +23,14 @@ all: Replay10.vo .build/assumptions.txt
 	diff assumptions.txt .build/assumptions.txt
 	@echo "Coq accepts the statements of Statements.v, from the axioms of assumptions.txt."
 
-# A name begins its line, and the rest of a long type is indented.
+# A name begins its line, and the rest of a long type is indented. Rocq has moved the axioms of Uint63 to Uint63Axioms.
 .build/assumptions.txt: Assumptions.v Theorems.vo
-	coqc $(FLAGS) $(PATHS) $< > .build/assumptions.log
-	grep -v -e '^ ' -e '^Axioms:' .build/assumptions.log | cut -d ' ' -f 1 | LC_ALL=C sort > $@
+	$(COMPILE) $(FLAGS) $(PATHS) $< > .build/assumptions.log
+	grep -v -e '^ ' -e '^Axioms:' .build/assumptions.log | cut -d ' ' -f 1 | \
+		sed 's/^Uint63Axioms\./Uint63./' | LC_ALL=C sort > $@
 
 %.vo: %.v
-	coqc $(FLAGS) $(PATHS) $<
+	$(COMPILE) $(FLAGS) $(PATHS) $<
 
 $(LIBRARY): .build/Certify/%: $(PACKAGE)/library/%
 	@mkdir -p $(@D) && cp $< $@
@@ -33,8 +39,8 @@ $(HINTS): Hints%.v: hints.py headline.cert.json $(PACKAGE)/packing.py
 	python3 hints.py $* > $@
 
 .build/depend.mk: $(SOURCES)
-	@command -v coqdep > /dev/null || { echo "Coq is not installed: see the top of the Makefile." >&2; exit 1; }
-	@coqdep $(PATHS) $(SOURCES) > $@
+	@command -v $(firstword $(DEPEND)) > /dev/null || { echo "Coq is not installed: see the top of the Makefile." >&2; exit 1; }
+	@$(DEPEND) $(PATHS) $(SOURCES) > $@
 
 clean:
 	rm -rf .build $(HINTS) *.vo *.vo[ks] *.glob .*.aux .*.cache

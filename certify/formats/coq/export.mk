@@ -1,8 +1,13 @@
 # `make` has Coq check the theorem in Claim.v. `make assumptions` lists the axioms that it rests on.
-# It needs Coq with the Interval library. On Debian: apt-get install coq libcoq-interval
+# It needs Coq or Rocq with the Interval library. On Debian: apt-get install coq libcoq-interval
 
 FLAGS = -q -w -ambiguous-paths,-inexact-float,-abstract-large-number -Q Certify Certify
 SOURCES = $(wildcard Certify/*.v) Hints.v Claim.v
+
+# Rocq, as Coq is called from version 9, has one program for both jobs.
+ROCQ := $(shell command -v rocq)
+COMPILE = $(if $(ROCQ),rocq compile,coqc)
+DEPEND = $(if $(ROCQ),rocq dep,coqdep)
 
 .PHONY: all assumptions clean
 .DELETE_ON_ERROR:
@@ -12,14 +17,14 @@ all: Claim.vo
 
 assumptions: Claim.vo
 	@echo "Require Claim. Print Assumptions Claim.claim." > Assumptions.v
-	@coqc $(FLAGS) Assumptions.v
+	@$(COMPILE) $(FLAGS) Assumptions.v
 
 %.vo: %.v
-	coqc $(FLAGS) $<
+	$(COMPILE) $(FLAGS) $<
 
 .depend: $(SOURCES)
-	@command -v coqdep > /dev/null || { echo "Coq is not installed: see the top of the Makefile." >&2; exit 1; }
-	@coqdep -Q Certify Certify $(SOURCES) > $@
+	@command -v $(firstword $(DEPEND)) > /dev/null || { echo "Coq is not installed: see the top of the Makefile." >&2; exit 1; }
+	@$(DEPEND) -Q Certify Certify $(SOURCES) > $@
 
 clean:
 	rm -f .depend Assumptions.v $(foreach d,. Certify,$(d)/*.vo $(d)/*.vo[ks] $(d)/*.glob $(d)/.*.aux $(d)/.*.cache)
