@@ -13,9 +13,8 @@ from typing import Any, Unpack
 from . import jobs
 from .base import files
 from .base.numbers import Number
-from .base.outcome import negation
+from .base.outcome import LEAVE_OUT, negation
 from .base.result import Result
-from .formats import smtlib
 from .formats.notation import Notation, plain
 from .formats.ranges import Range, read_ranges
 from .formats.ranges import definitions as definitions
@@ -27,6 +26,9 @@ Variables = Mapping[str, tuple[Number, Number]]
 Ranges = Mapping[str, Range]
 File = str | os.PathLike[str]
 ANSWERS = {"proved": "unsat", "refuted": "sat"}
+UNSPECIFIED = (
+    "; SMT-LIB leaves such a value open, so assert that the case does not arise, as in (distinct x 0)"
+)
 
 
 def domain(
@@ -122,12 +124,16 @@ def value(
 @limited
 def solve(path: File, **options: Unpack[Options]) -> Result:
     """Decide an SMT-LIB file. The claim is that its assertions never hold together, so "refuted" means `sat`."""
+    from .formats import smtlib
+
     data, variables = smtlib.read_smtlib(Path(path))
     stored = options.get("certificate")
     if stored is not None and jobs.is_refutation(Path(stored)):
         result = door.as_refutation(jobs.decide(negation(data), "", options), data)
     else:
         result = jobs.decide(data, f"solve {Path(path).stem}", options)
+    if result.reason == "undefined":
+        result = replace(result, message=result.message.removesuffix(LEAVE_OUT) + UNSPECIFIED)
     details: dict[str, Any] = {"answer": ANSWERS.get(result.verdict, "unknown")}
     if result.verdict == "refuted" and result.witness is not None:
         details["model"] = smtlib.model(variables, result.witness)

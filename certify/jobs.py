@@ -4,6 +4,7 @@ import time
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -33,9 +34,8 @@ def decide(data: dict[str, Any], words: str, options: Options, whole_box: bool =
     run, statement = Run.of(options), read_statement(data)
     child.report(statement=str(statement))
     if not run.certificate:
-        return searched(
-            data, output.named(run, f"{words} whole box" if whole_box else words, data), whole_box
-        )
+        run = output.named(run, f"{words} whole box" if whole_box else words, data)
+        return _searched(statement, data, run, whole_box)
     result = verdicts.replay(run.certificate, run, statement)
     if whole_box and "extreme-states" in result.assumptions:
         cause = (
@@ -45,9 +45,13 @@ def decide(data: dict[str, Any], words: str, options: Options, whole_box: bool =
     return result
 
 
-def searched(data: dict[str, Any], run: Run, whole_box: bool = False) -> Result:
+def searched(data: dict[str, Any], run: Run) -> Result:
     """Search for a proof or a refutation, and have it judged."""
-    started, statement = time.monotonic(), read_statement(data)
+    return _searched(read_statement(data), data, run, whole_box=False)
+
+
+def _searched(statement: Statement, data: dict[str, Any], run: Run, whole_box: bool) -> Result:
+    started = time.monotonic()
     if isinstance(statement, Regret) and statement.free.ends:
         from .search.forecast.cover import cover
 
@@ -55,8 +59,8 @@ def searched(data: dict[str, Any], run: Run, whole_box: bool = False) -> Result:
         return door.decide(data, cover(data, run), run, started)
     from .search.decide import decide
 
-    output.guard(run, [statement, *map(read_statement, negations(data))])
-    return door.decide(data, decide(data, run, whole_box), run, started)
+    output.guard(run, chain([statement], map(read_statement, negations(data))))
+    return door.decide(data, decide(data, run, whole_box, statement), run, started)
 
 
 def searched_apart(data: dict[str, Any], run: Run) -> Result:
@@ -92,7 +96,7 @@ def enclose(topic: dict[str, Any], tolerance: Number, words: str, options: Optio
     child.report(statement=door.request(topic, width))
     if run.certificate:
         return stored_enclosure(run.certificate, topic, width, run)
-    from .search.enclosure import enclose
+    from .search.decide import enclose
 
     output.guard(output.named(run, words, [topic, str(width)]), [], topic)
     return door.enclose(topic, width, enclose(topic, width, run), run, started)

@@ -178,6 +178,7 @@ class Planner:
         stem = path.name.removesuffix(".cert.json")
         names = (path.with_name(f"{stem}-{n}.cert.json") if n > 1 else path for n in count(1))
         run.output = next(name for name in names if not os.path.lexists(name))
+        run.own_name = False
         return run
 
 

@@ -8,6 +8,9 @@ from typing import Any
 from . import files
 from .result import Reason
 
+LEAVE_OUT = (
+    "; narrow the range, or add --where-defined"  # the advice after a point where a formula has no value
+)
 NEGATED = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
 

@@ -10,7 +10,6 @@ from typing import Any
 import click
 
 from ..base import numbers
-from ..forecast.rules import Rule
 from ..trusted.forecast import setting
 from ..trusted.limits import InputError, quote
 from . import display
@@ -91,6 +90,8 @@ def rule_options(function: Callback) -> Callback:
         lookup: str,
         **rest: Any,
     ) -> int:
+        from ..forecast.rules import Rule
+
         if rule is None and alpha is None:
             raise InputError("name a rule, with --alpha A or with --rule NAME-OR-FORMULA")
         short = [

@@ -4,7 +4,6 @@ from typing import Any
 import click
 
 from .. import api
-from ..formats import problems
 from ..plots import inequality
 from .display import report
 from .options import box_options, command, job_options, tolerance_option, watched
@@ -21,6 +20,8 @@ def _solve(
     as_json: bool,
 ) -> int:
     if text.lower().endswith(".toml"):
+        from ..formats import problems
+
         text, box, stated = problems.read_problem(Path(text), kind, box)
         tolerance = tolerance or stated
     extra = {"tolerance": tolerance} if tolerance else {}

@@ -115,6 +115,8 @@ def _verdict(
     searched = time.monotonic() - started
     if isinstance(outcome, Candidate):
         try:
+            if run.time_limit is not None:  # the check may have to be killed
+                outcome.keep()
             result = _checked(outcome, answer, run)
             return replace(result, seconds=result.seconds | {"search": searched})
         except Rejected as error:

@@ -19,6 +19,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any, NoReturn
 
 from flint import ctx
@@ -201,7 +202,7 @@ def serve(
         _link = link = _Link(reading, writing, seconds)
         _detach()
         settle_in(parent)
-        known = set(sys.modules)
+        known = len(sys.modules)
         try:
             if STOP:
                 signal.signal(STOP, link.stop)
@@ -213,7 +214,7 @@ def serve(
             if isinstance(error, Exception) and not isinstance(error, InputError):
                 error.add_note(f"In the job's process:\n{traceback.format_exc()}")
             outcome = "error", error
-        link.send("loaded", [name for name in list(sys.modules) if name not in known])
+        link.send("loaded", list(islice(reversed(sys.modules), max(0, len(sys.modules) - known))))
         link.send(*outcome)
     except BaseException:
         traceback.print_exc()

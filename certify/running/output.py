@@ -3,8 +3,8 @@
 import hashlib
 import os
 import re
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from ..base import files
 from ..trusted.certificate import canonical
 from ..trusted.limits import InputError, Rejected
 from ..trusted.statement import Statement
+from . import child
 from .run import Run
 
 
@@ -20,6 +21,7 @@ def named(run: Run, words: str, request: object) -> Run:
     if run.output is not None and os.path.isdir(run.output):
         slug = re.sub(r"[^A-Za-z0-9.]+", "-", words).strip("-.")[:70].rstrip("-.")
         run.output /= f"{slug}-{hashlib.sha256(canonical(request).encode()).hexdigest()[:6]}.cert.json"
+        run.own_name = True
     return run
 
 
@@ -34,20 +36,7 @@ def _content(path: Path) -> bytes:
         return b""
 
 
-@contextmanager
-def _alone_in(folder: Path) -> Iterator[None]:
-    """Keep other runs from storing a file there, where the system has locks."""
-    with ExitStack() as stack:
-        with suppress(ImportError, OSError):
-            import fcntl
-
-            handle = os.open(folder, os.O_RDONLY)
-            stack.callback(os.close, handle)
-            fcntl.flock(handle, fcntl.LOCK_EX)
-        yield
-
-
-def guard(run: Run, outcomes: list[Statement], enclosing: dict[str, Any] | None = None) -> None:
+def guard(run: Run, outcomes: Iterable[Statement], enclosing: dict[str, Any] | None = None) -> None:
     """Refuse, before any work, an output that holds anything but one of the job's possible outcomes.
 
     An enclosure of the same quantity may be replaced; `store` then says so if it differs.
@@ -75,7 +64,7 @@ def store(run: Run, statement: Statement, raw: bytes) -> str:
     """Write the certificate. Returns a note if it replaced one for another statement."""
     if run.output is None:
         return ""
-    with _alone_in(run.output.resolve().parent):
+    with child.while_("saving"), nullcontext() if run.own_name else files.lock(run.output):
         try:
             old = files.load(run.output).statement
         except (InputError, Rejected):

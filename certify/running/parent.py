@@ -176,7 +176,7 @@ class _Job:
                         progress(*content)
                     _write(self.process.stdin, child.GO_ON)
                 case "loaded":
-                    _loaded[:] = [name for name in reversed(content) if name.startswith(WORTH_KEEPING)]
+                    _loaded[:] = [name for name in content if name.startswith(WORTH_KEEPING)]
                 case "result" | "error" | "ended":
                     return kind, content
             if self.messages.empty() and (stopped := self._overdue() or self._overweight()):

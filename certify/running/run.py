@@ -54,6 +54,7 @@ class Run:
     scheduler: str | None = None
     progress: Progress | None = None
     found: bytes | None = None  # a digest of what the output held when the job began
+    own_name: bool = False  # the output is named after the request, so that no other request is stored there
     started: float = field(default_factory=time.monotonic, init=False)
 
     def __post_init__(self) -> None:

@@ -1,17 +1,18 @@
 """Branch and bound in Arb alone, one box at a time. It starts at once, and it is quick to meet trouble."""
 
 import struct
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from flint import arb, ctx
 
-from ..trusted import graph, tree
+from ..trusted import graph, limits, tree
 from ..trusted.forms import TOTAL, Enclosure
 from ..trusted.functions import is_function
 from ..trusted.interval import INF, ZERO
 from ..trusted.leaves.bound import Bounder
+from ..trusted.limits import InputError
 from ..trusted.region import Box, Region, halves
 
 QUICK_OPERATIONS = {
@@ -31,6 +32,7 @@ QUICK_OPERATIONS = {
 }
 QUICK_OPERATIONS |= {"restrict", "extend", "power"}
 COSTLY = 300  # what any other operation, such as an integral, counts for
+HOLE = 252  # in a checkpoint, a box that is still open; no certificate has this byte
 Point = tuple[Fraction, ...]  # in the unit box
 
 
@@ -56,6 +58,21 @@ def depth(side: int) -> int:
 
 def centre(box: Box) -> Point:
     return tuple(Fraction(2 * k + 1, 2 ** k.bit_length()) - 1 for k in box)
+
+
+def read_unfinished(region: Region, data: bytes) -> Iterator[tuple[int, Box, int]]:
+    """The place, the box and the size in bytes of each node of a tree that may have holes."""
+    sizes, pending, at = tree.leaf_sizes(region) | {tree.PLAIN: 1, HOLE: 1}, [region.root], 0
+    while pending and at < len(data) and len(pending) <= limits.TREE_DEPTH:
+        box, symbol = pending.pop(), data[at]
+        if 0 < symbol <= len(box):
+            pending += reversed(halves(box, symbol - 1))
+        elif symbol not in sizes:
+            break
+        yield at, box, sizes.get(symbol, 1)
+        at += sizes.get(symbol, 1)
+    if pending or at != len(data):
+        raise InputError("a tree is damaged")
 
 
 class Open(NamedTuple):
@@ -177,10 +194,23 @@ class Bisection:
                 return None
         return None if self.pending else self.written()
 
+    def resume(self, written: bytes) -> None:
+        """Go on from a tree with holes."""
+        holes = []
+        for at, box, size in read_unfinished(self.region, written):
+            if written[at] == HOLE:
+                holes.append(box)
+            else:
+                is_halved = 0 < written[at] <= len(box)
+                self.grown[box] = written[at] - 1 if is_halved else written[at : at + size]
+        self.pending = []
+        self._place([self.assess(box) for box in holes])
+
     def written(self) -> bytes:
+        """With a hole for each box that is still open."""
         pieces, stack = [], [self.root]
         while stack:
-            entry = self.grown[box := stack.pop()]
+            entry = self.grown.get(box := stack.pop(), bytes([HOLE]))
             if isinstance(entry, bytes):
                 pieces.append(entry)
             else:

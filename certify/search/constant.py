@@ -12,7 +12,7 @@ from ..trusted import graph, point, tree
 from ..trusted.forms import TOTAL, VOID, Enclosure
 from ..trusted.graph import OPERATORS, Node
 from ..trusted.interval import ZERO, exact
-from ..trusted.kinds.domain import BOX, OnDomain
+from ..trusted.kinds.domain import BOX
 from ..trusted.kinds.inequality import Extremum
 from ..trusted.limits import NUMBER_BITS, InputError
 from ..trusted.syntax import Formula
@@ -82,7 +82,3 @@ def why_undefined(operations: list[Formula], there: dict[Node, Node]) -> GaveUp 
                     return GaveUp(REASONS.get(part.op, "undefined"), f"{written.text}: {found}")
         return GaveUp("undefined", f"{written.text} {'is undefined' if gaps == VOID else 'may be undefined'}")
     return None
-
-
-def undefined_at(problem: str, statement: OnDomain) -> GaveUp:
-    return GaveUp("undefined", f"{problem}; narrow the range, or add --where-defined")

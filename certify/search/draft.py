@@ -1,17 +1,14 @@
 """A tree under construction: a log that only grows, so that it can be written out at any moment."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..binary64.layout import Integers
-from ..trusted import limits, tree
-from ..trusted.limits import InputError
-from ..trusted.region import Box, Region, halves
-
-HOLE = 252  # in a checkpoint, a box that is still open; no certificate has this byte
+from ..trusted import tree
+from ..trusted.region import Region
+from .bisection import HOLE, read_unfinished
 
 
 class _Entry(NamedTuple):
@@ -24,26 +21,11 @@ class _Entry(NamedTuple):
     subtrees: dict[int, bytes]  # of nodes that are neither halved here nor plain leaves
 
 
-def _holes(region: Region, data: bytes) -> Iterator[tuple[int, Box]]:
-    sizes, pending, at = tree.leaf_sizes(region) | {tree.PLAIN: 1, HOLE: 1}, [region.root], 0
-    while pending and at < len(data) and len(pending) <= limits.TREE_DEPTH:
-        box, symbol = pending.pop(), data[at]
-        if symbol == HOLE:
-            yield at, box
-        if 0 < symbol <= len(box):
-            pending += reversed(halves(box, symbol - 1))
-        elif symbol not in sizes:
-            break
-        at += sizes.get(symbol, 1)
-    if pending or at != len(data):
-        raise InputError("a tree is damaged")
-
-
 class Draft:
     """Starts from a written tree with holes. Those are the nodes 0, 1, ..., and `roots` are their boxes."""
 
     def __init__(self, region: Region, written: bytes = bytes([HOLE])) -> None:
-        holes = list(_holes(region, written))
+        holes = [(at, box) for at, box, _ in read_unfinished(region, written) if written[at] == HOLE]
         self.written, self.places, self.roots = written, [at for at, _ in holes], [box for _, box in holes]
         self.log: list[_Entry] = []
 

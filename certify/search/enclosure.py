@@ -9,10 +9,8 @@ from typing import Any
 from ..base import numbers
 from ..base.outcome import Candidate, GaveUp, Outcome
 from ..running.run import OutOfTime, Run
-from ..trusted.certificate import read_statement
 from ..trusted.kinds.inequality import Extremum, OnDomain
 from ..trusted.region import Condition
-from . import constant
 from .bisection import is_compiled
 from .climb import Peak, summit
 from .derive import claims
@@ -112,9 +110,13 @@ class _Enclosure(Job):
                 except Above as found:
                     witness, before = found.witness, abs(self.lower or Fraction(0))
                     raises += RAISES // 5 if (self.height(witness) or 0) > 2 * before + 1 else 1
-            return self.partly(claims.unbounded(self.subject.sign))
+            return self.partly(claims.ever_higher(self.subject.statement, self.subject.sign))
         except Obstacle as obstacle:
             self.checkpoint.discard()
+            if (
+                obstacle.kind == "above" and abs(self.lower or Fraction(0)) > claims.HUGE
+            ):  # beyond what binary64 can climb to
+                return self.partly(claims.ever_higher(self.subject.statement, self.subject.sign))
             return self.partly(self.subject.explain(obstacle))
         except OutOfTime as error:
             return self.partly(self.out_of_time(error))
@@ -124,20 +126,14 @@ def enclose_by_trees(data: dict[str, Any], tolerance: Fraction, run: Run) -> Out
     return _Enclosure(data, tolerance, run).decide()
 
 
-def enclose(topic: dict[str, Any], tolerance: Fraction, run: Run) -> Outcome:
-    """Bound a regret, a maximum or a minimum from both sides."""
-    job = read_statement(topic | {"bounds": {"<=": "0"}})
-    if not isinstance(job, Extremum):
-        return enclose_by_trees(topic, tolerance, run)
-    if not (job.spans or job.restricted):
-        return constant.enclose(topic, job, tolerance)
+def enclose_extremum(topic: dict[str, Any], job: Extremum, tolerance: Fraction, run: Run) -> Outcome:
     if not (job.plain and all(map(is_compiled, job.region(Condition(job.formula)).steps))):
         return claims.enclose(topic, tolerance, run)
     found = enclose_by_trees(topic, tolerance, run)
     if isinstance(found, Candidate):
         with suppress(OutOfTime):
             if exact := claims.exact_extremum(topic, found.proof["witnesses"][0], tolerance / 50, run):
-                return replace(exact, forget=found.forget)
+                return replace(exact, keep=found.keep, forget=found.forget)
         return found
     if found.reason in ("time", "convergence"):
         return found

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from flint import ctx
 
-from ..base.outcome import GaveUp
+from ..base.outcome import LEAVE_OUT, GaveUp
 from ..trusted import graph
 from ..trusted.forms import TOTAL, VOID
 from ..trusted.graph import Node
@@ -15,7 +15,7 @@ from ..trusted.kinds.inequality import Extremum, Inequality
 from ..trusted.leaves import edge
 from ..trusted.region import Condition
 from .climb import Terrain
-from .constant import undefined_at, why_undefined
+from .constant import why_undefined
 from .floats import Evaluator
 from .precise import Obstacle
 from .subject import Subject, Witness, shown
@@ -88,5 +88,5 @@ class FormulaSubject(Subject):
                     )
                 if gaps != TOTAL:
                     problem = "is undefined at" if gaps == VOID else "may be undefined near"
-                    return place, undefined_at(f"{operation.text} {problem} {place}", statement)
+                    return place, GaveUp("undefined", f"{operation.text} {problem} {place}{LEAVE_OUT}")
         return place, None

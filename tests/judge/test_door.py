@@ -69,7 +69,7 @@ def test_a_lying_search_gets_no_verdict(cli, monkeypatch, command, lie):
         Path("searched").touch()
         return LIES[lie](data)
 
-    for name in ("decide.decide", "enclosure.enclose", "forecast.cover.cover"):
+    for name in ("decide.decide", "decide.enclose", "forecast.cover.cover"):
         monkeypatch.setattr(f"certify.search.{name}", search)
     monkeypatch.setattr("certify.forecast.tuning._search", lambda *_: ({"parameters": {"c": "0.5"}}, ""))
     Path("claims.toml").write_text(CLAIMS)
@@ -88,7 +88,7 @@ def test_an_enclosure_that_is_too_wide_is_no_answer(monkeypatch):
     topic = {"kind": "maximum", "formula": "x", "vars": {"x": ["1", "2"]}}
     proof = {"encoding": "box/1", "witnesses": [{"x": "2"}]}
     wide = Candidate.of(topic | {"bounds": {">=": "2", "<=": "3"}}, proof, [b"\0"])
-    monkeypatch.setattr("certify.search.enclosure.enclose", lambda *_: wide)
+    monkeypatch.setattr("certify.search.decide.enclose", lambda *_: wide)
     assert certify.maximum("x", {"x": (1, 2)}, 1).verdict == "proved"
     assert certify.maximum("x", {"x": (1, 2)}, Fraction(999, 1000)).verdict == "undecided"
 
@@ -96,7 +96,7 @@ def test_an_enclosure_that_is_too_wide_is_no_answer(monkeypatch):
 def test_a_lesser_result_about_another_formula_lends_no_bound(monkeypatch):
     other = {"kind": "maximum", "formula": "x + 100", "vars": {"x": ["1", "2"]}, "bounds": {">=": "102"}}
     outcome = GaveUp("work", "stuck", Candidate.of(other, {"witnesses": [{"x": "2"}]}))
-    monkeypatch.setattr("certify.search.enclosure.enclose", lambda *_: outcome)
+    monkeypatch.setattr("certify.search.decide.enclose", lambda *_: outcome)
     assert certify.maximum("x + 100", {"x": (1, 2)}).lower == "102"
     assert certify.maximum("x", {"x": (1, 2)}).lower is None
 

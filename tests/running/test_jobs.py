@@ -229,6 +229,14 @@ def test_an_audit_reports_the_other_claims_when_one_search_is_cut_off(cli, monke
     assert outcome.code == 3 and "undecided" in Path("r.md").read_text()
 
 
+def test_an_expansion_too_large_for_memory_still_has_a_verdict(cli):
+    claim = "(1 + 0.123*a + 0.457*b + 0.789*c + 0.321*d)^15*(1 + 0.111*p + 0.227*q + 0.333*r + 0.449*s)^15 >= 1 + a"
+    ranges = [f"--var={name}=0:1" for name in "abcdpqrs"]
+    outcome = cli("prove", claim, *ranges, "--memory-limit=200", "--time-limit=5", "--json")
+    assert (outcome.code, outcome.json["verdict"]) in ((0, "proved"), (3, "undecided"))
+    assert (outcome.json["reason"] is None) == (outcome.code == 0)
+
+
 def test_the_later_of_two_runs_with_one_output_is_refused(tmp_path):
     box, path = {"x": (0, 1)}, tmp_path / "one.cert.json"
 
@@ -238,7 +246,7 @@ def test_the_later_of_two_runs_with_one_output_is_refused(tmp_path):
 
     with pytest.raises(certify.InputError, match="another run"):
         certify.prove("x < 2", box, output=path, progress=meanwhile)
-    assert certify.check(path).statement.startswith("x < 3")
+    assert certify.check(path).statement.startswith("x < 3") and list(tmp_path.iterdir()) == [path]
 
 
 def test_a_closed_standard_output_changes_no_exit_code(spawn, root):

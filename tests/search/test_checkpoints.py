@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 
 import certify
+from certify.judge import verdicts
+from certify.running import child
 from certify.search import forest
 
 JOB = ("upper", "--rule", "average", "--target", "0.07", "--arithmetic", "binary64", "--output", "proof.json")
@@ -107,3 +109,39 @@ def test_a_signal_keeps_the_work(spawn, tmp_path, cli, number):
     (checkpoint,) = tmp_path.glob("*.checkpoint")
     assert cli(*LONG, "--time-limit", "0", "--json").json["checkpoint"] == checkpoint.name
     assert not (tmp_path / "proof.json").exists()
+
+
+@pytest.mark.slow
+def test_repeating_ends_a_derivation_whose_check_is_too_slow(cli, monkeypatch, caplog):
+    establish = verdicts.establish
+
+    def slowly(certificate, run, path):
+        time.sleep(0 if run.time_limit is None else run.time_limit)
+        run.tick("check", 0, 0)
+        return establish(certificate, run, path)
+
+    monkeypatch.setattr(verdicts, "establish", slowly)
+    job = ("prove", "sin(a*b) + cos(a + b) < 2.1", "--var=a=(0,9)", "--var=b=0:9", "--time-limit=2", "--json")
+    first = cli(*job).json
+    assert first["reason"] == "time" and Path(first["checkpoint"]).exists()
+    assert cli(*job).code == 0 and "past the time limit" in caplog.text
+    assert not list(Path().glob("*.checkpoint"))
+
+
+@pytest.mark.slow
+def test_a_search_over_an_integral_resumes_after_ctrl_c(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(child, "INTERVAL", 0)
+
+    def prove(name, progress):
+        claim = "integral(cos(x*t)*exp(-t^2), t, 0, 1)/1000 + sin(15*x) + cos(15*x) < 1.416"
+        return certify.prove(
+            claim, {"x": (0, 3)}, output=tmp_path / name, progress=progress, memory_limit=1000
+        )
+
+    straight, resumed = [], []
+    assert prove("straight.json", lambda stage, *_: straight.append(stage))
+    steps = straight.count("search")
+    with pytest.raises(KeyboardInterrupt):
+        prove("resumed.json", stop_after(steps - 1))
+    assert prove("resumed.json", lambda stage, *_: resumed.append(stage)) and "resuming" in caplog.text
+    assert steps > 20 and resumed.count("search") < steps / 4 and not list(tmp_path.glob("*.checkpoint"))

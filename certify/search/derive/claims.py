@@ -10,7 +10,7 @@ from typing import Any
 from flint import ctx
 
 from ...base import numbers
-from ...base.outcome import NEGATED, Candidate, GaveUp, Outcome, negation, out_of_time
+from ...base.outcome import LEAVE_OUT, NEGATED, Candidate, GaveUp, Outcome, negation, out_of_time
 from ...running.run import OutOfTime, Run
 from ...trusted import graph, logic, point
 from ...trusted.certificate import read_hints, read_statement
@@ -23,8 +23,8 @@ from ...trusted.kinds.domain import DERIVATION, OnDomain
 from ...trusted.kinds.inequality import Extremum, Inequality
 from ...trusted.limits import InputError, Rejected
 from ...trusted.logic import Logic
-from ...trusted.statement import Bound, number
-from ..constant import undefined_at, why_undefined
+from ...trusted.statement import Bound, Statement, number
+from ..constant import why_undefined
 from . import algebra, recognise
 from .large import LargeBoxes
 from .prover import CLOSEUPS, Prover
@@ -34,6 +34,7 @@ from .witnesses import Witness, Witnesses, inner_value
 
 NOWHERE, ANYWHERE = logic.some_of([]), logic.all_of([])
 RAISES = 60  # of the best value so far, before the search gives up; a doubling counts for many
+HUGE = 10**12  # a best value beyond this that goes on rising is not followed
 DEEP_STACK = 4_000  # each step of a derivation takes about ten calls, one within the other
 EXACT_PATIENCE = 150_000  # the work that may go into showing that an extremum has a closed form
 
@@ -81,6 +82,7 @@ class Search:
         found = Candidate.of(data, proof, [line.tree for line in lines if line.tree is not None])
 
         def keep() -> Any:
+            self.large.finished = True
             self.large.save()
             return self.large.checkpoint.path if self.large.checkpoint.written else None
 
@@ -246,12 +248,12 @@ class Summit(Search):
                 self.adopt(found.witness)
                 raises += RAISES // 3 if self.height > 2 * abs(lower) + 1 else 1
             except Stuck as stuck:
-                if stuck.kind == "feasible" and (raises or self.height > 10**12):
+                if stuck.kind == "feasible" and (raises or self.height > HUGE):
                     break
                 raise
-            if self.height > 10**12 and self.height > 2 * abs(lower):
+            if self.height > HUGE and self.height > 2 * abs(lower):
                 break
-        return unbounded(self.sign)
+        return ever_higher(self.statement, self.sign)
 
     def lesser(self) -> Candidate | None:
         if self.witness is None:
@@ -297,9 +299,27 @@ class Summit(Search):
         )
 
 
-def unbounded(sign: int) -> GaveUp:
+def ever_higher(statement: Statement, sign: int) -> GaveUp:
+    """Why there is no enclosure, when the best value so far never settles."""
+    if isinstance(statement, Extremum) and _is_bounded(statement):
+        return GaveUp(
+            "precision", "the formula is bounded, but its values are too large to enclose to this tolerance"
+        )
     way = "higher" if sign > 0 else "lower"
     return GaveUp("convergence", f"ever {way} values turn up: the formula seems to be unbounded")
+
+
+def _is_bounded(statement: Extremum) -> bool:
+    """Whether one enclosure on the whole of the ranges shows it."""
+    goal = derived.against(statement, NOWHERE)
+    variables = {graph.symbol(name): variable(f"v{i}") for i, name in enumerate(sorted(statement.spans))}
+    with suppress(*algebra.UNFIT), ctx.workprec(128):
+        node = graph.substitute(
+            graph.replace(statement.formula, variables), goal.placed([*variables.values()])
+        )
+        z = point.enclosure(node, len(variables))
+        return z.gaps == TOTAL and (statement.plain or (z.lo.is_finite() and z.hi.is_finite()))
+    return False
 
 
 def _closed_form(text: str, statement: OnDomain, name: str) -> Node:
@@ -362,7 +382,9 @@ def explain(statement: OnDomain, stuck: Stuck) -> GaveUp:
                     and not statement.where_defined
                 ):
                     problem = "is undefined" if gaps == VOID else "may be undefined"
-                    return undefined_at(f"{operation.text} {problem}{near.replace('near', 'at')}", statement)
+                    return GaveUp(
+                        "undefined", f"{operation.text} {problem}{near.replace('near', 'at')}{LEAVE_OUT}"
+                    )
         if not stuck.state.relaxed:
             return GaveUp(
                 "precision", f"the claim seems to fail{near}, but no exact point there could be certified"
@@ -372,6 +394,8 @@ def explain(statement: OnDomain, stuck: Stuck) -> GaveUp:
             "tie",
             f"a tie {stuck.detail}:{near or ' here'}, the value cannot be told from the bound; leave a margin",
         )
+    if stuck.kind == "singular":
+        return GaveUp("singular", f"the search found no bound that holds{near}; narrow the range")
     return GaveUp("work", f"the search is stuck{near}; leave a wider margin, or narrow the ranges")
 
 

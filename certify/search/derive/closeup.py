@@ -1,15 +1,19 @@
 """A close look at a point where no box closes: a tie, a singularity, or infinity."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
 
-from ...trusted import graph, logic
-from ...trusted.derivation.goal import variable
+from flint import ctx
+
+from ...trusted import graph, logic, point
+from ...trusted.derivation.goal import variable, variables_in
+from ...trusted.forms import TOTAL
 from ...trusted.graph import Node, lift
 from ...trusted.logic import Literal
-from .algebra import THREE_WAYS, tidy
+from .algebra import THREE_WAYS, UNFIT, tidy
 from .state import Continuation, Proof, Searcher, Spot, State, is_unknown
 from .survey import Survey, generic
 from .text import write
@@ -61,6 +65,29 @@ class Closeup:
         exact = {x: c for x, c in self.spot.exact.items() if x not in values}
         infinite = {x: sign for x, sign in self.spot.infinite.items() if x not in values}
         return Spot(self.spot.values | values, exact | {x: lift(v) for x, v in values.items()}, infinite)
+
+    def is_tie(self) -> bool:
+        """Whether some literal's formula is 0 at the spot, or tends to 0 on the way there."""
+        return any(self._vanishes(node) for node in {own.node for _, own, _ in self.survey.chosen})
+
+    def _vanishes(self, node: Node) -> bool:
+        z = self.survey.around(node, self.spot)
+        if z.gaps == TOTAL and z.hi - z.lo < 1e-3:
+            return z.holds_zero() or bool(abs(z.mid) < 1e-6)
+        sizes = []
+        for bits in (16, 48):
+            values = {}
+            for x in variables_in(node):
+                values[x] = at = self.spot.values.get(x, Fraction(0))
+                if x in self.spot.infinite:
+                    values[x] = Fraction(self.spot.infinite[x] * 2**bits)
+                elif x in self.essential:
+                    values[x] = at + Fraction(1 if self.survey.coordinate(x, at) < 0.5 else -1, 2**bits)
+            with suppress(*UNFIT), ctx.workprec(self.survey.precision):
+                z = point.enclosure(graph.substitute(node, {x: lift(v) for x, v in values.items()}))
+                if z.gaps == TOTAL:
+                    sizes.append(abs(z.mid) + z.rad)
+        return len(sizes) == 2 and bool(sizes[1] < 1e-6 or sizes[1] < 0.7 * sizes[0] < 1)
 
     @property
     def kind(self) -> str:

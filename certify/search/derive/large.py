@@ -1,14 +1,20 @@
-"""Boxes that need many leaves. They go to the compiled search, and their work is kept in a checkpoint."""
+"""Boxes that take long: those with many leaves, which go to the compiled search, and those with costly leaves.
+
+Their work is kept in a checkpoint.
+"""
 
 import hashlib
 import time
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
+from ...running import child
 from ...running.run import Run
+from ...trusted import graph
 from ...trusted.region import Region
-from ..bisection import is_compiled
+from ..bisection import Bisection, is_compiled
 from ..checkpoint import Checkpoint
 from .state import Stuck
 from .survey import Halt, Survey
@@ -20,12 +26,23 @@ SAVE_EVERY = 10.0  # seconds
 LIMITED = 30_000  # leaves, for a box that belongs to a close look at a tie
 
 
+def _outline(steps: Sequence[graph.Node]) -> list[tuple[str, str, list[int]]]:
+    def datum(node: graph.Node) -> object:
+        if node.op in graph.OPERATORS:
+            return [
+                _outline(graph.walk(part)) if isinstance(part, graph.Node) else part for part in node.data
+            ]
+        return node.data
+
+    index = {node: i for i, node in enumerate(steps)}
+    return [(node.op, str(datum(node)), [index[a] for a in node.args]) for node in steps]
+
+
 def fingerprint(region: Region) -> str:
     """Only a name: a tree that is resumed under a wrong one fails its check."""
     index = {node: i for i, node in enumerate(region.steps)}
-    nodes = [(n.op, str(n.data), [index[a] for a in n.args]) for n in region.steps]
     conditions = [(index[node], strict) for node, strict in (region.objective, *region.constraints)]
-    return hashlib.sha256(repr((nodes, conditions)).encode()).hexdigest()[:16]
+    return hashlib.sha256(repr((_outline(region.steps), conditions)).encode()).hexdigest()[:16]
 
 
 class LargeBoxes:
@@ -40,15 +57,43 @@ class LargeBoxes:
         saved = self.checkpoint.load()
         self.written = dict(zip(saved.proof.get("regions", []), saved.trees, strict=False)) if saved else {}
         self.drafts: dict[str, Draft] = {}
+        self.bisections: dict[str, Bisection] = {}
         self.saved = time.monotonic()
+        self.finished = bool(saved and saved.proof.get("finished"))
+        if self.finished:
+            run.lift_time_limit()
 
     def save(self) -> None:
-        trees = self.written | {name: bytes(draft) for name, draft in self.drafts.items()}
-        if trees:
-            self.checkpoint.save(
-                self.data, {"encoding": "derivation/1", "regions": list(trees)}, [*trees.values()]
-            )
+        with child.while_("saving"):
+            trees = self.written | {name: bytes(draft) for name, draft in self.drafts.items()}
+            trees |= {name: bisection.written() for name, bisection in self.bisections.items()}
+            if trees or self.finished:
+                proof = {"encoding": "derivation/1", "regions": list(trees), "finished": self.finished}
+                self.checkpoint.save(self.data, proof, [*trees.values()])
         self.saved = time.monotonic()
+
+    def _save_now_and_then(self) -> None:
+        if time.monotonic() - self.saved > SAVE_EVERY:
+            self.save()
+
+    def bisect(self, survey: Survey, budget: int, tick: Callable[[], None]) -> bytes | None:
+        """As `Survey.grow`. Where the compiled search cannot take over, this tree is the work to keep."""
+        if self.checkpoint.path is None or self.suits(survey):
+            return survey.grow(budget, tick)
+        name = fingerprint(survey.region)
+        if name in self.written and self.bisections.get(name) is not survey.bisection:
+            survey.bisection.resume(self.written[name])
+        self.bisections[name] = survey.bisection
+
+        def saving_tick() -> None:
+            self._save_now_and_then()
+            tick()
+
+        try:
+            return survey.grow(budget, saving_tick)
+        except Halt:
+            del self.bisections[name]
+            raise
 
     @staticmethod
     def suits(survey: Survey) -> bool:
@@ -67,8 +112,7 @@ class LargeBoxes:
         self.drafts[name] = draft
 
         def tick(growth: Growth) -> None:
-            if time.monotonic() - self.saved > SAVE_EVERY:
-                self.save()
+            self._save_now_and_then()
             if limited and growth.leaves > LIMITED:
                 raise Stuck("hard", survey.state)
             self.run.tick("search", growth.done, growth.leaves)

@@ -1,4 +1,4 @@
-"""Changes of variable that make a line or a curve of ties parallel to an axis."""
+"""Changes of variable that make a line or a curve of ties parallel to an axis, or that tame a logarithm."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -106,4 +106,40 @@ def _straightened(near: Closeup, x: Node, line: Node) -> Proof | None:
     state = replace(near.state.having_tried(key), closeups=near.state.closeups + 1)
     return near.prover.apply(
         state, ["split", write(x - line), *THREE_WAYS], partial(side, lo), later, partial(side, hi)
+    )
+
+
+def by_logarithm(near: Closeup) -> Proof | None:
+    """An expansion has no term for a logarithm's logarithm or root. With u = ±log x, those are log u and a root of u."""
+    if len(near.essential) != 1 or not near.survey.chosen:
+        return None
+    (x,) = near.essential
+    side = 1 if near.spot.infinite.get(x) == 1 else -1 if near.spot.exact.get(x) is lift(0) else 0
+    parts = graph.walk(*(literal.node for _, literal, _ in near.survey.chosen))
+    nested = any(
+        node.op in ("log", "pow", "power")
+        and any(a.op == "log" and not a.fixed for a in graph.walk(*node.args))
+        for node in parts
+    )
+    if (
+        not side
+        or not nested
+        or near.survey.bisection.costly
+        or (key := "logarithmic scale") in near.state.tried
+    ):
+        return None
+
+    def changed(state: State) -> Proof:
+        new = side * graph.apply("log", x)
+        return change(
+            near.prover,
+            state,
+            x,
+            new,
+            lambda u: graph.apply("exp", side * u),
+            lambda own, _: near.prover.solve(own),
+        )
+
+    return near.within(
+        replace(near.state.having_tried(key), closeups=near.state.closeups + 1), [x], 4, changed
     )

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import zip_longest
+from itertools import product, zip_longest
+from typing import NamedTuple
 
 from ...running.run import Run
 from ...trusted import graph
@@ -29,7 +30,14 @@ CLOSEUPS = 4_000_000  # for all the close looks at ties
 DESCENTS = 400_000  # for all the tries of descent.py
 DEEPEST = 120  # steps, one below the other
 FEW = 40  # whole values, which are then taken one by one
+HALVINGS = 10  # of each range, to leave fewer literals that matter
 CASES = ("abs", "max", "test", "floor", "power")
+
+
+class Halving(NamedTuple):
+    """Among what is tried: the halving of a range, by its number."""
+
+    number: int
 
 
 class Prover:
@@ -118,7 +126,7 @@ class Prover:
     def _grow(self, survey: Survey, budget: int) -> bytes | None:
         before = survey.bisection.spent
         try:
-            return survey.grow(budget, self.tick)
+            return self.large.bisect(survey, budget, self.tick)
         finally:
             self.leaves += survey.boxes
             self.charge(survey.state, survey.bisection.spent - before)
@@ -190,12 +198,24 @@ class Prover:
                 survey.dive(values, QUICK)
 
     def _probe_faces(self, survey: Survey) -> None:
-        """Trouble at infinity may hide a face on which the statement fails by too little for floating point."""
+        """Trouble in one place may hide a face on which the statement fails, and which floating point has missed."""
         inner = {x: recognise.value(inner_value(survey.state, x)) or Fraction(0) for x in survey.variables}
-        for x in survey.variables[:4]:
+        for x, inward in product(
+            survey.variables[:4], (Fraction(0), Fraction(1, 1000))
+        ):  # an end may be open
             for end in survey.near[x]:
                 if end is not None:
-                    self.probe_exactly(survey.state, inner | {x: end})
+                    self.probe_exactly(survey.state, inner | {x: end + inward * (inner[x] - end)})
+
+    def _halved(self, survey: Survey) -> Proof:
+        """For a goal with more literals than a box can take. On half of a range, fewer of them matter."""
+        state = survey.state
+        halvings = sum(isinstance(key, Halving) for key in state.tried)
+        if not survey.variables or halvings > HALVINGS * len(survey.variables):
+            raise Stuck("hard", state)
+        x = survey.variables[halvings % len(survey.variables)]
+        middle = recognise.simplest(survey.value(x, Fraction(2, 5)), survey.value(x, Fraction(3, 5)))
+        return self.apply(state.having_tried(Halving(halvings)), ["split", write(x - middle), "<=", ">="])
 
     def _large(self, survey: Survey) -> bytes:
         if not self.large.allowed:
@@ -236,8 +256,10 @@ class Prover:
                 )
         if survey.chosen and not state.relaxed:
             self._look_around(survey)
-            if spot.infinite and not (state.closeups or survey.bisection.costly):
+            if (spot.infinite or survey.bisection.costly) and not state.closeups:
                 self._probe_faces(survey)
+        if survey.crowded:
+            return self._halved(survey)
         others = variables_in(*(own.node for _, own in state.literals))
         inner = {
             x: recognise.value(inner_value(state, x)) or Fraction(0) for x in others if x not in spot.values
@@ -298,8 +320,14 @@ class Prover:
         self.inside += 1
         try:
             proof = ties.prove(closeup)
-        except Spent:
-            raise Spent("tie", survey.state, spot, closeup.kind) from None
+        except Stuck as stuck:
+            if not isinstance(stuck, Spent) and stuck.kind != "tie":
+                raise
+            kind = "tie" if self.inside > 1 or closeup.is_tie() else "singular"
+            if isinstance(stuck, Spent):
+                raise Spent(kind, survey.state, spot, closeup.kind) from None
+            stuck.kind = kind
+            raise
         finally:
             self.inside -= 1
         return self.complete(proof)

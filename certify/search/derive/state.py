@@ -85,7 +85,7 @@ class Found(Exception):
 
 
 class Stuck(Exception):
-    """`kind` is "feasible" (the facts seem to hold there), "undefined", "tie" or "hard"."""
+    """`kind` is "feasible" (the facts seem to hold there), "undefined", "tie", "singular" or "hard"."""
 
     def __init__(self, kind: str, state: State, spot: Spot | None = None, detail: str = "") -> None:
         self.kind, self.state, self.spot, self.detail = kind, state, spot, detail

@@ -68,6 +68,14 @@ class Frame:
         return min(max(t, Fraction(0)), Fraction(1))
 
 
+def _may_have(state: State, node: Node, sign: int) -> bool:
+    """False if the formula certainly has the opposite sign on all of the goal's ranges."""
+    variables = variables_in(node)
+    with ctx.workprec(64):
+        z = point.enclosure(graph.substitute(-sign * node, state.goal.placed(variables)), len(variables))
+    return not (z.gaps == TOTAL and z.lo > ZERO)
+
+
 class Survey(Frame):
     def __init__(self, state: State) -> None:
         self.chosen = [
@@ -76,9 +84,11 @@ class Survey(Frame):
             for sign in ((1, -1) if literal.signs else (1,))
             if sign not in literal.signs
         ]
-        self.chosen = sorted(self.chosen, key=lambda entry: -len(graph.walk(entry[1].node)))[
-            : limits.CONSTRAINTS
-        ]
+        if len(self.chosen) > limits.CONSTRAINTS:
+            self.chosen = [entry for entry in self.chosen if _may_have(state, entry[1].node, entry[2])]
+        self.crowded = len(self.chosen) > limits.CONSTRAINTS  # some that matter are left out
+        self.chosen.sort(key=lambda entry: -len(graph.walk(entry[1].node)))
+        del self.chosen[limits.CONSTRAINTS :]
         super().__init__(state, variables_in(*(literal.node for _, literal, _ in self.chosen)))
         self.deepest = self.boxes = 0
         self.tested: set[Box] = set()

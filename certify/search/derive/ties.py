@@ -20,6 +20,7 @@ TACTICS: list[Callable[[Closeup], Proof | None]] = [
     slopes.by_monotonicity,
     lines.along_curve,
     lambda near: Expander(near).prove(),
+    lines.by_logarithm,
 ]
 
 

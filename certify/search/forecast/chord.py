@@ -16,12 +16,12 @@ from ...trusted.forecast import chord
 from ...trusted.forecast.regret import Regret
 from ...trusted.graph import Node
 from ...trusted.limits import Rejected
+from ..bisection import HOLE
 from ..checkpoint import Checkpoint
 from ..climb import summit
 from ..derive.claims import Search
 from ..derive.state import Found
 from ..derive.text import Unwritable, write
-from ..draft import HOLE
 from ..floats import Evaluator
 from ..forest import Forest
 from ..precise import Obstacle
