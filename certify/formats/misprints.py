@@ -30,10 +30,6 @@ _SUSPECTS = [
         _LOST_POWER + ": write {0}e{1}, or {0}*10{1} for a product",
     ),
     (
-        rf"{_START}({_NUMBER})[eE](?:[–—‐‑]\s*|\s+[-−–]|[-−]\s+)([0-9]+)",
-        "has a dash or a space in its exponent: write {0}e-{1}, with a plain minus",
-    ),
-    (
         rf"[/^]\s*({_NUMBER})\s*×\s*10[⁺⁻⁰¹²³⁴-⁹]+",
         "is ambiguous: put brackets around {0} and its power of ten if they are one number",
     ),
@@ -48,11 +44,18 @@ _SUSPECTS = [
         "is not one number, since digits are left out: state a bound, such as {0}",
     ),
 ]
-_COMPILED = [(re.compile(pattern), advice) for pattern, advice in _SUSPECTS]
+_BROKEN_EXPONENT = (
+    rf"{_START}({_NUMBER})[eE](?:[–—‐‑]\s*|\s+[-−–]|[-−]\s+)\s*([0-9]+)",
+    "has a dash or a space in its exponent: write {0}e-{1} with a plain minus, or {0}*e - {1}",
+)
+_COMPILED = [(re.compile(pattern), advice) for pattern, advice in [*_SUSPECTS, _BROKEN_EXPONENT]]
 
 
-def refuse(text: str) -> None:
-    """Raise InputError, with both readings, if the text holds such a number."""
-    for pattern, advice in _COMPILED:
+def refuse(text: str, has_exponents: bool = True) -> None:
+    """Raise InputError, with both readings, if the text holds such a number.
+
+    In math mode no number has an exponent, as 2e-1 has in plain text.
+    """
+    for pattern, advice in _COMPILED if has_exponents else _COMPILED[:-1]:
         if match := pattern.search(text):
             raise InputError(f"{quote(match[0])} {advice.format(*(part[:30] for part in match.groups()))}")

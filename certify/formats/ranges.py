@@ -6,44 +6,73 @@ from typing import Any
 
 from ..base import numbers
 from ..base.numbers import Number
-from ..trusted import graph
+from ..trusted import graph, limits
 from ..trusted.limits import InputError, quote
 from ..trusted.syntax import Scope, identifier, signature
+from . import misprints
 from .notation import Notation
+from .notation.source import is_math
+from .notation.typed import refuse_multiple_of_e
 
 Range = str | Sequence[Number]  # two ends, or text such as "0:1" and "(0, 1 - x]"
 INFINITE = re.compile(r"[-−+]?\s*(inf|infinity|oo|∞|\\infty)", re.IGNORECASE)
+_IN_MATH_MODE = re.compile(r"\$\$?([^$]*)\$\$?|\\\((.*)\\\)", re.DOTALL)
+_SIZED = re.compile(r"\\(?:left|[bB]igg?l?)\s*([\[(\]].*)\\(?:right|[bB]igg?r?)\s*([\[)\]])", re.DOTALL)
+_SPACES = re.compile(r"^(?:\s|\\[,;: ])+|(?:\\[,;: ]|\s){1,9}$")
 
 
 def _top_level(text: str, mark: str) -> list[str]:
-    """The text, cut at each mark that is outside all brackets."""
-    parts, depth = [""], 0
-    for c in text:
-        depth += (c in "([{") - (c in ")]}")
-        if c == mark and depth == 0:
+    r"""The text, cut at each mark that is outside all brackets. The marks in \, and \; are spaces."""
+    parts = [""]
+    depth = 0
+    for piece in re.findall(r"\\.|.", text, re.DOTALL):
+        depth += (piece[-1] in "([{") - (piece[-1] in ")]}")
+        if piece == mark and depth == 0:
             parts.append("")
         else:
-            parts[-1] += c
+            parts[-1] += piece
     return parts
 
 
 def split(name: str, given: Range) -> tuple[str, str, str]:
     """The two ends, and the two brackets."""
-    text, brackets = given.strip() if isinstance(given, str) else "", "[]"
-    if not isinstance(given, str):
-        ends = [numbers.written(end) for end in given] if isinstance(given, Sequence) else []
-    elif ":" in text:
-        ends = text.split(":")
-    elif len(text) > 1 and text[0] in "[(]" and text[-1] in "])[":  # ]0, 1[ is open too
-        brackets = {"]": "("}.get(text[0], text[0]) + {"[": ")"}.get(text[-1], text[-1])
-        ends = _top_level(text[1:-1], ";" if ";" in text else ",")
+    brackets = "[]"
+    if isinstance(given, str):
+        limits.at_most(limits.FORMULA_LENGTH, len(given), "characters of a range")
+        ends = _top_level(given, ":")
+        if len(ends) == 1:
+            ends, brackets = _interval(given.strip())
     else:
-        ends = []
+        ends = [numbers.written(end) for end in given] if isinstance(given, Sequence) else []
     if len(ends) != 2 or not all(map(str.strip, ends)):
         raise InputError(
             f"the range of {name} needs two ends, as in 0:1, [0, 1] or (0, inf), not {quote(given)}"
         )
     return ends[0].strip(), ends[1].strip(), brackets
+
+
+def _interval(written: str) -> tuple[list[str], str]:
+    """The ends of [a, b] or ]a, b[. If the interval is typeset, each end keeps the mode of the whole."""
+    text = written
+    if match := _IN_MATH_MODE.fullmatch(text):
+        text = (match[1] or match[2] or "").strip()
+    if match := _SIZED.fullmatch(text):
+        text = match[1] + match[2]
+    if not (len(text) > 1 and text[0] in "[(]" and text[-1] in "])["):
+        return [], ""
+    brackets = {"]": "("}.get(text[0], text[0]) + {"[": ")"}.get(text[-1], text[-1])
+    ends = _top_level(text[1:-1], ";")
+    if len(ends) == 1:
+        ends = _top_level(text[1:-1], ",")
+        if len(ends) == 2 and re.match(r"0[0-9]", ends[1]):
+            misprints.refuse(text)  # [1,000]
+    ends = [_SPACES.sub("", end) for end in ends]
+    if text != written:
+        return [f"${end}$" if end and not INFINITE.fullmatch(end) else end for end in ends], brackets
+    for end in ends:
+        if is_math(written) and not is_math(end):
+            refuse_multiple_of_e(end)
+    return ends, brackets
 
 
 def definitions(let: Mapping[str, Number], names: Notation) -> dict[str, str]:

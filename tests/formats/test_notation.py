@@ -12,13 +12,13 @@ from certify.formats.notation import plain
 
 READ = {
     "x²": "x^2",
-    "=SIN(2πx)": "sin(2*π*x)",
-    r"\[ e^{x} \ge 1 + x. \]": "e^(x)>=1+x",
+    "=SIN(2πx)": "sin(2*pi*x)",
+    r"\[ e^{x} \ge 1 + x. \]": "e^x>=1+x",
     "integral(t(1 - t), t, 0, 2x)": "integral(t*(1-t),t,0,2*x)",
     "sum(gamma(1 + gamma), gamma, 0, gamma(1 + x))": "sum(gamma*(1+gamma),gamma,0,gamma(1+x))",
-    "sum(2^-Pi, Pi, 1, ∞)*Pi": "sum(2^-Pi,Pi,1,inf)*pi",
+    "sum(2^-Pi, Pi, 1, ∞)*Pi": "sum(2^(-Pi),Pi,1,inf)*pi",
     "x²y⁻¹": "x^2*y^(-1)",
-    "1.2×10⁻⁶": "1.2×10^(-6)",
+    "1.2×10⁻⁶": "1.2*10^(-6)",
     "2ⁿ⁺¹": "2^(n+1)",
     "|x|": "abs(x)",
     "2|x - |y||": "2*abs(x-abs(y))",
@@ -31,7 +31,7 @@ READ = {
     "SQRT(x)*PI()": "sqrt(x)*pi",
     "LN(x)": "log(x)",
     "Sin[x]^2 + ArcTan[Pi x]": "sin(x)^2+atan(pi*x)",
-    "np.sin(np.pi*x)**2": "sin(pi*x)**2",
+    "np.sin(np.pi*x)**2": "sin(pi*x)^2",
     "np.maximum(x, math.fabs(y))": "max(x,abs(y))",
     "2x": "2*x",
     "2x^2 - 3 x y": "2*x^2-3*x*y",
@@ -41,23 +41,23 @@ READ = {
     "[1 - x]^2": "(1-x)^2",
     "√2/2 + √(x + 1)": "sqrt(2)/2+sqrt(x+1)",
     "½x": "(1/2)*x",
-    "sin²x + cos²(x)": "(sin(x)^2)+(cos(x)^2)",
+    "sin²x + cos²(x)": "sin(x)^2+cos(x)^2",
     "x ≠ ∞": "x!=inf",
-    "𝑥 − 1": "x−1",
+    "𝑥 − 1": "x-1",
     "⌊x⌋": "floor(x)",
     r"$\frac{x + 1}{2}y \le \sqrt{x}$": "((x+1)/2)*y<=sqrt(x)",
     r"\frac12 x": "(1/2)*x",
     r"1/\frac{x}{y}": "1/(x/y)",
-    r"\frac{1}{x^2}^3": "(1/(x^2))^3",
-    r"\frac{1}{\sqrt[4]{x}}": "(1/(x^(1/4)))",
+    r"\frac{1}{x^2}^3": "(1/x^2)^3",
+    r"\frac{1}{\sqrt[4]{x}}": "1/x^(1/4)",
     r"\sqrt[4]{x + 1}^y": "((x+1)^(1/4))^y",
-    r"\ln\left(1 + e^{-2x}\right)": "ln(1+e^(-2*x))",
+    r"\ln\left(1 + e^{-2x}\right)": "log(1+e^(-2*x))",
     r"xe^{-xy}": "x*e^(-x*y)",
     r"-x\log_2 x - \ln 2/\ln 3": "-x*log2(x)-log(2)/log(3)",
     r"\log_{3}(x)": "log(x,3)",
-    r"\sin^2 x \cos x": "(sin(x)^2)*cos(x)",
+    r"\sin^2 x \cos x": "sin(x)^2*cos(x)",
     r"2\pi x^2y": "2*pi*x^2*y",
-    r"\min\{x_{1}, \alpha_2\}": "min(x_1,alpha_2)",
+    r"\min\{x_{1}, \alpha_2\}": "min(x1,alpha2)",
     r"\operatorname{erf}(x)\cdot 2\cdot3": "erf(x)*2*3",
     r"\binom{n}{2}\,\lvert x\rvert": "binomial(n,2)*abs(x)",
     r"\log\frac{x}{y}": "log(x/y)",
@@ -69,14 +69,22 @@ UNCHANGED = [
         "α*x_1 ≤ 1",
         "-x^-2",
         "f(1 + x)",
-        "y(0)",
         "x < 1 and not (y = 2 or x != 3)",
         "e^x",
         "(x",
         "x +",
-        "[0,1]",
     ),
     "integral(t^2, t, 0,1)",
+    *(
+        "e/(2e-1)",
+        "4!=25",
+        "log(8,2)",
+        "sin(x + 1)^2",
+        "2^+3",
+        "α₁ ≤ 5e-3",
+        "ζ(3)",
+        "(" * 99 + "x" + ")" * 99,
+    ),
 ]
 REFUSED = {
     "x ≤ 1·05": "write 1.05 or 1*05",
@@ -91,7 +99,6 @@ REFUSED = {
     "min(x,1,000)": "1000",
     "1e–4": "1e-4",
     "1 000": "write 1000",
-    r"1\,000": "write 1000",
     "3.14…": "left out",
     "1/2x": "divisor",
     "1/2 x": "divisor",
@@ -109,10 +116,9 @@ REFUSED = {
     "√2x": "brackets",
     "sin x/2": "brackets",
     r"\ln 2x": "brackets",
-    r"\sin x^2": "brackets",
     r"\sin^{-1} x": "inverse",
     "sin^n(x)": "sin(x)^n",
-    r"\cos^n(x) + 1": "cos(x)^n",
+    "y(0)": "write a product with *",
     "sin^√x": "sin(x)^n",
     "sin^cos x": "sin(x)^n",
     "sin^2(x)^3": "sin(x)^n",
@@ -126,7 +132,6 @@ REFUSED = {
     "|x": "bars",
     "|x|y|n|": "bars",
     "[x]": "floor",
-    r"\int_0^1 x dx": "integral(f, t, a, b)",
     r"\input{x}": r"'\input' is not read",
     "√" * 5000 + "x": "limit",
 }
@@ -161,7 +166,20 @@ def test_every_formula_that_was_stored_passes_unchanged(root):
     assert paths
 
 
-@given(st.lists(st.sampled_from([*"x2 |!%²^/-,()[]{}√½$", "sin", r"\frac", r"\sqrt", "e", "Pi"]), max_size=9))
+PIECES = [
+    *"x2d |!%²^_/+-,.=&'()[]{}√½$∫\\",
+    "sin",
+    "e",
+    "Pi",
+    r"\frac",
+    r"\sqrt",
+    r"\left",
+    r"\right",
+    r"\sum_",
+]
+
+
+@given(st.lists(st.sampled_from(PIECES), max_size=9))
 def test_any_text_is_read_or_refused(parts):
     try:
         assert isinstance(plain("".join(parts), "x"), str)
@@ -209,4 +227,4 @@ def test_the_verdict_shows_what_was_read(cli):
         cli("prove", "problem.toml"),
         cli("prove", "2x² < (|c|/2)", "--var=x=0:50%", "--let=c=√2"),
     ):
-        assert "PROVED: 2*x^2 < (abs(c)/2) for all x in [0, 0.50], with c = sqrt(2)" in outcome.out
+        assert "PROVED: 2*x^2 < abs(c)/2 for all x in [0, 0.50], with c = sqrt(2)" in outcome.out

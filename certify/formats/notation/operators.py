@@ -1,0 +1,302 @@
+"""Typeset integrals, sums and extrema: their variable, their ends, and how far their formula reaches."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+from . import symbols, tree
+from .names import spelt
+from .tokens import CONNECTIVES, RELATIONS, SIGNS, TIMES, Row, Token, at, cut, has_mark, is_one_symbol, walk
+from .tree import Node
+
+if TYPE_CHECKING:
+    from .grammar import Parser
+
+_EXTREMA = {"max": "maximum", "sup": "maximum", "min": "minimum", "inf": "minimum"}
+_COUNTERS = set("ijklmnN")
+_USAGE = {
+    "integral": r"write \int_a^b f \, dx",
+    "sum": r"write \sum_{k=a}^b, \sum_{k \ge a} or \sum_{a \le k \le b}",
+    "extremum": r"write \max_{x \in [a, b]} or \max_{a \le x \le b}",
+}
+
+
+class _Range(NamedTuple):
+    letter: Row  # the variable as it is written
+    low: Node
+    high: Node
+    has_low: bool = True
+    has_high: bool = True
+
+
+def begins(parser: Parser) -> bool:
+    return _is_operator(parser.row, parser.index)
+
+
+def _is_operator(row: Row, index: int) -> bool:
+    token = at(row, index)
+    return token.kind == "operator" or (
+        token.is_name and token.text in ("max", "min") and at(row, index + 1).kind == "sub"
+    )
+
+
+def read(parser: Parser) -> Node:
+    head = parser.take()
+    below, above = _limits(parser)
+    if head.text == "integral":
+        if not (below and above):
+            parser.source.refuse(f"needs both of its ends: {_USAGE['integral']}", head, parser.last)
+        return _integral(parser, head, parser.read(below), parser.read(above))
+    if head.text == "sum":
+        return _sum(parser, head, below, above)
+    return _extremum(parser, head, below, above)
+
+
+def _limits(parser: Parser) -> tuple[Row, Row]:
+    """What stands below the operator and above it."""
+    rows: dict[str, Row] = {}
+    while parser.next.kind in ("sub", "sup") or parser.next.is_mark("_", "^"):
+        script = parser.take()
+        side = "_" if script.kind == "sub" or script.is_mark("_") else "^"
+        if side in rows:
+            parser.source.refuse("gives an operator the same end twice", script)
+        if script.kind == "mark":  # typed, as in ∑_(k=1)^n
+            end = parser.take()
+            rows[side] = parser.contents(end) if end.is_group("(") else [end]
+        else:
+            rows[side] = parser.prepared(script.inner)
+    is_loose = parser.last.kind != "group" and (
+        parser.ahead(-2).is_mark("_", "^") or parser.next.text == "pi"
+    )
+    if rows and is_loose and not (parser.next.space or parser.source.is_latex):  # ∫_0^2π
+        parser.source.ambiguous("put brackets around the end, or a space after it", parser.last, parser.next)
+    return rows.get("_", []), rows.get("^", [])
+
+
+def _variable(parser: Parser, letter: Row) -> str:
+    if not (is_one_symbol(letter) and letter[0].is_name):
+        parser.source.refuse("cannot be the variable of an operator: write one letter", *letter)
+    inner = parser.inside(letter)
+    return symbols.plain_name(inner.take(), inner.scripts(), parser.source, parser.names)
+
+
+def _bounded(parser: Parser, below: Row) -> _Range | None:
+    """From a ≤ x ≤ b, x ≥ a or x ∈ [a, b]."""
+    sides = cut(below, *RELATIONS)
+    relations = [token.text for token in below if token.is_mark(*RELATIONS)]
+    if len(sides) == 3 and set(relations) <= {"<", "<="}:
+        low, high = parser.read(sides[0]), parser.read(sides[2])
+        return _Range(sides[1], low, high, relations[0] == "<=", relations[1] == "<=")
+    if relations in ([">"], [">="]):
+        infinity = tree.name(parser.built_in("inf", below[0]))
+        return _Range(sides[0], parser.read(sides[1]), infinity, relations == [">="], False)
+    if relations == ["∈"] and len(sides[1]) == 1 and sides[1][0].is_group("(", "["):
+        group = sides[1][0]
+        low, high = parser.interval(group)
+        return _Range(sides[0], low, high, group.text == "[", group.closing == "]")
+    return None
+
+
+def _operator(parser: Parser, function: str, head: Token, body: Node, variable: str, *ends: Node) -> Node:
+    return parser.call(function, head, body, tree.name(variable), *ends)
+
+
+# Sums and extrema
+
+
+def _sum(parser: Parser, head: Token, below: Row, above: Row) -> Node:
+    sides = cut(below, "=")
+    if above and len(sides) == 2:
+        span = _Range(sides[0], parser.read(sides[1]), parser.read(above))
+        if any(token.text in ("frac", "/") or "." in token.text for token in sides[1]):
+            parser.source.ambiguous(
+                r"the first index may not be whole; write \sum_{a \le k \le b}", head, *below
+            )
+    elif not above and (found := _bounded(parser, below)):
+        span = found
+        if at(span.letter, 0).text == "p":
+            parser.source.ambiguous(
+                "p may run over the primes; use another letter for whole numbers", head, *below
+            )
+    else:
+        parser.source.refuse(f"has a range that is not read: {_USAGE['sum']}", head, parser.last)
+    low, high = span.low, span.high
+    is_endless = parser.is_infinite(high, "") or parser.is_infinite(low, "-")
+    if not span.has_low and not parser.is_infinite(low, "-"):
+        low = _next_whole(parser, head, low, "+")
+    if not span.has_high and not parser.is_infinite(high, ""):
+        high = _next_whole(parser, head, high, "-")
+    variable = _variable(parser, span.letter)
+    body = _body(parser, head, span.letter[0], variable, is_endless)
+    return _operator(parser, "sum", head, body, variable, low, high)
+
+
+def _next_whole(parser: Parser, head: Token, end: Node, sign: str) -> Node:
+    """The first whole number beyond an end that is left out."""
+    whole = end if end.is_whole else parser.call("floor" if sign == "+" else "ceil", head, end)
+    return (
+        tree.number(1)
+        if (str(whole), sign) == ("0", "+")
+        else tree.joined("sum", [whole, tree.number(1)], [sign])
+    )
+
+
+def _extremum(parser: Parser, head: Token, below: Row, above: Row) -> Node:
+    span = None if above else _bounded(parser, below)
+    if span is None:
+        parser.source.refuse(f"has a range that is not read: {_USAGE['extremum']}", head, parser.last)
+    variable = _variable(parser, span.letter)
+    if variable in _COUNTERS:
+        advice = f"{variable} may take only whole values; use another letter for a real variable"
+        parser.source.ambiguous(advice, head, *below)
+    start = parser.index
+    body = _body(parser, head, span.letter[0], variable, is_endless=False)
+    taken = parser.row[start : parser.index]
+    if any(_is_operator(taken, index) for index in range(1, len(taken))) and not _is_operator(taken, 0):
+        parser.source.ambiguous("put brackets around each extremum with its formula", head, parser.last)
+    leaves_out_end = not (span.has_low or parser.is_infinite(span.low, "-")) or not (
+        span.has_high or parser.is_infinite(span.high, "")
+    )
+    if leaves_out_end and not _is_continuous(parser, body):
+        advice = "its formula may jump at an end that is left out; give a closed range"
+        parser.source.refuse(f"is not read: {advice}", head, parser.last)
+    return _operator(parser, _EXTREMA[head.text], head, body, variable, span.low, span.high)
+
+
+def _is_continuous(parser: Parser, node: Node) -> bool:
+    """Wherever it is defined, as far as its text shows. Then an end does not change a supremum."""
+    if node.form == "call" and node.text in ("floor", "ceil", "sign", "where", "atan2", "sum", "root", "pow"):
+        return False
+    if node.form in ("name", "call") and node.text in parser.names.own - parser.names.variables:
+        return False
+    if node.form == "power" and str(node.parts[0]) == "0":
+        return False
+    return all(_is_continuous(parser, part) for part in node.parts)
+
+
+def _body(parser: Parser, head: Token, letter: Token, variable: str, is_endless: bool) -> Node:
+    """One term, and any later ones that can only be inside, because they use the variable."""
+    advice = "put brackets around the operator's formula, or around the operator with its formula"
+    is_outer_name = parser.names.knows(variable)
+    outer = (parser.names, parser.bound)
+    parser.names = parser.names.with_variables([variable])
+    parser.bound |= {variable}
+    start = parser.index
+    terms = [parser.product()]
+    signs: list[str] = []
+    is_bracketed = parser.index == start + 1 and parser.last.is_group("(", "[")
+    while parser.next.is_mark(*SIGNS) and _uses(_later_terms(parser), letter):
+        signs.append(parser.take().text)
+        terms.append(parser.product())
+    parser.names, parser.bound = outer
+    if signs and (is_outer_name or not terms[-1].mentions(variable)):
+        parser.source.ambiguous(advice, head, parser.last)
+    if parser.next.is_mark(*SIGNS):
+        later = _later_terms(parser)
+        meets_operator = _is_operator(parser.row, parser.index + 1 + len(later)) and not has_mark(
+            later, *SIGNS
+        )
+        if not (meets_operator or is_endless or (is_bracketed and not signs)):
+            parser.source.ambiguous(advice, head, parser.ahead(1))
+    return tree.joined("sum", terms, signs)
+
+
+def _later_terms(parser: Parser) -> Row:
+    """From after the next sign, up to another operator or the end of the formula."""
+    stop = parser.index + 1
+    while stop < len(parser.row):
+        if _is_operator(parser.row, stop) or parser.row[stop].is_mark(*RELATIONS, *CONNECTIVES, ","):
+            break
+        stop += 1
+    return parser.row[parser.index + 1 : stop]
+
+
+def _uses(row: Row, letter: Token) -> bool:
+    return any(token.is_name and spelt(token.text) == spelt(letter.text) for token in walk(row))
+
+
+def check_enclosed(parser: Parser, factor: Row) -> None:
+    """As a divisor or an argument, a sum or an extremum must not run on over further signs."""
+    places = [index for index in range(len(factor)) if _is_operator(factor, index)]
+    if not places or (len(places) == 1 and factor[places[0]].text == "integral"):
+        return
+    if len(places) > 1 or has_mark(factor[places[0] :], *SIGNS, *TIMES, "/"):
+        parser.source.ambiguous("put brackets around the operator with its formula", *factor)
+
+
+# Integrals
+
+
+def _integral(parser: Parser, head: Token, low: Node, high: Node) -> Node:
+    """The integrand reaches to the differential. Of nested integrals, the innermost takes the first one."""
+    start = parser.index
+    waiting = 1
+    while waiting:
+        token = parser.next
+        if token.kind == "end" or token.is_mark(*RELATIONS):
+            parser.source.refuse(f"lacks its differential: {_USAGE['integral']}", head, parser.last)
+        letter = _differential(parser, parser.row, parser.index)
+        integrand_end = parser.index
+        fraction: Row = []
+        parser.index += 1 + len(letter)
+        if letter:
+            waiting -= 1
+        elif token.kind == "operator" and token.text == "integral":
+            waiting += 1
+        elif token.kind == "form" and token.text == "frac":
+            waiting, fraction, letter = _in_numerator(parser, token, waiting)
+    variable = _variable(parser, letter)
+    integrand = parser.row[start:integrand_end] + fraction
+    if integrand and integrand[-1].is_mark(*TIMES):
+        integrand.pop()
+    is_bare = not integrand
+    integrand = integrand or [Token("number", "1", head.start, head.end)]
+    if parser.next.is_mark("/") and _uses([parser.ahead(1)], letter[0]) and not parser.names.knows(variable):
+        whole = Token("group", "(", head.end, parser.last.end, rows=(integrand,), closing=")")
+        if has_mark(integrand[1:], *SIGNS):
+            parser.source.ambiguous("put brackets around the integrand", head, parser.ahead(1))
+        integrand = [whole, parser.take(), parser.take()]  # f dt/t
+    following = parser.next
+    goes_on = following.starts_operand and (is_bare or following.text != "integral")
+    is_divided = following.is_mark("/") and parser.ahead(1).kind not in ("number", "operator")
+    if goes_on or is_divided or following.is_script:
+        advice = "end the integrand with its differential, and put brackets around the integral"
+        parser.source.ambiguous(advice, head, following)
+    return _operator(parser, "integral", head, parser.read(integrand, variable), variable, low, high)
+
+
+def _differential(parser: Parser, row: Row, index: int) -> Row:
+    """The variable, if dx begins at that place."""
+    d = at(row, index)
+    if not (d.is_name and d.text == "d" and at(row, index + 1).is_name) or parser.names.function(
+        row[index + 1]
+    ) not in (None, "zeta"):
+        return []
+    if parser.names.owns("d") and not (d.kind == "word" and parser.source.is_latex):
+        has_upright = any(token.kind == "word" and token.text == "d" for token in walk(parser.row))
+        if has_upright and parser.source.is_latex:
+            return []
+        parser.source.ambiguous(
+            r"d is a name of your own, so write a differential as \mathrm{d}x", d, row[index + 1]
+        )
+    stop = index + 2
+    while at(row, stop).kind in ("sub", "accent"):
+        stop += 1
+    return row[index + 1 : stop]
+
+
+def _in_numerator(parser: Parser, fraction: Token, waiting: int) -> tuple[int, Row, Row]:
+    r"""For \frac{f\,dx}{g}: the integrals that still wait, and if none, the fraction without dx, and x."""
+    top, bottom = map(parser.prepared, fraction.rows)
+    if any(token.kind == "operator" for token in top):
+        return waiting, [], []
+    for index in range(len(top)):
+        letter = _differential(parser, top, index)
+        waiting -= bool(letter)
+        if not waiting:
+            if index + 1 + len(letter) < len(top) or _differential(parser, bottom, 0):
+                parser.source.refuse("is not read: end the numerator with the differential", fraction)
+            rest = top[:index] or [Token("number", "1", fraction.start, fraction.end)]
+            return 0, [replace(fraction, rows=(rest, bottom))], letter
+    return waiting, [], []
