@@ -31,10 +31,13 @@ ALLOWED = {
 }
 
 
-def imported(path):
-    """The names that a file imports from the package, without the package's own."""
+def imported(path, running=False):
+    """The names that a file imports from the package, without the package's own. Some serve only as types."""
     home = path.relative_to(PACKAGE).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    if running:
+        tree.body = [s for s in tree.body if not ast.unparse(s).startswith("if TYPE_CHECKING")]
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             assert not any(alias.name.split(".")[0] == "certify" for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -59,7 +62,10 @@ def test_no_modules_import_each_other_but_the_operators():
         for path in PACKAGE.rglob("*.py")
     }
     needs = {
-        module: {name if name in modules else name.rpartition(".")[0] for name in imported(path)} - {module}
+        module: {
+            name if name in modules else name.rpartition(".")[0] for name in imported(path, running=True)
+        }
+        - {module}
         for module, path in modules.items()
     }
     needs["trusted.theories.operators.binding"].remove("trusted.theories.operators.enclose")

@@ -59,5 +59,5 @@ class Kind(NamedTuple):
     warning: Callable[[Any], str] = lambda statement: ""
     is_least: bool = False  # its quantity is an infimum, so a witness bounds that from above
     # The search is named here and not imported, so that a check loads none of it.
-    search: str = ""  # from the JSON form, a `Run` and `whole_box` to an outcome
+    search: str = ""  # from a statement, a `Run` and `whole_box` to an outcome
     subject: str = ""  # the class that gives a search by trees its regions and its witnesses

@@ -14,7 +14,7 @@ from ..trusted.core.graph import OPERATORS, Node
 from ..trusted.core.interval import ZERO, exact
 from ..trusted.language.scope import Formula
 from ..trusted.limits import NUMBER_BITS, InputError
-from ..trusted.statements.domain import BOX, OnDomain
+from ..trusted.statements.domain import BOX
 from ..trusted.statements.inequality import Extremum
 
 # Why an operator has no enclosure, where that is not simply that it lacks a value.
@@ -82,7 +82,3 @@ def why_undefined(operations: list[Formula], there: dict[Node, Node]) -> GaveUp 
                     return GaveUp(REASONS.get(part.op, "undefined"), f"{written.text}: {found}")
         return GaveUp("undefined", f"{written.text} {'is undefined' if gaps == VOID else 'may be undefined'}")
     return None
-
-
-def undefined_at(problem: str, statement: OnDomain) -> GaveUp:
-    return GaveUp("undefined", f"{problem}; narrow the range, or add --where-defined")

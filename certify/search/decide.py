@@ -1,5 +1,6 @@
 """Which search a statement gets. The ones that load NumPy or compile anything come last."""
 
+from fractions import Fraction
 from functools import cache, partial
 from pkgutil import resolve_name
 from typing import Any
@@ -7,19 +8,21 @@ from typing import Any
 from ..base.outcome import Candidate, Outcome, is_final
 from ..kinds import kind_of
 from ..running.run import Run
+from ..trusted.certificate import read_statement
 from ..trusted.statements.inequality import Extremum, Inequality
-from . import small
+from ..trusted.statements.statement import Statement
+from . import constant, small
 from .small import Needs
 
 
-def decide(data: dict[str, Any], run: Run, whole_box: bool = False) -> Outcome:
+def decide(statement: Statement, run: Run, whole_box: bool = False) -> Outcome:
     """A candidate for a statement, or for its negation."""
-    outcome: Outcome = resolve_name(kind_of(data).search)(data, run, whole_box)
+    outcome: Outcome = resolve_name(kind_of(statement.data).search)(statement, run, whole_box)
     return outcome
 
 
-def inequality(data: dict[str, Any], run: Run, _: bool) -> Outcome:
-    statement = Inequality(data)
+def inequality(statement: Inequality, run: Run, _: bool) -> Outcome:
+    data = statement.data
 
     @cache
     def by_derivation() -> Outcome:
@@ -42,20 +45,32 @@ def inequality(data: dict[str, Any], run: Run, _: bool) -> Outcome:
     return trees.decide(data, run, False, by_derivation)
 
 
-def extremum(data: dict[str, Any], run: Run, _: bool) -> Outcome:
+def extremum(statement: Extremum, run: Run, _: bool) -> Outcome:
     from . import trees
     from .derive import claims
 
-    by_derivation = cache(partial(claims.bound, data, run))
-    return trees.decide(data, run, False, by_derivation) if Extremum(data).plain else by_derivation()
+    by_derivation = cache(partial(claims.bound, statement.data, run))
+    return trees.decide(statement.data, run, False, by_derivation) if statement.plain else by_derivation()
 
 
-def regret(data: dict[str, Any], run: Run, whole_box: bool) -> Outcome:
+def regret(statement: Statement, run: Run, whole_box: bool) -> Outcome:
     from . import trees
 
-    if list(data["bounds"]) == ["<="] and not whole_box:
+    if list(statement.data["bounds"]) == ["<="] and not whole_box:
         from .forecast import chord
 
-        if is_final(tie := chord.prove(data, run)):
+        if is_final(tie := chord.prove(statement.data, run)):
             return tie
-    return trees.decide(data, run, whole_box, None)
+    return trees.decide(statement.data, run, whole_box, None)
+
+
+def enclose(topic: dict[str, Any], tolerance: Fraction, run: Run) -> Outcome:
+    """Bound a regret, a maximum or a minimum from both sides."""
+    statement = read_statement(topic | {"bounds": {"<=": "0"}})
+    if isinstance(statement, Extremum) and not (statement.spans or statement.restricted):
+        return constant.enclose(topic, statement, tolerance)
+    from . import enclosure
+
+    if isinstance(statement, Extremum):
+        return enclosure.enclose_extremum(topic, statement, tolerance, run)
+    return enclosure.enclose_by_trees(topic, tolerance, run)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from flint import ctx
 
-from ..base.outcome import GaveUp
+from ..base.outcome import LEAVE_OUT, GaveUp
 from ..trusted.core import graph
 from ..trusted.core.forms import TOTAL, VOID
 from ..trusted.core.graph import Node
@@ -15,7 +15,7 @@ from ..trusted.core.point import on_box
 from ..trusted.core.region import Condition
 from ..trusted.statements.inequality import Extremum, Inequality
 from .climb import Terrain
-from .constant import undefined_at, why_undefined
+from .constant import why_undefined
 from .floats import Evaluator
 from .precise import Obstacle
 from .subject import Subject, Witness, shown
@@ -86,5 +86,5 @@ class FormulaSubject(Subject):
                     )
                 if gaps != TOTAL:
                     problem = "is undefined at" if gaps == VOID else "may be undefined near"
-                    return place, undefined_at(f"{operation.text} {problem} {place}", statement)
+                    return place, GaveUp("undefined", f"{operation.text} {problem} {place}{LEAVE_OUT}")
         return place, None

@@ -16,12 +16,12 @@ from ...trusted.limits import Rejected
 from ...trusted.theories.derivation.goal import variable
 from ...trusted.theories.forecast import chord
 from ...trusted.theories.forecast.regret import Regret
+from ..bisection import HOLE
 from ..checkpoint import Checkpoint
 from ..climb import summit
 from ..derive.claims import Search
 from ..derive.state import Found
 from ..derive.text import Unwritable, write
-from ..draft import HOLE
 from ..floats import Evaluator
 from ..forest import Forest
 from ..precise import Obstacle

@@ -193,7 +193,7 @@ class _Cover:
         opposite = self.family.member(parameters) | {
             "bounds": negation(self.data, self.bound.relation)["bounds"]
         }
-        found = decide(opposite, self.run)
+        found = decide(Regret(opposite), self.run)
         if isinstance(found, GaveUp):
             raise _Stuck(
                 found.reason,
