@@ -12,15 +12,50 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import psutil
+
 from certify.search.checkpoint import read_checkpoint
 
 KILLS, MOST_LOST = 20, 30
-JOB = "upper --rule minimax --target 0.02338 --arithmetic binary64 --jobs 1"
+JOB = "upper --rule minimax --target 0.02338"
+ALONE, POOLED = "--arithmetic binary64 --jobs 1", "--arithmetic arb --jobs 2"
 
 
-def start(folder: Path, option: str = "--output") -> subprocess.Popen[bytes]:
-    command = [sys.executable, "-m", "certify", *JOB.split(), option, "proof.json"]
+def start(folder: Path, option: str = "--output", how: str = ALONE) -> subprocess.Popen[bytes]:
+    command = [sys.executable, "-m", "certify", *JOB.split(), *how.split(), option, "proof.json"]
     return subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+
+
+def kill(process: subprocess.Popen[bytes]) -> None:
+    """All that it has started must end with it."""
+    descendants = psutil.Process(process.pid).children(recursive=True) if process.poll() is None else []
+    process.kill()
+    process.wait()
+    _, alive = psutil.wait_procs(descendants, timeout=10)
+    assert all(descendant.status() == psutil.STATUS_ZOMBIE for descendant in alive)
+
+
+def kill_a_pool(folder: Path) -> None:
+    """A check in Arb survives the death of a worker, and leaves none behind when it is killed itself."""
+
+    def workers() -> set[psutil.Process]:
+        assert process.poll() is None
+        time.sleep(1)
+        found = set()
+        for descendant in psutil.Process(process.pid).children(recursive=True):
+            with suppress(psutil.Error):
+                if "--process-name" in descendant.cmdline():
+                    found.add(descendant)
+        return found
+
+    process = start(folder, "--certificate", POOLED)
+    while len(first := workers()) < 2:
+        pass
+    first.pop().kill()
+    while len(workers() - first) < 2:
+        pass
+    kill(process)
+    print("a killed worker was replaced, and none outlived its command", flush=True)
 
 
 def saved(folder: Path) -> tuple[int, float]:
@@ -60,8 +95,7 @@ def main() -> None:
         process, began = start(folder), time.time()
         with suppress(subprocess.TimeoutExpired):
             assert process.wait(rng.uniform(1, 25)) == 0
-        process.kill()
-        process.wait()
+        kill(process)
         if (folder / "proof.json").exists():
             verify(folder)
             size = 0
@@ -74,6 +108,7 @@ def main() -> None:
             filled = True
     print(f"{KILLS} kills: at most {max(losses):.1f} s of work lost", flush=True)
     assert filled and max(losses) < MOST_LOST and start(folder).wait() == 0
+    kill_a_pool(folder)
     verify(folder)
 
 
