@@ -6,7 +6,7 @@ from . import keys, places, quantities, shapes, wording
 from .best import read_best
 from .exact import Digits, order, printed_number
 from .relations import Approximately, Bounded, Compared, Exactly, Holds, Relation, Within
-from .subjects import Subjects
+from .subjects import Subjects, made
 
 BOUNDS = {words: relation for relation, words in wording.BOUNDS.items()}
 SPANS = {"between": (">=", "<="), "strictly between": (">", "<")}
@@ -50,6 +50,11 @@ def _location(claim: Table, subject: Table, kind: str) -> Relation:
 
 def read(subjects: Subjects, layers: list[Table], claim: Table, kind: str) -> Relation:
     """`claim` is the merger of the layers, but for its quantity."""
+    if (
+        kind == "best" and "among" in claim
+    ):  # the parameter is the rule's own, and hides any other of its name
+        parameter = {"params": {claim.text("vary"): claim.text("printed")}}
+        layers = [*layers, made({"of": parameter}, claim, "vary")] if subjects.is_rule(layers) else layers
     of = subjects.inherited(layers, claim, "of")
     subject, about = of.table, of.kind
     for layer in layers:

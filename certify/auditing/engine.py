@@ -1,6 +1,7 @@
 """From a claims file to findings."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
@@ -8,7 +9,7 @@ from fnmatch import fnmatchcase
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..base import numbers
 from ..base.project import Project
@@ -20,10 +21,14 @@ from ..trusted.limits import InputError, quote
 from ..trusted.statement import Bound
 from . import grades
 from .claims import Claim, ClaimsFile, read_claims
-from .evidence import Store, Unusable, View
+from .evidence import Store, Unusable, View, sole_search
 from .exact import Digits
 from .findings import Audit, Finding
+from .quantities import Source
 from .relations import Judgement, Need, Relation, expanded
+
+if TYPE_CHECKING:
+    from .planner import Planner
 
 ROUNDS = 12  # of planning; each after the first follows a better estimate, or a bound that failed
 TIE = "by floating-point estimates, this is a tie or beyond the evidence that the claim names"
@@ -108,34 +113,51 @@ class _Auditor:
             return
         from .planner import Planner
 
-        planner = Planner(self.store, self.folder)
         try:
-            for _ in range(ROUNDS):
-                needs = []
-                for index, relation in enumerate(filter(None, (claim.relation for claim in claims)), 1):
-                    self.position = f"claim {index} of {len(claims)},"
-                    try:
-                        wanted = relation.needs(planner.guess)
-                        own = [n for need in wanted for n in expanded(need, planner.guess) if self.lacks(n)]
-                    except WorkerLost:
-                        raise
-                    except Exception as error:  # one claim never ends the rest
-                        own, self.obstacles[id(relation)] = [], Result("error", "", message=cause(error))
-                    for failure in map(planner.failure, own):
-                        self.obstacles |= {} if failure is None else {id(relation): failure}
-                    needs += own
-                if not (groups := planner.group(needs)):
-                    break
-                for index, (source, own) in enumerate(groups, 1):
-                    self.position = f"proof {index} of {len(groups)},"
-                    self.run(source.label).tick("search", 0, 0)
-                    if own := list(filter(self.lacks, own)):
-                        planner.prove(source, own)
-                claims = self.unsettled(claims)
+            with sole_search(self.folder, self.run("another audit")):
+                if self.store.refresh():
+                    claims = self.unsettled(claims)
+                self._rounds(Planner(self.store, self.folder), claims)
         except OutOfTime:
             late = Result("undecided", "", message=LATE)
             self.obstacles = {id(claim.relation): late for claim in claims} | self.obstacles
         self.unsettled(claims)
+
+    def _rounds(self, planner: "Planner", claims: list[Claim]) -> None:
+        """Each claim is judged again as soon as a proof serves it, so a job that is cut off has told all it knew."""
+        for _ in range(ROUNDS):
+            needs, users = list[Need](), defaultdict[Source | None, dict[int, Claim]](dict)
+            for index, claim in enumerate(claims, 1):
+                self.position = f"claim {index} of {len(claims)},"
+                for need in self._needs(planner, claim):
+                    needs.append(need)
+                    users[need.source][id(claim)] = claim
+            if not (groups := planner.group(needs)):
+                break
+            for index, (source, own) in enumerate(groups, 1):
+                self.position = f"proof {index} of {len(groups)},"
+                self.run(source.label).tick("search", 0, 0)
+                if own := list(filter(self.lacks, own)):
+                    planner.prove(source, own)
+                    self.unsettled(list(users[source].values()))
+            claims = self.unsettled(claims)
+
+    def _needs(self, planner: "Planner", claim: Claim) -> list[Need]:
+        """The bounds that seem to settle the claim, and are not yet established. Notes why any was not proved."""
+        if (relation := claim.relation) is None:
+            return []
+        try:
+            wanted = relation.needs(planner.guess)
+            needs = [part for need in wanted for part in expanded(need, planner.guess) if self.lacks(part)]
+        except WorkerLost:
+            raise
+        except Exception as error:  # one claim never ends the rest
+            self.obstacles[id(relation)] = Result("error", "", message=cause(error))
+            return []
+        for failure in map(planner.failure, needs):
+            if failure is not None:
+                self.obstacles[id(relation)] = failure
+        return needs
 
     def finding(self, claim: Claim) -> Finding:
         return self._finding(claim)[0]
@@ -146,6 +168,7 @@ class _Auditor:
             return _unjudged(claim), True
         judgement, view = self.judge(relation)
         final = bool(judgement and judgement.final)
+        is_pending = judgement is None and not self.replay and id(relation) not in self.obstacles
         if judgement is None and self.replay and claim.expect == "undecided":
             judgement = Judgement("undecided", "no stored certificate settles this")
         elif judgement is None and self.replay:
@@ -168,7 +191,7 @@ class _Auditor:
         partial = any(q.partial and not view.end(q, not q.witnessed_above) for q in relation.quantities)
         caveat = "where the formula is defined" if partial and verdict == "proved" else ""
         return Finding(
-            claim, verdict, message, lower, upper, digits, evidence, witnessed, miss, caveat
+            claim, verdict, message, lower, upper, digits, evidence, witnessed, miss, caveat, is_pending
         ), final
 
 
@@ -221,7 +244,7 @@ def audit(path: Path, project: Project, run: Run, replay: bool = False, only: Se
         for index, claim in enumerate(file.claims):
             if not is_read:
                 findings[index] = Finding(claim, "undecided", f"{stopped} while the file was being read")
-            elif index not in findings or findings[index].message == TIE:  # it was not yet searched for
+            elif index not in findings or findings[index].is_pending:
                 findings[index] = _unjudged(claim, cause)
     found = tuple(findings[index] for index in range(len(file.claims)))
     return Audit(file.title, str(path), found, file.authors, file.address)

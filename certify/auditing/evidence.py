@@ -1,9 +1,12 @@
 """The stored certificates. What one says is read first; it is checked when a verdict comes to rest on it."""
 
+import hashlib
 import logging
 import os
+import tempfile
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -60,6 +63,31 @@ def _exactly(subject: Hashable, statement: Inequality | Extremum) -> Hashable:
     """The same on the same domain, so that the rows of a table do not look at each other's certificates."""
     domain = frozenset(logic.conjuncts(statement.inside)), frozenset(statement.integers)
     return statement.data["kind"], subject, domain
+
+
+@contextmanager
+def sole_search(folder: Path, run: Run) -> Iterator[None]:
+    """Wait until no other audit searches for this folder, since both would store the same proofs."""
+    from filelock import FileLock, Timeout
+
+    # Unlike `files.lock`, this is held for long, so the system must free it after a kill. Its file then stays,
+    # and so is not in the folder, whose files are committed.
+    tag = hashlib.sha256(os.fsencode(f"{os.path.expanduser('~')} {os.path.realpath(folder)}")).hexdigest()[
+        :16
+    ]
+    lock, told = FileLock(Path(tempfile.gettempdir(), f"certify-audit-{tag}.lock")), False
+    while not lock.is_locked:
+        try:
+            lock.acquire(timeout=0.2)
+        except Timeout:
+            if not told:
+                logging.getLogger("certify").warning(f"waiting for another audit in {files.name(folder)}")
+            told = True
+            run.tick("wait", 0.0, 0)
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 class Store:

@@ -29,6 +29,7 @@ class Finding:
     witnessed: Result | None = None  # the one with the witness; after "refuted", only a counterexample
     miss: Miss | None = None  # after "refuted", how far off the claim is
     caveat: str = ""  # on which points the verdict speaks of, if not on all
+    is_pending: bool = False  # whether it is undecided only until a search has had its turn
 
     @property
     def id(self) -> str:

@@ -67,22 +67,26 @@ def read_place(table: Table) -> str:
 def refuse_constraint(layer: Table, quantity: Table, file: FileNames) -> None:
     """If the `where` of a claim, a table or a row reads as a condition on the quantity's names."""
     read_place(layer)
-    whole, own = layer.text("where", ""), names.own(quantity)
+    if not (whole := layer.text("where", "")):
+        return
+    own = names.own(quantity)
     let = quantity.mapping("params") | quantity.mapping("let")
     variables = own - set(map(names.head, let)) | set(map(plain, quantity.table("free", optional=True)))
     known = own | file.hiding
-    notation = Notation(variables, known) if whole else Notation()
+    notation = Notation(variables, known)
     for text in filter(str.strip, {whole, *wording.outside_brackets(whole, "[,;:]| and ")}):
         try:
             read = notation.plain(text)
         except InputError:
             read = text
-        if any(_is_condition(form, known, own) for form in (text, read)) and not _is_so(read, let):
+        if any(_is_condition(form, known) for form in (text, read)) and not _is_so(
+            read, variables, let, file
+        ):
             layer.fail(MISPLACED, "where")
 
 
-def _is_condition(text: str, known: set[str], own: set[str]) -> bool:
-    """Whether it relates some of the quantity's own names, with no word of prose. It need not be well formed."""
+def _is_condition(text: str, known: set[str]) -> bool:
+    """Whether it relates some of the user's names, with no word of prose. It need not be well formed."""
     spelt = re.sub(r"\\([A-Za-z]+)", lambda macro: f" {macro[1]} " * (macro[1] in known), text)
     spelt = "".join(c if c in "₀₁₂₃₄₅₆₇₈₉" else unicodedata.normalize("NFKC", c) for c in spelt)
     meant = set[str]()
@@ -92,11 +96,16 @@ def _is_condition(text: str, known: set[str], own: set[str]) -> bool:
             meant |= {word} if word in known else letters
         elif len(word) > 2 and word.lower() not in {*_LINKS, *FUNCTIONS, *CONSTANTS}:
             return False
-    return bool(meant & own and _RELATION.search(text))
+    return bool(meant and _RELATION.search(text))
 
 
-def _is_so(text: str, let: dict[str, str]) -> bool:
-    """Whether it only repeats what the quantity says of its constants, as "c = 2" may."""
+def _is_so(text: str, variables: set[str], let: dict[str, str], file: FileNames) -> bool:
+    """Whether it only repeats what the file says of some constants, as "c = 2" may."""
+    shared = names.mentioned(text) & file.definitions.keys() - variables - set(map(names.head, let))
+    let = {key: file.let.text(key) for name in shared for key in file.definitions[name]} | {
+        key: formula for key, formula in let.items() if names.head(key) not in variables
+    }
     with suppress(InputError):
-        return exact.holds(Scope((), Notation(defined=let).definitions(let)).claim(text).truth)
+        claim = Scope(tuple(variables), Notation(variables, let).definitions(let)).claim(text)
+        return all(side.fixed for side in claim.sides) and exact.holds(claim.truth)
     return False

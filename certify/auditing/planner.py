@@ -229,5 +229,4 @@ def _surveyed(source: Source, run: Run) -> Fraction | None:
 
 
 def _at_source(need: Need) -> tuple[Source | None, Bound | None]:
-    quantity, asked = need.quantity, need.bound
-    return (quantity.side(asked.upper), quantity.for_source(asked)) if asked else (quantity.low, None)
+    return need.source, need.bound and need.quantity.for_source(need.bound)

@@ -17,7 +17,7 @@ from . import derived, wording
 from .evidence import View
 from .exact import Digits, bound, gives, meets, negated
 from .grades import Miss
-from .quantities import Quantity
+from .quantities import Quantity, Source
 from .wording import Math, Words
 
 CONSISTENT = Fraction(1, 10**9)  # how near to the claimed value an enclosure must be, relative to that value
@@ -30,6 +30,11 @@ class Need(NamedTuple):
     quantity: Quantity
     bound: Bound | None  # None asks whether an inequality holds
     tie: bool = False  # whether the bound may well be the value itself
+
+    @property
+    def source(self) -> Source | None:
+        """Whose certificate would meet it."""
+        return self.quantity.side(self.bound.upper) if self.bound else self.quantity.low
 
 
 class Judgement(NamedTuple):

@@ -5,10 +5,12 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ..base import numbers
 from ..base.project import Project
 from ..base.tomlfile import Place, Table
 from ..formats.notation import Notation
 from ..trusted.limits import InputError, quote
+from ..trusted.statement import number
 from ..trusted.syntax import plain
 from . import keys, names
 from .exact import Digits
@@ -113,6 +115,9 @@ class Subjects:
         self.used |= {(*holder.place, name) for holder, name in self.defined if names.head(name) in reached}
         return Subject(resolved, located)
 
+    def is_rule(self, layers: list[Table]) -> bool:
+        return any("rule" in given(self.file, layer, "of") for layer in layers if "of" in layer)
+
     def _is_located(self, tables: list[Table]) -> bool:
         """Refuses the keys that an `argmax` would pass over."""
         first = next((i for i, table in enumerate(tables) if table.data.keys() & keys.LOCATIONS), None)
@@ -148,6 +153,8 @@ class Subjects:
             }
         for value in self.varied.values():
             self.read_constants(quantity, made({"points": value}, quantity), "points")
+            with quantity.blame():
+                number(numbers.text(value))
         return replace(quantity, data=data)
 
     def read_constants(self, quantity: Table, table: Table, *constants: str) -> None:

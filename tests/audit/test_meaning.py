@@ -95,11 +95,11 @@ def test_nearness_is_relative(audited, claim, verdict):
             "x =< z",
             "𝑥 ≠ 𝑦",
         ),
-        *("np.sqrt(x) < 0.5", r"x < 1 \text{ and } y < 1", "max(x, y) < 1"),
+        *("np.sqrt(x) < 0.5", r"x < 1 \text{ and } y < 1", "max(x, y) < 1", "radius < 1"),
     ],
 )
 def test_a_constraint_is_never_taken_for_a_place(audited, where):
-    claim, let = f"inequality = 'x + y < 1.6', {BOX}", "[let]\nlimit = 0.5"
+    claim, let = f"inequality = 'x + y < 1.6', {BOX}", "[let]\nlimit = 0.5\nradius = 'x^2 + y^2'"
     row = f"table = [{{ id = 't', {claim}, where = '{where}', rows = [{{ id = 'r', where = 'Table 1' }}] }}]"
     for text in (one(f"{claim}, where = '{where}'", let), f"{row}\n{let}"):
         [finding] = audited(text, replay=True)
@@ -183,6 +183,10 @@ def test_names_and_keys(audited, claim, rest, verdict, message):
     ("section", "message"),
     [
         ('table = [{ id = "t", rows = [] }]', "no rows"),
+        (
+            'curve = [{ id = "c", of = { value = "x*k" }, vary = "x", points = [["k", 1]] }]\nlet.k = 1',
+            "unknown name",
+        ),
         ('curve = [{ id = "c", of = { value = "x" }, vary = "x", points = [] }]', "no points"),
         (
             'curve = [{ id = "c", of = { value = "x" }, vary = "x", points = [[1, 1]], '
