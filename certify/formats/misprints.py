@@ -44,8 +44,9 @@ _SUSPECTS = [
         "is not one number, since digits are left out: state a bound, such as {0}",
     ),
 ]
+_MULTIPLE_OF_E = r"(?!1e)[0-9]{1,99}e\s+[-−–]\s+[1-9]"  # 2e − 1
 _BROKEN_EXPONENT = (
-    rf"{_START}({_NUMBER})[eE](?:[–—‐‑]\s*|\s+[-−–]|[-−]\s+)\s*([0-9]+)",
+    rf"{_START}(?!{_MULTIPLE_OF_E})({_NUMBER})[eE](?:[–—‐‑]|\s+[-−–]|[-−]\s)\s*([0-9]+)",
     "has a dash or a space in its exponent: write {0}e-{1} with a plain minus, or {0}*e - {1}",
 )
 _COMPILED = [(re.compile(pattern), advice) for pattern, advice in [*_SUSPECTS, _BROKEN_EXPONENT]]

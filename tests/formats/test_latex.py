@@ -9,6 +9,7 @@ import pytest
 import certify
 from certify.formats import ranges
 from certify.formats.notation import Ambiguous, Notation, Reading, UnknownSymbol, plain
+from certify.trusted.syntax import Scope
 
 VARIABLES = ("x", "y", "n", "theta")
 
@@ -17,6 +18,8 @@ READ = {
     r"\frac{e}{2e-1}": "e/(2*e - 1)",
     r"$2e+1$": "2*e + 1",
     "x² + 1.5e-3 + 1e−4": "x^2 + 1.5e-3 + 1e-4",
+    "|x|² ≤ 5e-3": "abs(x)^2 <= 5e-3",
+    "3e − 1": "3*e - 1",
     "2𝑒−1": "2*e - 1",
     "𝑥𝑦 + sin 𝜃": "x*y + sin(theta)",
     r"\sqrt[3]x y": "cbrt(x)*y",
@@ -71,6 +74,7 @@ READ = {
     "∑_(k=1)^∞ 1/k^2": "sum(1/k^2, k, 1, inf)",
     r"\max_{x\in[0,1]} x(1-x) \le \sup_{t>0} te^{-t}": "maximum(x*(1 - x), x, 0, 1) <= maximum(t*e^(-t), t, 0, inf)",
     r"\inf_{0\le t\le 1} t^2 - t": "minimum(t^2 - t, t, 0, 1)",
+    r"\min_{t\ge 0}\{t + 1\} - 1": "minimum(t + 1, t, 0, inf) - 1",
     # Cases and logic.
     r"\begin{cases} x & \text{if } x<0, \\ 2x & \text{otherwise}. \end{cases}": "where(x < 0, x, 2*x)",
     r"\begin{cases} 1, & x<0 \\ 2, & \text{if $x\in[1,2)$} \end{cases}": "where(x < 0, 1, where(1 <= x < 2, 2, log(0)))",
@@ -91,6 +95,11 @@ REFUSED = {
     "e/(2e−1)": "2*e - 1",
     "⌊0.5e+12⌋": "0.5*e + 12",
     "x² + 1.5e−1": "1.5*e - 1",
+    "x² ≤ (y + 1) (2.3)": "equation's number",
+    "x²\ny": "fraction",
+    r"x_{pi}": "subscript",
+    "1.2e − 6": "1.2e-6",
+    "|x|/(2e-1)": "2*e - 1",
     "√(2e+1)": "2*e + 1",
     r"$2^10$": "{10}",
     r"\log_10 x": "{10}",
@@ -177,6 +186,7 @@ REFUSED = {
     "¬" * 5000 + "x < 1": "nesting",
     r"\cot(" * 30 + "x" + ")" * 30: "written out",
     r"\begin{cases}" + r"1 & x < 0 \\" * 500 + r"\end{cases}": "written out",
+    "$" + "1" * 2000 + "$": "characters of a number",
     r"\pi + " * 10_000 + "1": "characters of formula",
 }
 
@@ -337,3 +347,16 @@ def test_only_latex_loads_its_library():
         "plain('2x²'); print('pylatexenc' in sys.modules); plain('$x$'); print('pylatexenc' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["False", "True"]
+
+
+@pytest.mark.parametrize(
+    ("text", "stored"),
+    [
+        (r"-\frac{x+1}{y}", "-((x+1)/y)"),
+        (r"-\frac{2(x+1)}{y} - \frac{-x}{y}e^{-\frac{x}{2}}", "-((2*(x+1))/y) - ((-x)/y)*e^(-(x/2))"),
+        (r"\frac12 x\frac{y+1}{x+1}", "(1/2)*x*((y+1)/(x+1))"),
+    ],
+)
+def test_a_reading_has_the_graph_that_a_stored_certificate_has(text, stored):
+    scope = Scope(VARIABLES)
+    assert scope.formula(plain(text, VARIABLES)).node is scope.formula(stored).node

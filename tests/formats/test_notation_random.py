@@ -7,6 +7,7 @@ from typesetting import VARIABLES, Author, formula, mp, plain_value, value
 
 import certify
 from certify.formats.notation import plain
+from certify.trusted.syntax import Scope
 
 FORMULAS = 500
 MOST_REFUSED = 0.1
@@ -34,7 +35,7 @@ def values(node):
 def agrees(text, point, expected):
     try:
         return abs(plain_value(text, point) - expected) <= 1e-15 * (1 + abs(expected))
-    except (ArithmeticError, KeyError, SyntaxError, TypeError, ValueError):
+    except (ArithmeticError, TypeError, ValueError):
         return False
 
 
@@ -52,6 +53,7 @@ def test_a_formula_is_read_back_or_refused(style):
         written = author.write(node)
         try:
             text = plain(written, VARIABLES)
+            Scope(VARIABLES).formula(text)  # an unknown name is refused here
         except certify.InputError:
             refused += 1
             continue

@@ -20,10 +20,10 @@ def formula(rng, depth):
     """A leaf, or a tuple of an operation and its operands."""
     if depth == 0 or rng.random() < 0.12:
         return rng.choice(LEAVES)
-    kind = rng.choice([*"++--****//", "^", "^", "neg", "abs", "abs", "root", "f", "f", "rare"])
+    kind = rng.choice([*"++--****//", "^", "^", "neg", "abs", "abs", "root", "f", "f", "rare", "rare"])
     a, b = formula(rng, depth - 1), formula(rng, depth - 1)
     if kind == "rare":
-        kind = rng.choice(["floor", "positive", "!", "log", "sum"])
+        kind = rng.choice(["floor", "positive", "!", "log", "sum", "2e-1"])
     match kind:
         case "*" if rng.random() < 0.5:
             return ("*", rng.choice(["2", "3", "12"]), b)
@@ -33,6 +33,8 @@ def formula(rng, depth):
             return ("root", a, rng.choice([2, 2, 3, 4, 5]))
         case "f":
             return (rng.choice(FUNCTIONS), a)
+        case "2e-1":
+            return (rng.choice("+-"), ("*", rng.choice(["2", "3", "12"]), "e"), rng.choice(["1", "2"]))
         case "log":
             return ("log", a, rng.choice(["2", "3", "12", "n"]))
         case "!":
@@ -116,7 +118,15 @@ def plain_value(text, point):
                 return sum(of(term, point | {index.id: mp.mpf(k)}) for k in steps)
         return PLAIN[node.func.id](*(of(argument, point) for argument in node.args))
 
-    for letter, name in {"^": "**", "−": "-", "·": "*", "×": "*", "π": "pi", "θ": "theta"}.items():
+    for letter, name in {
+        "log_2": "log2",
+        "^": "**",
+        "−": "-",
+        "·": "*",
+        "×": "*",
+        "π": "pi",
+        "θ": "theta",
+    }.items():
         text = text.replace(letter, name)
     return of(ast.parse(text.strip(), mode="eval").body, point)
 
@@ -134,6 +144,8 @@ class Author:
 
     def write(self, node):
         text = self.piece(node)[0]
+        if self.style == "unicode" and not set(text) & set("²³ⁿ⁺√∛∜⌊|∑"):  # in plain text, 2e+1 is 20
+            text = text.replace("e+", "e + ")
         wrappers = ["$%s$", r"\[ %s. \]", r"\(%s\)", r"\begin{align*} &%s \nonumber \end{align*}"]
         return self.pick(wrappers, ["%s"]) % text
 

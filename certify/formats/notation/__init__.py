@@ -45,10 +45,6 @@ class Notation:
     def own(self) -> frozenset[str]:
         return self.names.own
 
-    @property
-    def variables(self) -> frozenset[str]:
-        return self.names.variables
-
     def with_variables(self, names: Iterable[str]) -> "Notation":
         wider = Notation()
         wider.names = self.names.with_variables(names)

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from ...trusted import limits
 from .source import Source
 from .tokens import Row, Token, at
 
@@ -43,6 +44,7 @@ def _number(parts: Row, following: Token, source: Source) -> Token:
     for index, part in enumerate(parts):
         is_apart = index and (part.space or parts[index - 1].end != part.start)
         written += (" " if is_apart else "") + (_separator(part) or part.text)
+    limits.at_most(limits.DIGITS, len(written), "characters of a number")
     if _WITH_DECIMAL_COMMA.fullmatch(written):
         text = written.replace(",", ".")
     elif _WITH_POINT.fullmatch(written) or _WITH_THOUSANDS.fullmatch(written):

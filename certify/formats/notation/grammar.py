@@ -239,6 +239,10 @@ class Parser:
             self.source.ambiguous(advice, *left, right)
         if last.kind == "number" and _is_numeric(right):
             self.source.ambiguous("write a product with *, or a mixed number with +", last, right)
+        if right.space == Space.THICK and not self.source.is_latex:
+            self.source.ambiguous("two lines may be a fraction; write * or / between them", last, right)
+        if right.space and self.ahead(1).kind == "end" and _is_bracketed_number(right):
+            self.source.ambiguous("leave out an equation's number, or write a product with *", last, right)
         if has_mark(left, "^"):
             is_ended = left[-2].is_mark("^") and (last.kind == "group" or right.space)
             if not is_ended:
@@ -429,6 +433,10 @@ def _is_plus(script: Token | None) -> bool:
         and len(script.inner) == 1
         and script.inner[0].is_mark("+")
     )
+
+
+def _is_bracketed_number(token: Token) -> bool:
+    return token.is_group("(") and bool(token.inner) and all(part.kind == "number" for part in token.inner)
 
 
 def _is_numeric(token: Token) -> bool:

@@ -11,7 +11,7 @@ from .. import misprints
 from . import digits, spellings, typed
 from .names import Names
 from .source import Ambiguous, Source, UnknownSymbol, shown
-from .tokens import CONNECTIVES, RELATIONS, Kind, Row, Space, Token, at, is_one_symbol
+from .tokens import CONNECTIVES, Kind, Row, Space, Token, at, is_one_symbol, is_whole_side
 
 _SPACES = {
     **dict.fromkeys((",", ":", ">", "thinspace", "medspace"), Space.THIN),
@@ -134,8 +134,7 @@ class _Splitter:
     def refuse_lone_scientific(self, row: Row) -> None:
         r"""Without dollars, x \le 5e-3 is as likely to be half typed as to be pasted."""
         for index, token in enumerate(row):
-            beside = (at(row, index - 1), at(row, index + 4))
-            if token.kind == "number" and all(t.kind == "end" or t.is_mark(*RELATIONS) for t in beside):
+            if token.kind == "number" and is_whole_side(row, index, index + 4):
                 typed.refuse_scientific(row, index, self.source, stands_alone=True)
 
     def row(self, closing: str) -> Row:
@@ -214,7 +213,7 @@ class _Splitter:
         if piece.command:
             return self.command(piece)
         if piece.text == "{" and self.next == "\\rm":
-            self.pieces[self.index] = piece
+            self.pieces[self.index] = piece  # {\rm e} is read as \mathrm{e}
             return self.upright(piece)
         if piece.text == "{":
             return [replace(self.made("group", "{", piece, self.row("}")), closing="}")]

@@ -151,6 +151,8 @@ def _extremum(parser: Parser, head: Token, below: Row, above: Row) -> Node:
         advice = f"{variable} may take only whole values; use another letter for a real variable"
         parser.source.ambiguous(advice, head, *below)
     start = parser.index
+    if parser.next.is_group("\\{") and not is_one_symbol(inner := parser.contents(parser.next)):
+        parser.row[start] = replace(parser.next, text="(", rows=(inner,), closing=")")  # as in max{a, b}
     body = _body(parser, head, span.letter[0], variable, is_endless=False)
     taken = parser.row[start : parser.index]
     if any(_is_operator(taken, index) for index in range(1, len(taken))) and not _is_operator(taken, 0):
@@ -186,7 +188,9 @@ def _body(parser: Parser, head: Token, letter: Token, variable: str, is_endless:
     terms = [parser.product()]
     signs: list[str] = []
     is_bracketed = parser.index == start + 1 and parser.last.is_group("(", "[")
-    while parser.next.is_mark(*SIGNS) and _uses(_later_terms(parser), letter):
+    later = _later_terms(parser) if parser.next.is_mark(*SIGNS) else []
+    uses = [parser.index + 1 + step for step, token in enumerate(later) if _uses([token], letter)]
+    while parser.next.is_mark(*SIGNS) and uses and parser.index < uses[-1]:
         signs.append(parser.take().text)
         terms.append(parser.product())
     parser.names, parser.bound = outer

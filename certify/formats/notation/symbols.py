@@ -71,12 +71,13 @@ def _indices(subscript: Token, source: Source) -> list[str]:
     """x_{ij} has one index, and x_{1,2} has two."""
     parts = cut(subscript.inner, ",")
     indices = [
-        "".join(spelt(token.text) if token.text in "ϕϵ" else token.text for token in part) for part in parts
+        "".join(spelt(token.text) if token.text in ("ϕ", "ϵ") else token.text for token in part)
+        for part in parts
     ]
     for index, part in zip(indices, parts, strict=True):
         is_name = index.isalnum() and all(token.is_name or token.is_whole for token in part)
         passes_for_another = index in _ACCENT_NAMES.values() or (
-            len(part) > 1 and index in spellings.LETTER_COMMANDS
+            index in spellings.LETTER_COMMANDS and (len(part) > 1 or part[0].kind != "letter")
         )
         if not is_name or passes_for_another:
             source.refuse(

@@ -125,6 +125,12 @@ def walk(row: Row) -> Iterator[Token]:
             waiting += inner
 
 
+def is_whole_side(row: Row, start: int, stop: int) -> bool:
+    """Whether that stretch is all of one side of a comparison."""
+    beside = (at(row, start - 1), at(row, stop))
+    return all(token.kind == "end" or token.is_mark(*RELATIONS, *CONNECTIVES) for token in beside)
+
+
 def is_one_symbol(row: Row) -> bool:
     """Whether the row is a number, or a name with its subscript and accents."""
     is_atom = at(row, 0).is_name or at(row, 0).kind == "number"

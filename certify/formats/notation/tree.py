@@ -45,6 +45,12 @@ class Node:
     def is_whole(self) -> bool:
         return self.form == "number" and self.text.isdigit()
 
+    @property
+    def has_sum_as_factor(self) -> bool:
+        return self.form == "sum" or (
+            self.form in ("product", "negative") and any(part.has_sum_as_factor for part in self.parts)
+        )
+
     def mentions(self, symbol: str) -> bool:
         return (self.form == "name" and self.text == symbol) or any(p.mentions(symbol) for p in self.parts)
 
@@ -60,7 +66,10 @@ class Node:
             case "not":
                 return f"not {self.parts[0].within(_ATOM)}"
             case "negative":
-                return f"-{self.parts[0].after_sign(_LEVELS['product'])}"
+                # The plain language takes a minus into a sum, so -(a + b)/c would be another graph than the
+                # one for which a stored certificate was made.
+                operand = self.parts[0]
+                return "-" + operand.after_sign(level if operand.has_sum_as_factor else _LEVELS["product"])
             case "power":
                 return "^".join([part.within(_ATOM) for part in self.parts])
             case "or" | "and":

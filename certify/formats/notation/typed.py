@@ -8,7 +8,7 @@ from .. import misprints
 from . import spellings
 from .names import Names, is_plain_function, spelt
 from .source import Ambiguous, Source, UnknownSymbol, is_italic, shown
-from .tokens import CONNECTIVES, Kind, Row, Space, Token, at
+from .tokens import CONNECTIVES, Kind, Row, Space, Token, at, is_whole_side
 
 RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁼⁽⁾ⁿⁱˣʸᵏᵗᵃᵇᵐ"
 LOWERED = "₀₁₂₃₄₅₆₇₈₉₊₋₌ₐᵢⱼₖₘₙₚₜₓ"
@@ -125,12 +125,15 @@ def _word(word: Token, source: Source, names: Names) -> Row:
 def refuse_doubtful(tokens: Row, source: Source) -> None:
     """Two plain forms have a second reading once the text around them is not plain."""
     is_typeset = not source.text.isascii() or any(
-        left.kind == "number" and right.starts_operand for left, right in pairwise(tokens)
+        left.kind == "bar" or (left.kind == "number" and right.starts_operand)
+        for left, right in pairwise(tokens)
     )
     for index, token in enumerate(tokens):
-        if is_typeset and token.kind == "number":
-            refuse_multiple_of_e(source.text[token.start : token.end])
-        if source.text[token.start : token.end] == "!=" and not token.space:
+        written = source.text[token.start : token.end]
+        is_typed_bound = "-" in written and is_whole_side(tokens, index, index + 1)  # x² < 5e-3
+        if is_typeset and token.kind == "number" and not is_typed_bound:
+            refuse_multiple_of_e(written)
+        if written == "!=" and not token.space:
             advice = "write a != b with spaces, or n! = b for a factorial"
             source.ambiguous(advice, at(tokens, index - 1), at(tokens, index + 1))
         if source.is_math and token.kind == "number":
