@@ -29,7 +29,7 @@ def enclosure(formula: Node, spans: Spans) -> tuple[Bound, Bound] | None:
         nodes = Encloser(graph.walk(node))
         nodes.move((1,) * len(spans))
     z = nodes[node]
-    if z.gaps != TOTAL or not all(end == 0 or 1e-300 < abs(end) < 1e300 for end in (z.lo, z.hi)):
+    if z.definedness != TOTAL or not all(end == 0 or 1e-300 < abs(end) < 1e300 for end in (z.lo, z.hi)):
         return None
     low, high = numbers.decimal(exact(z.lo), False, 50), numbers.decimal(exact(z.hi), True, 50)
     return bound(">=", low), bound("<=", high)

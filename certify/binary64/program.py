@@ -49,7 +49,7 @@ def _constant(node: Node) -> tuple[float, float] | None:
     """By Arb, at the precision of a plain leaf. None unless it is certainly defined, and of an ordinary size."""
     with ctx.workprec(LeafHint().precision):
         z = point.enclosure(node)
-    if z.gaps != TOTAL or not all(end == 0 or 2.0**-700 < abs(end) < 2.0**700 for end in (z.lo, z.hi)):
+    if z.definedness != TOTAL or not all(end == 0 or 2.0**-700 < abs(end) < 2.0**700 for end in (z.lo, z.hi)):
         return None
     return outward(exact(z.lo))[0], outward(exact(z.hi))[1]
 

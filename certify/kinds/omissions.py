@@ -61,7 +61,7 @@ def warning(statement: OnDomain) -> str:
                 reals = [x for x in values if x.data not in statement.integers]
                 box = values | {x: values[x] + SPECK * graph.coordinate(i) for i, x in enumerate(reals)}
                 inside += 1
-                gone += point.enclosure(graph.substitute(sides, box), len(box)).gaps == VOID
+                gone += point.enclosure(graph.substitute(sides, box), len(box)).definedness == VOID
     if not gone:
         return ""
     share = f"about {gone / inside:.0%}" if 50 * gone > inside else "a small part"
@@ -71,6 +71,8 @@ def warning(statement: OnDomain) -> str:
 def _is_false(condition: logic.Logic, values: dict[Node, Node]) -> bool:
     if isinstance(condition, logic.Literal):
         z = point.enclosure(graph.substitute(condition.node, values))
-        return z.gaps == TOTAL and not z.holds_zero() and (1 if z.lo > 0 else -1) not in condition.signs
+        return (
+            z.definedness == TOTAL and not z.holds_zero() and (1 if z.lo > 0 else -1) not in condition.signs
+        )
     verdicts = [_is_false(part, values) for part in condition.parts]
     return any(verdicts) if isinstance(condition, logic.All) else all(verdicts)

@@ -126,7 +126,7 @@ def _scene(statement: Inequality | Extremum, result: Result) -> _Scene:
     equations = [
         sampling.values(fact.node, points)
         for fact in logic.conjuncts(statement.inside)
-        if isinstance(fact, logic.Literal) and fact.signs == logic.ZERO and graph.symbols(fact.node)
+        if isinstance(fact, logic.Literal) and fact.signs == logic.ZERO_SIGN and graph.symbols(fact.node)
     ]
     return _Scene(names, axes, sides, height, label, mark, _leaves(result), equations)
 

@@ -50,7 +50,7 @@ def values(node: Node, points: Points) -> Floats:
 def holds(condition: Logic, points: Points) -> Floats:
     """1 or 0 at each point. An equation counts as holding, since a grid would miss its solutions."""
     if isinstance(condition, logic.Literal):
-        if condition.signs == logic.ZERO:
+        if condition.signs == logic.ZERO_SIGN:
             return np.ones(len(next(iter(points.values()))))
         found = values(condition.node, points)
         return (np.isin(np.sign(found), list(condition.signs)) | (np.isnan(found) & condition.lax)).astype(

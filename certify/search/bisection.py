@@ -130,7 +130,7 @@ class Bisection:
         precise = b"" if precision == 64 else struct.pack(">H", precision)
         with ctx.workprec(precision):
             if self.closes(bound := self._least(box, precision)):
-                return Open(box, bound), bytes([tree.PRECISION]) + precise if precise else bytes([tree.PLAIN])
+                return Open(box, bound), bytes([tree.PRECISE]) + precise if precise else bytes([tree.PLAIN])
             goal, constraints = self.enclosures(precision)
             if (self.combined or not precise) and any(
                 found := _multipliers(goal, constraints, self.region.dimension)
@@ -236,9 +236,11 @@ def _multipliers(goal: Enclosure, constraints: Sequence[Enclosure], dimension: i
 
     found = [0.0] * len(constraints)
     rows = {
-        j: affine(g) for j, g in enumerate(constraints) if g.gaps == TOTAL and g.hi > ZERO and g.rad < 1e30
+        j: affine(g)
+        for j, g in enumerate(constraints)
+        if g.definedness == TOTAL and g.hi > ZERO and g.rad < 1e30
     }
-    if not rows or goal.gaps != TOTAL or not goal.rad < 1e30:
+    if not rows or goal.definedness != TOTAL or not goal.rad < 1e30:
         return found
     slopes = affine(goal)[1]
     for j in [*rows] * min(len(rows), 4):

@@ -24,9 +24,9 @@ REASONS: dict[str, Reason] = {"integral": "convergence", "summation": "convergen
 def enclose(topic: dict[str, Any], statement: Extremum, tolerance: Fraction) -> Outcome:
     node, place, best = graph.substitute(statement.formula, {}), numbers.magnitude(tolerance), None
     for precision, z in point.ladder(node):
-        if z.gaps == VOID:
+        if z.definedness == VOID:
             break
-        if z.gaps != TOTAL or z.unbounded():
+        if z.definedness != TOTAL or z.unbounded():
             continue
         if not abs(z.mid) < arb((1, NUMBER_BITS // 2)):
             return GaveUp("unsupported", "the value is too large to write down")
@@ -61,7 +61,7 @@ def _widened(z: Enclosure, place: int, precision: int) -> tuple[Fraction, Fracti
 
 def _candidate(topic: dict[str, Any], lo: Fraction, hi: Fraction, precision: int) -> Candidate:
     bounds = {">=": numbers.formula(lo), "<=": numbers.formula(hi)}
-    leaf = bytes([tree.PRECISION]) + precision.to_bytes(2)
+    leaf = bytes([tree.PRECISE]) + precision.to_bytes(2)
     return Candidate.of(topic | {"bounds": bounds}, {"encoding": BOX, "witnesses": [{}]}, [leaf])
 
 
@@ -73,7 +73,7 @@ def why_undefined(operations: list[Formula], there: dict[Node, Node]) -> GaveUp 
         except InputError:  # the point is so far out that a power is over the limit
             continue
         with ctx.workprec(128):
-            if not node.fixed or (gaps := point.enclosure(node).gaps) == TOTAL:
+            if not node.fixed or (gaps := point.enclosure(node).definedness) == TOTAL:
                 continue
             for part in (part for part in graph.walk(node) if part.op in OPERATORS):
                 from ..trusted.theories.operators.enclose import outcome

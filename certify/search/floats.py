@@ -122,7 +122,7 @@ def _operation(node: Node, weighted: bool) -> Callable[..., Any]:
 
 def _constant(node: Node) -> float:
     z = next(point.enclosures(node))
-    return float(z.mid) if z.gaps == TOTAL else math.nan
+    return float(z.mid) if z.definedness == TOTAL else math.nan
 
 
 def _by_arb(f: Function, x: float) -> float:

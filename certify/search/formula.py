@@ -78,7 +78,9 @@ class FormulaSubject(Subject):
             for operation in statement.scope.operations if obstacle.kind == "singular" else ():
                 if not graph.symbols(operation.node) <= {*names}:  # in a definition, of its arguments
                     continue
-                gaps = on_box(graph.substitute(operation.node, statement.ranges.values), obstacle.box).gaps
+                gaps = on_box(
+                    graph.substitute(operation.node, statement.ranges.values), obstacle.box
+                ).definedness
                 if gaps != TOTAL and statement.where_defined:
                     return place, GaveUp(
                         "singular",

@@ -71,7 +71,7 @@ class Precise:
         while pending:
             part, bound, precision = pending.pop()
             if self._closes(bound):
-                grown[part] = struct.pack(">BH", tree.PRECISION, precision)
+                grown[part] = struct.pack(">BH", tree.PRECISE, precision)
             elif leaf := self.edge_leaf(part):
                 grown[part] = leaf
             else:
@@ -93,13 +93,15 @@ class Precise:
 
     def _singular(self, box: Box, precision: int) -> bool:
         self._bound(box, precision)
-        return any(z.gaps != TOTAL for z in self.bounders[precision].nodes.values)
+        return any(z.definedness != TOTAL for z in self.bounders[precision].nodes.values)
 
     def _at(self, speck: Box, precision: int) -> tuple[arb, arb]:
         """On a tiny box: a lower bound if it is certainly feasible and defined, and an upper bound."""
         upper, nodes = self._bound(speck, precision), self.bounders[precision].nodes
         goal = nodes[self.region.objective.node]
-        admissible = goal.gaps == TOTAL and all(nodes[c.node].hi <= ZERO for c in self.region.constraints)
+        admissible = goal.definedness == TOTAL and all(
+            nodes[c.node].hi <= ZERO for c in self.region.constraints
+        )
         return goal.lo if admissible else -INF, upper
 
     def _precision(self, box: Box, bound: arb, precision: int) -> int:
@@ -177,7 +179,7 @@ class Precise:
                     continue
                 try:
                     pinned = [graph.substitute(n, chart.values | {symbol: graph.lift(c)}) for n in partial]
-                    if not any(on_box(n, box).gaps == VOID for n in pinned):
+                    if not any(on_box(n, box).definedness == VOID for n in pinned):
                         continue
                     self.misses[variable, c] += 1
                     if self.misses[variable, c] > EDGE_PATIENCE and self.misses[variable, c] % 4:

@@ -160,6 +160,6 @@ def test_crowded_functions_agree():
             for node in terms:
                 z, fields = nodes[node], work[region.steps.index(node), :, lane]
                 core = z.bend[3] if z.bend else z.rest
-                expected = [z.lo, z.hi, z.gaps, z.rest.mid(), z.rest.rad(), core.rad()]
+                expected = [z.lo, z.hi, z.definedness, z.rest.mid(), z.rest.rad(), core.rad()]
                 found = fields[[at.LO, at.HI, at.GAPS, at.REST, at.REST_RAD, at.CORE_RAD]].tolist()
                 assert found == pytest.approx(list(map(float, expected)), rel=1e-6, abs=1e-7), (node.op, box)

@@ -90,7 +90,7 @@ def test_the_correlation_lies_within_one(side, gaps):
     node = binormal.binormcdf(graph.lift(0), graph.lift(1), 2 * COORDINATES[0])
     nodes = Encloser(graph.walk(node))
     nodes.move((side,))
-    assert nodes[node].gaps == gaps and not node.total
+    assert nodes[node].definedness == gaps and not node.total
 
 
 @pytest.mark.slow
@@ -148,4 +148,4 @@ def test_a_correlation_that_may_pass_one_leaves_it_partly_defined(lo, hi):
     node = binormal.binormcdf(graph.lift(1), graph.lift(1), lo + (hi - lo) * graph.coordinate(0))
     nodes = Encloser(graph.walk(node))
     nodes.move((1,))
-    assert nodes[node].gaps == PARTIAL and not node.total
+    assert nodes[node].definedness == PARTIAL and not node.total

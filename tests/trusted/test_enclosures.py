@@ -61,7 +61,7 @@ class InArb:
         offsets = {}
         for node, value in values.items():
             z = self.bounder.nodes[node]
-            check_interval(z.lo, z.hi, z.gaps, value)
+            check_interval(z.lo, z.hi, z.definedness, value)
             assert z.lo.is_exact() and z.hi.is_exact()
             if value is None or not (value.is_finite() and z.rad.is_finite()):
                 continue

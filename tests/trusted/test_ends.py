@@ -60,7 +60,7 @@ def in_arb(steps, boxes):
         found = {node: opaque(arb(lo), arb(hi)) for node, (lo, hi) in zip((X, Y), box, strict=True)}
         for node, compute in computed.items():
             found[node] = z = compute(*(found[a] for a in node.args))
-        yield z.lo, z.hi, z.gaps
+        yield z.lo, z.hi, z.definedness
 
 
 def in_binary64(steps, boxes):

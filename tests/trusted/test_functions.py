@@ -82,9 +82,9 @@ def test_the_range_the_chord_and_the_parabola_hold_the_function(name, data):
         for share in (0, 1, fmpq(1, 2), fmpq(rng.randrange(64), 64)):
             at = pointwise.rational(lo) + share * pointwise.rational(hi - lo)
             if (y := truth(name, data, at)) is None:
-                assert z.gaps != forms.TOTAL, (lo, hi)
+                assert z.definedness != forms.TOTAL, (lo, hi)
             elif not isinstance(y, str):
-                assert z.gaps != forms.VOID, (lo, hi)
+                assert z.definedness != forms.VOID, (lo, hi)
                 with ctx.workprec(2000):
                     slack, t = abs(arb(y)) * 2.0**-280, arb(at) - x.mid
                     assert z.lo <= y + slack and y - slack <= z.hi, (lo, hi)
@@ -99,7 +99,11 @@ def test_a_function_that_clips_is_infinite_at_the_end_of_its_domain(name, at, si
     for other in (at, 1):
         z = operation(make(name, X))(forms.opaque(*sorted([arb(at), arb(other)])))
         near, far = (z.lo, z.hi)[::sign]
-        assert z.gaps == forms.TOTAL and far == sign * inf and near == (sign * 2**32 if other == at else 0)
+        assert (
+            z.definedness == forms.TOTAL
+            and far == sign * inf
+            and near == (sign * 2**32 if other == at else 0)
+        )
 
 
 @each
@@ -108,7 +112,7 @@ def test_an_infinite_end(name, data):
         z = operation(make(name, X, data=data))(forms.opaque(arb(lo), arb(hi)))
         for at in (fmpq(k, 4) for k in (-41, -13, -1, 1, 5, 6, 21, 90) if lo <= k / 4 <= hi):
             y = truth(name, data, at)
-            assert z.gaps != forms.TOTAL if y is None else z.lo <= y <= z.hi
+            assert z.definedness != forms.TOTAL if y is None else z.lo <= y <= z.hi
 
 
 @each
@@ -178,7 +182,7 @@ def test_exact_values_and_static_ranges(name, data):
 def test_values_keep_their_relative_accuracy(text, value):
     scope = Scope()
     z = next(enclosures(scope.constant(text)))
-    assert z.gaps == forms.TOTAL
+    assert z.definedness == forms.TOTAL
     assert all(abs(end / arb(value) - 1) < 1e-11 for end in (z.lo, z.hi))
 
 
@@ -190,7 +194,7 @@ def test_the_series_of_an_inverse_undoes_that_of_its_function():
 
 @pytest.mark.parametrize("text", ["log(4, -2)", "log(4, 0)", "log(1, 1)", "log(-8, 2)", "binomial(-1, 2)"])
 def test_a_macro_is_undefined_where_its_formula_is(text):
-    assert next(enclosures(Scope().constant(text))).gaps != forms.TOTAL
+    assert next(enclosures(Scope().constant(text))).definedness != forms.TOTAL
 
 
 @pytest.mark.parametrize(
@@ -217,7 +221,7 @@ def test_an_interval_between_landmarks_holds_the_values_inside_it(name, data):
     for lo, hi in combinations_with_replacement(true, 2):
         z = compute(forms.opaque(arb(lo), arb(hi)))
         for y in (y for x, y in true.items() if lo <= x <= hi):
-            assert z.gaps != (forms.TOTAL if y is None else forms.VOID), (lo, hi)
+            assert z.definedness != (forms.TOTAL if y is None else forms.VOID), (lo, hi)
             with ctx.workprec(400):
                 assert y is None or z.lo - 1e-30 <= y <= z.hi + 1e-30, (lo, hi)
 
@@ -254,4 +258,8 @@ def test_a_power_holds_its_values_at_whole_exponents():
                 (a, b) for a in map(pointwise.rational, base) for b in map(pointwise.rational, exponent)
             ):
                 y = pointwise.power(a, b)
-                assert z.gaps != forms.TOTAL if y is None else z.gaps != forms.VOID and z.lo <= y <= z.hi
+                assert (
+                    z.definedness != forms.TOTAL
+                    if y is None
+                    else z.definedness != forms.VOID and z.lo <= y <= z.hi
+                )

@@ -105,9 +105,9 @@ def test_a_power_keeps_its_values_at_whole_exponents(base, exponent, values):
     for (s, t), value in zip(product((0, 1), repeat=2), values, strict=True):
         z = point.enclosure(graph.substitute(node, {x: lift(s), y: lift(t)}))
         assert (
-            (z.gaps != TOTAL or z.unbounded())
+            (z.definedness != TOTAL or z.unbounded())
             if value is None
-            else z.gaps == TOTAL and abs(z.mid - value) + z.rad < 1e-15
+            else z.definedness == TOTAL and abs(z.mid - value) + z.rad < 1e-15
         )
 
 
@@ -212,7 +212,7 @@ def test_an_exponent_that_gets_a_value_past_the_limit_stays_a_real_power(base, e
     at = {graph.symbol("x"): scope.constant(base), graph.symbol("y"): scope.constant(exponent)}
     with ctx.workprec(200):
         z = point.enclosure(graph.substitute(graph.replace(scope.formula("x^y").node, at), {}))
-        assert (z.gaps == TOTAL) == (value is not None)
+        assert (z.definedness == TOTAL) == (value is not None)
         assert value is None or z.lo - 1e-24 < arb(value) < z.hi + 1e-24
         assert value in (None, "0") or z.rad < 1e-24
 

@@ -67,7 +67,7 @@ def in_arb(region, inputs):
     nodes = Given(region.steps)
     nodes.move(region.root)
     z = nodes[region.objective.node]
-    return z.lo, z.hi, z.gaps
+    return z.lo, z.hi, z.definedness
 
 
 def in_binary64(region, inputs):

@@ -73,8 +73,8 @@ class Fixed:
 
 
 def ball(node):
-    z = next(z for z in point.enclosures(node) if z.gaps != forms.PARTIAL and z.rad < 1e-60)
-    return z.lo.union(z.hi) if z.gaps == forms.TOTAL else None
+    z = next(z for z in point.enclosures(node) if z.definedness != forms.PARTIAL and z.rad < 1e-60)
+    return z.lo.union(z.hi) if z.definedness == forms.TOTAL else None
 
 
 RECORDS = [*((name, None) for name in records.FUNCTIONS), ("polygamma", 0), ("polygamma", 2), ("rgamma", 0)]

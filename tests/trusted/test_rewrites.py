@@ -118,10 +118,10 @@ def test_the_constructors_keep_the_value_the_domain_and_true_bounds(size):
             except (InputError, TooClose):
                 continue
             except Undefined:
-                assert z.gaps != TOTAL and not node.total
+                assert z.definedness != TOTAL and not node.total
                 continue
             if value.is_finite():
-                assert z.gaps != VOID and meets(z, value)
+                assert z.definedness != VOID and meets(z, value)
                 assert node.lo == -inf or not ball(F(node.lo)) > value
                 assert node.hi == inf or not ball(F(node.hi)) < value
                 compared += 1

@@ -180,7 +180,7 @@ def test_a_sharp_tail_holds_for_each_value_of_a_parameter(text, lo, hi):
         for d in points(WIDTHS[1])[::2]:
             with ctx.workprec(64):
                 true = point.enclosure(graph.substitute(body(text, graph.lift(p)), {BOUND: graph.lift(d)}))
-            assert true.gaps == forms.TOTAL and value(x, d).overlaps(true.lo.union(true.hi)), (p, d)
+            assert true.definedness == forms.TOTAL and value(x, d).overlaps(true.lo.union(true.hi)), (p, d)
 
 
 @pytest.mark.parametrize(

@@ -158,7 +158,9 @@ def _eliminations(state: State, literal: Literal) -> Iterator[tuple[Node, int]]:
 def solve_equation(prover: Searcher, state: State) -> Proof | None:
     """Eliminate one variable by one equation."""
     equations = [
-        (i, f) for i, f in enumerate(state.goal.facts) if isinstance(f, Literal) and f.signs == logic.ZERO
+        (i, f)
+        for i, f in enumerate(state.goal.facts)
+        if isinstance(f, Literal) and f.signs == logic.ZERO_SIGN
     ]
     equations = [(index, literal) for index, literal in equations if not literal.node.fixed]
     firm = [(index, literal) for index, literal in equations if not literal.lax]

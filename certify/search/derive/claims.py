@@ -180,7 +180,7 @@ class Summit(Search):
         if not node.fixed:
             with ctx.workprec(256):
                 z = point.enclosure(node, located.dimension)
-            return exact(z.lo) if z.gaps == TOTAL and z.lo.is_finite() else None
+            return exact(z.lo) if z.definedness == TOTAL and z.lo.is_finite() else None
         ends = numbers.enclosure(node, 70 + 4 * max(0, -numbers.magnitude(self.slack)))
         return ends and ends[0]
 
@@ -324,7 +324,7 @@ def _is_bounded(statement: Extremum) -> bool:
             graph.replace(statement.formula, variables), goal.placed([*variables.values()])
         )
         z = point.enclosure(node, len(variables))
-        return z.gaps == TOTAL and (statement.plain or (z.lo.is_finite() and z.hi.is_finite()))
+        return z.definedness == TOTAL and (statement.plain or (z.lo.is_finite() and z.hi.is_finite()))
     return False
 
 
@@ -384,7 +384,7 @@ def explain(statement: OnDomain, stuck: Stuck) -> GaveUp:
                 node = graph.substitute(operation.node, there)
                 if (
                     node.fixed
-                    and (gaps := point.enclosure(node).gaps) != TOTAL
+                    and (gaps := point.enclosure(node).definedness) != TOTAL
                     and not statement.where_defined
                 ):
                     problem = "is undefined" if gaps == VOID else "may be undefined"

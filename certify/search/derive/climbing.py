@@ -26,7 +26,7 @@ class Landscape(Terrain):
         placed = state.goal.placed(self.frame.variables)
         sides = [(own, sign) for own in literals for sign in (1, -1) if sign not in own.signs]
         constraints = [Condition(graph.substitute(sign * own.node, placed)) for own, sign in sides]
-        self.equations = np.array([own.signs == logic.ZERO for own, _ in sides], bool)
+        self.equations = np.array([own.signs == logic.ZERO_SIGN for own, _ in sides], bool)
         self.own_height = height is not None
         domain = graph.linear([(1, height or 0), *((0, own.node) for own in literals)])
         super().__init__(len(placed), graph.substitute(domain, placed), constraints, {})

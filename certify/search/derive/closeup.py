@@ -72,7 +72,7 @@ class Closeup:
 
     def _vanishes(self, node: Node) -> bool:
         z = self.survey.around(node, self.spot)
-        if z.gaps == TOTAL and z.hi - z.lo < 1e-3:
+        if z.definedness == TOTAL and z.hi - z.lo < 1e-3:
             return z.holds_zero() or bool(abs(z.mid) < 1e-6)
         sizes = []
         for bits in (16, 48):
@@ -85,7 +85,7 @@ class Closeup:
                     values[x] = at + Fraction(1 if self.survey.coordinate(x, at) < 0.5 else -1, 2**bits)
             with suppress(*UNFIT), ctx.workprec(self.survey.precision):
                 z = point.enclosure(graph.substitute(node, {x: lift(v) for x, v in values.items()}))
-                if z.gaps == TOTAL:
+                if z.definedness == TOTAL:
                     sizes.append(abs(z.mid) + z.rad)
         return len(sizes) == 2 and bool(sizes[1] < 1e-6 or sizes[1] < 0.7 * sizes[0] < 1)
 

@@ -181,12 +181,12 @@ class Expander:
     def _is_regular(self, state: State, node: Node, t: Node) -> bool:
         """Whether the node is defined at t = 0, and is not 0 there."""
         z = self._near_zero(state, node, t, graph.coordinate(0))
-        return z.gaps == TOTAL and not z.holds_zero() and not z.unbounded()
+        return z.definedness == TOTAL and not z.holds_zero() and not z.unbounded()
 
     def _is_settled(self, state: State, node: Node, t: Node) -> bool:
         """Whether the sign of an expansion near t = 0 is that of an exact term, whatever the remainders are."""
         z = self._near_zero(state, node, t, lift(1))
-        return z.gaps == TOTAL and not z.holds_zero()
+        return z.definedness == TOTAL and not z.holds_zero()
 
     def _probe_inward(self, stuck: Stuck, t: Node) -> None:
         """The statement may fail very near the point."""

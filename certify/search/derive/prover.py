@@ -271,13 +271,13 @@ class Prover:
                 return proof
         for index, literal in state.literals:
             untried = literal.lax and (key := ("define", literal)) not in state.tried
-            if untried and (not literal.signs or survey.around(literal.node, spot).gaps != TOTAL):
+            if untried and (not literal.signs or survey.around(literal.node, spot).definedness != TOTAL):
                 return self.apply(state.having_tried(key), ["define", index])
         if halt.feasible:
             raise Stuck("feasible", state, spot)
         for index, literal in dict.fromkeys((index, literal) for index, literal, _ in survey.chosen):
             if not survey.bisection.costly and survey.is_active(literal.node, spot):
-                singular = bool(spot.infinite) or survey.around(literal.node, spot).gaps != TOTAL
+                singular = bool(spot.infinite) or survey.around(literal.node, spot).definedness != TOTAL
                 if (proof := algebra.by_factors(self, state, index, literal, singular)) is not None:
                     return proof
         return self._descend(survey) or self._closely(survey, spot)

@@ -99,7 +99,7 @@ def by_monotonicity(near: Closeup) -> Proof | None:
         gain = near.survey.around(
             -sign * direction * calculus.derivative(literal.node, x), near.spot, loosely=True
         )
-        if gain.gaps or not gain.lo > ZERO:
+        if gain.definedness or not gain.lo > ZERO:
             continue
 
         def inner(state: State, x: Node = x, end: Node = end, direction: int = direction) -> Proof:

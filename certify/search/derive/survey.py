@@ -74,7 +74,7 @@ def _may_have(state: State, node: Node, sign: int) -> bool:
     variables = variables_in(node)
     with ctx.workprec(64):
         z = point.enclosure(graph.substitute(-sign * node, state.goal.placed(variables)), len(variables))
-    return not (z.gaps == TOTAL and z.lo > ZERO)
+    return not (z.definedness == TOTAL and z.lo > ZERO)
 
 
 class Survey(Frame):
@@ -173,7 +173,7 @@ class Survey(Frame):
     def is_active(self, node: Node, spot: Spot) -> bool:
         """Whether the node is 0 or singular at the spot."""
         z = self.around(node, spot)
-        return z.gaps != TOTAL or z.holds_zero()
+        return z.definedness != TOTAL or z.holds_zero()
 
     # Watching the tree grow.
 

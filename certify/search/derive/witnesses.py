@@ -61,7 +61,7 @@ class Witnesses:
         self.statement, self.logarithms = statement, logarithms
         self.condition = logic.all_of([statement.inside, wanted])
         self.seen: set[tuple[str, ...]] = set()
-        equations = [lit.node for lit in logic.literals(self.condition) if lit.signs == logic.ZERO]
+        equations = [lit.node for lit in logic.literals(self.condition) if lit.signs == logic.ZERO_SIGN]
         self.equations = list(dict.fromkeys(equations))
 
     def serves(self, witness: Witness) -> bool:
@@ -94,15 +94,15 @@ class Witnesses:
         node = graph.replace(condition.node, {graph.symbol(name): x for name, x in users.items()})
         node = graph.substitute(node, {})
         for z in islice(point.enclosures(node), 1 if any(map(is_costly, graph.walk(node))) else 3):
-            if z.gaps == VOID or not z.holds_zero():
+            if z.definedness == VOID or not z.holds_zero():
                 break
-        if z.gaps == VOID:
+        if z.definedness == VOID:
             return inf
-        if z.gaps != TOTAL or z.holds_zero():
-            return 0 if z.gaps == TOTAL and 0 in condition.signs else TINY
+        if z.definedness != TOTAL or z.holds_zero():
+            return 0 if z.definedness == TOTAL and 0 in condition.signs else TINY
         if (1 if z.lo > 0 else -1) in condition.signs:
             return 0
-        return max(TINY, float(abs(z.mid)) / (1 + 1e6 * (condition.signs == logic.ZERO)))
+        return max(TINY, float(abs(z.mid)) / (1 + 1e6 * (condition.signs == logic.ZERO_SIGN)))
 
     def _users(
         self, state: State, values: Values, choice: Choice, fixed: dict[Node, Node]
@@ -184,7 +184,7 @@ def _at(node: Node, values: Values) -> arb:
     """NaN where it is undefined."""
     with ctx.workprec(2 * NEWTON_BITS):
         z = point.enclosure(graph.substitute(node, {x: lift(v) for x, v in values.items()}))
-    return z.mid.mid() if z.gaps == TOTAL else arb("nan")
+    return z.mid.mid() if z.definedness == TOTAL else arb("nan")
 
 
 def _pivots(matrix: list[list[float]]) -> list[tuple[int, int]]:

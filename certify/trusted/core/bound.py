@@ -29,16 +29,18 @@ class Bounder:
         nodes = self.nodes
         nodes.move(box)
         constraints = [(nodes[node], strict) for node, strict in self.region.constraints]
-        if any(g.gaps == TOTAL and (g.lo > ZERO or (g.lo == ZERO and strict)) for g, strict in constraints):
+        if any(
+            g.definedness == TOTAL and (g.lo > ZERO or (g.lo == ZERO and strict)) for g, strict in constraints
+        ):
             yield NEG_INF
         goal = nodes[self.region.objective.node]
-        if goal.gaps != TOTAL:
+        if goal.definedness != TOTAL:
             return
         yield goal.hi
 
         # Where each g ≤ 0, the objective is at most objective − Σ multiplier·g, for multipliers ≥ 0.
         pairs = zip(multipliers, constraints, strict=False)
-        seeds = [(ONE, goal), *((-arb(m), g) for m, (g, _) in pairs if m > 0 and g.gaps == TOTAL)]
+        seeds = [(ONE, goal), *((-arb(m), g) for m, (g, _) in pairs if m > 0 and g.definedness == TOTAL)]
         common, curved = sweep(nodes.values, seeds)
         linear = arb_poly()
         for z in (nodes[node] for node in self.coordinates):

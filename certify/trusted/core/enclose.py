@@ -81,7 +81,7 @@ class Encloser:
     def _case(self, side: int, test: Enclosure) -> Enclosure:
         lo, hi = ends(self.box[side])
         named = (ONE, ONE) if hi <= HALF else (ZERO, ZERO) if lo >= HALF else (test.lo, test.hi)
-        return opaque(*named, test.gaps)
+        return opaque(*named, test.definedness)
 
     def move(self, box: Box) -> None:
         """Make `values` the enclosures on this box."""

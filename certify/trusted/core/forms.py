@@ -29,12 +29,12 @@ class Enclosure:
     needs Arb to take each power of the ball [−1, 1] for all of [−1, 1], which is asserted below.
     """
 
-    __slots__ = ("adjoint", "bend", "form", "gaps", "hi", "links", "lo", "mid", "rad", "rest")
+    __slots__ = ("adjoint", "bend", "definedness", "form", "hi", "links", "lo", "mid", "rad", "rest")
     lo: arb
     hi: arb
     mid: arb
     rad: arb
-    gaps: int
+    definedness: int  # one of those three; the greater is the worse
     links: Sequence[tuple[arb, "Enclosure"]]
     rest: arb
     bend: Bend | None
@@ -48,10 +48,10 @@ class Enclosure:
         return self.lo <= ZERO <= self.hi
 
 
-def opaque(lo: arb, hi: arb, gaps: int = TOTAL) -> Enclosure:
+def opaque(lo: arb, hi: arb, definedness: int = TOTAL) -> Enclosure:
     """A node known by its interval alone."""
     z = Enclosure()
-    z.lo, z.hi, z.gaps, z.mid, z.rad = lo, hi, gaps, (lo + hi) * HALF, (hi - lo) * HALF
+    z.lo, z.hi, z.definedness, z.mid, z.rad = lo, hi, definedness, (lo + hi) * HALF, (hi - lo) * HALF
     z.links, z.rest, z.bend, z.adjoint = (), z.rad * UNIT if z.rad.is_finite() else arb(0, INF), None, None
     z.form = arb_poly([z.rest])
     return z
@@ -67,7 +67,9 @@ def coordinate(index: int, lo: arb, hi: arb) -> Enclosure:
     return z
 
 
-def linearised(lo: arb, hi: arb, gaps: int, value: arb, links: Sequence[tuple[arb, Enclosure]]) -> Enclosure:
+def linearised(
+    lo: arb, hi: arb, definedness: int, value: arb, links: Sequence[tuple[arb, Enclosure]]
+) -> Enclosure:
     """The node z = value + Σ slope·ỹ, which is known to lie in [lo, hi]. Where that says nothing, it has no links."""
     factor = arb_poly()  # a product of polynomials takes half the time of a polynomial times a ball
     factor[0], y = links[0]
@@ -77,7 +79,7 @@ def linearised(lo: arb, hi: arb, gaps: int, value: arb, links: Sequence[tuple[ar
         form += y.form if slope is ONE else y.form * factor
     span = form(UNIT) + value
     if not span.is_finite():
-        return opaque(lo, hi, gaps)
+        return opaque(lo, hi, definedness)
     low, high = span.lower(), span.upper()
     z = Enclosure()
     z.lo = lo = low if low > lo else lo
@@ -86,18 +88,18 @@ def linearised(lo: arb, hi: arb, gaps: int, value: arb, links: Sequence[tuple[ar
     z.rad = hi - mid
     z.rest = rest = value - mid
     form[0] += rest  # this polynomial is new, so no other enclosure changes
-    z.gaps, z.links, z.form = gaps, links, form
+    z.definedness, z.links, z.form = definedness, links, form
     z.bend = z.adjoint = None
     return z
 
 
-def same(x: Enclosure, gaps: int) -> Enclosure:
+def same(x: Enclosure, definedness: int) -> Enclosure:
     """A node that equals x wherever it is defined."""
     if x.unbounded():
-        return opaque(x.lo, x.hi, gaps)
+        return opaque(x.lo, x.hi, definedness)
     z = Enclosure()
     z.lo, z.hi, z.mid, z.rad, z.form = x.lo, x.hi, x.mid, x.rad, x.form
-    z.gaps, z.links, z.rest = gaps, [(ONE, x)], ZERO
+    z.definedness, z.links, z.rest = definedness, [(ONE, x)], ZERO
     z.bend = z.adjoint = None
     return z
 
@@ -111,9 +113,9 @@ def second_order(z: Enclosure, weight: arb, u: arb_poly, v: arb_poly, core: arb)
 
 def is_real(z: Enclosure) -> bool:
     """Whether it is certainly defined, and bounded."""
-    return z.gaps == TOTAL and not z.unbounded()
+    return z.definedness == TOTAL and not z.unbounded()
 
 
 def sign_of(z: Enclosure) -> int:
     """1 or −1 if it is certainly defined with that sign, and else 0."""
-    return 0 if z.gaps != TOTAL else 1 if z.lo > ZERO else -1 if z.hi < ZERO else 0
+    return 0 if z.definedness != TOTAL else 1 if z.lo > ZERO else -1 if z.hi < ZERO else 0

@@ -10,14 +10,14 @@ from . import graph
 from .graph import Node
 
 Signs = frozenset[int]
-NEGATIVE, ZERO, POSITIVE, NO_SIGN = frozenset({-1}), frozenset({0}), frozenset({1}), frozenset[int]()
-ANY_SIGN = NEGATIVE | ZERO | POSITIVE
+NEGATIVE, ZERO_SIGN, POSITIVE, NO_SIGN = frozenset({-1}), frozenset({0}), frozenset({1}), frozenset[int]()
+ANY_SIGN = NEGATIVE | ZERO_SIGN | POSITIVE
 RELATIONS = {
     "<": NEGATIVE,
-    "<=": NEGATIVE | ZERO,
-    "=": ZERO,
+    "<=": NEGATIVE | ZERO_SIGN,
+    "=": ZERO_SIGN,
     "!=": NEGATIVE | POSITIVE,
-    ">=": ZERO | POSITIVE,
+    ">=": ZERO_SIGN | POSITIVE,
     ">": POSITIVE,
 }
 

@@ -46,9 +46,9 @@ def enclosures(node: Node, dimension: int = 0) -> Iterator[Enclosure]:
 def holds(condition: Condition) -> bool:
     """True only if it certainly does."""
     for z in enclosures(condition.node):
-        if z.gaps == TOTAL and (z.hi < ZERO or (z.hi == ZERO and not condition.strict)):
+        if z.definedness == TOTAL and (z.hi < ZERO or (z.hi == ZERO and not condition.strict)):
             return True
-        if z.gaps == VOID or z.lo > ZERO:
+        if z.definedness == VOID or z.lo > ZERO:
             break
     return False
 

@@ -11,13 +11,13 @@ from ..limits import Rejected
 from .region import Box, Region, halves
 
 # The bytes 1, 2, ... halve the first side, the second, ... The others begin a leaf.
-PLAIN, BOTH, EDGE, PRECISION, MULTIPLIERS = 0, 251, 253, 254, 255
+PLAIN, BOTH, EDGE, PRECISE, MULTIPLIERS = 0, 251, 253, 254, 255
 Leaf = tuple[Box, bytes]  # with its hint, which is empty for a plain leaf
 
 
 def leaf_sizes(region: Region) -> dict[int, int]:
     multipliers = 4 * len(region.constraints)
-    return {PRECISION: 3, MULTIPLIERS: 1 + multipliers, BOTH: 3 + multipliers, EDGE: 18}
+    return {PRECISE: 3, MULTIPLIERS: 1 + multipliers, BOTH: 3 + multipliers, EDGE: 18}
 
 
 def leaves(region: Region, tree: bytes) -> Iterator[Leaf]:
@@ -55,14 +55,14 @@ class LeafHint(NamedTuple):
 def read_hint(region: Region, raw: bytes) -> LeafHint:
     if not raw:
         return LeafHint()
-    if raw[0] == PRECISION and 64 <= int.from_bytes(raw[1:]) <= limits.PRECISION:
+    if raw[0] == PRECISE and 64 <= int.from_bytes(raw[1:]) <= limits.PRECISION:
         return LeafHint(precision=int.from_bytes(raw[1:]))
     if raw[0] == MULTIPLIERS:
         multipliers = struct.unpack(f">{len(region.constraints)}f", raw[1:])
         if all(0 <= m < inf for m in multipliers):
             return LeafHint(multipliers=multipliers)
     if raw[0] == BOTH:
-        precise = read_hint(region, bytes([PRECISION]) + raw[1:3])
+        precise = read_hint(region, bytes([PRECISE]) + raw[1:3])
         return precise._replace(multipliers=read_hint(region, bytes([MULTIPLIERS]) + raw[3:]).multipliers)
     if raw[0] == EDGE and region.chart:
         variable, numerator, denominator = struct.unpack(">BqQ", raw[1:])

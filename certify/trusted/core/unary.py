@@ -22,18 +22,18 @@ ANY = arb(0, INF)
 def unary(f: Function, known: Range, x: Enclosure) -> Enclosure:
     """Encloses f(x) at the points of the box where it is defined."""
     start, end = _ends(f.domain)
-    gaps = max(x.gaps, _gaps(f, start, end, x))
+    definedness = max(x.definedness, _definedness(f, start, end, x))
     a, b = min(max(x.lo, start), end), min(max(x.hi, start), end)
     fa, fb = f.value(a), f.value(b)
     taylor = _taylor(f, a, b) if f.third is None else []
     lo, hi = _range(f, a, b, fa, fb, taylor)
     lo, hi = max(lo, known[0]), min(hi, known[1])
     if f.staircase:
-        return _staircase(lo, hi, gaps, x)
+        return _staircase(lo, hi, definedness, x)
 
     steepness, chord, r = (fb - fa) / (b - a), (fa + fb) * HALF, x.rad
     if not (a == x.lo and b == x.hi and steepness.is_finite() and r.is_finite()):
-        return opaque(lo, hi, gaps)
+        return opaque(lo, hi, definedness)
     slope = steepness.mid()
     tilt = steepness.rad() * r * UNIT  # of the chord against the line with that slope
     value = chord + tilt  # will hold f(x) − slope·(x − m), as it does at a and at b
@@ -46,8 +46,8 @@ def unary(f: Function, known: Range, x: Enclosure) -> Enclosure:
     else:
         value -= taylor[2].union(ZERO) * (r * r)
         if not value.rad() < hi - lo:
-            return opaque(lo, hi, gaps)
-    z = linearised(lo, hi, gaps, value, [(slope, x)])
+            return opaque(lo, hi, definedness)
+    z = linearised(lo, hi, definedness, value, [(slope, x)])
 
     # The parabola through the values at a, m and b, with the error of interpolation.
     third = 6 * abs(taylor[3]) if f.third is None else f.third(a, b)
@@ -66,7 +66,7 @@ def _ends(domain: Domain) -> Range:
     return start, end
 
 
-def _gaps(f: Function, start: arb, end: arb, x: Enclosure) -> int:
+def _definedness(f: Function, start: arb, end: arb, x: Enclosure) -> int:
     """Whether x lies in f's domain."""
     domain = f.domain
     if f.clips:
@@ -119,8 +119,8 @@ def _range(f: Function, a: arb, b: arb, fa: arb, fb: arb, taylor: list[arb]) -> 
     return down(taylor[0]), up(taylor[0])
 
 
-def _staircase(lo: arb, hi: arb, gaps: int, x: Enclosure) -> Enclosure:
+def _staircase(lo: arb, hi: arb, definedness: int, x: Enclosure) -> Enclosure:
     """Such a function is constant on the box, or else lies in x − [0, 1]."""
     if lo == hi:
-        return opaque(lo, hi, gaps)
-    return linearised(lo, hi, gaps, x.mid - HALF + HALF * UNIT, [(ONE, x)])
+        return opaque(lo, hi, definedness)
+    return linearised(lo, hi, definedness, x.mid - HALF + HALF * UNIT, [(ONE, x)])

@@ -87,7 +87,7 @@ def enclose(*args: Enclosure) -> Enclosure:
     """G rises in each of a, b and r, so two corners give its range. Taylor's formula gives the rest."""
     a, b, r = x = args[:3]
     inside = VOID if r.lo > ONE or r.hi < -ONE else PARTIAL if r.lo < -ONE or r.hi > ONE else TOTAL
-    gaps, floor = max(a.gaps, b.gaps, r.gaps, inside), arb((1, -ctx.prec))
+    definedness, floor = max(a.definedness, b.definedness, r.definedness, inside), arb((1, -ctx.prec))
     value_, links, error, reach = (
         _taylor(args, floor) if r.lo > -ONE and r.hi < ONE else (ZERO, [], INF, ZERO)
     )
@@ -98,8 +98,8 @@ def enclose(*args: Enclosure) -> Enclosure:
         low, high = (value(s, t, min(max(rho, -ONE), ONE), tolerance) for s, t, rho in corners)
         lo, hi = max(down(low), ZERO), min(up(high), ONE)
     if not 2 * error < hi - lo:
-        return opaque(lo, hi, gaps)
-    return linearised(lo, hi, gaps, value_, links)
+        return opaque(lo, hi, definedness)
+    return linearised(lo, hi, definedness, value_, links)
 
 
 def _taylor(args: tuple[Enclosure, ...], floor: arb) -> tuple[arb, list[tuple[arb, Enclosure]], arb, arb]:

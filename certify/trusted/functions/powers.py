@@ -48,33 +48,33 @@ def _partials(node: Node, a: Node, b: Node) -> list[tuple[Node, Node]]:
 
 def extend(usual: Enclosure, b: Enclosure, a: Enclosure) -> Enclosure:
     """`usual` is a^b where a > 0 or a = 0 < b. The other points with a value have a ≤ 0 and a whole b."""
-    gaps = max(a.gaps, b.gaps)
-    if a.lo > ZERO or not whole_number_in(b.lo, b.hi) or gaps == VOID:
-        return same(usual, usual.gaps)
+    definedness = max(a.definedness, b.definedness)
+    if a.lo > ZERO or not whole_number_in(b.lo, b.hi) or definedness == VOID:
+        return same(usual, usual.definedness)
     if b.holds_zero() and (a.unbounded() or b.unbounded()):
-        gaps = max(gaps, PARTIAL)  # ∞⁰ and 1^∞ are no limits
+        definedness = max(definedness, PARTIAL)  # ∞⁰ and 1^∞ are no limits
     if b.lo == b.hi and b.lo.is_integer() and abs(b.lo) < limits.EXPONENT**2:
-        return _whole_power(a, exact(b.lo), gaps)
+        return _whole_power(a, exact(b.lo), definedness)
     if a.lo == ZERO:  # only 0⁰ = 1 is missing
         if not b.holds_zero():
-            return same(usual, usual.gaps)
-        gaps = max(gaps, TOTAL if b.lo == ZERO else PARTIAL)
-        return opaque(min(usual.lo, ONE), max(usual.hi, ONE), gaps)
+            return same(usual, usual.definedness)
+        definedness = max(definedness, TOTAL if b.lo == ZERO else PARTIAL)
+        return opaque(min(usual.lo, ONE), max(usual.hi, ONE), definedness)
     # |a|^b is monotone in |a| and in b, so it is greatest at a corner.
     sizes = near(a.lo, a.hi), far(a.lo, a.hi)
     most = max(ONE if x == ZERO <= y else up(x**y) for x in sizes for y in (b.lo, b.hi))
     return opaque(most.neg(exact=True) if most < INF else NEG_INF, most, PARTIAL)
 
 
-def _whole_power(a: Enclosure, n: Fraction, gaps: int) -> Enclosure:
+def _whole_power(a: Enclosure, n: Fraction, definedness: int) -> Enclosure:
     if n == 0:
-        return opaque(ONE, ONE, gaps)
+        return opaque(ONE, ONE, definedness)
     if n > 0:
-        z = same(a, gaps) if n == 1 else unary(function("pow", n), WHOLE, a)
-        z.gaps = max(z.gaps, gaps)
+        z = same(a, definedness) if n == 1 else unary(function("pow", n), WHOLE, a)
+        z.definedness = max(z.definedness, definedness)
         return z
-    z = divide(opaque(ONE, ONE), _whole_power(a, -n, gaps))
-    return opaque(z.lo, z.hi, z.gaps)  # its links would lead to no node
+    z = divide(opaque(ONE, ONE), _whole_power(a, -n, definedness))
+    return opaque(z.lo, z.hi, z.definedness)  # its links would lead to no node
 
 
 graph.OPERATIONS |= {

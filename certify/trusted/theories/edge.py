@@ -61,4 +61,4 @@ def closes(chart: Chart, box: Box, variable: int, centre: Fraction, strict: bool
             if not negative(beside(formula, width, box)):
                 return False
     at_centre = on_box(graph.substitute(chart.formula, chart.values | {symbol: graph.lift(centre)}), box)
-    return at_centre.gaps == VOID or negative(at_centre)
+    return at_centre.definedness == VOID or negative(at_centre)

@@ -284,7 +284,7 @@ class Tails(ABC):
         """It raises NotShown unless the node is shown to be defined."""
         if node not in self.ranges:
             z = self.range(self._get(node)) if node in self.moving else self.outer(node)
-            if z.gaps != TOTAL:
+            if z.definedness != TOTAL:
                 raise NotShown
             self.ranges[node] = z
         return self.ranges[node]
@@ -296,7 +296,7 @@ class Tails(ABC):
         except NotShown:
             x = None
         if x is None or any(isinstance(c, arb) and not c.is_finite() for part in x for c in part.values()):
-            if (z := self._interval(node)).gaps == TOTAL:
+            if (z := self._interval(node)).definedness == TOTAL:
                 self.ranges[node] = opaque(z.lo, z.hi)
             return self._constant(z)
         own, z = self.range(x), _NOTHING if node.op in OPERATORS else self._interval(node)

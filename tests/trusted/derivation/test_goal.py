@@ -71,7 +71,7 @@ def test_two_literals_on_one_formula_become_one(first_lax, second_lax, turn):
     log = node("log(v0)")
     first = Literal(log, RELATIONS[">="], first_lax)
     second = Literal(turn * log, RELATIONS["<=" if turn > 0 else ">="], second_lax)
-    assert goal().having([first, second]).facts == (Literal(log, logic.ZERO, first_lax and second_lax),)
+    assert goal().having([first, second]).facts == (Literal(log, logic.ZERO_SIGN, first_lax and second_lax),)
 
 
 def test_that_a_formula_is_defined_is_a_fact_unless_it_always_is():

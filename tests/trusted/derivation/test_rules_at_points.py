@@ -189,7 +189,7 @@ def test_a_cofactor_can_take_the_formulas_sign(seed, rounds=30):
         except (Undefined, Unclear):
             continue
         facts = [Literal(X, logic.POSITIVE), Literal(X - t, RELATIONS["<="]), logic.defined(node)]
-        facts += [Literal(Y - y, logic.ZERO)] if rng.random() < 0.5 else []
+        facts += [Literal(Y - y, logic.ZERO_SIGN)] if rng.random() < 0.5 else []
         numbers = count(2)
         expansion = Expansion(
             X,

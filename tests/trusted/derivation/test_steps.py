@@ -25,8 +25,8 @@ def may_hold(fact, values):
     if not isinstance(fact, logic.Literal):
         return (all if isinstance(fact, logic.All) else any)(may_hold(part, values) for part in fact.parts)
     z = point.enclosure(graph.substitute(fact.node, values))
-    if z.gaps != TOTAL:
-        return fact.lax or z.gaps != 2
+    if z.definedness != TOTAL:
+        return fact.lax or z.definedness != 2
     return any(
         test for sign, test in ((-1, z.lo < 0), (0, z.holds_zero()), (1, z.hi > 0)) if sign in fact.signs
     )

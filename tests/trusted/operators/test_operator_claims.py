@@ -53,7 +53,7 @@ UNDEFINED = [
 @pytest.mark.slow
 @pytest.mark.parametrize(("text", "words"), UNDEFINED)
 def test_what_is_undefined_has_no_value_and_the_note_says_why(text, words):
-    assert all(z.gaps == forms.PARTIAL for z in point.enclosures(Scope().constant(text)))
+    assert all(z.definedness == forms.PARTIAL for z in point.enclosures(Scope().constant(text)))
     result = certify.value(text, jobs=1)
     assert result.verdict == "undecided" and words in result.message
 
@@ -129,7 +129,7 @@ def test_an_end_that_goes_to_infinity(formula, domain, below, above):
 def test_a_bound_variable_hides_others_and_captures_none(text, value):
     scope = Scope((), {"t": "7", "c": "t", "F(x)": "integral(x*t, t, 0, 1)"})
     z = next(point.enclosures(scope.constant(text)))
-    assert z.gaps == forms.TOTAL and abs(z.mid - float(value)) + z.rad < 1e-9
+    assert z.definedness == forms.TOTAL and abs(z.mid - float(value)) + z.rad < 1e-9
 
 
 @pytest.mark.parametrize(
@@ -160,7 +160,7 @@ def test_work_is_limited_and_what_is_left_is_still_true():
     for steps, total in ((3, False), (3000, True)):
         with mock.patch.object(limits, "OPERATOR_STEPS", steps), ctx.workprec(65 + total):
             z = point.enclosure(node)
-        assert (z.gaps == forms.TOTAL) == total and z.lo < 1.9999 and z.hi > 2.0001
+        assert (z.definedness == forms.TOTAL) == total and z.lo < 1.9999 and z.hi > 2.0001
 
 
 def test_equal_operators_are_one_node_whatever_their_variable_is_called():

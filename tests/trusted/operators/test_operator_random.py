@@ -86,8 +86,8 @@ def test_a_tail_holds_the_formula_and_shows_that_it_is_defined(whole):
                 true = point.enclosure(
                     graph.substitute(node, {T: graph.lift(1 / d if whole else d), P: graph.lift(Fraction(p))})
                 )
-                assert true.gaps != forms.VOID, text
-                if true.gaps == forms.TOTAL and not true.unbounded():
+                assert true.definedness != forms.VOID, text
+                if true.definedness == forms.TOTAL and not true.unbounded():
                     small = ball(d)
                     factor, exponent = (
                         sum(
@@ -139,7 +139,7 @@ def test_an_operator_on_a_box_holds_its_value_at_points(name):
         operator = Scope(("p",)).formula(f"{name}({text} + 0*p, t, {scale}*({a}), {scale}*({b}))").node
         with ctx.workprec(32), mock.patch.object(limits, "OPERATOR_STEPS", 4000):
             z = operation(operator)(forms.coordinate(0, arb(lo), arb(lo + 2 * radius)))
-        for position in (-1, 1) if z.gaps == forms.TOTAL else ():
+        for position in (-1, 1) if z.definedness == forms.TOTAL else ():
             p = lo + radius * (1 + position)
             ends = [float(Scope((), {"p": repr(p)}).constant(end).data) for end in (a, b)]
             if (found := by_grid(name, node, *ends, p)) and not np.isinf(found[0]):

@@ -223,7 +223,7 @@ def test_an_inner_operator_is_in_doubt_if_one_outer_variable_is():
     node = Scope(("p", "q")).formula("integral(p + q, t, 0, 1)").node
     for gaps in itertools.product((forms.TOTAL, forms.PARTIAL), repeat=2):
         args = [forms.opaque(arb(1), arb(2), each) for each in gaps]
-        assert enclose._inner(node, args, Work(enclose._inner), 8, True).gaps == max(gaps)
+        assert enclose._inner(node, args, Work(enclose._inner), 8, True).definedness == max(gaps)
 
 
 @pytest.mark.parametrize("bits", [2, 8, 30])

@@ -31,7 +31,7 @@ def assert_holds(z, value, width):
     """The value is a ball, or a number of mpmath's that is good to 18 digits."""
     with ctx.workprec(600):
         value = value if isinstance(value, arb) else arb(str(value)) * (1 + arb(0, 1e-18)) + arb(0, 1e-25)
-        assert z.gaps == forms.TOTAL and value.is_finite() and z.lo.union(z.hi).overlaps(value)
+        assert z.definedness == forms.TOTAL and value.is_finite() and z.lo.union(z.hi).overlaps(value)
         assert z.hi - z.lo <= width * (abs(value) if abs(value) > 0 else 1)
 
 
@@ -190,8 +190,8 @@ def test_the_interval_and_the_affine_form_hold_it_on_a_box(text, lo, hi, truth):
         with ctx.workprec(64):
             nodes.move((2**level + k,))
         z = nodes[node]
-        assert z.gaps == forms.TOTAL or level < 6
-        for position in (-1, 1, 0.25) if z.gaps == forms.TOTAL else ():
+        assert z.definedness == forms.TOTAL or level < 6
+        for position in (-1, 1, 0.25) if z.definedness == forms.TOTAL else ():
             true = truth(lo + (hi - lo) * (k + mp.mpf(1 + position) / 2) / 2**level)
             affine = z.mid + z.form[0] + z.form[1] * position
             assert z.lo - 1e-13 <= float(true) <= z.hi + 1e-13 and (affine + arb(0, 1e-14)).contains(
@@ -216,7 +216,11 @@ def test_the_interval_and_the_affine_form_hold_it_on_a_box(text, lo, hi, truth):
 def test_an_outer_variable_that_is_unbounded(text, ends, least, most):
     with ctx.workprec(64):
         z = operation(Scope(("p",)).formula(text).node)(forms.opaque(*map(arb, ends)))
-    assert z.gaps == forms.TOTAL and least - 0.3 < float(z.lo) <= least and most <= float(z.hi) < most + 0.3
+    assert (
+        z.definedness == forms.TOTAL
+        and least - 0.3 < float(z.lo) <= least
+        and most <= float(z.hi) < most + 0.3
+    )
 
 
 def test_a_tail_is_not_dropped_when_rounding_hides_the_direction_of_the_range():

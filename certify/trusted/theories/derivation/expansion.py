@@ -24,7 +24,7 @@ from ...core.records import Function, function, is_function
 from ...functions import apply
 from ..calculus import Taylor
 from .identity import Identity
-from .knowledge import PRECISION, evaluated
+from .knowledge import SIGN_BITS, evaluated
 
 HALF, ONE = Fraction(1, 2), lift(1)
 TINY, HUGE = arb(2.0**-200), arb(2.0**200)  # beyond these, an exact bound would be too long to keep
@@ -112,7 +112,7 @@ class Expansion:
         if order.k > 0 and order.n >= 0 and (rest := order._replace(k=Fraction(0))) >= UNITY:
             return self.t**order.k * self.small(rest)
         if order != UNITY and order not in self.scales:
-            with ctx.workprec(PRECISION):
+            with ctx.workprec(SIGN_BITS):
                 self.scales[order] = self._unknown("s", self._greatest(order))
         return self.scales.get(order, ONE)
 

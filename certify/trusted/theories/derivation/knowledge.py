@@ -20,7 +20,7 @@ from ...core.logic import ANY_SIGN, NEGATIVE, POSITIVE, Literal, Logic, Signs
 from ...core.records import function, is_function
 from ...limits import Rejected
 
-PRECISION = 256
+SIGN_BITS = 256
 ARITHMETIC = ("sum", "mul", "div", "max", "test")
 
 
@@ -51,15 +51,17 @@ def outside(node: Node) -> Logic:
         case "const" | "big" | "pi" | "real" | "sum" | "mul" | "max" | "test", _:
             return logic.some_of([])
         case "div", (_, b):
-            return Literal(b, logic.ZERO)
+            return Literal(b, logic.ZERO_SIGN)
         case "power", (a, b):
             negative = logic.all_of([Literal(a, NEGATIVE), logic.undefined(node)])
-            return logic.some_of([negative, logic.all_of([Literal(a, logic.ZERO), Literal(b, NEGATIVE)])])
+            return logic.some_of(
+                [negative, logic.all_of([Literal(a, logic.ZERO_SIGN), Literal(b, NEGATIVE)])]
+            )
         case "pick", (outcome, yes, no):
-            taken = ((Literal(outcome, POSITIVE), yes), (Literal(outcome, logic.ZERO), no))
+            taken = ((Literal(outcome, POSITIVE), yes), (Literal(outcome, logic.ZERO_SIGN), no))
             return logic.some_of(logic.all_of([fact, logic.undefined(branch)]) for fact, branch in taken)
         case "either", (p, q):
-            not_passed = [Literal(outcome, logic.ZERO, lax=True) for outcome in (p, q)]
+            not_passed = [Literal(outcome, logic.ZERO_SIGN, lax=True) for outcome in (p, q)]
             return logic.all_of([*not_passed, logic.some_of(map(logic.undefined, (p, q)))])
         case op, (a,) if is_function(op):
             lo, hi, has_lo, has_hi, poles = function(op, node.data).domain
@@ -146,7 +148,7 @@ class Knowledge:
                 yield c, fact.signs if ratio > 0 else logic.opposite(fact.signs)
 
     def value(self, root: Node) -> Value:
-        with ctx.workprec(PRECISION):
+        with ctx.workprec(SIGN_BITS):
             for node in evaluated(root, self.values):
                 self.values[node] = self._narrowed(node, self._computed(node))
         return self.values[root]
@@ -181,5 +183,5 @@ class Knowledge:
             c = self.value(constant) if signs != ANY_SIGN else Value(NEG_INF, INF, False)
             lo = lo if -1 in signs else max(lo, c.lo)
             hi = hi if 1 in signs else min(hi, c.hi)
-            nonzero |= (c.signs == logic.ZERO and 0 not in signs) or not signs
+            nonzero |= (c.signs == logic.ZERO_SIGN and 0 not in signs) or not signs
         return Value(lo, hi, nonzero)

@@ -13,7 +13,7 @@ from ... import limits, shape
 from ...core import graph, logic
 from ...core.graph import Node, lift
 from ...core.interval import exact
-from ...core.logic import ANY_SIGN, NEGATIVE, POSITIVE, RELATIONS, ZERO, Literal, Logic, Some
+from ...core.logic import ANY_SIGN, NEGATIVE, POSITIVE, RELATIONS, ZERO_SIGN, Literal, Logic, Some
 from ...core.region import Region
 from ...functions import apply
 from ...language.scope import Scope
@@ -63,7 +63,7 @@ class Arguments:
     def inequality(self) -> tuple[int, Node, logic.Signs]:
         """A literal, turned to say g < 0 or g ≤ 0, unless g is undefined: its place, g, and those signs."""
         index, (node, signs, _) = self.literal()
-        _require(len(signs - ZERO) == 1, "the fact is no inequality")
+        _require(len(signs - ZERO_SIGN) == 1, "the fact is no inequality")
         return (index, -node, logic.opposite(signs)) if 1 in signs else (index, node, signs)
 
     def variable(self) -> Node:
@@ -139,7 +139,7 @@ def _known_case(goal: Goal, node: Node, args: list[Node]) -> Node | None:
             return whole + graph.zero_if_defined(args[0]) if known.signs(a - whole - 1) == NEGATIVE else None
         case "power", (a, _) if known.signs(a) == POSITIVE:
             return apply("exp", args[1] * apply("log", args[0]))
-        case "power", (a, b) if known.signs(a) == ZERO and known.signs(b) == POSITIVE:
+        case "power", (a, b) if known.signs(a) == ZERO_SIGN and known.signs(b) == POSITIVE:
             return graph.zero_if_defined(args[0]) + graph.zero_if_defined(args[1])
     return None
 
@@ -163,7 +163,7 @@ def solve(goal: Goal, args: Arguments) -> list[Goal]:
     """From k·xⁿ + rest = 0: x is an n-th root of −rest/k."""
     (index, literal), x, n = args.firm_literal(), args.variable(), args.whole(range(1, 65))
     k = graph.terms(literal.node)[1].get(x**n, 0)
-    _require(literal.signs == ZERO and k, "the fact is no equation with that power of the variable")
+    _require(literal.signs == ZERO_SIGN and k, "the fact is no equation with that power of the variable")
     power, rest = x**n - literal.node / k, replace(goal, facts=goal.facts[:index] + goal.facts[index + 1 :])
     if n == 1:
         return [rest.replacing({x: power}, logic.defined(power))]

@@ -17,7 +17,7 @@ from .. import calculus
 from .identity import Identity, Relations
 from .knowledge import Knowledge, Value
 
-PRECISION = 256
+KRAWCZYK_BITS = 256
 
 
 class Witness:
@@ -44,11 +44,11 @@ class Witness:
     def _for_literal(self, node: Node, signs: logic.Signs) -> list[Node] | None:
         for z in point.enclosures(graph.substitute(node, {}), self.dimension):
             possible = Value(z.lo, z.hi, False).signs
-            if z.gaps == VOID or not possible & signs:
+            if z.definedness == VOID or not possible & signs:
                 return None
-            if z.gaps == TOTAL and possible <= signs:
+            if z.definedness == TOTAL and possible <= signs:
                 return []
-            if z.gaps == TOTAL and node.fixed and Identity(Knowledge(), self.relations).is_zero(node):
+            if z.definedness == TOTAL and node.fixed and Identity(Knowledge(), self.relations).is_zero(node):
                 return [] if 0 in signs else None
         if node.fixed or 0 not in signs:
             return None
@@ -60,7 +60,7 @@ class Witness:
         if len(equations) != size:
             return False
         middle = dict.fromkeys(ts, lift(1) / 2)
-        with ctx.workprec(PRECISION):
+        with ctx.workprec(KRAWCZYK_BITS):
             at_middle = arb_mat([[self._ball(graph.substitute(f, middle))] for f in equations])
             jacobian = arb_mat([[self._ball(calculus.derivative(f, t)) for t in ts] for f in equations])
             try:
@@ -74,4 +74,4 @@ class Witness:
     def _ball(self, node: Node) -> arb:
         """Holds the node's values on the box. It is NaN unless the node is defined on all of it."""
         z = point.enclosure(graph.substitute(node, {}), self.dimension)
-        return z.lo.union(z.hi) if z.gaps == TOTAL else ZERO / ZERO
+        return z.lo.union(z.hi) if z.definedness == TOTAL else ZERO / ZERO

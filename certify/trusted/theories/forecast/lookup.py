@@ -76,14 +76,14 @@ class Lookup:
         return [(end + slack) / self.scale for end in (min(ends), max(ends))]
 
     def __call__(self, x: Enclosure, y: Enclosure) -> Enclosure:
-        gaps = max(x.gaps, y.gaps)
+        definedness = max(x.definedness, y.definedness)
         if self.table.nearest:
             rows, columns = (
                 slice(bisect_left(borders, exact(z.lo)), bisect_right(borders, exact(z.hi)) + 1)
                 for borders, z in zip(self.borders, (x, y), strict=True)
             )
             block = [v for i in range(rows.start, rows.stop) for v in self.row(i)[columns]]
-            return opaque(*_hull(block), gaps)
+            return opaque(*_hull(block), definedness)
         # A bilinear function less a plane is extreme at corners of its cell, cut to the rectangle.
         first, second = _Cut(self.table.x1, self.nodes[0], x), _Cut(self.table.x2, self.nodes[1], y)
         top, bottom = map(second, first.edges(lambda i: self.row(i)[second.nodes]))
@@ -98,4 +98,4 @@ class Lookup:
             rests += [v - p - shift for v, p in zip(line, downward[1:-1], strict=True)]
         inside = self._extremes(first.inner, second.inner, ZERO, ZERO)
         (lo, hi), (low, high) = _hull([*top, *bottom, *left, *right, *inside]), _hull(rests)
-        return linearised(max(lo, ZERO), min(hi, ONE), gaps, low.union(high), ((s, x), (t, y)))
+        return linearised(max(lo, ZERO), min(hi, ONE), definedness, low.union(high), ((s, x), (t, y)))

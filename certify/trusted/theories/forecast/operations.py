@@ -40,14 +40,14 @@ def tabulated(table: Table, x1: Node, x2: Node) -> Node:
 
 def enclose_share(x: Enclosure, y: Enclosure) -> Enclosure:
     """As `divide`, for z·(x + y) = x with x, y ≥ 0. It rises with x and falls with y."""
-    gaps = max(x.gaps, y.gaps)
+    definedness = max(x.definedness, y.definedness)
     lo = max(down(x.lo / (x.lo + y.hi)), ZERO) if x.lo > ZERO else ZERO
     hi = min(up(x.hi / (x.hi + y.lo)), ONE) if y.lo > ZERO else ONE
     if not (x.lo > ZERO or y.lo > ZERO):
-        return opaque(lo, hi, gaps)
+        return opaque(lo, hi, definedness)
     z0, inverse = (lo + hi) * HALF, 1 / (x.mid + y.mid)
     centre, error = x.mid * inverse, (hi - z0) * (x.rad + y.rad) * inverse
-    z = linearised(lo, hi, gaps, centre + error * UNIT, (((1 - z0) * inverse, x), (-z0 * inverse, y)))
+    z = linearised(lo, hi, definedness, centre + error * UNIT, (((1 - z0) * inverse, x), (-z0 * inverse, y)))
     return second_order(z, -inverse, z.form + (z.mid - z0), x.form + y.form, centre)
 
 
@@ -58,12 +58,18 @@ def enclose_lerp(p: Enclosure, x: Enclosure, y: Enclosure) -> Enclosure:
     hi = min(up((ONE - t) * x.hi + t * y.hi), max(x.hi, y.hi))
     step = y.mid - x.mid
     centre, links = x.mid + p.mid * step, ((step, p), (ONE - p.mid, x), (p.mid, y))
-    z = linearised(lo, hi, max(p.gaps, x.gaps, y.gaps), centre + p.rad * (x.rad + y.rad) * UNIT, links)
+    z = linearised(
+        lo,
+        hi,
+        max(p.definedness, x.definedness, y.definedness),
+        centre + p.rad * (x.rad + y.rad) * UNIT,
+        links,
+    )
     return second_order(z, ONE, p.form, y.form - x.form, centre)
 
 
 def enclose_settle(x: Enclosure) -> Enclosure:
-    return same(x, TOTAL) if x.gaps == TOTAL else opaque(ZERO, ONE)
+    return same(x, TOTAL) if x.definedness == TOTAL else opaque(ZERO, ONE)
 
 
 graph.OPERATIONS |= {

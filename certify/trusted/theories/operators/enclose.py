@@ -53,7 +53,7 @@ def _enclosure(found: _Found, args: Sequence[Enclosure]) -> Enclosure:
 def _inner(node: Node, args: Sequence[Enclosure], work: Work, bits: int, linear: bool) -> Enclosure:
     """Of an operator in another's body. It draws on the same work."""
     try:
-        if all(z.gaps == TOTAL for z in args):
+        if all(z.definedness == TOTAL for z in args):
             work.cause = ""
             return _enclosure(_find(node, [(z.lo, z.hi) for z in args], work, bits, linear), args)
     except NotShown as failure:
@@ -79,7 +79,7 @@ def _outermost(node: Node, ends: tuple[tuple[arb | None, arb | None], ...], prec
 
 def outcome(node: Node, args: Sequence[Enclosure]) -> _Found | str:
     """What was found; or else, what could not be shown."""
-    if any(z.gaps != TOTAL for z in args):
+    if any(z.definedness != TOTAL for z in args):
         return "an outer variable is not shown to be defined"
     ends = tuple((z.lo if z.lo.is_finite() else None, z.hi if z.hi.is_finite() else None) for z in args)
     return _outermost(node, ends, ctx.prec)

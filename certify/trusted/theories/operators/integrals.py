@@ -144,7 +144,7 @@ def _from_tail(site: Site, value: arb, sign: int) -> tuple[Model, arb]:
 
 def integral(site: Site, body: Body) -> Model:
     f, a, b, _ = body
-    if any(site.still(end).gaps != TOTAL for end in body.parts[1:]):
+    if any(site.still(end).definedness != TOTAL for end in body.parts[1:]):
         raise NotShown("an end of its range is not shown to be defined")
     if any(site.still(end).unbounded() for end in body.parts[1:]):
         return _far_reaching(site, body)
@@ -237,7 +237,7 @@ def _stretch(site: Site, f: Node, weight: Node, some: bool, piece: Piece) -> Par
         return _from_tail(site, direction * expansion.accumulated(x, some), direction * expansion.sign(x))
 
     def failure() -> str:
-        if piece.lo == 0 and site.enclose(g, *piece.at(Fraction(1, 1024)).ends).gaps != VOID:
+        if piece.lo == 0 and site.enclose(g, *piece.at(Fraction(1, 1024)).ends).definedness != VOID:
             return f"it is not shown to converge absolutely {piece.where(site)}{site.work.cause}"
         return f"its formula is not shown to be defined and bounded {piece.where(site)}{site.work.cause}"
 
@@ -272,7 +272,7 @@ def summation(site: Site, body: Body) -> Model:
     parameters count as any subset."""
     a = site.still(body.lo) if body.lo else opaque(NEG_INF, NEG_INF)
     b = site.still(body.hi) if body.hi else opaque(INF, INF)
-    if max(a.gaps, b.gaps) != TOTAL:
+    if max(a.definedness, b.definedness) != TOTAL:
         raise NotShown("an end of its range is not shown to be defined")
     first, last = -_floor(a.lo.neg(exact=True)), _floor(b.hi)
     sure_first, sure_last = -_floor(a.hi.neg(exact=True)), _floor(b.lo)

@@ -48,7 +48,7 @@ def root(site: Site, body: Body) -> Model:
 
 
 def _at_most_zero(factor: int, z: Enclosure) -> bool:
-    return z.gaps == TOTAL and bool(z.hi <= ZERO if factor > 0 else z.lo >= ZERO)
+    return z.definedness == TOTAL and bool(z.hi <= ZERO if factor > 0 else z.lo >= ZERO)
 
 
 def _classify(site: Site, f: Node, arm: Piece) -> list[_Stretch]:
@@ -89,7 +89,7 @@ def _sign_at_end(site: Site, f: Node, piece: Piece) -> int:
     except NotShown:
         return 0
     end = at_end(site, f, piece.arm)
-    return expansion.sign(x) if piece.arm.far or end.gaps == VOID or not end.holds_zero() else 0
+    return expansion.sign(x) if piece.arm.far or end.definedness == VOID or not end.holds_zero() else 0
 
 
 def _newton(site: Site, f: Node, run: list[_Stretch]) -> Model:

@@ -125,4 +125,4 @@ def _top_at_end(site: Site, f: Node, piece: Piece) -> arb:
     except NotShown:
         return INF
     end = at_end(site, f, piece.arm)
-    return max(expansion.range(x).hi, NEG_INF if piece.arm.far or end.gaps == VOID else end.hi)
+    return max(expansion.range(x).hi, NEG_INF if piece.arm.far or end.definedness == VOID else end.hi)
