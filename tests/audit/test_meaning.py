@@ -254,9 +254,6 @@ def test_each_report_shows_what_was_judged(cli, claim, shown):
 def test_the_shared_cases(audited):
     found = audited((CASES / "all-false.claims.toml").read_text(encoding="utf-8"))
     assert {finding.verdict for finding in found} == {"refuted", "error"}
-    false = {"disc-false", "increasing", "increasing-plain"}
+    false = {"disc-false", "increasing", "increasing-plain", "cube-root"}
     for finding in audited((CASES / "names-and-constraints.claims.toml").read_text(encoding="utf-8")):
-        assert finding.id == "cube-root" or finding.verdict in (
-            "error",
-            "refuted" if finding.id in false else "proved",
-        )
+        assert finding.verdict in ("error", "refuted" if finding.id in false else "proved"), finding.id
