@@ -4,6 +4,7 @@ Rational operations are exact, and the others are mpmath's at 320 bits or more. 
 or None where the formula is undefined.
 """
 
+from fractions import Fraction
 from math import inf
 
 import mpmath
@@ -124,6 +125,10 @@ LATER = {
     "erfinv": lambda x: None if abs(x) >= 1 else mp.erfinv(x) if abs(x) < 0.9 else _erfcinv(1 - x),
     "erfcinv": lambda x: _erfcinv(x) if 0 < x < 2 else None,
     "erfcinv0": lambda x: mp.inf if x <= 0 else -mp.inf if x >= 2 else _erfcinv(x),
+    "sinc": mp.sinc,
+    "si": mp.si,
+    "ci": lambda x: mp.ci(x) if x > 0 else None,
+    "ei": lambda x: mp.ei(x) if x else None,
     "gamma": _off_poles(mp.gamma),
     "lgamma": _off_poles(lambda x: mp.loggamma(x).real),
     "lambertw_e": lambda x: None if x < -1 else x if x == -1 else mp.lambertw(x / mp.e).real,
@@ -132,7 +137,49 @@ FAMILIES = {
     "polygamma": lambda order: _off_poles(lambda x: _polygamma(order, x)),
     "zeta": lambda order: lambda x: None if x == 1 else mp.zeta(x, derivative=order),
     "rgamma": lambda order: lambda x: mp.diff(mp.rgamma, x, order) if order else mp.rgamma(x),
+    "scaled_j": lambda nu: lambda x: _scaled(mp.besselj, _real(nu), x),
+    "scaled_i": lambda nu: lambda x: _scaled(mp.besseli, _real(nu), x),
+    "bessely": lambda nu: lambda x: mp.bessely(_real(nu), x) if x > 0 else None,
+    "besselk": lambda nu: lambda x: mp.besselk(_real(nu), x) if x > 0 else None,
+    "hypergeometric": lambda given: lambda x: _hypergeometric(given, x),
+    "gammainc": lambda s: lambda x: mp.gammainc(_real(s), 0, x, regularized=True) if x >= 0 else None,
+    "betainc": lambda ab: (
+        lambda x: mp.betainc(*map(_real, ab), 0, x, regularized=True) if 0 <= x <= 1 else None
+    ),
+    "polylog": lambda given: lambda x: _polylog(*given, x),
 }
+SAMPLES = {  # of each family's parameter
+    **dict.fromkeys(("polygamma", "zeta", "rgamma"), (0, 1, 2)),
+    **dict.fromkeys(("scaled_j", "scaled_i"), (Fraction(0), Fraction(-7, 3), Fraction(5))),
+    **dict.fromkeys(("bessely", "besselk"), (Fraction(-1, 3), Fraction(5, 2))),
+    "hypergeometric": [
+        tuple(map(Fraction, text.split())) for text in ("1/2 4/3", "-7/2 -1/3", "-1/2 1/3 1", "7/3 5/2 3/4")
+    ],
+    "gammainc": (Fraction(1, 3), Fraction(4)),
+    "betainc": ((Fraction(1, 2), Fraction(7, 3)),),
+    "polylog": ((Fraction(2), 0), (Fraction(3), 1)),
+}
+
+
+def _real(q):
+    return mp.mpf(q.numerator) / q.denominator
+
+
+def _scaled(bessel, nu, x):
+    return bessel(nu, abs(x)) / (abs(x) / 2) ** nu if x else mp.rgamma(nu + 1)
+
+
+def _hypergeometric(given, x):
+    *upper, lower = given
+    if len(upper) == 2 and (x > 1 or (x == 1 and lower <= sum(upper))):
+        return None
+    return mp.re((mp.hyp1f1, mp.hyp2f1)[len(upper) - 1](*map(_real, given), x))
+
+
+def _polylog(s, order, x):
+    if x > 1 or (x == 1 and order):
+        return None
+    return mp.re(mp.polylog(int(s) - order, x)) / x**order if x else mp.mpf(order)
 
 
 def function(name, x, data=None):

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from ..base.numbers import as_float
 from ..trusted.core import graph, point
-from ..trusted.core.forms import TOTAL
+from ..trusted.core.enclose import operation
+from ..trusted.core.forms import TOTAL, number
 from ..trusted.core.graph import Node
 from ..trusted.core.records import Function, function, is_function
 from ..trusted.theories.forecast.table import Table
@@ -117,6 +118,8 @@ def _operation(node: Node, weighted: bool) -> Callable[..., Any]:
             return partial(estimate, node) if node.args else partial(np.float64, _constant(node))
     if node.op not in _FUNCTIONS and is_function(node.op):
         return np.vectorize(partial(_by_arb, function(node.op, node.data)), otypes=[float])
+    if node.op not in _FUNCTIONS:
+        return np.vectorize(partial(_by_enclosure, operation(node)), otypes=[float])
     return _weighted if weighted and node.op == "mul" else _FUNCTIONS[node.op]
 
 
@@ -128,6 +131,14 @@ def _constant(node: Node) -> float:
 def _by_arb(f: Function, x: float) -> float:
     """Any function that has a record, but slowly."""
     return float(f.value(arb(float(x)))) if f.domain.lo <= x <= f.domain.hi else math.nan
+
+
+def _by_enclosure(compute: graph.Compute, *args: float) -> float:
+    """Any operation at all, more slowly still."""
+    if not all(map(math.isfinite, args)):
+        return math.nan
+    z = compute(*(number(arb(float(x))) for x in args))
+    return float(z.mid) if z.definedness == TOTAL else math.nan
 
 
 def _clip(x: Any, node: Node) -> Any:
@@ -155,9 +166,9 @@ class Evaluator:
         """One row for each root, and one column for each row of `points`."""
         values: list[Any] = []
         with np.errstate(all="ignore"):
-            for node, operation, arguments in self.plan:
-                if operation:
-                    values.append(operation(*[values[i] for i in arguments]))
+            for node, compute, arguments in self.plan:
+                if compute:
+                    values.append(compute(*[values[i] for i in arguments]))
                 else:
                     values.append(points[:, node.data] if node.op == "var" else (symbols or {})[node.data])
         return np.array([np.broadcast_to(values[i], len(points)) for i in self.roots]).reshape(

@@ -25,7 +25,7 @@ from certify.trusted.limits import InputError, NotShown
 
 RECORDS = [
     *((name, None) for name, f in FUNCTIONS.items() if not f.clips),
-    *((name, order) for name in FAMILIES if name != "pow" for order in (0, 1, 2)),
+    *((name, data) for name, samples in pointwise.SAMPLES.items() for data in samples),
 ]
 each = pytest.mark.parametrize(("name", "data"), RECORDS, ids=lambda part: str(part))
 X = graph.symbol("x")
@@ -55,7 +55,7 @@ def intervals(rng, count):
 def test_all_lists_of_functions_agree():
     compiled = {*layout.OPERATIONS[layout.POW :]}
     assert {*FUNCTIONS} - compiled <= {*pointwise.LATER} <= {*FUNCTIONS}
-    assert {*FAMILIES} == {"pow", *pointwise.FAMILIES}
+    assert {*FAMILIES} == {"pow", *pointwise.FAMILIES} == {"pow", *pointwise.SAMPLES}
     for f in FUNCTIONS.values():
         assert not f.formula or {n.op for n in graph.walk(f.formula(X))} <= {"name", *layout.OPERATIONS}
 

@@ -2,10 +2,12 @@
 
 import json
 from fractions import Fraction
+from functools import reduce
 from itertools import product
 
 import pytest
-from flint import ctx
+from flint import arb, ctx
+from pointwise import SAMPLES
 
 import certify
 from certify.trusted.core import forms, graph, point, records
@@ -60,13 +62,13 @@ def test_a_claim_and_an_operator_know_the_same_of_floor_at_infinity(tmp_path):
 
 
 class Fixed:
-    """Each unknown takes the value that it is given."""
+    """The unknowns take the values that they are given."""
 
-    def __init__(self, terms, theta):
-        self.terms, self.value = terms, theta
+    def __init__(self, terms, thetas):
+        self.terms, self.thetas = terms, list(thetas)
 
     def theta(self):
-        return graph.lift(self.value)
+        return graph.lift(self.thetas.pop())
 
     def sign_of(self, node):
         return (node.data > 0) - (node.data < 0)
@@ -77,7 +79,10 @@ def ball(node):
     return z.lo.union(z.hi) if z.definedness == forms.TOTAL else None
 
 
-RECORDS = [*((name, None) for name in records.FUNCTIONS), ("polygamma", 0), ("polygamma", 2), ("rgamma", 0)]
+RECORDS = [
+    *((name, None) for name in records.FUNCTIONS),
+    *((name, data) for name in SAMPLES for data in SAMPLES[name]),
+]
 
 
 @pytest.mark.parametrize(("name", "data"), RECORDS)
@@ -93,7 +98,7 @@ def test_the_symbolic_facts_of_a_record_hold_at_points(name, data):
         rules = [lambda e, x=x, q=q: f.far(x, 1 if q > 0 else -1, e)]
         rules += [lambda e, x=x, near=near: near(x, e) for _, near in f.near]
         for rule, terms in product(rules, (1, 2, 5)):
-            ends = [rule(Fixed(terms, theta)) for theta in (0, 1)]
+            ends = [rule(Fixed(terms, thetas)) for thetas in product((0, 1), repeat=2)]
             if ends[0] is not None:
                 with ctx.workprec(300):
-                    assert ball(ends[0]).union(ball(ends[1])).overlaps(value), (q, terms)
+                    assert reduce(arb.union, map(ball, ends)).overlaps(value), (q, terms)

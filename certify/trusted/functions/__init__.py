@@ -17,6 +17,8 @@ def _load_until(found: Callable[[], bool]) -> None:
         from . import normal  # noqa: F401
     if not found():
         from . import binormal, gamma  # noqa: F401
+    if not found():
+        from . import bessel, hypergeometric, incomplete  # noqa: F401
 
 
 def apply(name: str, a: Node, data: Any = None) -> Node:
@@ -29,7 +31,7 @@ def built_in(name: str) -> Macro | None:
     """What the name stands for in a formula."""
     _load_until(lambda: name in MACROS or name in records.FUNCTIONS)
     if name in records.FUNCTIONS and records.FUNCTIONS[name].public:
-        return Macro(partial(records.apply, name))
+        return MACROS.get(name) or Macro(partial(records.apply, name))
     return MACROS.get(name)
 
 

@@ -200,6 +200,9 @@ def _atan2(y: Node, x: Node) -> Node:
 MACROS |= {
     "log10": Macro(lambda x: logarithm(x, lift(10))),
     "pow": Macro(power, ("x", "y")),
+    "sec": Macro(lambda x: reciprocal(apply("cos", x))),
+    "csc": Macro(lambda x: reciprocal(apply("sin", x))),
+    "cot": Macro(lambda x: apply("cos", x) / apply("sin", x)),
     "ceil": Macro(lambda x: -apply("floor", -x)),
     "sign": Macro(_sign),
     "atan2": Macro(_atan2, ("y", "x")),

@@ -175,6 +175,7 @@ def _binomial(n: Node, k: Node) -> Node:
 MACROS |= {
     "factorial": Macro(lambda n: apply("gamma", n + 1), ("n",)),
     "binomial": Macro(_binomial, ("n", "k")),
+    "eulergamma": Macro(lambda: -apply("polygamma", lift(1), 0), ()),
     "digamma": Macro(lambda x: apply("polygamma", x, 0)),
     "zeta": Macro(lambda x: apply("zeta", x, 0)),
 }
