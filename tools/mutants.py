@@ -11,7 +11,7 @@ from typing import NamedTuple
 # Files of formulas, where a term may be an error term and a name may be an end of an interval.
 ARITHMETIC = {
     *("binormal", "bound", "edge", "enclose", "expansion", "forms", "functions", "integrals", "interval"),
-    *("lookup", "operations", "powers", "roots", "rounding", "series", "site", "special", "supremum"),
+    *("lookup", "operations", "powers", "roots", "rounding", "series", "evaluation", "special", "supremum"),
     *("tables", "tails", "unary"),
 }
 ALLOWANCES = {"EPS", "TINY", "SAFE", "ROUGH", "LIBRARY_ERROR", "REDUCTION_ERROR"}

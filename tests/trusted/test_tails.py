@@ -14,7 +14,7 @@ from certify.trusted.language.scope import Scope
 from certify.trusted.limits import NotShown
 from certify.trusted.theories.operators.binding import BOUND, parameter
 from certify.trusted.theories.operators.ends import BodyTails
-from certify.trusted.theories.operators.site import Site, Work
+from certify.trusted.theories.operators.evaluation import Evaluation, Work
 from certify.trusted.theories.tails import LOG, UNITY, Tail
 
 mp = mpmath.mp.clone()
@@ -24,7 +24,7 @@ LARGE = [LOG, LOG, (0, Fraction(-1, 2)), (0, -2), (-1, 0), (Fraction(-1, 2), 1)]
 
 
 def expansion(width, length, whole=False):
-    found = BodyTails(Site([], Work(None), 40, True), ball(width), whole)
+    found = BodyTails(Evaluation([], Work(None), 40, True), ball(width), whole)
     found.length = length
     return found
 
@@ -131,7 +131,9 @@ def body(text, p):
 
 def expanded(text, lo, hi):
     work = Work(lambda node, args, *_: operation(node)(*args))
-    return BodyTails(Site([(arb(lo), arb(hi))], work, 40, True), ball(WIDTHS[1])).of(body(text, parameter(0)))
+    return BodyTails(Evaluation([(arb(lo), arb(hi))], work, 40, True), ball(WIDTHS[1])).of(
+        body(text, parameter(0))
+    )
 
 
 # Each is defined for all small t > 0 and all p in the range, which hides a sign or an order.

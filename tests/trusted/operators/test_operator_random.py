@@ -18,7 +18,7 @@ from certify.trusted.language.scope import Scope
 from certify.trusted.limits import InputError, NotShown
 from certify.trusted.theories.operators.binding import BOUND, parameter
 from certify.trusted.theories.operators.ends import BodyTails
-from certify.trusted.theories.operators.site import Site, Work
+from certify.trusted.theories.operators.evaluation import Evaluation, Work
 
 SEED, ROUNDS = (int(os.environ.get(f"CERTIFY_{name}", 1)) for name in ("SEED", "ROUNDS"))
 T, P = graph.symbol("t"), graph.symbol("p")
@@ -75,7 +75,7 @@ def test_a_tail_holds_the_formula_and_shows_that_it_is_defined(whole):
         lo, width = rng.choice([-1, 0, 0.5, 2]), Fraction(1, rng.choice([4, 16, 1024]))
         hi = lo + rng.choice([0, 0.25])
         with ctx.workprec(64):
-            expansion = BodyTails(Site([(arb(lo), arb(hi))], Work(None), 40, True), ball(width), whole)
+            expansion = BodyTails(Evaluation([(arb(lo), arb(hi))], Work(None), 40, True), ball(width), whole)
             try:
                 x = expansion.of(graph.replace(node, {T: BOUND, P: parameter(0)}))
             except NotShown:

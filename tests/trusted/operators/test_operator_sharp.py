@@ -14,7 +14,7 @@ from certify.trusted.language.scope import Scope
 from certify.trusted.limits import NotShown
 from certify.trusted.theories.operators import enclose, integrals, supremum
 from certify.trusted.theories.operators.binding import BOUND
-from certify.trusted.theories.operators.site import Model, OutOfWork, Site, Work
+from certify.trusted.theories.operators.evaluation import Evaluation, Model, OutOfWork, Work
 
 mp = mpmath.mp.clone()
 mp.dps = 30
@@ -263,7 +263,7 @@ BODIES = [
 def test_a_body_has_a_series_only_where_it_is_analytic(case):
     def series(text, lo, hi, length=3):
         body = graph.replace(Scope(("t",)).formula(text).node, {graph.symbol("t"): BOUND})
-        return Site([], Work(enclose._inner), 20, True).series(
+        return Evaluation([], Work(enclose._inner), 20, True).series(
             graph.substitute(body, {}), arb(lo).union(hi), length
         )
 
@@ -280,18 +280,18 @@ def test_a_body_has_a_series_only_where_it_is_analytic(case):
 
 @pytest.mark.parametrize("sign", [-1, 0, 1])
 def test_a_tail_has_a_sign_only_if_its_formula_has(sign):
-    lo, hi = integrals._from_tail(Site([], Work(None), 8, True), arb(0, 1), sign)[0][:2]
+    lo, hi = integrals._from_tail(Evaluation([], Work(None), 8, True), arb(0, 1), sign)[0][:2]
     assert (lo < 0, hi > 0) == (sign <= 0, sign >= 0)
 
 
 def test_the_centre_of_a_box_keeps_the_sides_that_are_not_wide():
-    site = Site([(arb(1), arb(3)), (arb(1), arb(1 + 2.0**-20))], Work(None), 8, True)
-    assert [(z.lo, z.hi) for z in site.centre.parameters] == [(2, 2), (1, 1 + 2.0**-20)]
+    evaluation = Evaluation([(arb(1), arb(3)), (arb(1), arb(1 + 2.0**-20))], Work(None), 8, True)
+    assert [(z.lo, z.hi) for z in evaluation.centre.parameters] == [(2, 2), (1, 1 + 2.0**-20)]
 
 
 def test_a_model_less_a_tilt_is_bounded_at_both_ends():
-    site = Site([(arb(-1), arb(1))], Work(None), 8, True)
-    lo, hi = supremum._less_tilt(site, Model(arb(5), arb(5), arb(5), [arb(0)]), [arb(1)])
+    evaluation = Evaluation([(arb(-1), arb(1))], Work(None), 8, True)
+    lo, hi = supremum._less_tilt(evaluation, Model(arb(5), arb(5), arb(5), [arb(0)]), [arb(1)])
     assert lo <= 4 and hi >= 6
 
 

@@ -15,7 +15,7 @@ from certify.trusted.core.interval import ball
 from certify.trusted.language.scope import Scope
 from certify.trusted.theories.operators.binding import BOUND, depth
 from certify.trusted.theories.operators.ends import BodyTails
-from certify.trusted.theories.operators.site import Site, Work
+from certify.trusted.theories.operators.evaluation import Evaluation, Work
 
 mp = mpmath.mp.clone()
 mp.dps = 30
@@ -254,7 +254,7 @@ def test_a_tail_is_an_identity(text):
     formula = graph.replace(Scope(("t",)).formula(text).node, {graph.symbol("t"): BOUND})
     with ctx.workprec(64):
         work = Work(lambda node, args, *_: operation(node)(*args))
-        expansion = BodyTails(Site([], work, 40, True), arb(1) / 8)
+        expansion = BodyTails(Evaluation([], work, 40, True), arb(1) / 8)
         x = expansion.of(formula)
         z, sign = expansion.range(x), expansion.sign(x)
     for d in (Fraction(1, 8), Fraction(2, 19), Fraction(3, 1000)):

@@ -81,7 +81,8 @@ def summation(k: Node, body: Body) -> Node:
         formula = graph.replace(body.formula, {k: 2 * k + parity})
         plain = {}
         for node in (node for node in graph.walk(formula) if _alternates(node, k)):
-            (base, exponent), (constant, weights) = node.args, graph.terms(node.args[1])
+            base, exponent = node.args
+            constant, weights = graph.terms(node.args[1])
             if weights[k] % 2 == 0:
                 size = lift(1) if base is lift(-1) else graph.make(node.op, -base, exponent)
                 plain[node] = -size if constant % 2 else size
@@ -147,7 +148,8 @@ def partials(node: Node) -> list[tuple[Node, Node]]:
 
 
 def _partial(op: str, body: Body, parameters: list[Node], p: Node) -> Node:
-    f, slope = body.formula, derivative(body.formula, p)
+    f = body.formula
+    slope = derivative(body.formula, p)
     moving = [(sign, end) for sign, end in ((-1, body.lo), (1, body.hi)) if end and p in _variables(end)]
     if op == "root":  # f(root, p) = 0
         root = graph.make(op, *parameters, data=body._replace(around=True))

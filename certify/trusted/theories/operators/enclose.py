@@ -14,12 +14,12 @@ from ...core.graph import OPERATORS, Node
 from ...core.interval import INF, NEG_INF, ZERO, down, far, up
 from ...limits import NotShown
 from .binding import Body, depth
+from .evaluation import Evaluation, Model, OutOfWork, Work
 from .integrals import integral, summation
 from .roots import root
-from .site import Model, OutOfWork, Site, Work
 from .supremum import supremum
 
-_METHODS: dict[str, Callable[[Site, Body], Model]] = {
+_METHODS: dict[str, Callable[[Evaluation, Body], Model]] = {
     "integral": integral,
     "summation": summation,
     "root": root,
@@ -34,13 +34,13 @@ def _find(node: Node, ranges: _Ranges, work: Work, bits: int, linear: bool) -> _
         margins = [(1 + far(lo, hi)) * arb((1, -3 * ctx.prec // 4)) for lo, hi in ranges]
         ranges = [(down(lo - m), up(hi + m)) for (lo, hi), m in zip(ranges, margins, strict=True)]
     work.spend(10)
-    site = Site(ranges, work, bits, linear)
-    model = _METHODS[node.op](site, node.data)
-    span = site.span(model.value, model.slopes)
+    evaluation = Evaluation(ranges, work, bits, linear)
+    model = _METHODS[node.op](evaluation, node.data)
+    span = evaluation.span(model.value, model.slopes)
     model = model._replace(lo=max(model.lo, down(span)), hi=min(model.hi, up(span)))
     if not NEG_INF < model.lo <= model.hi < INF:
         raise NotShown("it is not shown to be finite")
-    return model, [(i, site.parameters[i].mid) for i in site.wide]
+    return model, [(i, evaluation.parameters[i].mid) for i in evaluation.wide]
 
 
 def _enclosure(found: _Found, args: Sequence[Enclosure]) -> Enclosure:

@@ -10,26 +10,26 @@ from ...core.interval import ONE, UNIT, ZERO, ball, down, up
 from ...limits import NotShown
 from ..tails import LOG, SHARE, Coefficient, Tail, Tails
 from .binding import BOUND, parameter
-from .site import Site
+from .evaluation import Evaluation
 
 
 class BodyTails(Tails):
     """A node that has a tail here is shown to be defined."""
 
-    def __init__(self, site: Site, width: arb, whole: bool = False) -> None:
+    def __init__(self, evaluation: Evaluation, width: arb, whole: bool = False) -> None:
         if not width <= 0.25:
             raise NotShown
-        super().__init__(BOUND, width, min(16, 5 + site.bits // 32), whole)
-        self.site = site
+        super().__init__(BOUND, width, min(16, 5 + evaluation.bits // 32), whole)
+        self.evaluation = evaluation
 
     def outer(self, node: Node) -> Enclosure:
-        return self.site.still(node)
+        return self.evaluation.constant(node)
 
     def operate(self, node: Node, args: list[Enclosure]) -> Enclosure:
-        return self.site.apply(node, operation(node), args, False)
+        return self.evaluation.apply(node, operation(node), args, False)
 
     def spend(self, steps: int) -> None:
-        self.site.work.spend(steps)
+        self.evaluation.work.spend(steps)
 
     def _expand(self, node: Node) -> Tail:
         if node.op in ("integral", "supremum") and node.data.lo and node.data.hi and not node.data.around:

@@ -18,10 +18,10 @@ from ...core.forms import TOTAL, VOID, Enclosure, is_real, opaque, sign_of
 from ...core.graph import OPERATORS, Node, lift
 from ...core.interval import HALF, INF, NEG_INF, UNIT, ZERO, down, exact, up
 from ...limits import NotShown
-from .arms import Arm, Piece, along, arms, closest, near_end, singular_end
 from .binding import BOUND, Body, depth, derivative, parameter
 from .ends import BodyTails
-from .site import Model, OutOfWork, Site, dyadic, moving_steps
+from .evaluation import Evaluation, Model, OutOfWork, dyadic, moving_steps
+from .paths import Path, Piece, along, closest, near_end, paths, singular_end
 
 T = TypeVar("T")
 LARGE = arb((1, 8000))  # of an end of a range
@@ -34,10 +34,10 @@ class Part(NamedTuple):
     failure: Callable[[], str]
 
 
-def _total(site: Site, parts: list[Part]) -> Model:
+def _total(evaluation: Evaluation, parts: list[Part]) -> Model:
     """Cut until the errors are small, or the work is spent; then add up."""
     try:
-        while chosen := _to_cut(site, parts):
+        while chosen := _to_cut(evaluation, parts):
             for i in reversed(chosen):
                 if not (finer := parts[i].cut()) and parts[i].error == INF:
                     raise NotShown(parts[i].failure())
@@ -50,18 +50,19 @@ def _total(site: Site, parts: list[Part]) -> Model:
         down(sum((model.lo for model in models), ZERO)),
         up(sum((model.hi for model in models), ZERO)),
         sum((model.value for model in models), ZERO),
-        [sum((model.slopes[i] for model in models), ZERO) for i in range(len(site.wide))],
+        [sum((model.slopes[i] for model in models), ZERO) for i in range(len(evaluation.wide))],
     )
 
 
-def _to_cut(site: Site, parts: list[Part]) -> list[int]:
-    site.work.spend(1 + len(parts) // 8)
+def _to_cut(evaluation: Evaluation, parts: list[Part]) -> list[int]:
+    evaluation.work.spend(1 + len(parts) // 8)
     errors = [part.error for part in parts]
     if INF in errors:
         return [errors.index(INF)]
-    error, size = sum(errors, ZERO), sum((part.model.value.abs_lower() for part in parts), ZERO)
-    lasting = sum((site.spread(*part.model[2:]) for part in parts), ZERO) - error
-    if not error > (size * arb((1, -site.bits))).max(lasting / 4):
+    error = sum(errors, ZERO)
+    size = sum((part.model.value.abs_lower() for part in parts), ZERO)
+    lasting = sum((evaluation.spread(*part.model[2:]) for part in parts), ZERO) - error
+    if not error > (size * arb((1, -evaluation.bits))).max(lasting / 4):
         return []
     worst = max(errors)
     return [i for i, e in enumerate(errors) if 16 * e >= worst]
@@ -75,44 +76,47 @@ class _Block(NamedTuple):
     moment: Callable[[int], arb]  # of an even order; the odd ones are 0
 
 
-def _bounded(site: Site, f: Node, block: _Block, z: Enclosure, some: bool) -> tuple[Model, arb]:
+def _bounded(evaluation: Evaluation, f: Node, block: _Block, z: Enclosure, some: bool) -> tuple[Model, arb]:
     """The model and the error of a part on which f is real, with enclosure z.
 
     With `some`, the model holds the total over any subset of the block.
     """
-    size, middle = block.moment(0), (block.lo + block.hi) * HALF
+    size = block.moment(0)
+    middle = (block.lo + block.hi) * HALF
     lo, hi = down(size * z.lo), up(size * z.hi)
     if some:
         lo, hi = min(lo, ZERO), max(hi, ZERO)
-        rough = Model(lo, hi, lo.union(hi), [ZERO] * len(site.wide))
+        rough = Model(lo, hi, lo.union(hi), [ZERO] * len(evaluation.wide))
     else:  # the bound variable's term has mean 0, but for the variation of its coefficient
         value = z.mid + z.form[0] + z.form[1].rad() * UNIT
-        rough = Model(lo, hi, size * value, [size * slope for slope in site.model(z).slopes])
+        rough = Model(lo, hi, size * value, [size * slope for slope in evaluation.model(z).slopes])
     if block.lo == block.hi:
         return rough, ZERO
-    if not some and (smooth := _smooth(site, f, block)) and smooth[2] < site.spread(*rough[2:]):
+    if not some and (smooth := _smooth(evaluation, f, block)) and smooth[2] < evaluation.spread(*rough[2:]):
         return Model(lo, hi, smooth[0], smooth[1]), smooth[2]
-    centre = site.enclose(f, down(middle), up(middle))
+    centre = evaluation.enclose(f, down(middle), up(middle))
     if not is_real(centre):  # as for (−1)^k, between whole numbers
-        return rough, up(site.spread(*rough[2:]))
+        return rough, up(evaluation.spread(*rough[2:]))
     if some:
         return rough, max(ZERO, up(size * (z.rad - centre.rad)))
-    return rough, max(ZERO, up(site.spread(*rough[2:]) - size * site.spread(*site.model(centre)[2:])))
+    return rough, max(
+        ZERO, up(evaluation.spread(*rough[2:]) - size * evaluation.spread(*evaluation.model(centre)[2:]))
+    )
 
 
-def _smooth(site: Site, f: Node, block: _Block) -> tuple[arb, list[arb], arb] | None:
+def _smooth(evaluation: Evaluation, f: Node, block: _Block) -> tuple[arb, list[arb], arb] | None:
     """The total at the parameters' midpoint, that of each derivative in them, and the error of Taylor's formula."""
-    order = min(2 * (site.bits // 4 + 1), _greatest_order(f))
+    order = min(2 * (evaluation.bits // 4 + 1), _greatest_order(f))
     try:
-        value, error = _taylor(site.centre, f, block, order)
+        value, error = _taylor(evaluation.centre, f, block, order)
         slopes = []
-        for i, radius in zip(site.wide, site.radii, strict=True):
-            slope, remainder = _taylor(site, derivative(f, parameter(i)), block, 2 * (order // 4) or 2)
+        for i, radius in zip(evaluation.wide, evaluation.radii, strict=True):
+            slope, remainder = _taylor(evaluation, derivative(f, parameter(i)), block, 2 * (order // 4) or 2)
             slopes.append(slope)
             error += remainder * radius
     except NotShown:
         return None
-    return (value, slopes, up(error)) if site.spread(value, slopes).is_finite() else None
+    return (value, slopes, up(error)) if evaluation.spread(value, slopes).is_finite() else None
 
 
 @lru_cache(maxsize=256)
@@ -126,44 +130,44 @@ def _greatest_order(f: Node) -> int:
     return 24 if inner else 200
 
 
-def _taylor(site: Site, f: Node, block: _Block, order: int) -> tuple[arb, arb]:
+def _taylor(evaluation: Evaluation, f: Node, block: _Block, order: int) -> tuple[arb, arb]:
     """The total of f, and the radius of its remainder. The order is even, so the remainder's weight is positive."""
-    remainder = site.series(f, block.lo.union(block.hi), order + 1)[order] * block.moment(order)
-    at = site.series(f, (block.lo + block.hi) * HALF, order - 1)
+    remainder = evaluation.series(f, block.lo.union(block.hi), order + 1)[order] * block.moment(order)
+    at = evaluation.series(f, (block.lo + block.hi) * HALF, order - 1)
     return sum((at[k] * block.moment(k) for k in range(0, order, 2)), remainder), remainder.rad()
 
 
-def _unknown(site: Site) -> tuple[Model, arb]:
-    return Model(NEG_INF, INF, arb(0, INF), [ZERO] * len(site.wide)), INF
+def _unknown(evaluation: Evaluation) -> tuple[Model, arb]:
+    return Model(NEG_INF, INF, arb(0, INF), [ZERO] * len(evaluation.wide)), INF
 
 
-def _from_tail(site: Site, value: arb, sign: int) -> tuple[Model, arb]:
+def _from_tail(evaluation: Evaluation, value: arb, sign: int) -> tuple[Model, arb]:
     lo, hi = max(down(value), ZERO if sign > 0 else NEG_INF), min(up(value), ZERO if sign < 0 else INF)
-    return Model(lo, hi, value, [ZERO] * len(site.wide)), value.rad()
+    return Model(lo, hi, value, [ZERO] * len(evaluation.wide)), value.rad()
 
 
-def integral(site: Site, body: Body) -> Model:
+def integral(evaluation: Evaluation, body: Body) -> Model:
     f, a, b, _ = body
-    if any(site.still(end).definedness != TOTAL for end in body.parts[1:]):
+    if any(evaluation.constant(end).definedness != TOTAL for end in body.parts[1:]):
         raise NotShown("an end of its range is not shown to be defined")
-    if any(site.still(end).unbounded() for end in body.parts[1:]):
-        return _far_reaching(site, body)
-    if a is None or b is None or not site.still(b - a).holds_zero():
-        return _over(site, body, some=False)
+    if any(evaluation.constant(end).unbounded() for end in body.parts[1:]):
+        return _far_reaching(evaluation, body)
+    if a is None or b is None or not evaluation.constant(b - a).holds_zero():
+        return _over(evaluation, body, some=False)
     try:
-        model = _over(site, body, some=False)
+        model = _over(evaluation, body, some=False)
     except (NotShown, OutOfWork):
-        return _short(site, f, a, b)
+        return _short(evaluation, f, a, b)
     with suppress(
         NotShown, OutOfWork
     ):  # this keeps the sign, as of the integral of sin t from 0 to a small x
-        short = _short(site, f, a, b)
+        short = _short(evaluation, f, a, b)
         model = model._replace(lo=max(model.lo, short.lo), hi=min(model.hi, short.hi))
     return model
 
 
-def _interval(site: Site, lo: arb, hi: arb) -> Model:
-    return Model(lo, hi, lo.union(hi), [ZERO] * len(site.wide))
+def _interval(evaluation: Evaluation, lo: arb, hi: arb) -> Model:
+    return Model(lo, hi, lo.union(hi), [ZERO] * len(evaluation.wide))
 
 
 def _number(end: arb) -> Node:
@@ -173,105 +177,122 @@ def _number(end: arb) -> Node:
     return lift(exact(end))
 
 
-def _short(site: Site, f: Node, a: Node, b: Node) -> Model:
+def _short(evaluation: Evaluation, f: Node, a: Node, b: Node) -> Model:
     """Where the ends may meet, as in the integral of log t from 0 to x. The range lies within that from the
     end that moves less to one of the other end's bounds."""
-    if site.still(a).rad > site.still(b).rad:
-        return _short(site, -f, b, a)
+    if evaluation.constant(a).rad > evaluation.constant(b).rad:
+        return _short(evaluation, -f, b, a)
     lo = hi = ZERO
-    for end in map(_number, (site.still(b).lo, site.still(b).hi)):
-        length = site.still(end - a)
+    for end in map(_number, (evaluation.constant(b).lo, evaluation.constant(b).hi)):
+        length = evaluation.constant(end - a)
         if not length.lo == length.hi == ZERO:
-            model = _over(site, Body(f, a, end), some=True)
+            model = _over(evaluation, Body(f, a, end), some=True)
             lo, hi = min(lo, model.lo), max(hi, model.hi)
-    return _interval(site, lo, hi)
+    return _interval(evaluation, lo, hi)
 
 
-def _far_reaching(site: Site, body: Body) -> Model:
+def _far_reaching(evaluation: Evaluation, body: Body) -> Model:
     """Where an end may be any number beyond some c: the integral up to c, and that over a part of the rest."""
     f, a, b, _ = body
-    if b is None or not site.still(b).unbounded():  # t → −t makes it the upper end
+    if b is None or not evaluation.constant(b).unbounded():  # t → −t makes it the upper end
         assert a is not None
-        return _far_reaching(site, Body(graph.replace(f, {BOUND: -BOUND}), None if b is None else -b, -a))
-    if a is not None and site.still(a).unbounded():
+        return _far_reaching(
+            evaluation, Body(graph.replace(f, {BOUND: -BOUND}), None if b is None else -b, -a)
+        )
+    if a is not None and evaluation.constant(a).unbounded():
         raise NotShown("the ends of its range are not shown to be finite")
-    if site.still(b).lo > NEG_INF:
-        c = _number(site.still(b).lo)
-        rest = _over(site, Body(f, c, None), some=True)
-        is_inner = a is None or not site.still(a - c).lo >= ZERO
+    if evaluation.constant(b).lo > NEG_INF:
+        c = _number(evaluation.constant(b).lo)
+        rest = _over(evaluation, Body(f, c, None), some=True)
+        is_inner = a is None or not evaluation.constant(a - c).lo >= ZERO
     else:
-        c = _number(site.still(b).hi)
-        rest = _over(site, Body(-f, None, c), some=True)
-        is_inner = a is not None and not site.still(a - c).hi <= ZERO
-    if is_inner and not is_real(site.still(graph.replace(f, {BOUND: c}))):  # both parts are open at c
+        c = _number(evaluation.constant(b).hi)
+        rest = _over(evaluation, Body(-f, None, c), some=True)
+        is_inner = a is not None and not evaluation.constant(a - c).hi <= ZERO
+    if is_inner and not is_real(
+        evaluation.constant(graph.replace(f, {BOUND: c}))
+    ):  # both parts are open at c
         raise NotShown("its formula is not shown to be defined where its moving end starts")
-    site.bits = min(site.asked, 16 + 2 * int(c.data).bit_length())  # the end's width no longer limits them
-    head = integral(site, Body(f, a, c))
-    span = site.span(head.value, head.slopes)
-    return _interval(site, down(max(head.lo, down(span)) + rest.lo), up(min(head.hi, up(span)) + rest.hi))
+    evaluation.bits = min(
+        evaluation.asked, 16 + 2 * int(c.data).bit_length()
+    )  # the end's width no longer limits them
+    head = integral(evaluation, Body(f, a, c))
+    span = evaluation.span(head.value, head.slopes)
+    return _interval(
+        evaluation, down(max(head.lo, down(span)) + rest.lo), up(min(head.hi, up(span)) + rest.hi)
+    )
 
 
-def _over(site: Site, body: Body, some: bool) -> Model:
-    first, last = arms(body)
+def _over(evaluation: Evaluation, body: Body, some: bool) -> Model:
+    first, last = paths(body)
     weight = first.step if body.lo and body.hi else lift(1)  # dt/ds, with the sign of the range's direction
-    return _total(site, [_stretch(site, body.formula, weight, some, Piece(arm)) for arm in (first, last)])
+    return _total(
+        evaluation, [_on_piece(evaluation, body.formula, weight, some, Piece(path)) for path in (first, last)]
+    )
 
 
 @lru_cache(maxsize=1024)
-def _integrand(f: Node, weight: Node, arm: Arm) -> Node:
-    return along(f, arm) / BOUND**2 if arm.far else weight * along(f, arm)
+def _integrand(f: Node, weight: Node, path: Path) -> Node:
+    return along(f, path) / BOUND**2 if path.far else weight * along(f, path)
 
 
-def _stretch(site: Site, f: Node, weight: Node, some: bool, piece: Piece) -> Part:
-    """The part of an integral on one piece of an arm."""
+def _on_piece(evaluation: Evaluation, f: Node, weight: Node, some: bool, piece: Piece) -> Part:
+    """The part of an integral on one piece of a path."""
 
     def moment(order: int) -> arb:
         return 2 * dyadic((piece.hi - piece.lo) / 2) ** (order + 1) / (order + 1)
 
     def tail(piece: Piece) -> tuple[Model, arb]:
-        if not (direction := sign_of(site.still(weight))):  # rounding can hide it, yet show the arm's own
+        if not (
+            direction := sign_of(evaluation.constant(weight))
+        ):  # rounding can hide it, yet show the path's own
             raise NotShown
-        expansion, x = near_end(site, f, piece)
-        if piece.arm.far:
+        expansion, x = near_end(evaluation, f, piece)
+        if piece.path.far:
             x = expansion.product(x, expansion.of(BOUND**-2))
-        return _from_tail(site, direction * expansion.accumulated(x, some), direction * expansion.sign(x))
+        return _from_tail(
+            evaluation, direction * expansion.accumulated(x, some), direction * expansion.sign(x)
+        )
 
     def failure() -> str:
-        if piece.lo == 0 and site.enclose(g, *piece.at(Fraction(1, 1024)).ends).definedness != VOID:
-            return f"it is not shown to converge absolutely {piece.where(site)}{site.work.cause}"
-        return f"its formula is not shown to be defined and bounded {piece.where(site)}{site.work.cause}"
+        if piece.lo == 0 and evaluation.enclose(g, *piece.at(Fraction(1, 1024)).ends).definedness != VOID:
+            return f"it is not shown to converge absolutely {piece.where(evaluation)}{evaluation.work.cause}"
+        return f"its formula is not shown to be defined and bounded {piece.where(evaluation)}{evaluation.work.cause}"
 
-    g = _integrand(f, weight, piece.arm)
-    z, halves = site.enclose(g, *piece.ends), piece.halves()
+    g = _integrand(f, weight, piece.path)
+    z = evaluation.enclose(g, *piece.ends)
+    halves = piece.halves()
     if is_real(z):
-        model, error = _bounded(site, g, _Block(*piece.ends, moment), z, some)
-    elif singular_end(site, g, piece):
-        model, error, hope = _tail_or_hope(site, tail, piece, piece._replace(hi=closest()))
-        halves = halves if hope else []
+        model, error = _bounded(evaluation, g, _Block(*piece.ends, moment), z, some)
+    elif singular_end(evaluation, g, piece):
+        model, error, worth_cutting = _try_tail(evaluation, tail, piece, piece._replace(hi=closest()))
+        halves = halves if worth_cutting else []
     else:
-        model, error = _unknown(site)
-        halves = halves if is_real(site.enclose(g, *piece.middle.ends)) else []
-    return Part(model, error, lambda: [_stretch(site, f, weight, some, half) for half in halves], failure)
+        model, error = _unknown(evaluation)
+        halves = halves if is_real(evaluation.enclose(g, *piece.middle.ends)) else []
+    return Part(
+        model, error, lambda: [_on_piece(evaluation, f, weight, some, half) for half in halves], failure
+    )
 
 
-def _tail_or_hope(
-    site: Site, tail: Callable[[T], tuple[Model, arb]], here: T, last: T
+def _try_tail(
+    evaluation: Evaluation, tail: Callable[[T], tuple[Model, arb]], here: T, last: T
 ) -> tuple[Model, arb, bool]:
     """A tail's model and error. If it has none, whether it would have one after as many cuts as are allowed."""
     try:
         return *tail(here), True
     except NotShown:
         try:
-            return *_unknown(site), bool(tail(last))
+            return *_unknown(evaluation), bool(tail(last))
         except NotShown:
-            return *_unknown(site), False
+            return *_unknown(evaluation), False
 
 
-def summation(site: Site, body: Body) -> Model:
+def summation(evaluation: Evaluation, body: Body) -> Model:
     """Over the whole numbers between the ends. Those that are between them only for some values of the
     parameters count as any subset."""
-    a = site.still(body.lo) if body.lo else opaque(NEG_INF, NEG_INF)
-    b = site.still(body.hi) if body.hi else opaque(INF, INF)
+    a = evaluation.constant(body.lo) if body.lo else opaque(NEG_INF, NEG_INF)
+    b = evaluation.constant(body.hi) if body.hi else opaque(INF, INF)
     if max(a.definedness, b.definedness) != TOTAL:
         raise NotShown("an end of its range is not shown to be defined")
     first, last = -_floor(a.lo.neg(exact=True)), _floor(b.hi)
@@ -279,7 +300,7 @@ def summation(site: Site, body: Body) -> Model:
     runs = [(first, sure_first - 1, True), (sure_first, sure_last, False), (sure_last + 1, last, True)]
     if not _holds_numbers(sure_first, sure_last):
         runs = [(first, last, True)]
-    return _total(site, [part for run in runs for part in _runs(site, body.formula, *run)])
+    return _total(evaluation, [part for run in runs for part in _runs(evaluation, body.formula, *run)])
 
 
 Whole = int | float  # the only floats are ±∞
@@ -297,16 +318,18 @@ def _holds_numbers(first: Whole, last: Whole) -> bool:
     return first <= last and first < math.inf and last > -math.inf
 
 
-def _runs(site: Site, f: Node, first: Whole, last: Whole, some: bool) -> Sequence[Part]:
+def _runs(evaluation: Evaluation, f: Node, first: Whole, last: Whole, some: bool) -> Sequence[Part]:
     if not _holds_numbers(first, last):
         return []
     if isinstance(first, int):
-        return [_terms(site, f, some, first, last if isinstance(last, int) else None)]
-    mirrored = _terms(site, graph.replace(f, {BOUND: -BOUND}), some, int(-min(last, -1)), None, -1)
-    return [mirrored, *_runs(site, f, 0, last, some)]
+        return [_terms(evaluation, f, some, first, last if isinstance(last, int) else None)]
+    mirrored = _terms(evaluation, graph.replace(f, {BOUND: -BOUND}), some, int(-min(last, -1)), None, -1)
+    return [mirrored, *_runs(evaluation, f, 0, last, some)]
 
 
-def _terms(site: Site, f: Node, some: bool, first: int, last: int | None, mirror: int = 1) -> Part:
+def _terms(
+    evaluation: Evaluation, f: Node, some: bool, first: int, last: int | None, mirror: int = 1
+) -> Part:
     """The part of a sum from first to last, or to infinity."""
 
     def moment(order: int) -> arb:
@@ -314,23 +337,28 @@ def _terms(site: Site, f: Node, some: bool, first: int, last: int | None, mirror
         return arb(2 * fmpq_poly.bernoulli_poly(order + 1)(fmpq(count + 1, 2)) / (order + 1))
 
     def tail(start: int) -> tuple[Model, arb]:
-        expansion = BodyTails(site, 1 / arb(max(start, 1)), whole=True)
+        expansion = BodyTails(evaluation, 1 / arb(max(start, 1)), whole=True)
         x = expansion.of(f)
-        return _from_tail(site, expansion.accumulated(x, some), expansion.sign(x))
+        return _from_tail(evaluation, expansion.accumulated(x, some), expansion.sign(x))
 
     def failure() -> str:
         if last == first:
-            return f"its term at {mirror * first} is not shown to be defined{site.work.cause}"
-        return f"it is not shown to converge absolutely{site.work.cause}"
+            return f"its term at {mirror * first} is not shown to be defined{evaluation.work.cause}"
+        return f"it is not shown to converge absolutely{evaluation.work.cause}"
 
     if last is None:
-        model, error, hope = _tail_or_hope(site, tail, first, closest().denominator)
+        model, error, worth_cutting = _try_tail(evaluation, tail, first, closest().denominator)
         split = max(4, 2 * first)
-        halves = [(first, split - 1), (split, None)] if hope and split < closest().denominator else []
+        halves = (
+            [(first, split - 1), (split, None)] if worth_cutting and split < closest().denominator else []
+        )
     else:
-        count, split = last - first + 1, (first + last + 1) // 2
+        count = last - first + 1
+        split = (first + last + 1) // 2
         halves = [(first, split - 1), (split, last)] if count > 1 else []
-        z = site.enclose(f, arb(first), arb(last))
+        z = evaluation.enclose(f, arb(first), arb(last))
         block = _Block(arb(first), arb(last), moment)
-        model, error = _bounded(site, f, block, z, some) if is_real(z) else _unknown(site)
-    return Part(model, error, lambda: [_terms(site, f, some, *half, mirror) for half in halves], failure)
+        model, error = _bounded(evaluation, f, block, z, some) if is_real(z) else _unknown(evaluation)
+    return Part(
+        model, error, lambda: [_terms(evaluation, f, some, *half, mirror) for half in halves], failure
+    )

@@ -9,9 +9,9 @@ from ...core.forms import VOID, is_real
 from ...core.graph import OPERATORS, Node
 from ...core.interval import HALF, INF, NEG_INF, ZERO, down, far, up
 from ...limits import NotShown
-from .arms import Piece, along, arms, at_end, check_ends, closest, near_end, singular_end
 from .binding import Body
-from .site import Model, OutOfWork, Site, moving_steps
+from .evaluation import Evaluation, Model, OutOfWork, moving_steps
+from .paths import Piece, along, at_end, check_ends, closest, near_end, paths, singular_end
 
 
 class _Bound(NamedTuple):
@@ -20,37 +20,40 @@ class _Bound(NamedTuple):
     middle: Model  # of f at the piece's midpoint
 
 
-def supremum(site: Site, body: Body) -> Model:
-    check_ends(site, body, least_length=0)
-    f, pieces = body.formula, [Piece(arm) for arm in arms(body)]
-    bounds = [_bound(site, f, piece) for piece in pieces]
+def supremum(evaluation: Evaluation, body: Body) -> Model:
+    check_ends(evaluation, body, least_length=0)
+    f = body.formula
+    pieces = [Piece(path) for path in paths(body)]
+    bounds = [_bound(evaluation, f, piece) for piece in pieces]
     ends = [
-        site.enclose(along(f, p.arm), *p.at(Fraction(s)).ends)
+        evaluation.enclose(along(f, p.path), *p.at(Fraction(s)).ends)
         for p in pieces
         for s in (0, 1)
-        if s or not p.arm.far
+        if s or not p.path.far
     ]
-    points = [*(site.model(z) for z in ends if is_real(z)), *(bound.middle for bound in bounds)]
-    best, least = max(points, key=_height), max(point.lo for point in points)
+    points = [*(evaluation.model(z) for z in ends if is_real(z)), *(bound.middle for bound in bounds)]
+    best = max(points, key=_height)
+    least = max(point.lo for point in points)
     size = max(far(point.lo, point.hi) for point in points)
     try:
-        while chosen := _to_cut(site, bounds, best, size):
+        while chosen := _to_cut(evaluation, bounds, best, size):
             for i in reversed(chosen):
                 if not (halves := bounds[i].piece.halves()):
                     raise NotShown(
-                        f"its formula is not shown to be defined and bounded {bounds[i].piece.where(site)}"
+                        f"its formula is not shown to be defined and bounded {bounds[i].piece.where(evaluation)}"
                     )
-                bounds[i : i + 1] = finer = [_bound(site, f, half) for half in halves]
+                bounds[i : i + 1] = finer = [_bound(evaluation, f, half) for half in halves]
                 best = max(best, *(bound.middle for bound in finer), key=_height)
                 least = max(least, *(bound.middle.lo for bound in finer))
             bounds = [bound for bound in bounds if bound.whole is None or bound.whole.hi >= least]
     except OutOfWork:
         if any(bound.whole is None for bound in bounds):
             raise
-    models, slopes = [bound.whole for bound in bounds if bound.whole], _tilt(best)
-    top = max(_less_tilt(site, model, slopes)[1] for model in models)
+    models = [bound.whole for bound in bounds if bound.whole]
+    slopes = _tilt(best)
+    top = max(_less_tilt(evaluation, model, slopes)[1] for model in models)
     return Model(
-        least, max(model.hi for model in models), _less_tilt(site, best, slopes)[0].union(top), slopes
+        least, max(model.hi for model in models), _less_tilt(evaluation, best, slopes)[0].union(top), slopes
     )
 
 
@@ -63,66 +66,74 @@ def _tilt(best: Model) -> list[arb]:
     return [slope.mid() if slope.is_finite() else ZERO for slope in best.slopes]
 
 
-def _less_tilt(site: Site, model: Model, slopes: list[arb]) -> tuple[arb, arb]:
+def _less_tilt(evaluation: Evaluation, model: Model, slopes: list[arb]) -> tuple[arb, arb]:
     """Bounds on the model, less Σ slope·(parameter − its midpoint)."""
-    affine = site.span(model.value, [own - slope for own, slope in zip(model.slopes, slopes, strict=True)])
-    reach = site.span(ZERO, slopes)
+    affine = evaluation.span(
+        model.value, [own - slope for own, slope in zip(model.slopes, slopes, strict=True)]
+    )
+    reach = evaluation.span(ZERO, slopes)
     return max(down(affine), down(model.lo + reach)), min(up(affine), up(model.hi + reach))
 
 
-def _to_cut(site: Site, bounds: list[_Bound], best: Model, size: arb) -> list[int]:
+def _to_cut(evaluation: Evaluation, bounds: list[_Bound], best: Model, size: arb) -> list[int]:
     """The pieces whose bound is well above the best point, and could come down by a good part of that."""
-    site.work.spend(1 + len(bounds) // 2)
-    slopes, gains = _tilt(best), {}
-    floor = _less_tilt(site, best, slopes)[0]
-    tolerance = abs(floor).max(size * arb((1, -site.bits // 2))) * arb((1, -site.bits))
+    evaluation.work.spend(1 + len(bounds) // 2)
+    slopes = _tilt(best)
+    gains = {}
+    floor = _less_tilt(evaluation, best, slopes)[0]
+    tolerance = abs(floor).max(size * arb((1, -evaluation.bits // 2))) * arb((1, -evaluation.bits))
     for i, (piece, whole, middle) in enumerate(bounds):
         if whole is None:
             return [i]
-        top = _less_tilt(site, whole, slopes)[1]
+        top = _less_tilt(evaluation, whole, slopes)[1]
         if (
             top - floor > tolerance
-            and 4 * (top - _less_tilt(site, middle, slopes)[1]) > top - floor
+            and 4 * (top - _less_tilt(evaluation, middle, slopes)[1]) > top - floor
             and piece.halves()
         ):
             gains[i] = up(top - floor)
     return [i for i, gain in gains.items() if 4 * gain >= max(gains.values())]
 
 
-def _bound(site: Site, f: Node, piece: Piece) -> _Bound:
-    g = along(f, piece.arm)
-    middle, z = site.enclose(g, *piece.middle.ends), site.enclose(g, *piece.ends)
+def _bound(evaluation: Evaluation, f: Node, piece: Piece) -> _Bound:
+    g = along(f, piece.path)
+    middle = evaluation.enclose(g, *piece.middle.ends)
+    z = evaluation.enclose(g, *piece.ends)
     if not is_real(middle):
-        raise NotShown(f"its formula is not shown to be defined {piece.middle.where(site)}{site.work.cause}")
-    whole = site.model(z) if is_real(z) else None
-    if whole and not site.wide:
-        whole = whole._replace(hi=min(whole.hi, _top_by_taylor(site, g, piece)))
-    if whole is None and singular_end(site, g, piece):
-        if (top := _top_at_end(site, f, piece)) < INF:
-            whole = Model(NEG_INF, top, arb(0, INF), [ZERO] * len(site.wide))
-        elif _top_at_end(site, f, piece._replace(hi=closest())) == INF:
-            raise NotShown(f"it is not shown to be finite {piece.where(site)}{site.work.cause}")
-    return _Bound(piece, whole, site.model(middle))
+        raise NotShown(
+            f"its formula is not shown to be defined {piece.middle.where(evaluation)}{evaluation.work.cause}"
+        )
+    whole = evaluation.model(z) if is_real(z) else None
+    if whole and not evaluation.wide:
+        whole = whole._replace(hi=min(whole.hi, _top_by_taylor(evaluation, g, piece)))
+    if whole is None and singular_end(evaluation, g, piece):
+        if (top := _top_at_end(evaluation, f, piece)) < INF:
+            whole = Model(NEG_INF, top, arb(0, INF), [ZERO] * len(evaluation.wide))
+        elif _top_at_end(evaluation, f, piece._replace(hi=closest())) == INF:
+            raise NotShown(f"it is not shown to be finite {piece.where(evaluation)}{evaluation.work.cause}")
+    return _Bound(piece, whole, evaluation.model(middle))
 
 
-def _top_by_taylor(site: Site, g: Node, piece: Piece) -> arb:
+def _top_by_taylor(evaluation: Evaluation, g: Node, piece: Piece) -> arb:
     """An upper bound, or ∞. Where much cancels in g, it is far better than that of the affine form."""
-    (lo, hi), order = piece.ends, min(12, 2 * (site.bits // 8 + 1))
+    lo, hi = piece.ends
+    order = min(12, 2 * (evaluation.bits // 8 + 1))
     if any(node.op in OPERATORS for node in moving_steps(g)):
         return INF  # it would cost more than it saves
     try:
-        last, at = site.series(g, lo.union(hi), order + 1)[order], site.series(g, (lo + hi) * HALF, order)
+        last = evaluation.series(g, lo.union(hi), order + 1)[order]
+        at = evaluation.series(g, (lo + hi) * HALF, order)
     except NotShown:
         return INF
     terms = (c * ((hi - lo) * HALF) ** k for k, c in enumerate([*(at[k] for k in range(order)), last]))
     return up(next(terms) + sum(abs(term) if k % 2 else term.max(ZERO) for k, term in enumerate(terms, 1)))
 
 
-def _top_at_end(site: Site, f: Node, piece: Piece) -> arb:
+def _top_at_end(evaluation: Evaluation, f: Node, piece: Piece) -> arb:
     """An upper bound on a first piece, or ∞. A finite end counts, unless f is certainly undefined there."""
     try:
-        expansion, x = near_end(site, f, piece)
+        expansion, x = near_end(evaluation, f, piece)
     except NotShown:
         return INF
-    end = at_end(site, f, piece.arm)
-    return max(expansion.range(x).hi, NEG_INF if piece.arm.far or end.definedness == VOID else end.hi)
+    end = at_end(evaluation, f, piece.path)
+    return max(expansion.range(x).hi, NEG_INF if piece.path.far or end.definedness == VOID else end.hi)

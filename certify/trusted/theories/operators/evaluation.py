@@ -37,7 +37,9 @@ class Work:
     """What is left for one outermost operator, with all that is inside it."""
 
     def __init__(self, inner: Callable[[Node, Sequence[Enclosure], "Work", int, bool], Enclosure]) -> None:
-        self.left, self.inner, self.cause = limits.OPERATOR_STEPS, inner, ""
+        self.left = limits.OPERATOR_STEPS
+        self.inner = inner
+        self.cause = ""
 
     def spend(self, steps: int) -> None:
         self.left -= steps * (1 + ctx.prec // 2048)
@@ -46,7 +48,7 @@ class Work:
 
 
 class _Program(NamedTuple):
-    still: list[tuple[Node, Compute]]
+    constant: list[tuple[Node, Compute]]
     moving: list[tuple[Node, Compute]]  # the steps that depend on the bound variable
     root: Node
     cost: int  # of the moving steps
@@ -65,7 +67,8 @@ def moving_steps(root: Node) -> dict[Node, None]:
 @lru_cache(maxsize=1024)
 def _program(formula: Node, precision: int) -> _Program:
     root = graph.substitute(formula, {})
-    moving, steps = moving_steps(root), [node for node in graph.walk(root) if node.op != "name"]
+    moving = moving_steps(root)
+    steps = [node for node in graph.walk(root) if node.op != "name"]
     return _Program(
         [(node, operation(node)) for node in steps if node not in moving],
         [(node, operation(node)) for node in steps if node in moving],
@@ -89,14 +92,15 @@ def dyadic(q: Fraction | int) -> arb:
     return arb((q.numerator, 1 - q.denominator.bit_length()))
 
 
-class Site:
+class Evaluation:
     """`bits` is the relative accuracy to aim for. It decides how much is computed, never what is true.
 
     Affine forms have the bound variable as their first coordinate, and then each `wide` parameter.
     """
 
     def __init__(self, ranges: Sequence[tuple[arb, arb]], work: Work, bits: int, linear: bool) -> None:
-        self.parameters, self.work = [opaque(lo, hi) for lo, hi in ranges], work
+        self.parameters = [opaque(lo, hi) for lo, hi in ranges]
+        self.work = work
         widths = [up(p.rad / (1 + abs(p.mid))) for p in self.parameters]
         self.asked = bits
         self.wide = [i for i, w in enumerate(widths) if linear and arb((1, -bits)) < w < arb("inf")]
@@ -108,7 +112,7 @@ class Site:
         self.values = {parameter(i): p for i, p in enumerate(self.parameters)}
 
     @cached_property
-    def centre(self) -> "Site":
+    def centre(self) -> "Evaluation":
         """With each wide parameter at its midpoint."""
         if not self.wide:
             return self
@@ -116,7 +120,7 @@ class Site:
             (down(p.mid), up(p.mid)) if i in self.wide else (p.lo, p.hi)
             for i, p in enumerate(self.parameters)
         ]
-        return Site(ranges, self.work, self.bits, False)
+        return Evaluation(ranges, self.work, self.bits, False)
 
     def apply(self, node: Node, compute: Compute, args: list[Enclosure], linear: bool) -> Enclosure:
         if node.op in OPERATORS and args:
@@ -125,14 +129,15 @@ class Site:
 
     def _prepared(self, formula: Node) -> _Program:
         """With each part that is without the bound variable enclosed in `values`."""
-        program, values = _program(formula, ctx.prec), self.values
-        for node, compute in program.still:
+        program = _program(formula, ctx.prec)
+        values = self.values
+        for node, compute in program.constant:
             if node not in values:
                 self.work.spend(1)
                 values[node] = self.apply(node, compute, [values[a] for a in node.args], True)
         return program
 
-    def still(self, formula: Node) -> Enclosure:
+    def constant(self, formula: Node) -> Enclosure:
         """Of a formula without the bound variable."""
         return self.values[self._prepared(formula).root]
 
@@ -173,14 +178,15 @@ def _exponent(x: arb) -> int:
 class _Expander:
     """Taylor series around one ball. A series is None where the node is not shown to be analytic."""
 
-    def __init__(self, site: Site, at: arb) -> None:
-        self.site, self.at = site, at
+    def __init__(self, evaluation: Evaluation, at: arb) -> None:
+        self.evaluation = evaluation
+        self.at = at
         self.found: dict[tuple[Node, int], arb_series | None] = {}
         self.starts: dict[Node, Enclosure] = {}
 
     def of(self, root: Node, length: int) -> arb_series:
         steps = moving_steps(root)
-        self.site.work.spend(_cost(root, ctx.prec) * (1 + length * ctx.prec // 16384))
+        self.evaluation.work.spend(_cost(root, ctx.prec) * (1 + length * ctx.prec // 16384))
         for node in steps:
             if (node, length) not in self.found:
                 try:
@@ -191,7 +197,7 @@ class _Expander:
 
     def _get(self, node: Node, length: int) -> arb_series:
         if (node, length) not in self.found:  # it does not depend on the bound variable
-            z = self.site.still(node)
+            z = self.evaluation.constant(node)
             self.found[node, length] = arb_series([z.lo.union(z.hi)], prec=length) if is_real(z) else None
         if (found := self.found[node, length]) is None:
             raise NotShown
@@ -228,7 +234,7 @@ class _Expander:
             case op, _ if op in OPERATORS or op == "binormcdf":
                 return self._by_partials(node, [get(a) for a in node.args], length)
             case op, _ if is_function(op) and function(op, node.data).series is None:
-                self.site.work.spend(
+                self.evaluation.work.spend(
                     4 * length * (1 + length * ctx.prec // 16384)
                 )  # it takes a round for each term
         return series.step(node, [get(a) for a in node.args], length)
@@ -237,7 +243,7 @@ class _Expander:
         """node′ = Σ partial·argument′, and each round asks for one term fewer."""
         if node not in self.starts:
             balls = [opaque(down(x[0]), up(x[0])) for x in args]
-            self.starts[node] = self.site.apply(node, operation(node), balls, False)
+            self.starts[node] = self.evaluation.apply(node, operation(node), balls, False)
         if not is_real(z := self.starts[node]):
             raise NotShown
         total = arb_series([z.lo.union(z.hi)], prec=length)

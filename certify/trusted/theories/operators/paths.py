@@ -1,6 +1,6 @@
-"""A range, as two arms that begin at its ends and meet inside it. Each is measured by s in [0, 1].
+"""A range, as two paths that begin at its ends and meet inside it. Each is measured by s in [0, 1].
 
-Only s = 0 may be singular. There the arm's own distance from its end is small, with all its digits.
+Only s = 0 may be singular. There the path's own distance from its end is small, with all its digits.
 """
 
 from fractions import Fraction
@@ -18,12 +18,13 @@ from ...limits import NotShown
 from ..tails import Tail
 from .binding import BOUND, Body
 from .ends import BodyTails
-from .site import Site, dyadic
+from .evaluation import Evaluation, dyadic
 
-ONE, PI = lift(1), graph.make("pi")
+ONE = lift(1)
+PI = graph.make("pi")
 
 
-class Arm(NamedTuple):
+class Path(NamedTuple):
     """The point origin + step·s; or, if `far`, the point origin + step/s with a step of ±1."""
 
     origin: Node
@@ -35,38 +36,39 @@ class Arm(NamedTuple):
         return self.origin + (self.step / BOUND if self.far else self.step * BOUND)
 
 
-def arms(body: Body) -> tuple[Arm, Arm]:
+def paths(body: Body) -> tuple[Path, Path]:
     """The one from the lower end, and the one from the upper end."""
-    a, b = body.lo, body.hi
+    a = body.lo
+    b = body.hi
     if a is not None and b is not None:
-        return Arm(a, (b - a) / 2), Arm(b, (a - b) / 2)
+        return Path(a, (b - a) / 2), Path(b, (a - b) / 2)
     if a is not None:
-        return Arm(a, ONE), Arm(a, ONE, far=True)
+        return Path(a, ONE), Path(a, ONE, far=True)
     if b is not None:
-        return Arm(b, -ONE, far=True), Arm(b, -ONE)
-    return Arm(ONE, -ONE, far=True), Arm(-ONE, ONE, far=True)
+        return Path(b, -ONE, far=True), Path(b, -ONE)
+    return Path(ONE, -ONE, far=True), Path(-ONE, ONE, far=True)
 
 
 @lru_cache(maxsize=1024)
-def along(formula: Node, arm: Arm) -> Node:
+def along(formula: Node, path: Path) -> Node:
     """The formula, with s as its bound variable."""
-    return graph.replace(formula, {BOUND: arm.place})
+    return graph.replace(formula, {BOUND: path.place})
 
 
-def check_ends(site: Site, body: Body, least_length: int | None = None) -> None:
+def check_ends(evaluation: Evaluation, body: Body, least_length: int | None = None) -> None:
     """The finite ends are defined. With `least_length` 0 they are in order, and with 1 strictly so."""
-    if not all(is_real(site.still(end)) for end in body.parts[1:]):
+    if not all(is_real(evaluation.constant(end)) for end in body.parts[1:]):
         raise NotShown("an end of its range is not shown to be defined and finite")
     if least_length is not None and body.lo is not None and body.hi is not None:
-        length = site.still(body.hi - body.lo).lo
+        length = evaluation.constant(body.hi - body.lo).lo
         if not (length > ZERO if least_length else length >= ZERO):
             raise NotShown("the ends of its range are not shown to be in rising order")
 
 
 class Piece(NamedTuple):
-    """The part lo ≤ s ≤ hi of an arm."""
+    """The part lo ≤ s ≤ hi of a path."""
 
-    arm: Arm
+    path: Path
     lo: Fraction = Fraction(0)
     hi: Fraction = Fraction(1)
 
@@ -79,7 +81,7 @@ class Piece(NamedTuple):
         return self.at((self.lo + self.hi) / 2)
 
     def at(self, s: Fraction) -> "Piece":
-        return Piece(self.arm, s, s)
+        return Piece(self.path, s, s)
 
     def halves(self) -> list["Piece"]:
         """There are none if the working precision could not tell them apart."""
@@ -87,42 +89,42 @@ class Piece(NamedTuple):
             return []
         return [self._replace(hi=self.middle.lo), self._replace(lo=self.middle.lo)]
 
-    def where(self, site: Site) -> str:
-        if self.lo == 0 and self.arm.far:
-            return "towards infinity" if self.arm.step is ONE else "towards minus infinity"
-        place = site.enclose(self.arm.place, *(self.at(self.lo) if self.lo == 0 else self.middle).ends)
+    def where(self, evaluation: Evaluation) -> str:
+        if self.lo == 0 and self.path.far:
+            return "towards infinity" if self.path.step is ONE else "towards minus infinity"
+        place = evaluation.enclose(self.path.place, *(self.at(self.lo) if self.lo == 0 else self.middle).ends)
         return f"near {round(float(place.mid), 12) + 0:.6g}"
 
 
 def closest() -> Fraction:
-    """The least s to which an arm is ever cut."""
+    """The least s to which a path is ever cut."""
     return Fraction(1, 2 ** (8 * ctx.prec))
 
 
-def singular_end(site: Site, g: Node, piece: Piece) -> bool:
+def singular_end(evaluation: Evaluation, g: Node, piece: Piece) -> bool:
     """Whether this is a first piece on which no cut would show that g, a formula in s, is real."""
-    return piece.lo == 0 and (piece.arm.far or not is_real(site.enclose(g, ZERO, dyadic(closest()))))
+    return piece.lo == 0 and (piece.path.far or not is_real(evaluation.enclose(g, ZERO, dyadic(closest()))))
 
 
-def at_end(site: Site, formula: Node, arm: Arm) -> Enclosure:
+def at_end(evaluation: Evaluation, formula: Node, path: Path) -> Enclosure:
     """At the end itself, which must be finite."""
-    return site.enclose(_from_end(formula, arm), ZERO, ZERO)
+    return evaluation.enclose(_from_end(formula, path), ZERO, ZERO)
 
 
-def near_end(site: Site, formula: Node, piece: Piece) -> tuple[BodyTails, Tail]:
+def near_end(evaluation: Evaluation, formula: Node, piece: Piece) -> tuple[BodyTails, Tail]:
     """The formula on a first piece, but for s = 0, in powers of the distance |step|·s. It raises NotShown."""
-    step = site.still(piece.arm.step)
+    step = evaluation.constant(piece.path.step)
     if not sign_of(step):
         raise NotShown
-    expansion = BodyTails(site, abs(step.lo.union(step.hi)) * dyadic(piece.hi))
-    return expansion, expansion.of(_from_end(formula, piece.arm._replace(step=lift(sign_of(step)))))
+    expansion = BodyTails(evaluation, abs(step.lo.union(step.hi)) * dyadic(piece.hi))
+    return expansion, expansion.of(_from_end(formula, piece.path._replace(step=lift(sign_of(step)))))
 
 
 @lru_cache(maxsize=256)
-def _from_end(formula: Node, arm: Arm) -> Node:
+def _from_end(formula: Node, path: Path) -> Node:
     """With quarter turns taken out of sines and cosines, so that sin(π − s) is seen to be 0 at s = 0."""
     image: dict[Node, Node] = {}
-    for node in graph.walk(root := along(formula, arm)):
+    for node in graph.walk(root := along(formula, path)):
         args = [image[a] for a in node.args]
         image[node] = graph.rebuild_as_read(node, args)
         if node.op == "mul" and PI in args:  # π·(c + x) = c·π + π·x
@@ -130,7 +132,8 @@ def _from_end(formula: Node, arm: Arm) -> Node:
             constant = graph.terms(other)[0]
             image[node] = constant * PI + PI * (other - constant)
         if node.op in ("sin", "cos") and (quarters := 2 * graph.terms(args[0])[1].get(PI, 0)) % 1 == 0:
-            rest, turn = args[0] - PI * quarters / 2, (quarters + (node.op == "cos")) % 4
+            rest = args[0] - PI * quarters / 2
+            turn = (quarters + (node.op == "cos")) % 4
             wave = apply("cos" if turn % 2 else "sin", rest)
             image[node] = -wave if turn >= 2 else wave
     return image[root]
