@@ -13,7 +13,7 @@ from functools import lru_cache
 from math import inf
 from typing import Any, NamedTuple, Protocol
 
-from flint import arb, arb_series
+from flint import acb, arb, arb_series
 
 from . import graph
 from .graph import Node, Operation, lift
@@ -92,6 +92,8 @@ class Function(NamedTuple):
     at_slope: Callable[[arb], Sequence[arb]] | None = None  # holds each x where f′(x) is the slope, or a kink
     third: Callable[[arb, arb], arb] | None = None  # at least |f‴| on [lo, hi]
     series: Callable[[arb_series], arb_series] | None = None  # if None, series.py integrates `derivative`
+    # f on a complex ball whose real part is inside the domain. It is finite only if f is analytic on all of the ball.
+    holomorphic: Callable[[acb], acb] | None = None
     steady: bool = False  # right of any poles, each derivative of order 1 or more is monotone
     clips: bool = False  # an argument outside the domain counts as its nearest end, where f is its limit
 
@@ -169,6 +171,7 @@ def _power(exponent: Fraction) -> Function:
         at_slope=lambda slope: both(abs(slope / ball(exponent)) ** (1 / ball(exponent - 1))),
         third=third,
         series=value,
+        holomorphic=value,
     )
 
 

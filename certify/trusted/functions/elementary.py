@@ -6,7 +6,7 @@ from functools import partial, reduce
 from math import inf
 from typing import NamedTuple
 
-from flint import arb, arb_series
+from flint import acb, arb, arb_series
 
 from ..core import graph
 from ..core.graph import Node, lift
@@ -81,6 +81,7 @@ _LOG = Function(
     at_slope=lambda slope: [1 / slope],
     third=lambda lo, hi: 2 / lo**3,
     series=arb_series.log,
+    holomorphic=acb.log,
 )
 _XLOGX = Function(
     lambda x: ZERO if x == ZERO else x * x.log(),
@@ -94,6 +95,7 @@ _XLOGX = Function(
     series=lambda x: x * x.log(),
     far=lambda x, _, expansion: _xlogx_as_product(x, expansion),
     near=((0, _xlogx_as_product),),
+    holomorphic=lambda z: z * z.log(),
 )
 _RECORDS = {
     "exp": Function(
@@ -107,6 +109,7 @@ _RECORDS = {
         series=arb_series.exp,
         zeros=(),
         smooth=True,
+        holomorphic=acb.exp,
     ),
     "log": _LOG._replace(zeros=(1,), smooth=True, times=_times_log),
     "log0": _LOG._replace(public=False, clips=True),  # −∞ at 0
@@ -124,6 +127,7 @@ _RECORDS = {
         zeros=(),
         smooth=True,
         far=lambda x, *_: reciprocal(1 + apply("exp", -x)),
+        holomorphic=lambda z: 1 / (1 + (-z).exp()),
     ),
     "asin": Function(
         arb.asin,
@@ -138,6 +142,7 @@ _RECORDS = {
         zeros=(0,),
         parity=-1,
         near=tuple((end, partial(_asin_near, end)) for end in (1, -1)),
+        holomorphic=acb.asin,
     ),
     "acos": Function(
         arb.acos,
@@ -150,6 +155,7 @@ _RECORDS = {
         third=_asin_third,
         series=arb_series.acos,
         near=tuple((end, partial(_acos_near, end)) for end in (1, -1)),
+        holomorphic=acb.acos,
     ),
     "atan": Function(
         arb.atan,
@@ -164,6 +170,7 @@ _RECORDS = {
         parity=-1,
         smooth=True,
         far=lambda x, sign, _: sign * PI / 2 - apply("atan", reciprocal(x)) if sign else None,
+        holomorphic=lambda z: z.atan() if abs(z.imag) < ONE or abs(z.real) > ZERO else acb("nan"),
     ),
     "sin": Function(
         arb.sin,
@@ -175,6 +182,7 @@ _RECORDS = {
         series=arb_series.sin,
         parity=-1,
         smooth=True,
+        holomorphic=acb.sin,
     ),
     "cos": Function(
         arb.cos,
@@ -186,6 +194,7 @@ _RECORDS = {
         series=arb_series.cos,
         parity=1,
         smooth=True,
+        holomorphic=acb.cos,
     ),
 }
 define(_RECORDS)

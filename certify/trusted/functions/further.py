@@ -3,7 +3,7 @@
 from fractions import Fraction
 from math import floor, inf, log
 
-from flint import arb, fmpq
+from flint import acb, arb, fmpq
 
 from ..core import graph
 from ..core.graph import Node, lift
@@ -50,6 +50,7 @@ _RECORDS = {
         third=lambda lo, hi: 2 / (1 + lo) ** 3,
         zeros=(0,),
         smooth=True,
+        holomorphic=acb.log1p,
     ),
     "expm1": Function(
         arb.expm1,
@@ -62,6 +63,7 @@ _RECORDS = {
         third=lambda lo, hi: hi.exp(),
         zeros=(0,),
         smooth=True,
+        holomorphic=acb.expm1,
     ),
     "sinh": Function(
         arb.sinh,
@@ -74,6 +76,7 @@ _RECORDS = {
         series=lambda x: (x.exp() - (-x).exp()) / 2,
         zeros=(0,),
         smooth=True,
+        holomorphic=acb.sinh,
     ),
     "cosh": Function(
         arb.cosh,
@@ -86,6 +89,7 @@ _RECORDS = {
         third=lambda lo, hi: far(lo, hi).sinh(),
         series=lambda x: (x.exp() + (-x).exp()) / 2,
         smooth=True,
+        holomorphic=acb.cosh,
     ),
     "tanh": Function(
         arb.tanh,
@@ -98,6 +102,7 @@ _RECORDS = {
         third=lambda lo, hi: 16 * sigmoid_third(2 * lo, 2 * hi),
         zeros=(0,),
         smooth=True,
+        holomorphic=acb.tanh,
     ),
     "asinh": Function(
         arb.asinh,
@@ -110,6 +115,7 @@ _RECORDS = {
         zeros=(0,),
         smooth=True,
         far=_asinh_far,
+        holomorphic=lambda z: z.asinh() if abs(z.imag) < ONE or abs(z.real) > ZERO else acb("nan"),
     ),
     "acosh": Function(
         arb.acosh,
@@ -121,6 +127,7 @@ _RECORDS = {
         bottom=rises,
         at_slope=lambda slope: [(1 + 1 / (slope * slope)).sqrt()],
         third=lambda lo, hi: (2 * lo * lo + 1) * (lo * lo - 1).rsqrt() ** 5,
+        holomorphic=acb.acosh,
     ),
     "atanh": Function(
         arb.atanh,
@@ -133,6 +140,7 @@ _RECORDS = {
         third=lambda lo, hi: (2 + 6 * far(lo, hi) ** 2) / (1 - far(lo, hi) ** 2) ** 3,
         zeros=(0,),
         smooth=True,
+        holomorphic=acb.atanh,
     ),
     "cbrt": Function(
         _cbrt,
@@ -144,6 +152,7 @@ _RECORDS = {
         at_slope=lambda slope: [ZERO, *both((3 * slope).rsqrt() ** 3)],
         third=lambda lo, hi: INF if lo <= ZERO <= hi else 10 / (27 * _cbrt(near(lo, hi)) ** 8),
         zeros=(0,),
+        holomorphic=lambda z: z.root(3) if z.real > ZERO else -(-z).root(3) if z.real < ZERO else acb("nan"),
     ),
     "floor": Function(
         arb.floor,
@@ -164,6 +173,7 @@ _RECORDS = {
         bottom=rises,
         series=lambda x: (x / arb.const_e()).lambertw(),
         steady=True,  # W′ is completely monotone
+        holomorphic=lambda z: (z / arb.const_e()).lambertw(),
     ),
 }
 define(_RECORDS)

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import partial, reduce
 from math import factorial, inf
 
-from flint import arb, arb_series, fmpq
+from flint import acb, arb, arb_series, fmpq
 
 from ..core import graph
 from ..core.graph import Node, lift
@@ -146,6 +146,7 @@ _RECORDS = {
         smooth=True,
         far=lambda x, sign, _: apply("exp", apply("lgamma", x)) if sign > 0 else None,
         near=((0, lambda x, _: apply("gamma", x + 1) / x),),
+        holomorphic=acb.gamma,
     ),
     "lgamma": Function(  # log |Γ|
         lambda x: x.lgamma() if x > ZERO else abs(x.gamma()).log(),
@@ -158,6 +159,7 @@ _RECORDS = {
         smooth=True,
         far=_lgamma_far,
         near=((0, lambda x, _: apply("lgamma", x + 1) - apply("log", apply("abs", x))),),
+        holomorphic=lambda z: z.lgamma() if z.real > ZERO else acb("nan"),
     ),
 }
 define(_RECORDS, polygamma=_polygamma, zeta=_zeta, rgamma=_reciprocal_gamma)

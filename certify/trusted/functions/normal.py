@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from math import inf
 
-from flint import arb, arb_series, ctx
+from flint import acb, arb, arb_series, ctx
 
 from ..core.graph import Node, lift
 from ..core.interval import far, near
@@ -96,6 +96,7 @@ _RECORDS = {
         parity=-1,
         smooth=True,
         far=lambda x, sign, _: sign * (1 - apply("erfc", sign * x)) if sign else None,
+        holomorphic=acb.erf,
     ),
     "erfc": Function(
         arb.erfc,
@@ -110,6 +111,7 @@ _RECORDS = {
         zeros=(),
         smooth=True,
         far=_erfc_far,
+        holomorphic=acb.erfc,
     ),
     "erfcx": Function(
         _erfcx,
@@ -122,6 +124,7 @@ _RECORDS = {
         zeros=(),
         smooth=True,
         far=_erfcx_far,
+        holomorphic=lambda z: (z * z).exp() * z.erfc(),
     ),
     "erfinv": Function(
         arb.erfinv,
