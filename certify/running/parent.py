@@ -15,8 +15,8 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from queue import Empty, SimpleQueue
 from typing import IO, Any, TypeVar
@@ -55,20 +55,14 @@ class _Fork:
     """A copy of this process. It has as much of the interface of `subprocess.Popen` as is needed here."""
 
     def __init__(self, work: Callable[[], object], seconds: float | None) -> None:
-        while _loaded:
-            import_module(_loaded.pop())
         parent = os.getpid()
         orders, messages, noise = os.pipe(), os.pipe(), os.pipe()
-        try:
-            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # see `_may_fork`
-                self.pid = os.fork()
-            if self.pid == 0:
-                os.dup2(noise[1], 1)
-                os.dup2(noise[1], 2)
-                child.serve(work, seconds, parent, orders[0], messages[1])
-        finally:
-            if os.getpid() != parent:  # not even Ctrl-C may take the copy back into the caller's code
-                os._exit(1)
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # see `_may_fork`
+            self.pid = os.fork()
+        if self.pid == 0:
+            os.dup2(noise[1], 1)
+            os.dup2(noise[1], 2)
+            child.serve(work, seconds, parent, orders[0], messages[1])
         for end in (orders[0], messages[1], noise[1]):
             os.close(end)
         self.stdin = os.fdopen(orders[1], "wb")
@@ -118,6 +112,26 @@ def _may_fork(solitary: bool) -> bool:
     return all(thread.daemon and not solitary for thread in others)
 
 
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Put off Ctrl-C and its kin, which could otherwise leave a process half started or half ended."""
+    is_main = threading.current_thread() is threading.main_thread()  # no other thread gets signals
+    numbers = filter(None, (signal.SIGINT, signal.SIGTERM, child.STOP)) if is_main else ()
+    caught: list[int] = []
+    handlers = {
+        number: signal.signal(number, lambda number, _: caught.append(number))
+        for number in numbers
+        if callable(signal.getsignal(number))
+    }
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        for first in caught[:1]:
+            signal.raise_signal(first)
+
+
 def _write(stream: IO[bytes] | None, data: bytes) -> None:
     """If the child has died, that shows when its messages end."""
     assert stream
@@ -140,6 +154,8 @@ class _Job:
         self.messages = SimpleQueue[tuple[str, Any]]()
         self.noise = b""
         self.readers = [threading.Thread(target=read, daemon=True) for read in (self._listen, self._overhear)]
+        for reader in self.readers:
+            reader.start()
 
     def _listen(self) -> None:
         try:
@@ -221,7 +237,7 @@ class _Job:
     def end(self) -> int:
         self.process.kill()
         code: int = self.process.wait()
-        for reader in filter(threading.Thread.is_alive, self.readers):
+        for reader in self.readers:
             reader.join()
         for stream in (self.process.stdin, self.process.stdout, self.process.stderr):
             with suppress(OSError):
@@ -250,18 +266,22 @@ def supervise(
     solitary: bool,
 ) -> T:
     """Return what the work returns, or raise what it raises. Raises Stopped if it does neither within its limits."""
+    forks = _may_fork(solitary)
+    while forks and _loaded:
+        import_module(_loaded.pop())
+    job = None
     with child.while_("delegating"):
-        process = _Fork(work, seconds) if _may_fork(solitary) else _spawn(work, seconds)
-        job = _Job(process, seconds, started, megabytes)
         try:
-            for reader in job.readers:
-                reader.start()
+            with _uninterrupted():
+                job = _Job((_Fork if forks else _spawn)(work, seconds), seconds, started, megabytes)
             kind, content = job.wait(progress, heard)
         except BaseException:
-            job.interrupt()
+            if job:
+                job.interrupt()
             raise
         finally:
-            code = job.end()
+            with _uninterrupted():
+                code = job.end() if job else 0
     status = job.status or Status()
     if kind == "ended":
         raise job.death(code)

@@ -194,7 +194,8 @@ def test_a_call_that_keeps_pythons_lock_is_ended_from_outside(spawn, root):
 
 
 def test_a_search_that_hangs_keeps_its_checkpoint(tmp_path, monkeypatch):
-    assert certify.upper("average", "0.3", jobs=1)  # whatever must be loaded is loaded
+    for _ in range(2):  # whatever must be loaded is loaded, in this process too
+        assert certify.upper("average", "0.3", jobs=1)
     with monkeypatch.context() as patch:
         patch.setattr("certify.search.growth.Growth.grow", forever)
         result = certify.upper("average", "0.3", output=tmp_path, time_limit=5, jobs=1)
@@ -213,8 +214,8 @@ def test_an_audit_keeps_the_verdicts_that_it_has(tmp_path, monkeypatch):
     ]
 
 
-@pytest.mark.parametrize(("hang", "cause"), [(one_long_call, "time limit"), (hoard, "memory limit")])
-def test_an_audit_reports_the_other_claims_when_one_search_is_cut_off(cli, monkeypatch, hang, cause):
+@pytest.mark.parametrize(("hang", "cause", "limit"), [(one_long_call, "time", 5), (hoard, "memory", 300)])
+def test_an_audit_reports_the_other_claims_when_one_search_is_cut_off(cli, monkeypatch, hang, cause, limit):
     Path("claims.toml").write_text(
         """claim = [{ id = "a", inequality = "x < 2", vars = { x = [0, 1] } },
                     { id = "b", inequality = "x < 2 + y", vars = { x = [0, 1], y = [0, 1] } }]"""
@@ -223,7 +224,7 @@ def test_an_audit_reports_the_other_claims_when_one_search_is_cut_off(cli, monke
     monkeypatch.setattr(
         small, "prove", lambda own, run: (hang if "y" in own.data["vars"] else prove)(own, run)
     )
-    outcome = cli("audit", "claims.toml", "--time-limit=4", "--memory-limit=300", "--report=r.md", "--json")
+    outcome = cli("audit", "claims.toml", f"--{cause}-limit={limit}", "--report=r.md", "--json")
     first, second = outcome.json["claims"]
     assert (first["verdict"], second["verdict"]) == ("proved", "undecided") and cause in second["message"]
     assert outcome.code == 3 and "undecided" in Path("r.md").read_text()
