@@ -12,7 +12,6 @@ from ..trusted.core import logic, point
 from ..trusted.core.region import Region
 from ..trusted.statements.domain import BOX
 from ..trusted.statements.inequality import Inequality
-from ..trusted.theories.derivation import derived
 from .bisection import Bisection, is_compiled
 from .checkpoint import Checkpoint
 from .derive import recognise
@@ -74,6 +73,7 @@ def _simple_points(statement: Inequality) -> list[dict[str, str]]:
 
 def _is_troubled(statement: Inequality, link: int) -> bool:
     """Whether a quick look finds a point where one comparison is tight or singular, but not plainly false."""
+    from ..trusted.theories.derivation import derived
     from .derive.state import State
     from .derive.survey import Halt, Survey
 
