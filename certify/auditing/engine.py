@@ -189,7 +189,7 @@ class _Auditor:
         evidence = tuple(entry.result for entry in view.used if entry.result)
         # A bound over the whole domain shows that the formula is defined on it, and a witness does not.
         partial = any(q.partial and not view.end(q, not q.witnessed_above) for q in relation.quantities)
-        caveat = "where the formula is defined" if partial and verdict == "proved" else ""
+        caveat = "where the formula is defined" if partial and verdict in ("proved", "refuted") else ""
         return Finding(
             claim, verdict, message, lower, upper, digits, evidence, witnessed, miss, caveat, is_pending
         ), final

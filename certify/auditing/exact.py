@@ -10,6 +10,8 @@ from fractions import Fraction
 from ..base import numbers
 from ..base.outcome import NEGATED
 from ..formats import misprints
+from ..formats.notation.source import is_math
+from ..formats.notation.typed import refuse_multiple_of_e
 from ..trusted.core import point
 from ..trusted.core.graph import Node
 from ..trusted.core.logic import RELATIONS, Literal, Logic
@@ -28,6 +30,10 @@ _PRINTED = re.compile(
     r"| ?(?:[×x*·⋅]|\\times|\\cdot) ?10 ?(?:\^|\*\*) ?[({]?(?P<power>[-+]?[0-9]{1,3})[)}]?)?"
     r" ?(?P<percent>\\?%)?"
 )
+
+
+def _flat(text: str) -> str:
+    return unicodedata.normalize("NFKC", text)
 
 
 def order(a: Node, b: Node) -> int | None:
@@ -75,6 +81,8 @@ def printed_number(text: str) -> Number:
         raise InputError(
             f'{quote(text)} is not one number, since digits are left out: use is = "approximately"'
         )
+    if digits and is_math(text):
+        refuse_multiple_of_e(text)  # tables print $5e-3$ for 0.005
     misprints.refuse(text)
     return number(str(digits) if digits and re.search(r"[0-9] [0-9]|x", text) else numbers.text(text))
 
@@ -91,8 +99,12 @@ class Digits:
     @staticmethod
     def match(text: str) -> "Digits | None":
         """As papers print them: 0.0250, 6e-5, 3.7992…, 0.27%, 1.2×10⁻⁶ or 3.14159 26536."""
-        text = re.sub(r"(?<=[0-9])([⁺⁻⁰¹²³⁴-⁹])", r"^\1", text.strip().strip("$"), count=1)
-        text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
+        text = re.sub(
+            r"(?<=10)([⁺⁻]?[⁰¹²³⁴-⁹]+)", lambda m: f"^{_flat(m[0])}", text.strip().strip("$"), count=1
+        )
+        if any(c.isdigit() and not c.isdecimal() for c in text):  # 0.0₄12 may stand for 0.000012
+            return None
+        text = _flat(text).replace("−", "-").replace("–", "-")
         if not (match := _PRINTED.fullmatch(re.sub(r"\\[,; ]", " ", text).strip())):
             return None
         digits = match["digits"].replace(" ", "").replace("·", ".")

@@ -21,37 +21,10 @@ MISPLACED = (
     "constraints = [\"...\"]; if it is a place, name the key 'place'"
 )
 _RELATION = re.compile(r"[<>=≤≥≠⩽⩾≦≧≪≫∈∉＜＞＝]|\\(?:[lg][et]|ne|in|notin)|\b(?:in|is|are|between)\b")
+_PROPERTY = re.compile(r"\b(?:even|odd|(?:non)?(?:positive|negative)|nonzero|whole|integer|prime)\b")
 _LINKS = {
-    *(
-        "and",
-        "or",
-        "not",
-        "if",
-        "for",
-        "all",
-        "with",
-        "when",
-        "where",
-        "such",
-        "that",
-        "subject",
-        "to",
-        "only",
-    ),
-    *(
-        "in",
-        "is",
-        "are",
-        "between",
-        "even",
-        "odd",
-        "positive",
-        "negative",
-        "whole",
-        "integer",
-        "prime",
-        "inf",
-    ),
+    *("and", "or", "not", "if", "for", "all", "with", "when", "where", "such", "that", "subject", "to"),
+    *("only", "in", "is", "are", "between", "inf", "non"),
 }
 
 
@@ -80,14 +53,16 @@ def refuse_constraint(layer: Table, quantity: Table, file: FileNames) -> None:
             read = notation.plain(text)
         except InputError:
             read = text
-        if any(_is_condition(form, known) for form in (text, read)) and not _is_so(
-            read, variables, let, file
-        ):
+        is_property = text == whole and bool(_PROPERTY.search(text))
+        is_condition = any(
+            (is_property or _RELATION.search(form)) and _is_about(form, known) for form in (text, read)
+        )
+        if is_condition and not _is_so(read, variables, let, file):
             layer.fail(MISPLACED, "where")
 
 
-def _is_condition(text: str, known: set[str]) -> bool:
-    """Whether it relates some of the user's names, with no word of prose. It need not be well formed."""
+def _is_about(text: str, known: set[str]) -> bool:
+    """Whether it has some of the user's names, with no word of prose. It need not be well formed."""
     spelt = re.sub(r"\\([A-Za-z]+)", lambda macro: f" {macro[1]} " * (macro[1] in known), text)
     spelt = "".join(c if c in "₀₁₂₃₄₅₆₇₈₉" else unicodedata.normalize("NFKC", c) for c in spelt)
     meant = set[str]()
@@ -95,9 +70,13 @@ def _is_condition(text: str, known: set[str]) -> bool:
         letters = set(re.findall(r"[A-Za-z]", word))
         if word in known or letters <= known:  # such as xy, or the x2 of a superscript
             meant |= {word} if word in known else letters
-        elif len(word) > 2 and word.lower() not in {*_LINKS, *FUNCTIONS, *CONSTANTS}:
+        elif (
+            len(word) > 2
+            and not _PROPERTY.fullmatch(word)
+            and word.lower() not in {*_LINKS, *FUNCTIONS, *CONSTANTS}
+        ):
             return False
-    return bool(meant and _RELATION.search(text))
+    return bool(meant)
 
 
 def _is_so(text: str, variables: set[str], let: dict[str, str], file: FileNames) -> bool:

@@ -9,6 +9,7 @@ from ..base import numbers
 from ..base.project import Project
 from ..base.tomlfile import Place, Table
 from ..formats.notation import Notation
+from ..formats.notation.source import is_math
 from ..trusted.language.syntax import plain
 from ..trusted.limits import InputError, quote
 from ..trusted.statements.statement import number
@@ -166,7 +167,7 @@ class Subjects:
                     table.fail(
                         f"{quote(key)} cannot use your own {name}, which hides the built-in: rename it", key
                     )
-                if not Digits.match(text):
+                if not Digits.match(text) or (key != "printed" and is_math(text)):
                     with suppress(InputError):  # it is reported where the constant is read
                         self.resolver.readings.read(Notation(), text)
 

@@ -118,6 +118,7 @@ def ensure_writable(path: Path) -> None:
         if path.exists() and not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK)):
             raise InputError(f"cannot write {name(path)}: it is read-only")
         draft = _draft(path.resolve())
+        draft.unlink(missing_ok=True)  # a link of that name must not be followed
         draft.touch()
         draft.unlink()
     except (OSError, RuntimeError) as error:

@@ -1,6 +1,7 @@
 """What is judged is what the file says: its digits, names, constraints and keys. Each report shows it."""
 
 import json
+import os
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -8,6 +9,7 @@ import pytest
 
 import certify
 from certify.auditing import keys
+from certify.base import files
 
 CASES = Path(__file__).parents[3] / "shared/cases"
 BOX = "vars = { x = [0, 1], y = [0, 1] }"
@@ -56,6 +58,38 @@ def test_digits_that_are_cut_short(audited, value, printed, verdict, note):
     [finding] = audited(one(f'value = "{value}", is = "≈", printed = "{printed}"'))
     assert finding.verdict == verdict and note in finding.message and bool(note) == bool(finding.message)
     assert ("…" in finding.statement) == ("…" in printed)
+
+
+@pytest.mark.parametrize(
+    ("value", "relation", "printed", "verdict"),
+    [
+        ("0.0412", "≈", "0.0₄12", "error"),
+        ("1.2", "≈", "1.²", "error"),
+        ("2.5e-12", "≈", "2.5×10⁻¹²", "proved"),
+        ("0.5", "<", "$5e-3$", "error"),
+        ("0.5", "<", "5e-3", "refuted"),
+    ],
+)
+def test_a_typeset_number_is_not_taken_for_another(audited, value, relation, printed, verdict):
+    assert audited(one(f'value = "{value}", is = "{relation}", printed = "{printed}"'))[0].verdict == verdict
+
+
+@pytest.mark.parametrize("where", ["n even", "for odd n", "n nonnegative", "non-negative n"])
+def test_a_property_of_a_variable_is_no_place(audited, where):
+    [finding] = audited(one(f'inequality = "n != 1", ints = {{ n = [0, 4] }}, where = "{where}"'))
+    assert finding.verdict == "error" and "constraint" in finding.message
+
+
+def test_a_refutation_by_a_witness_alone_says_that_points_are_left_out(audited):
+    [finding] = audited(one('minimum = "sqrt(n)", ints = { n = [-1, 1] }, is = ">", printed = 2'))
+    assert finding.verdict == "refuted" and finding.statement.endswith("where the formula is defined")
+    assert finding.remarks == ["points where a formula is undefined are left out"]
+
+
+def test_a_link_in_the_place_of_a_draft_is_not_followed(tmp_path):
+    (tmp_path / f".audit.md.{os.getpid()}.part").symlink_to(tmp_path / "elsewhere")
+    files.write(tmp_path / "audit.md", b"text")
+    assert [path.name for path in tmp_path.iterdir()] == ["audit.md"]
 
 
 @pytest.mark.parametrize(
