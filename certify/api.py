@@ -15,7 +15,7 @@ from .base import files
 from .base.numbers import Number
 from .base.outcome import LEAVE_OUT, negation
 from .base.result import Result
-from .formats.notation import Notation, plain
+from .formats.notation import Notation
 from .formats.ranges import Range, read_ranges
 from .formats.ranges import definitions as definitions
 from .judge import door, shards, verdicts
@@ -37,10 +37,11 @@ def domain(
     let: Mapping[str, Number] | None = None,
     where_defined: bool = False,
     ints: Ranges | None = None,
+    names: Notation | None = None,
 ) -> dict[str, Any]:
-    """The keys of a statement that say over what it ranges."""
+    """The keys of a statement that say over what it ranges. `names` is the reader of its formula too."""
     variables, ints = variables or {}, ints or {}
-    names = Notation([*variables, *ints], let or ())
+    names = names or _reader(variables, ints, let)
     named = definitions(let or {}, names)
     keys: dict[str, Any] = read_ranges(variables, ints, named, names) | {
         "where": [names.plain(text) for text in ([where] if isinstance(where, str) else where)],
@@ -50,8 +51,8 @@ def domain(
     return {key: value for key, value in keys.items() if value or key == "vars"}
 
 
-def _stated(kind: str, key: str, text: str, over: dict[str, Any]) -> dict[str, Any]:
-    return {"kind": kind, key: plain(text, [*over["vars"], *over.get("ints", ())], over.get("let", ()))}
+def _reader(variables: Ranges | None, ints: Ranges | None, let: Mapping[str, Number] | None) -> Notation:
+    return Notation([*(variables or ()), *(ints or ())], let or ())
 
 
 @limited
@@ -66,8 +67,9 @@ def prove(
     **options: Unpack[Options],
 ) -> Result:
     """Prove a claim at every point of the ranges that meets the constraints, or refute it."""
-    over = domain(variables, where, let, where_defined, ints)
-    data: dict[str, Any] = _stated("inequality", "claim", claim, over) | {"holds": True} | over
+    names = _reader(variables, ints, let)
+    over = domain(variables, where, let, where_defined, ints, names)
+    data: dict[str, Any] = {"kind": "inequality", "claim": names.plain(claim), "holds": True} | over
     return jobs.decide(data, f"inequality {data['claim'][:40]}", options)
 
 
@@ -84,8 +86,9 @@ def maximum(
     **options: Unpack[Options],
 ) -> Result:
     """Enclose the formula's supremum from both sides."""
-    over = domain(variables, where, let, where_defined, ints)
-    topic = _stated("maximum", "formula", formula, over) | over
+    names = _reader(variables, ints, let)
+    over = domain(variables, where, let, where_defined, ints, names)
+    topic = {"kind": "maximum", "formula": names.plain(formula)} | over
     return jobs.enclose(topic, tolerance, f"maximum {topic['formula'][:40]}", options)
 
 
@@ -102,8 +105,9 @@ def minimum(
     **options: Unpack[Options],
 ) -> Result:
     """Enclose the formula's infimum from both sides."""
-    over = domain(variables, where, let, where_defined, ints)
-    topic = _stated("minimum", "formula", formula, over) | over
+    names = _reader(variables, ints, let)
+    over = domain(variables, where, let, where_defined, ints, names)
+    topic = {"kind": "minimum", "formula": names.plain(formula)} | over
     return jobs.enclose(topic, tolerance, f"minimum {topic['formula'][:40]}", options)
 
 
@@ -116,8 +120,9 @@ def value(
     **options: Unpack[Options],
 ) -> Result:
     """Enclose a formula that has no variable."""
-    over = domain(let=let)
-    topic = _stated("maximum", "formula", formula, over) | over
+    names = _reader(None, None, let)
+    over = domain(let=let, names=names)
+    topic = {"kind": "maximum", "formula": names.plain(formula)} | over
     return jobs.enclose(topic, tolerance, f"value {topic['formula'][:40]}", options)
 
 

@@ -8,6 +8,7 @@ _START = r"(?<![\w.])"  # of a number that is not the tail of a name or of a dec
 _END = r"(?!\.?[0-9])"
 _NUMBER = r"(?:[0-9]{1,99}(?:\.[0-9]{0,99})?)"
 _DOT = "[·⋅∙•]"
+_TIGHT_DOT = r"(?:\{\\cdot\}|\\!\s?\\cdot\s?\\!)"  # LaTeX's ways to set a raised decimal point
 _TEN_TO_THE = r"10\s*(?:\^|\*\*|[⁺⁻⁰¹²³⁴-⁹])"
 
 _RAISED_DOT = "may be a decimal or a product: write {0}.{1} or {0}*{1}"
@@ -17,6 +18,8 @@ _LOST_POWER = "looks like a power of ten whose exponent was pasted flat"
 _SUSPECTS = [
     (rf"{_START}(?<!{_DOT})([0-9]+){_DOT}(?!{_TEN_TO_THE})([0-9]+){_END}(?!{_DOT}[0-9])", _RAISED_DOT),
     (rf"{_START}([0-9]+)\s*{_DOT}\s*(0[0-9]+){_END}", _RAISED_DOT),
+    (rf"{_START}([0-9]+){_TIGHT_DOT}(?!{_TEN_TO_THE})([0-9]+){_END}", _RAISED_DOT),
+    (rf"{_START}(0)\\cdot\s*([0-9]+){_END}", _RAISED_DOT),
     (
         rf"{_START}({_NUMBER})\s*(?:(?:×|{_DOT})\s*10\s*[-−–]\s*|\*\s*10[−–])([0-9]+){_END}",
         _LOST_POWER + ": write {0}e-{1}, or {0}*10 - {1} for a difference",

@@ -14,6 +14,12 @@ from certify.trusted.language.scope import Scope
 VARIABLES = ("x", "y", "n", "theta")
 
 READ = {
+    r"\int_0^1 x\,dx + x": "integral(x, x, 0, 1) + x",
+    r"\int_0^1 x\,dx \int_0^2 x\,dx": "integral(x, x, 0, 1)*integral(x, x, 0, 2)",
+    r"\max_{x \in [0, 1]} x^2 < x": "maximum(x^2, x, 0, 1) < x",
+    r"x < 1 \wedge y < 1 \wedge 0 < x \wedge 0 < y": "x < 1 and y < 1 and 0 < x and 0 < y",
+    "=-(x^2) + 2^-x": "-x^2 + 2^(-x)",
+    "(√5−1)/2 + √x + x²√y": "(sqrt(5) - 1)/2 + sqrt(x) + x^2*sqrt(y)",
     # Math mode, and the extent of an argument.
     r"\frac{e}{2e-1}": "e/(2*e - 1)",
     r"$2e+1$": "2*e + 1",
@@ -73,6 +79,7 @@ READ = {
     r"\sum_{j=1}^n\sum_{k=1}^j jk": "sum(sum(j*k, k, 1, j), j, 1, n)",
     "∑_(k=1)^∞ 1/k^2": "sum(1/k^2, k, 1, inf)",
     r"\max_{x\in[0,1]} x(1-x) \le \sup_{t>0} te^{-t}": "maximum(x*(1 - x), x, 0, 1) <= maximum(t*e^(-t), t, 0, inf)",
+    r"\sup_{0<t<x} t": "where(0 < x, maximum(t, t, 0, x), log(0))",
     r"\inf_{0\le t\le 1} t^2 - t": "minimum(t^2 - t, t, 0, 1)",
     r"\min_{t\ge 0}\{t + 1\} - 1": "minimum(t + 1, t, 0, inf) - 1",
     # Cases and logic.
@@ -90,6 +97,38 @@ READ = {
     "x ≤ y².": "x <= y^2",
 }
 REFUSED = {
+    # A variable of the user's, where an operator that binds it might still reach.
+    r"\max_{x \in [0, 1]} x^2 - \int_0^x t\,dt": "may be the operator's",
+    r"\int_0^1 x\,dx \int_0^x y\,dy": "may be the operator's",
+    r"\int_0^1 \frac{dx}{1 + x} \cdot x": "may be the operator's",
+    r"\sum_{n > y} 2^{-y}": "either letter",
+    "∑_(i=1)^n x_i²": "sequence",
+    # Signs with a second meaning.
+    r"0 < x \wedge y < 1": "min(a, b)",
+    "0 ≤ x ∨ 1 ≤ y": "max(a, b)",
+    "[x + 1/2] < 1": "floor",
+    r"\pi(x + y)": "not a function",
+    r"$y^2(0)$": "for a function",
+    r"1{\cdot}5": "decimal",
+    r"0\cdot5": "decimal",
+    "=EXP(-x^2)": "spreadsheet",
+    "=2^3^2": "exponent",
+    "np.max(x, 0)": "axis",
+    # Arguments and scripts whose extent is lost.
+    r"\log \frac12 \sin x": "in brackets",
+    r"\ln \pi/\sin x": "in brackets",
+    r"\arctan 2 \tan x": "in brackets",
+    r"\sin \frac\pi2 \cdot x": "in brackets",
+    "√1 − x²": "in brackets",
+    "√x+1": "in brackets",
+    "2³√8": "cube root",
+    r"2\,^3\!\sqrt{x}": "cube root",
+    "𝑒−𝑥": "pasted flat",
+    "(1 + 𝑥)𝑛": "pasted flat",
+    # What follows a formula.
+    "x² < 1\n-y < 2": "two comparisons",
+    "x² ≥ 0 y ≥ 0": "two comparisons",
+    r"y < x \; (2a)": "equation's number",
     r"x \le 5e-3": r"5\cdot 10^{-3}",
     r"$x + 1e-3$": r"1\cdot 10^{-3}",
     "e/(2e−1)": "2*e - 1",
@@ -162,6 +201,7 @@ REFUSED = {
     r"\sum_{k=1/2}^n k": "whole",
     r"\sum_{p \ge 2} 1/p^2": "primes",
     r"\sum_{p=1}^3\sum_{i=1}^3 pi": r"\cdot",
+    r"\sup_{0<t<1} \max(t - 1, 0)^t": "closed range",
     r"\max_{1\le k\le 3} k": "whole values",
     r"\sup_{t\in[0,1)} \lfloor t\rfloor": "closed range",
     r"\max_{t\in[0,1]} t \min_{t\in[0,1]} t": "each extremum",
@@ -301,9 +341,17 @@ def test_own_names_are_kept_apart_from_what_is_built_in():
         ("ln(2)", [], ["log(x)"]),
         (r"\sec x", ["x"], ["cos(t)"]),
         (r"\int_0^1 x\,dx", ["d"], []),
+        (r"\int_0^1 x\,dF", ["x"], ["F"]),
     ]:
         with pytest.raises(certify.InputError):
             plain(text, variables, defined)
+
+
+def test_two_forms_of_a_letter_do_not_meet_in_one_name_across_formulas():
+    with pytest.raises(certify.InputError, match="another formula"):
+        certify.prove(r"\phi < c", {"phi": (0, 1)}, let={"c": r"\varphi + 1"})
+    notation = Notation(["phi"])
+    assert [notation.plain(text) for text in (r"\varphi", r"2\varphi", "2φ")] == ["phi", "2*phi", "2*phi"]
 
 
 def test_a_program_learns_of_unknown_symbols_and_bare_logarithms_as_data():

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from ...trusted import limits
-from . import display, plainness, typed
+from . import display, plainness, spellings, typed
 from .grammar import Parser
 from .names import Names
 from .source import Ambiguous, Source, UnknownSymbol, is_latex
@@ -40,6 +40,7 @@ class Notation:
 
     def __init__(self, variables: Iterable[str] = (), defined: Iterable[str] = ()) -> None:
         self.names = Names.declared(variables, defined)
+        self._letters: dict[str, str] = {}  # for each plain name, its letter in the LaTeX read so far
 
     @property
     def own(self) -> frozenset[str]:
@@ -48,6 +49,7 @@ class Notation:
     def with_variables(self, names: Iterable[str]) -> "Notation":
         wider = Notation()
         wider.names = self.names.with_variables(names)
+        wider._letters = self._letters
         return wider
 
     def plain(self, text: str) -> str:
@@ -90,6 +92,13 @@ class Notation:
             typed.refuse_doubtful(tokens, source)
             tokens = display.unpunctuated(tokens)
         node = Parser(tokens, source, self.names).whole()
+        for name, (kind, letter, *_) in source.symbols.items() if source.is_latex else ():
+            is_greek = kind == "letter" and letter in {*spellings.VARIANTS, *spellings.VARIANTS.values()}
+            if is_greek and self._letters.setdefault(name, letter) != letter:
+                raise Ambiguous(
+                    f"\\{letter} is ambiguous: \\{self._letters[name]} in another formula is also read as {name}; "
+                    "write them alike, or declare both"
+                )
         return Reading(str(node), frozenset(source.unknown), source.has_bare_log)
 
 

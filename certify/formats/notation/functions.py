@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -9,7 +10,7 @@ from . import operators, spellings, tree
 from .names import BINDERS, spelt
 from .source import Source
 from .symbols import Scripts
-from .tokens import TIMES, Row, Token, cut, has_mark, is_one_symbol
+from .tokens import SIGNS, TIMES, Row, Token, cut, has_mark, is_one_symbol
 from .tree import Node
 
 if TYPE_CHECKING:
@@ -149,16 +150,22 @@ def _ends_here(parser: Parser, function: str, argument: Node) -> bool:
     sign = parser.next
     is_logarithm = function in spellings.LOGARITHMS
     meets_function = bool(parser.names.function(parser.ahead(1)))
+    could_be_coefficient = argument.is_constant and function not in spellings.OF_ANGLES
     if sign.is_mark("/"):  # ln 2/ln 3 has one reading, but sin x/2 and ln 1/cos x have two
-        return meets_function and str(argument) != "1"
+        is_alike = _are_alike(function, parser.names.function(parser.ahead(1)))
+        return meets_function and str(argument) != "1" and (is_alike or not could_be_coefficient)
     if sign.is_mark(*TIMES) and not meets_function:  # sin 2·x and ln 2*x
-        is_constant = argument.form == "number" or str(argument).endswith("pi")
+        is_constant = argument.is_constant or str(argument).endswith("pi")
         return not (sign.text == "*" and not sign.space) and (is_logarithm or not is_constant)
     if following := applied(parser):  # log 2 sin x and log sin x cos x, but not log log x log y
         if is_logarithm and following in spellings.LOGARITHMS:
             return True
-        return argument.form != "call" and not (is_logarithm and argument.form == "number")
+        return argument.form != "call" and (_are_alike(function, following) or not could_be_coefficient)
     return True
+
+
+def _are_alike(function: str, other: str | None) -> bool:
+    return function == other or {function, other} <= spellings.LOGARITHMS
 
 
 def _is_monomial(parser: Parser, function: str, rows: list[Row]) -> bool:
@@ -192,6 +199,10 @@ def radicand(parser: Parser, sign: Token) -> Node:
         taken = parser.row[start : parser.index]
         has_suffix = has_mark(taken, "^", "!") or any(token.kind == "sup" for token in taken)
         is_clear = not has_suffix and not (_could_continue(parser) and not parser.next.is_mark("√"))
+        if parser.next.is_mark(*SIGNS, "/") and not parser.ahead(1).is_mark("√"):  # √1 − x² and √x+1
+            is_square = sign.text == "√" and first.text in ("1", "4", "9", "16", "25")
+            is_tight = first.is_name and parser.next.is_mark(*SIGNS) and not parser.next.space
+            is_clear = is_clear and not (is_square or is_tight)
     if not is_clear:
         parser.source.ambiguous(
             f"put the argument of {sign.text} in brackets", sign, parser.last, parser.next
@@ -219,6 +230,8 @@ def check_commas(function: str, head: Token, group: Token, source: Source) -> No
     is_foreign = group.text == "[" or head.text[0].isupper()
     if is_foreign and function in ("log", "atan", "atan2"):
         source.ambiguous("systems differ on the order; write log(x, base) or atan2(y, x)", head, group)
+    if function in ("min", "max") and re.match(r"(?:np|numpy|jnp|torch)\.(?:min|max)$", head.text):
+        source.ambiguous(f"there the second argument is an axis; write {function}(a, b)", head, group)
     has_spaced_comma = any(comma.is_mark(",") and comma.end < after.start for comma, after in pairwise(inner))
     if function in ("min", "max", "log") and has_spaced_comma:
         for a, comma, b in zip(inner, inner[1:], inner[2:], strict=False):

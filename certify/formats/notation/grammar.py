@@ -16,7 +16,7 @@ from itertools import pairwise
 from typing import NoReturn
 
 from ...trusted.limits import InputError
-from . import brackets, cases, functions, operators, symbols, tree
+from . import brackets, cases, functions, operators, symbols, tree, typed
 from .names import CONSTANTS, Names, spelt
 from .source import Source
 from .symbols import Scripts
@@ -38,6 +38,8 @@ from .tree import Node
 
 _FENCES = {"|": "abs", "⌊": "floor", "⌈": "ceil"}
 _RADICALS = {"√": 2, "∛": 3, "∜": 4}
+_DEGREES = tuple("³⁴⁵⁶⁷⁸⁹ⁿᵏᵐ")  # of a root
+_LATTICE_SIGNS = ("∧", "∨", "\\wedge", "\\vee")
 _MISPLACED = {
     ",": "write a decimal point in a number, and join two comparisons with 'and'",
     ":": "give a definition with let, and write a ratio with /",
@@ -57,6 +59,8 @@ class Parser:
         self.source = source
         self.names = names
         self.bound = bound  # the variables of the operators around this place
+        # Names of the user's that an earlier operator has bound, though it might still reach this far.
+        self.released: dict[str, Token] = {}
         self.row = self.prepared(row)
         self.index = 0
 
@@ -80,7 +84,9 @@ class Parser:
 
     def inside(self, row: Row, *variables: str) -> Parser:
         """A parser for a part of this row, in which those variables are bound."""
-        return Parser(row, self.source, self.names.with_variables(variables), self.bound.union(variables))
+        parser = Parser(row, self.source, self.names.with_variables(variables), self.bound.union(variables))
+        parser.released = {name: head for name, head in self.released.items() if name not in variables}
+        return parser
 
     def read(self, row: Row, *variables: str) -> Node:
         return self.inside(row, *variables).whole()
@@ -144,7 +150,7 @@ class Parser:
             self.built_in("not", self.take())
             with self.source.deeper():
                 return Node("not", parts=(self.single(),))
-        sides = [self.sum()]
+        sides = [self.side()]
         if self.next.is_mark("∈"):
             self.take()
             return self.membership(sides[0], self.take())
@@ -152,17 +158,41 @@ class Parser:
         while self.next.is_mark(*RELATIONS) and not self.next.is_mark("∈"):
             relations.append(self.take().text)
             start = self.index
-            sides.append(self.sum())
+            sides.append(self.side())
             if self.next.is_mark(*RELATIONS):
                 self.refuse_two_comparisons(self.row[start : self.index])
+        if relations and self.next.text in ("and", "or"):
+            self.refuse_minimum(relations[-1], sides[-1])
         return tree.joined("chain", sides, relations)
+
+    def side(self) -> Node:
+        """No operator reaches beyond one side of a comparison."""
+        released = self.released
+        node = self.sum()
+        self.released = released
+        return node
+
+    def refuse_minimum(self, relation: str, left: Node) -> None:
+        """0 < x ∧ y < 1 may bound the smaller of x and y."""
+        sign = self.next
+        if self.source.text[sign.start : sign.end] not in _LATTICE_SIGNS or left.is_constant:
+            return
+        right = cut(self.row[self.index + 1 :], *RELATIONS, *CONNECTIVES)[0]
+        following = self.ahead(1 + len(right))
+        is_chain = relation[0] in "<>" and following.is_mark(relation[0], f"{relation[0]}=")
+        if is_chain and [token.text for token in right] not in (["0"], [str(left)]):
+            advice = f"write '{sign.text}' between two comparisons, or min(a, b) or max(a, b)"
+            self.source.ambiguous(advice, self.last, following)
 
     def refuse_two_comparisons(self, middle: Row) -> None:
         r"""x < 1 \; y < 2 is not x < 1·y < 2."""
         if any(token.kind == "operator" for token in middle):
             return
-        for before, token in pairwise(middle):
-            if token.space >= Space.THICK and before.ends_operand and token.starts_operand:
+        for index, (before, token) in enumerate(pairwise(middle)):
+            is_signed = token.is_mark(*SIGNS) and not at(middle, index + 2).space
+            is_apart = token.space >= Space.THICK and (token.starts_operand or is_signed)
+            follows_bound = not index and before.text in ("0", "1") and token.space and token.starts_operand
+            if before.ends_operand and (is_apart or follows_bound):
                 self.source.ambiguous(
                     "write a product with *, or 'and' between two comparisons", before, token
                 )
@@ -202,6 +232,7 @@ class Parser:
 
     def product(self) -> Node:
         start = self.index
+        released = self.released
         factors = [self.factor()]
         signs: list[str] = []
         while self.next.is_mark(*TIMES, "/") or self.next.starts_operand:
@@ -217,6 +248,8 @@ class Parser:
             factors.append(self.factor())
             if signs[-1] == "/":
                 operators.check_enclosed(self, self.row[start : self.index])
+        # A differential surely ends its integral at the end of the term.
+        self.released = released | {n: head for n, head in self.released.items() if head.text != "integral"}
         return tree.joined("product", factors, signs)
 
     def check_power_of_ten(self, divisor: Row) -> None:
@@ -241,7 +274,7 @@ class Parser:
             self.source.ambiguous("write a product with *, or a mixed number with +", last, right)
         if right.space == Space.THICK and not self.source.is_latex:
             self.source.ambiguous("two lines may be a fraction; write * or / between them", last, right)
-        if right.space and self.ahead(1).kind == "end" and _is_bracketed_number(right):
+        if right.space and self.ahead(1).kind == "end" and _is_equation_number(right):
             self.source.ambiguous("leave out an equation's number, or write a product with *", last, right)
         if has_mark(left, "^"):
             is_ended = left[-2].is_mark("^") and (last.kind == "group" or right.space)
@@ -253,7 +286,7 @@ class Parser:
     def factor(self) -> Node:
         with self.source.deeper():
             if self.next.is_mark(*SIGNS):
-                return self.factor() if self.take().text == "+" else tree.negative(self.factor())
+                return self.factor() if self.take().text == "+" else self.negated()
             if operators.begins(self):
                 return operators.read(self)
             first = self.next
@@ -268,9 +301,22 @@ class Parser:
                 node = self.atom()
             return self.suffixed(node, first)
 
+    def negated(self) -> Node:
+        sign, start = self.last, self.index
+        node = self.factor()
+        if self.source.is_cell and has_mark(self.row[start : self.index], "^"):
+            self.source.ambiguous("a spreadsheet's -x^2 is (-x)^2; write that, or -(x^2)", sign, self.last)
+        return tree.negative(node)
+
     def scripts(self) -> Scripts:
         scripts = Scripts()
         while self.next.is_script:
+            is_degree = self.next.kind == "sup" and self.next.text in _DEGREES and self.ahead(1).is_mark("√")
+            if (self.next.space and self.ahead(1).starts_operand and not self.ahead(1).space) or (
+                is_degree and not self.ahead(1).space
+            ):
+                advice = "the script may belong to what follows it, as in a cube root; write * or cbrt(x)"
+                self.source.ambiguous(advice, self.last, self.ahead(1))
             scripts.add(self.take(), self.source)
         return scripts
 
@@ -288,9 +334,11 @@ class Parser:
             if self.last.kind == "sup":
                 self.source.ambiguous("use brackets in a power of a power", first, self.next)
             self.take()
+            start = self.index
             node = tree.power(node, self.factor())
             end = self.last
-            if end.is_mark("!") or end.kind == "sup":
+            is_tower = self.source.is_cell and has_mark(self.row[start : self.index], "^")  # (2^3)^2 there
+            if end.is_mark("!") or end.kind == "sup" or is_tower:
                 self.source.ambiguous("put brackets around the exponent", first, end)
         return node
 
@@ -324,16 +372,27 @@ class Parser:
             return constant
         scripts = self.scripts()
         name = symbols.plain_name(letter, scripts, self.source, self.names)
-        for index in walk(scripts.sub.inner) if scripts.sub else ():
-            if index.is_name and spelt(index.text) in self.bound:
-                self.source.refuse(
-                    "is a term of a sequence: write it as a function, such as a(k)", letter, self.last
-                )
+        indices = [token.text for token in walk(scripts.sub.inner) if token.is_name] if scripts.sub else []
+        typed_indices = letter.text.split("_")[1:] if "∑" in self.source.text else []
+        if self.bound.intersection(map(spelt, indices + typed_indices)):
+            self.source.refuse(
+                "is a term of a sequence: write it as a function, such as a(k)", letter, self.last
+            )
+        if name in self.released:
+            advice = f"the last {name} may be the operator's or your own; rename one, or use brackets"
+            self.source.ambiguous(advice, self.released[name], letter)
+        if self.source.is_math and not self.source.is_latex:
+            typed.refuse_flat_exponent(self.row, self.index - 1, self.source)
         if letter.kind == "word" and self.source.is_latex and name == "e":
             self.built_in("e", letter)
         if name not in self.names.own and name not in CONSTANTS:
             self.source.unknown.add(name)
         if scripts.sup:
+            is_called = self.next.is_group("(") and is_one_symbol(self.next.inner)
+            if is_called and name != "e" and self.ahead(1).kind != "sup":  # y²(0) and π²(x)
+                self.source.ambiguous(
+                    f"write {name}(x)^n for a function, or a product with *", letter, self.next
+                )
             return tree.power(tree.name(name), self.exponent(scripts.sup, letter))
         if self.next.is_group("(", "[") and not self.is_coefficient(name, letter, self.next):
             return functions.read_own(self, name)
@@ -355,7 +414,8 @@ class Parser:
         if name in self.names.variables:
             is_product = not is_one_symbol(inner) or self.ahead(1).kind == "sup"
         else:
-            is_product = name == "pi" and has_mark(inner[1:], *SIGNS)
+            could_count_primes = at(inner, 0).text in ("x", "n", "N") and not self.ahead(-2).ends_operand
+            is_product = name == "pi" and has_mark(inner[1:], *SIGNS) and not could_count_primes
         if has_mark(inner, ",") or not is_product:
             self.source.ambiguous(f"{name} is not a function here; write a product with *", letter, group)
         return True
@@ -399,11 +459,20 @@ class Parser:
         if group.text == "[" and has_mark(inner, ",") and not self.source.is_math:
             return Node("list", parts=tuple(map(self.read, cut(inner, ","))))
         is_positive_part = self.next.is_script and _is_plus(self.next)
-        if group.text == "[" and not (has_mark(inner[1:], *SIGNS) or is_positive_part):
+        if group.text == "[" and not (is_positive_part or self.is_grouping(inner)):
             self.source.ambiguous("it may be an index or a floor; use round brackets, or floor(...)", group)
         if group.text == "[" and has_mark(inner, *RELATIONS, *CONNECTIVES):
             self.source.ambiguous("use round brackets, or where(claim, 1, 0) for an indicator", group)
         return self.read(inner)
+
+    def is_grouping(self, inner: Row) -> bool:
+        """Of square brackets. Around a whole term such as [x + 1/2] they group nothing, and may be a floor."""
+        before = self.ahead(-2)
+        is_term = (before.kind == "end" or before.is_mark("+", *RELATIONS)) and (
+            self.next.kind == "end" or self.next.is_mark(*SIGNS, *RELATIONS)
+        )
+        is_outer_pair = any(token.is_group("(") for token in walk(inner))
+        return has_mark(inner[1:], *SIGNS) and (is_outer_pair or not is_term)
 
     def form(self, token: Token) -> Node:
         first, second = token.rows
@@ -435,8 +504,14 @@ def _is_plus(script: Token | None) -> bool:
     )
 
 
-def _is_bracketed_number(token: Token) -> bool:
-    return token.is_group("(") and bool(token.inner) and all(part.kind == "number" for part in token.inner)
+def _is_equation_number(token: Token) -> bool:
+    """As (2.3) and (4b) may be."""
+    if not token.is_group("("):
+        return False
+    digits = (
+        token.inner[:-1] if at(token.inner, len(token.inner) - 1).text in ("a", "b", "c") else token.inner
+    )
+    return bool(digits) and all(part.kind == "number" for part in digits)
 
 
 def _is_numeric(token: Token) -> bool:

@@ -129,6 +129,8 @@ def _sum(parser: Parser, head: Token, below: Row, above: Row) -> Node:
         high = _next_whole(parser, head, high, "-")
     variable = _variable(parser, span.letter)
     body = _body(parser, head, span.letter[0], variable, is_endless)
+    if not above and not low.is_constant and parser.is_infinite(high, "") and not body.mentions(variable):
+        parser.source.ambiguous(r"either letter may be the index; write \sum_{k=a}^b", head, *below)
     return _operator(parser, "sum", head, body, variable, low, high)
 
 
@@ -160,28 +162,38 @@ def _extremum(parser: Parser, head: Token, below: Row, above: Row) -> Node:
     leaves_out_end = not (span.has_low or parser.is_infinite(span.low, "-")) or not (
         span.has_high or parser.is_infinite(span.high, "")
     )
-    if leaves_out_end and not _is_continuous(parser, body):
+    if leaves_out_end and not _is_continuous(parser, body, variable):
         advice = "its formula may jump at an end that is left out; give a closed range"
         parser.source.refuse(f"is not read: {advice}", head, parser.last)
-    return _operator(parser, _EXTREMA[head.text], head, body, variable, span.low, span.high)
+    node = _operator(parser, _EXTREMA[head.text], head, body, variable, span.low, span.high)
+    is_endless = parser.is_infinite(span.low, "-") or parser.is_infinite(span.high, "")
+    are_apart = span.low.is_constant and span.high.is_constant and span.low != span.high
+    if not leaves_out_end or is_endless or are_apart:
+        return node
+    has_points = tree.joined("chain", [span.low, span.high], ["<"])  # the closed range has one more
+    return parser.call("where", head, has_points, node, parser.call("log", head, tree.number(0)))
 
 
-def _is_continuous(parser: Parser, node: Node) -> bool:
+def _is_continuous(parser: Parser, node: Node, variable: str) -> bool:
     """Wherever it is defined, as far as its text shows. Then an end does not change a supremum."""
     if node.form == "call" and node.text in ("floor", "ceil", "sign", "where", "atan2", "sum", "root", "pow"):
         return False
     if node.form in ("name", "call") and node.text in parser.names.own - parser.names.variables:
         return False
-    if node.form == "power" and str(node.parts[0]) == "0":
-        return False
-    return all(_is_continuous(parser, part) for part in node.parts)
+    if node.form == "power" and node.parts[1].mentions(variable):  # 0^t jumps at t = 0
+        base = node.parts[0]
+        is_zero = base.form == "number" and not float(base.text)
+        if is_zero or not (base.form == "number" or str(base) in ("e", "pi", variable)):
+            return False
+    return all(_is_continuous(parser, part, variable) for part in node.parts)
 
 
 def _body(parser: Parser, head: Token, letter: Token, variable: str, is_endless: bool) -> Node:
     """One term, and any later ones that can only be inside, because they use the variable."""
     advice = "put brackets around the operator's formula, or around the operator with its formula"
     is_outer_name = parser.names.knows(variable)
-    outer = (parser.names, parser.bound)
+    outer = (parser.names, parser.bound, parser.released)
+    parser.released = {name: token for name, token in parser.released.items() if name != variable}
     parser.names = parser.names.with_variables([variable])
     parser.bound |= {variable}
     start = parser.index
@@ -193,7 +205,9 @@ def _body(parser: Parser, head: Token, letter: Token, variable: str, is_endless:
     while parser.next.is_mark(*SIGNS) and uses and parser.index < uses[-1]:
         signs.append(parser.take().text)
         terms.append(parser.product())
-    parser.names, parser.bound = outer
+    parser.names, parser.bound, parser.released = outer
+    if signs or not is_bracketed:
+        _release(parser, head, variable)
     if signs and (is_outer_name or not terms[-1].mentions(variable)):
         parser.source.ambiguous(advice, head, parser.last)
     if parser.next.is_mark(*SIGNS):
@@ -204,6 +218,12 @@ def _body(parser: Parser, head: Token, letter: Token, variable: str, is_endless:
         if not (meets_operator or is_endless or (is_bracketed and not signs)):
             parser.source.ambiguous(advice, head, parser.ahead(1))
     return tree.joined("sum", terms, signs)
+
+
+def _release(parser: Parser, head: Token, variable: str) -> None:
+    """If the variable has a meaning outside too, a later use of it could have either."""
+    if parser.names.knows(variable):
+        parser.released = parser.released | {variable: head}
 
 
 def _later_terms(parser: Parser) -> Row:
@@ -267,7 +287,12 @@ def _integral(parser: Parser, head: Token, low: Node, high: Node) -> Node:
     if goes_on or is_divided or following.is_script:
         advice = "end the integrand with its differential, and put brackets around the integral"
         parser.source.ambiguous(advice, head, following)
-    return _operator(parser, "integral", head, parser.read(integrand, variable), variable, low, high)
+    body = parser.read(integrand, variable)
+    if variable in parser.names.own - parser.names.variables and not body.mentions(variable):
+        advice = f"{variable} is a definition of yours; write its derivative, or rename the variable"
+        parser.source.ambiguous(advice, head, *letter)
+    _release(parser, head, variable)
+    return _operator(parser, "integral", head, body, variable, low, high)
 
 
 def _differential(parser: Parser, row: Row, index: int) -> Row:

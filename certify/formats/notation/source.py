@@ -44,6 +44,7 @@ class Source:
         self.text = text
         self.is_latex = is_latex(text)
         self.is_math = is_math(text)
+        self.is_cell = text.lstrip().startswith("=")  # of a spreadsheet
         self.unknown: set[str] = set()
         self.has_bare_log = False
         self.symbols: dict[str, tuple[str, ...]] = {}  # for each plain name, the one symbol that has it

@@ -41,6 +41,7 @@ QUOTIENTS = {
 }
 LETTER_FUNCTIONS = {"Gamma": "gamma", "zeta": "zeta"}
 LOGARITHMS = {"log", "log2", "log10"}
+OF_ANGLES = {*QUOTIENTS, "sin", "cos", "tan", "sinh", "cosh", "tanh"}
 # Papers write these without brackets, so a bracket after one of them need not hold the whole argument.
 BRACKETLESS = {
     *LOGARITHMS,

@@ -51,6 +51,10 @@ class Node:
             self.form in ("product", "negative") and any(part.has_sum_as_factor for part in self.parts)
         )
 
+    @property
+    def is_constant(self) -> bool:
+        return self.text in ("pi", "e") if self.form == "name" else all(p.is_constant for p in self.parts)
+
     def mentions(self, symbol: str) -> bool:
         return (self.form == "name" and self.text == symbol) or any(p.mentions(symbol) for p in self.parts)
 

@@ -140,6 +140,20 @@ def refuse_doubtful(tokens: Row, source: Source) -> None:
             refuse_scientific(tokens, index, source)
 
 
+def refuse_flat_exponent(row: Row, index: int, source: Source) -> None:
+    """Of a letter among italic ones. A PDF gives 𝑒𝑥, 𝑒−𝑥 and (1 + 𝑥)𝑛 for powers, too."""
+    letter, before = at(row, index), at(row, index - 1)
+    follows_minus = before.is_mark("-") and not before.space
+    base = at(row, index - 2) if follows_minus else before
+    is_exponent = base.text == "e" or (
+        base.is_group("(") and letter.text in ("k", "m", "n") and base is before
+    )
+    if letter.is_name and is_exponent and not letter.space:
+        source.ambiguous(
+            "an exponent may have been pasted flat; write ^ or *, or spaces around a minus", base, letter
+        )
+
+
 def refuse_multiple_of_e(text: str) -> None:
     """Among typeset mathematics, 2e-1 may be 0.2 or 2e minus 1. Only a program's 1.5e-3 is taken for a number."""
     for match in _MULTIPLE_OF_E.finditer(text):
