@@ -96,7 +96,7 @@ PLAIN = {
     name: getattr(mp, name) for name in ("sin", "cos", "exp", "log", "sqrt", "floor", "factorial", "sign")
 }
 PLAIN |= {"abs": abs, "max": max, "ln": mp.log, "log2": lambda z: mp.log(z, 2)}
-PLAIN |= {"cbrt": lambda z: mp.sign(z) * mp.cbrt(abs(z))}
+PLAIN |= {"cbrt": lambda z: mp.sign(z) * mp.cbrt(abs(z)), "sec": mp.sec, "csc": mp.csc, "cot": mp.cot}
 OPERATIONS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
 
 
