@@ -7,8 +7,8 @@ import sys
 import pytest
 
 import certify
-from certify.formats import ranges
-from certify.formats.notation import Ambiguous, Notation, Reading, UnknownSymbol, plain
+from certify.formats import ranges, vocabulary
+from certify.formats.notation import Ambiguous, Notation, Reading, UnknownSymbol, plain, spellings
 from certify.trusted.language.scope import Scope
 
 VARIABLES = ("x", "y", "n", "theta")
@@ -114,6 +114,8 @@ REFUSED = {
     "=EXP(-x^2)": "spreadsheet",
     "=2^3^2": "exponent",
     "np.max(x, 0)": "axis",
+    r"\operatorname{si}(x)": "two ways",
+    r"\operatorname{sinc} x": "two ways",
     # Arguments and scripts whose extent is lost.
     r"\log \frac12 \sin x": "in brackets",
     r"\ln \pi/\sin x": "in brackets",
@@ -345,6 +347,20 @@ def test_own_names_are_kept_apart_from_what_is_built_in():
     ]:
         with pytest.raises(certify.InputError):
             plain(text, variables, defined)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["np.sinc(1)", "mp.gammainc(1, 2)", "mp.betainc(1, 2, 0.5)", "BESSELJ(2, 1)", r"\operatorname{Li}(3)"],
+)
+def test_a_function_of_another_meaning_does_not_pass_for_ours(text):
+    with pytest.raises(certify.InputError):
+        Scope().formula(plain(text))
+
+
+def test_a_function_of_the_same_meaning_is_read():
+    assert plain("Si(1) + BesselJ[0, 1] + special.ellipk(0.5)") == "si(1) + besselj(0, 1) + ellipk(0.5)"
+    assert set(spellings.UNIVERSAL) <= set(vocabulary.FUNCTIONS)
 
 
 def test_two_forms_of_a_letter_do_not_meet_in_one_name_across_formulas():

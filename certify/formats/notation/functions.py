@@ -31,6 +31,9 @@ def applied(parser: Parser) -> str | None:
 
 def read(parser: Parser, function: str) -> Node:
     head = parser.take()
+    if parser.source.is_latex and head.kind == "word" and head.text in spellings.TWOFOLD:
+        advice = f"papers define it in two ways; write a formula in {spellings.TWOFOLD[head.text]}"
+        parser.source.ambiguous(advice, head)
     scripts = parser.scripts()
     exponent = _power(parser, head, function, scripts)
     base = _base(parser, head, function, scripts)

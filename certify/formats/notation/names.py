@@ -59,9 +59,9 @@ class Names:
         if written != token.text and name in ("minimum", "maximum"):
             return name[:3]  # of two numbers, not over a range
         name = spellings.FUNCTIONS.get(name, name)
-        if name in spellings.FALSE_FRIENDS and name != token.text:
-            return None
-        return name if name in vocabulary.FUNCTIONS or name in spellings.QUOTIENTS else None
+        if name in spellings.UNIVERSAL or name in spellings.QUOTIENTS:
+            return name
+        return name if name == token.text and name in vocabulary.FUNCTIONS else spellings.EXACT.get(written)
 
     def foreign_constant(self, word: str) -> str | None:
         """The constant that another system means by the word, as with Pi and np.e."""

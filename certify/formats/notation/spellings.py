@@ -25,8 +25,20 @@ FUNCTIONS = {
     **{f"ar{f}": f"a{f}" for f in ("sinh", "cosh", "tanh")},
 }
 CONSTANTS = {"Pi": "pi", "PI": "pi", "M_PI": "pi", "oo": "inf", "Inf": "inf", "Infinity": "inf"}
-# Names that other systems have too, with another meaning or another order of arguments.
-FALSE_FRIENDS = {"sum", "diff", "root", "integral", "entropy", "product", "minimum", "maximum"}
+# The functions that mean the same in every library, and whatever their capitals. No other is taken on trust:
+# np.sinc has a factor π, mp.gammainc is not regularised, Li begins at 2, and BESSELJ takes its order last.
+UNIVERSAL = {
+    *(arc + name + h for arc in ("", "a") for name in ("sin", "cos", "tan") for h in ("", "h")),
+    *("abs", "sign", "floor", "ceil", "min", "max", "where", "pow", "sqrt", "cbrt", "atan2"),
+    *("exp", "expm1", "log", "log2", "log10", "log1p", "xlogx", "logit", "sigmoid", "lambertw"),
+    *("erf", "erfc", "erfcx", "erfinv", "erfcinv", "normcdf", "normpdf", "binormcdf", "probit"),
+    *("factorial", "binomial", "gamma", "lgamma", "digamma", "beta", "zeta", "ei", "polylog"),
+    *("hyp1f1", "hyp2f1", "ellipk", "ellipe"),
+}
+# Exact spellings that are safe, of the others.
+EXACT = {"Si": "si", "Ci": "ci", **{f"Bessel{kind}": f"bessel{kind.lower()}" for kind in "IJKY"}}
+# Papers use these names for two functions each.
+TWOFOLD = {"si": "Si(x)", "ci": "Ci(x)", "sinc": "sin(x)/x"}
 LIBRARY = r"(?:np|numpy|jnp|math|Math|mp|mpmath|sp|sympy|torch|(?:scipy\.)?special)\.|std::"
 
 # Functions that the plain language lacks: the numerator, if it is not 1, and the denominator.
