@@ -54,7 +54,7 @@ def test_derivations(line, tmp_path):
 
 
 def test_they_take_every_kind_of_step():
-    proofs = [json.loads(path.read_text())["proof"] for path in SECOND.glob("formula-*.json")]
+    proofs = [json.loads(path.read_text())["proof"] for path in CORPUS.parent.glob("v[23]/formula-*.json")]
     assert {step[0] for proof in proofs for step in proof.get("steps", [])} == {*STEPS}
 
 
@@ -94,3 +94,9 @@ def test_a_file_from_a_later_version_says_so(cli):
         assert outcome.code in (2, 4) and "later" in outcome.out + outcome.err
     with pytest.raises(certify.InputError, match="later release"):
         read_checkpoint(later(next(CORPUS.glob("*.checkpoint")).name).encode())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("path", sorted(CORPUS.parent.glob("v3/*.cert.json")), ids=lambda path: path.name)
+def test_certificates_of_version_3(path):
+    assert certify.check(path, jobs=1).verdict == "proved"

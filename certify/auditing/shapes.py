@@ -13,8 +13,9 @@ from ..trusted.core.region import Condition
 from ..trusted.language.syntax import plain
 from ..trusted.limits import quote
 from ..trusted.statements.domain import OnDomain
+from ..trusted.statements.inequality import Extremum
 from ..trusted.statements.statement import Bound
-from . import grades, names
+from . import exceptions, grades, names
 from .evidence import View
 from .quantities import Quantity, read_formula
 from .relations import Guess, Judgement, Need, Relation, below, separate
@@ -50,9 +51,10 @@ def varied(claim: Table, subject: Table) -> str:
 
 @dataclass(frozen=True)
 class Shaped(Relation):
-    """The quantity is the inequality for a derivative that proves the shape. A point where the `weak`
-    inequality fails refutes it: x³ is strictly increasing, though its derivative is not always positive."""
+    """The quantity is the inequality for a derivative that proves the shape, and so does the `lenient` one, which
+    allows for a few exceptional points. A point where the `weak` inequality fails refutes the shape."""
 
+    lenient: Quantity | None
     weak: Quantity
     sentence: Words
 
@@ -67,6 +69,8 @@ class Shaped(Relation):
         assert self.quantity.low and self.weak.low
         if view.establishes(self.quantity.low, True):
             return Judgement("proved")
+        if self.lenient and self.lenient.low and view.establishes(self.lenient.low, True):
+            return Judgement("proved")
         if view.establishes(self.weak.low, False):
             message = "the derivative has the other sign at the witness"
             return Judgement("refuted", message, counterexample=next(iter(view.used)).result)
@@ -75,6 +79,8 @@ class Shaped(Relation):
     def needs(self, guess: Guess) -> Iterator[Need]:
         yield Need(self.quantity, None)
         yield Need(self.weak, None)
+        if self.lenient:
+            yield Need(self.lenient, None)
 
 
 def _refuse_other_ranges(subject: Table, whole: Quantity, variable: str) -> None:
@@ -109,13 +115,17 @@ def read_shape(claim: Table, subject: Table, kind: str) -> Shaped:
     formula, *rest = whole.noun[1:]
     derivative = f"diff({formula}, {plain(vary)}{', 2' if order == 2 else ''})"
 
-    def inequality(relation: str) -> Quantity:
-        data = {"inequality": f"{derivative} {relation} 0"}
-        return read_formula(_changed(subject, data, "formula"), "inequality")
+    def inequality(text: str) -> Quantity:
+        return read_formula(_changed(subject, {"inequality": text}, "formula"), "inequality")
 
-    weak = inequality(f"{sign}=")
+    is_strict = kind.startswith("strictly")
+    statement = whole.low and whole.low.probes[True]
+    assert isinstance(statement, Extremum)
+    lenient = exceptions.allowing(statement, plain(vary), derivative, sign, order, is_strict)
+    weak = inequality(f"{derivative} {sign}= 0")
+    everywhere = inequality(f"{derivative} {sign} 0") if is_strict else weak
     sentence = (formula, f" is {kind} in ", Math(plain(vary)), *rest)
-    return Shaped(inequality(sign) if kind.startswith("strictly") else weak, weak, sentence)
+    return Shaped(everywhere, inequality(lenient) if lenient else None, weak, sentence)
 
 
 class Rival(NamedTuple):

@@ -2,11 +2,13 @@
 
 text         formulas written out, for the steps' arguments
 recognise    the exact number behind an approximate one
+closed       the exact point of an extremum
 state        a goal on the way, and how a search ends
 survey       one box for a goal: its tree, or the point where it fails
 witnesses    from a promising point to an exact witness
 algebra      steps that solve equations and take factors out
 descent      minimising over one variable, and taking logarithms
+rewriting    squaring a root; induction, and the derivative of an integral
 closeup      which variables matter at a tie, and its neighbourhood
 lines, slopes, expanding, ties
              the ways to deal with a tie, and their order

@@ -18,7 +18,6 @@ from ...trusted.core.forms import TOTAL, VOID
 from ...trusted.core.graph import Node, lift
 from ...trusted.core.interval import exact
 from ...trusted.core.logic import Logic
-from ...trusted.functions import apply
 from ...trusted.limits import InputError, Rejected
 from ...trusted.statements.domain import DERIVATIONS, OnDomain
 from ...trusted.statements.inequality import Extremum, Inequality
@@ -26,10 +25,11 @@ from ...trusted.statements.statement import Bound, Statement, number
 from ...trusted.theories.derivation import derived
 from ...trusted.theories.derivation.goal import variable
 from ..constant import why_undefined
-from . import algebra, recognise
+from . import algebra, closed, recognise
 from .large import LargeBoxes
 from .prover import CLOSEUPS, Prover
 from .state import Found, Line, Spot, State, Stuck, Values
+from .survey import Frame, generic
 from .text import write
 from .witnesses import Witness, Witnesses, inner_value
 
@@ -68,14 +68,25 @@ class Search:
         except Found as found:
             return found.witness
         except Stuck as stuck:
-            raise Stuck("uninhabited", stuck.state) from None
+            if (witness := self._any_point()) is None:
+                raise Stuck("uninhabited", stuck.state) from None
+            return witness
         causes = ["is in the ranges and meets the constraints"]
         if self.statement.where_defined:
             causes.append("has the formulas defined")
         raise InputError(f"the region is empty: no point {' and '.join(causes)}")
 
+    def _any_point(self) -> Witness | None:
+        """The simplest point of a range is often the very one where a formula is undefined."""
+        names = sorted(self.statement.spans)
+        variables = [variable(f"v{i}") for i in range(len(names))]
+        state = State(derived.against(self.statement, NOWHERE), dict(zip(names, variables, strict=True)))
+        frame, witnesses = Frame(state, variables), Witnesses(self.statement, ANYWHERE, self.logarithms)
+        points = ({x: frame.value(x, generic(i, n)) for i, x in enumerate(variables)} for n in range(8))
+        return next((witness for values in points for witness in witnesses.near(state, values)), None)
+
     def candidate(self, data: dict[str, Any], witness: Witness | None, lines: list[Line]) -> Candidate:
-        """In format version 1, if a witness is all that it needs and that version can check it."""
+        """With no derivation, if a witness is all that it needs and enclosures can check that."""
         proof: dict[str, Any] = {"witnesses": [] if witness is None else [witness]}
         if lines or not _suffices(data, proof):
             steps = [line.step for line in lines]
@@ -211,18 +222,24 @@ class Summit(Search):
             self.topic | {"bounds": dict(sorted(bounds.items(), reverse=True))}, self.witness, lines
         )
 
+    def _exact_point(self) -> dict[str, Node] | None:
+        """A point with a closed form near the witness, which is as good as the witness or better."""
+        assert self.witness is not None
+        for guess in closed.points(self.statement, self.witness):
+            with suppress(*algebra.UNFIT):
+                witness = {name: write(x) for name, x in guess.items()}
+                if Witnesses(self.statement, ANYWHERE, self.logarithms).serves(witness):
+                    height = self.at(witness)
+                    if height is not None and height > self.height - self.slack / 10**6:
+                        return guess
+        return None
+
     def exactly(self) -> Candidate | None:
         """If the witness is near a point with a closed form, and the value there is the extremum."""
-        assert self.witness is not None
         with suppress(Found, Stuck, *algebra.UNFIT):
-            nice = {name: _closed_form(text, self.statement, name) for name, text in self.witness.items()}
-            node = graph.replace(self.statement.formula, {graph.symbol(name): x for name, x in nice.items()})
-            witness = {name: write(x) for name, x in nice.items()}
-            if (
-                Witnesses(self.statement, ANYWHERE, self.logarithms).serves(witness)
-                and (height := self.at(witness)) is not None
-                and height > self.height - self.slack / 10**6
-            ):
+            if (nice := self._exact_point()) is not None:
+                node = graph.replace(self.statement.formula, {graph.symbol(n): x for n, x in nice.items()})
+                witness = {name: write(x) for name, x in nice.items()}
                 self.statement.scope.refuse_own_names(text := write(node))
                 self.large.allowed, self.tune = False, lambda prover: None
                 try:
@@ -237,8 +254,8 @@ class Summit(Search):
         self.start()
         place, raises = numbers.magnitude(tolerance), 0
         while raises < RAISES:
-            if not raises and (closed := self.exactly()):
-                return closed
+            if not raises and (at_once := self.exactly()):
+                return at_once
             lower = numbers.to_place(self.height, place - 3, upward=False)
             for digits in (place, place - 1):  # the fewest that leave half of the tolerance
                 if (
@@ -289,7 +306,12 @@ class Summit(Search):
         )
         for _ in range(RAISES):
             assert self.witness is not None
-            if Witnesses(self.statement, broken, self.logarithms).serves(self.witness):
+            breaking = Witnesses(self.statement, broken, self.logarithms)
+            if breaking.serves(self.witness):
+                return None
+            nice = self._exact_point() if limit - self.height < (1 + abs(limit)) / 1000 else None
+            if nice and breaking.serves(witness := {name: write(x) for name, x in nice.items()}):
+                self.adopt(witness)
                 return None
             level = text
             if "=" not in relation:
@@ -326,26 +348,6 @@ def _is_bounded(statement: Extremum) -> bool:
         z = point.enclosure(node, len(variables))
         return z.definedness == TOTAL and (statement.plain or (z.lo.is_finite() and z.hi.is_finite()))
     return False
-
-
-def _closed_form(text: str, statement: OnDomain, name: str) -> Node:
-    """A simple constant within about 1e-4 of a witness's value."""
-    node = number(text).node
-    if node.op != "const" or node.data.denominator <= 100:
-        return node
-    x, span = node.data, statement.spans[name]
-    ends = [end.node for end in (span.lo, span.hi) if end and end.node.fixed]
-    guesses = [
-        *ends,
-        lift(x.limit_denominator(60)),
-        lift((x / Fraction(355, 113)).limit_denominator(12)) * recognise.PI,
-    ]
-    guesses += [
-        (1 if x > 0 else -1) * lift((x * x).limit_denominator(30)) ** recognise.HALF,
-        apply("exp", lift(1)),
-        apply("exp", lift(-1)),
-    ]
-    return min(guesses, key=lambda guess: abs((recognise.value(guess) or 0) - x))
 
 
 def enclose(topic: dict[str, Any], tolerance: Fraction, run: Run) -> Outcome:

@@ -176,3 +176,12 @@ def kinks(survey: Survey, spot: Spot) -> Iterator[tuple[Node, Sequence[str]]]:
     for fact in survey.state.goal.facts:
         if isinstance(fact, Literal) and fact.signs == logic.RELATIONS["!="]:
             yield fact.node, ("<=", ">")
+
+
+def poles(survey: Survey, spot: Spot) -> Iterator[Node]:
+    """Each divisor that vanishes at the spot, and whose sign beside it is not known."""
+    for node in graph.walk(*(literal.node for _, literal in survey.state.telling)):
+        if node.op == "div" and not spot.infinite:
+            divisor = node.args[1]
+            if {-1, 1} <= survey.state.goal.known.signs(divisor) and survey.is_active(divisor, spot):
+                yield divisor

@@ -19,7 +19,7 @@ from ...trusted.theories.derivation.goal import variables_in
 from . import recognise
 from .algebra import THREE_WAYS, UNFIT, factor_step, transcendental, zero_sets
 from .closeup import change, place
-from .state import LOGARITHM, Proof, Searcher, Spent, State, Stuck
+from .state import LOGARITHM, Proof, Searcher, Spent, State, Stuck, Way
 from .survey import Survey, generic
 from .text import write
 
@@ -29,7 +29,6 @@ LARGEST = 150  # nodes of a formula
 MOST_VARIABLES = 4
 DEEPEST = 4  # descents, one within the other
 
-Way = Callable[[], Proof]
 Point = dict[Node, Node]
 
 
@@ -62,9 +61,9 @@ def ways(prover: Searcher, survey: Survey) -> Iterator[Way]:
         yield from () if is_tower else by_logarithms
 
 
-def prove(prover: Searcher, survey: Survey) -> Proof | None:
+def first_that_works(ways: Iterator[Way]) -> Proof | None:
     with suppress(*UNFIT):
-        for way in ways(prover, survey):
+        for way in ways:
             try:
                 return way()
             except Spent:

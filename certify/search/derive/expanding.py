@@ -123,6 +123,9 @@ class Expander:
 
     def _expanded(self, state: State, t: Node, done: set[Node]) -> Proof:
         """Expand each literal that is 0 or singular at t = 0."""
+        has_power = any(node.op == "power" for node in state.goal.parts)
+        if has_power and not done and self.prover.take(state, ["simplify"])[0].goal != state.goal:
+            return self.prover.apply(state, ["simplify"], partial(self._expanded, t=t, done=done))
         for index, literal in state.telling:
             if (
                 literal.lax

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import product, zip_longest
+from itertools import chain, product, zip_longest
 from typing import NamedTuple
 
 from ...running.run import Run
@@ -16,10 +16,10 @@ from ...trusted.theories.derivation.goal import variables_in
 from ...trusted.theories.derivation.identity import Identity
 from ...trusted.theories.derivation.knowledge import Knowledge
 from ...trusted.theories.derivation.steps import Step
-from . import algebra, descent, recognise, ties
-from .closeup import Closeup, kinks
+from . import algebra, descent, recognise, rewriting, ties
+from .closeup import Closeup, kinks, poles
 from .large import LargeBoxes
-from .state import Continuation, Found, Line, Proof, Spent, Spot, State, Stuck, Values
+from .state import Continuation, Found, Line, Proof, Spent, Spot, State, Stuck, Values, Way
 from .survey import Halt, Survey
 from .text import write
 from .witnesses import Witness, Witnesses, inner_value
@@ -156,7 +156,8 @@ class Prover:
         if (proof := algebra.solve_equation(self, state)) is not None:
             return proof
         if not choices:
-            return self._by_box(state)
+            advanced = self._descend(state, rewriting.advances(self, state))
+            return self.complete(advanced) if advanced else self._by_box(state)
         survey = Survey(state)
         with suppress(Halt):
             if survey.chosen and (tree := self._grow(survey, GLANCE // 4)) is not None:
@@ -266,6 +267,10 @@ class Prover:
         }
         spot = spot._replace(values=inner | spot.values)
 
+        for node in poles(survey, spot) if self.witnesses.statement.where_defined else ():
+            if ("divisor", node) not in state.tried:
+                with suppress(*algebra.UNFIT):
+                    return self.apply(state.having_tried(("divisor", node)), ["divisor", write(node)])
         for node, ways in self._cases(survey, spot, halt.feasible):
             if (proof := self._split(state, node, ways)) is not None:
                 return proof
@@ -280,18 +285,19 @@ class Prover:
                 singular = bool(spot.infinite) or survey.around(literal.node, spot).definedness != TOTAL
                 if (proof := algebra.by_factors(self, state, index, literal, singular)) is not None:
                     return proof
-        return self._descend(survey) or self._closely(survey, spot)
+        calculus = chain(descent.ways(self, survey), rewriting.squarings(self, survey))
+        return self._descend(state, calculus) or self._closely(survey, spot)
 
-    def _descend(self, survey: Survey) -> Proof | None:
-        """It has a budget of its own, so that a close look at the tie loses nothing if it fails."""
-        if survey.state.descents:
-            return descent.prove(self, survey)
-        if self.inside or survey.state.closeups or self.for_descents <= 0:
+    def _descend(self, state: State, ways: Iterator[Way]) -> Proof | None:
+        """These have a budget of their own, so that a close look at the tie loses nothing if they fail."""
+        if state.descents:
+            return descent.first_that_works(ways)
+        if self.inside or state.closeups or self.for_descents <= 0:
             return None
         spent, patience, allowed = self.spent, self.patience, self.large.allowed
         self.inside, self.patience, self.large.allowed = 1, spent + self.for_descents, False
         try:
-            return descent.prove(self, survey)
+            return descent.first_that_works(ways)
         except Spent:
             return None
         finally:

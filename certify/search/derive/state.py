@@ -67,6 +67,7 @@ class Line(NamedTuple):
 
 Proof = list[Line | State]  # a State stands for a part that is still to be found
 Continuation = Callable[[State], Proof]
+Way = Callable[[], Proof]  # something to try, which raises Stuck if it fails
 
 
 class Spot(NamedTuple):

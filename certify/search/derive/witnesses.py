@@ -161,7 +161,7 @@ class Witnesses:
                 for x, v in start.items()
             }
             jacobian = [[slopes[i][j] for _, j in pivots] for i, _ in pivots]
-            if not _newton([near[i] for i, _ in pivots], jacobian, unknowns, values):
+            if not newton([near[i] for i, _ in pivots], jacobian, unknowns, values):
                 continue
             yield {
                 x.data: number(v.limit_denominator(10**9) if x in unknowns else v) for x, v in values.items()
@@ -203,7 +203,7 @@ def _pivots(matrix: list[list[float]]) -> list[tuple[int, int]]:
     return pivots
 
 
-def _newton(
+def newton(
     equations: Sequence[Node], jacobian: list[list[Node]], unknowns: Sequence[Node], values: Values
 ) -> bool:
     """Moves the unknowns to a solution, if it finds one."""

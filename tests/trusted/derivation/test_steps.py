@@ -232,3 +232,46 @@ def test_a_bound_at_each_point_is_no_strict_bound_on_the_supremum(tmp_path):
 def test_a_statement_that_is_not_plain_has_no_plain_proof(tmp_path):
     statement = {"kind": "inequality", "claim": "x < 2 and x > 5", "holds": True, "vars": {"x": ["0", "1"]}}
     assert checked(tmp_path, statement, {"encoding": "box/1"}) == "rejected"
+
+
+@pytest.mark.parametrize(
+    ("text", "integers"),
+    [
+        ("sum(1/k, k, 1, v0) - v0/2 < 0", ["v0"]),
+        ("3*sum(k^2, k, v0 + 1, 3*v0) - sum(1/(k + v1), k, 0, v0 - 1) > 5", ["v0"]),
+        ("sum(1/k^2, k, 2*v0, inf) + sum(v0*k, k, 1, v0) <= 1", ["v0"]),
+    ],
+)
+def test_the_gain_of_a_sum_is_its_difference(text, integers):
+    start = goal(text, "v0 >= 1", integers=integers)
+    x, (g, signs, _) = variable("v0"), start.facts[0]
+    g = -g if 1 in signs else g
+    first, later = (own.facts[-1].node for own in take(start, "advance", "v0"))
+
+    def at(formula, n):
+        z = point.enclosure(graph.substitute(formula, {x: graph.lift(n), variable("v1"): graph.lift(2)}))
+        return float(z.mid)
+
+    assert at(first, 0) == pytest.approx(at(g, 1))
+    assert [at(later, n) for n in (1, 2, 7)] == pytest.approx([at(g, n + 1) - at(g, n) for n in (1, 2, 7)])
+
+
+@pytest.mark.parametrize(
+    ("start", "step"),
+    [
+        (goal("sum(1/k, k, 1, v0) < 0", integers=["v0"]), ["advance", "v0"]),
+        (goal("sum(1/k, k, 1, v0) < 0", "v0 >= 1"), ["advance", "v0"]),
+        (goal("sum(1/k, k, 1, v0) = 0", "v0 >= 1", integers=["v0"]), ["advance", "v0"]),
+        (goal("sum(k, k, 5, v0) < 0", "v0 >= 1", integers=["v0"]), ["advance", "v0"]),
+        (goal("sum(k, k, 2*v0, v0 + 9) < 0", "v0 >= 1", integers=["v0"]), ["advance", "v0"]),
+        (goal("sum(k, k, 1, v0/2) < 0", "v0 >= 1", integers=["v0"]), ["advance", "v0"]),
+        (goal("sum(k, k, 1, v0 + v1) < 0", "v0 >= 1", integers=["v0"]), ["advance", "v0"]),
+        (goal("integral(t*v0, t, 0, v0) < 0", "v0 >= 1"), ["advance", "v0"]),
+        (goal(lax=["1/v0 > 1"]), ["divisor", "v0"]),
+        (goal("where(v1 > 0, 1/v0, 2) > 1"), ["divisor", "v0"]),
+        (goal("v0/v1 > 1"), ["divisor", "v0"]),
+    ],
+)
+def test_a_step_whose_lemma_does_not_apply_is_rejected(start, step):
+    with pytest.raises(Rejected):
+        take(start, *step)

@@ -16,6 +16,7 @@ LEMMAS = {
     "factor": ["zero-test"],
     "change": ["zero-test"],
     "monotone": ["derivatives"],
+    "advance": ["derivatives"],
     "tangent": ["derivatives"],
     "expand": ["zero-test", "derivatives", "expansion"],
 }

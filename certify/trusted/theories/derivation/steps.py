@@ -111,6 +111,15 @@ def define(goal: Goal, args: Arguments) -> list[Goal]:
     return goals
 
 
+def divisor(goal: Goal, args: Arguments) -> list[Goal]:
+    """A formula that is defined does not divide by 0."""
+    node = args.formula()
+    firm = [fact.node for fact in goal.facts if isinstance(fact, Literal) and not fact.lax]
+    quotients = [part for formula in firm for part in evaluated(formula) if part.op == "div"]
+    _require(any(part.args[1] is node for part in quotients), "no formula that is defined divides by that")
+    return [goal.given(Literal(node, RELATIONS["!="]))]
+
+
 def simplify(goal: Goal, _: Arguments) -> list[Goal]:
     """Each kink, jump and power whose case is known takes that case. No value changes, and no domain."""
     image: dict[Node, Node] = {}
@@ -212,6 +221,39 @@ def monotone(goal: Goal, args: Arguments) -> list[Goal]:
     return [goal.across([x], *on_the_way), goal.across([x], Literal(g, relation)).replacing({x: end})]
 
 
+def advance(goal: Goal, args: Arguments) -> list[Goal]:
+    """If g ≤ 0 somewhere, then it is so where x starts, or g falls on the way.
+
+    The literal is the one inequality that has x in an end of a sum, if x is whole, or else of an integral.
+    """
+    from . import advancing  # it loads the operators
+
+    x = args.variable()
+    is_whole, start = x in goal.integers, goal.ends(x)[0]
+    literals = [
+        fact
+        for fact in goal.facts
+        if isinstance(fact, Literal) and len(fact.signs - ZERO_SIGN) == 1
+        if advancing.accumulations(fact.node, x, "summation" if is_whole else "integral")
+    ]
+    _require(
+        len(literals) == 1, "there is not exactly one inequality with that variable in an operator's end"
+    )
+    if start is None or (is_whole and not (start.op == "const" and start.data.denominator == 1)):
+        raise Rejected("the variable has no start")
+    ((node, signs, _),) = literals
+    g = -node if 1 in signs else node
+    gain = advancing.difference(g, x, start) if is_whole else advancing.slope(g, x)
+    whole_way = replace(goal.across([x]), integers=goal.integers)
+    on_the_way = [whole_way.given(Literal(gain, NEGATIVE, lax=True))]
+    first = NEGATIVE | (signs & ZERO_SIGN)
+    if 0 in signs and not is_whole and goal.known.signs(x - start) == POSITIVE:  # g may rise from 0
+        first = NEGATIVE
+        on_the_way.append(whole_way.given(Literal(x - start, POSITIVE), Literal(gain, ZERO_SIGN)))
+    at_start = Literal(advancing.at_start(g, x, start), first, lax=True)
+    return [whole_way.replacing({x: start}, at_start), *on_the_way]
+
+
 def tangent(goal: Goal, args: Arguments) -> list[Goal]:
     """A convex g lies above its tangent plane at a point c, so g ≤ 0 holds of that plane too.
 
@@ -277,7 +319,7 @@ def box(goal: Goal, args: Arguments) -> Region:
 STEPS: dict[str, Callable[[Goal, Arguments], list[Goal] | Region]] = {
     rule.__name__: rule
     for rule in (signs, cases, split, define, simplify, factor, solve, change, add, monotone, tangent, expand)
-} | {"box": box}
+} | {"box": box, "advance": advance, "divisor": divisor}
 
 
 def take(goal: Goal, step: Step, relations: Relations) -> list[Goal] | Region:

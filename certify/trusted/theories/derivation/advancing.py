@@ -1,0 +1,101 @@
+"""How a formula changes as one variable advances, where that moves the ends of its sums or integrals
+(proofs/derivation.md)."""
+
+from fractions import Fraction
+
+from ...core import graph
+from ...core.graph import Node, lift
+from ...limits import Rejected
+from .. import calculus
+from ..operators.binding import BOUND, Body, parameter
+
+UNROLLED = 64  # terms of a sum
+
+
+def _opened(node: Node) -> Body:
+    """An operator's body, in the goal's own variables."""
+    body: Body = node.data.replaced({parameter(i): a for i, a in enumerate(node.args)})
+    return body
+
+
+def accumulations(g: Node, x: Node, op: str) -> dict[Node, Fraction]:
+    """The terms of g that are such an operator, and that have x in their ends alone; with their weights."""
+    return {
+        term: k
+        for term, k in graph.terms(g)[1].items()
+        if term.op == op and not term.data.around and x in term.args
+        if x not in graph.walk(_opened(term).formula)
+    }
+
+
+def _rest(g: Node, terms: dict[Node, Fraction]) -> Node:
+    constant, weights = graph.terms(g)
+    return graph.linear((k, term) for term, k in weights.items() if term not in terms) + constant
+
+
+def slope(g: Node, x: Node) -> Node:
+    """If this is defined on an interval, and g is at one point of it, then g has this derivative on all of it."""
+    integrals = accumulations(g, x, "integral")
+    parts = [(Fraction(1), calculus.derivative(_rest(g, integrals), x))]
+    for node, k in integrals.items():
+        body = _opened(node)
+        analytic = body.formula + graph.zero_if_defined(calculus.derivative(body.formula, BOUND))
+        for sign, end in ((-1, body.lo), (1, body.hi)):
+            if end is not None and x in graph.walk(end):
+                parts.append((sign * k, calculus.derivative(end, x) * graph.replace(analytic, {BOUND: end})))
+    return graph.linear(parts)
+
+
+def _stride(end: Node, n: Node) -> int:
+    """The m of an end m·n + c."""
+    constant, weights = graph.terms(end)
+    m = weights.get(n, Fraction(0))
+    if weights.keys() - {n} or constant.denominator != 1 or m not in range(UNROLLED):
+        raise Rejected("an end of a sum is not m*n + c, for whole numbers m >= 0 and c")
+    return int(m)
+
+
+def difference(g: Node, n: Node, start: Node) -> Node:
+    """For whole n ≥ start: if this and g are defined at n, then g at n + 1 is their sum."""
+    sums = accumulations(g, n, "summation")
+    rest = _rest(g, sums)
+    parts = [(Fraction(1), graph.replace(rest, {n: n + 1})), (Fraction(-1), rest)]
+    for node, k in sums.items():
+        f, lo, hi, *_ = _opened(node)
+        if lo is None:
+            raise Rejected("a sum has no first term")
+        lost = [lo + j for j in range(_stride(lo, n))]
+        gained = [] if hi is None else [hi + j + 1 for j in range(_stride(hi, n))]
+        if hi is not None and (len(gained) < len(lost) or graph.replace(hi + 1 - lo, {n: start}).data < 0):
+            raise Rejected("the ends of a sum may cross")
+        for sign, places in ((-1, lost), (1, gained)):
+            parts += [(sign * k, graph.replace(f, {BOUND: place})) for place in places]
+    return graph.linear(parts)
+
+
+def at_start(g: Node, x: Node, start: Node) -> Node:
+    """With an integral over one point taken as 0, and a short sum written out, so that a tie can be seen."""
+    constant, weights = graph.terms(graph.replace(g, {x: start}))
+    return graph.linear((k, _written_out(term) or term) for term, k in weights.items()) + constant
+
+
+def _written_out(node: Node) -> Node | None:
+    if node.op not in ("integral", "summation") or node.data.around:
+        return None
+    f, lo, hi, *_ = _opened(node)
+    if lo is None or hi is None:
+        return None
+    if node.op == "integral":
+        return (
+            graph.zero_if_defined(graph.replace(f, {BOUND: lo})) + graph.zero_if_defined(lo)
+            if lo is hi
+            else None
+        )
+    if (
+        not all(end.op == "const" and end.data.denominator == 1 for end in (lo, hi))
+        or hi.data - lo.data > UNROLLED
+    ):
+        return None
+    return graph.linear(
+        (1, graph.replace(f, {BOUND: lift(j)})) for j in range(int(lo.data), int(hi.data) + 1)
+    )
