@@ -1,10 +1,10 @@
 """From a statement to its verdict: by replaying a certificate, or by a search and then the judge."""
 
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +13,12 @@ from .base.numbers import Number
 from .base.outcome import negations
 from .base.result import Result
 from .judge import door, verdicts
-from .kinds import forecasting
+from .kinds import kind_of
 from .running import child, output
 from .running.run import Options, Run
 from .trusted.certificate import read_statement
 from .trusted.limits import InputError, Rejected
 from .trusted.statements.statement import Statement, number
-from .trusted.theories.forecast.regret import Regret
 
 
 def constant(value: Number, what: str) -> str:
@@ -53,14 +52,9 @@ def searched(data: dict[str, Any], run: Run) -> Result:
 
 def _searched(statement: Statement, data: dict[str, Any], run: Run, whole_box: bool) -> Result:
     started = time.monotonic()
-    if isinstance(statement, Regret) and statement.free.ends:
-        from .search.forecast.cover import cover
-
-        guard_family(run, statement)
-        return door.decide(data, cover(data, run), run, started)
     from .search.decide import decide
 
-    output.guard(run, chain([statement], map(read_statement, negations(data))))
+    guard(run, statement)
     return door.decide(data, decide(statement, run, whole_box), run, started)
 
 
@@ -76,15 +70,17 @@ def is_refutation(path: Path) -> bool:
     return False
 
 
-def guard_family(run: Run, family: Regret) -> None:
-    """As `output.guard`, where a statement about any one of the family's rules is a possible outcome too."""
-    outcomes: list[Statement] = [family]
-    if run.output and run.output.is_file():
+def guard(run: Run, asked: Statement) -> None:
+    """Refuse an output that holds anything but the statement, a negation, or one about a member of its family."""
+
+    def outcomes() -> Iterator[Statement]:
+        yield asked
+        yield from map(read_statement, negations(asked.data) if "for_all" not in asked.data else ())
         with suppress(Rejected):
-            old = files.load(run.output).statement
-            if forecasting.parameters_in(family, old) is not None:
-                outcomes.append(old)
-    output.guard(run, outcomes)
+            if run.output and kind_of(asked.data).member(asked, old := files.load(run.output).statement):
+                yield old
+
+    output.guard(run, outcomes())
 
 
 def enclose(topic: dict[str, Any], tolerance: Number, words: str, options: Options) -> Result:

@@ -1,6 +1,5 @@
 """What a job returns."""
 
-import html
 import os
 import traceback
 from dataclasses import dataclass, field
@@ -98,6 +97,8 @@ class Result:
         return "\n".join([head, *(f"  {label:<12}{value}" for label, value in self._rows())])
 
     def _repr_html_(self) -> str:
+        import html
+
         rows = [(self.verdict.upper(), self.claim or self.statement), *self._rows()]
         cells = (
             f'<th>{html.escape(a)}</th><td style="text-align:left">{html.escape(b)}</td>' for a, b in rows

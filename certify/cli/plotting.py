@@ -8,9 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..base.outputs import Output
 from ..base.result import Result
-from ..plots import canvas
 from ..running.run import Run, Stopped
 from ..trusted.limits import InputError
 
@@ -22,6 +20,9 @@ plot_option = click.option("--plot", metavar="FILE", help="Also draw a picture: 
 
 def plotter(plot: str | None, options: dict[str, Any]) -> Callable[[Result, Callable[[], "Figure"]], Result]:
     """Checks the path now. What it returns adds the picture to a result, and never changes the verdict."""
+    from ..base.outputs import Output
+    from ..plots import canvas
+
     run = Run(time_limit=options["time_limit"], memory_limit=options["memory_limit"])
     output = Output(Path(plot or ""), options["force"])
     if plot is not None:

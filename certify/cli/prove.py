@@ -1,10 +1,10 @@
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
 from .. import api
-from ..plots import inequality
 from .display import report
 from .options import box_options, command, job_options, tolerance_option, watched
 from .plotting import plot_option, plotter
@@ -25,10 +25,14 @@ def _solve(
         text, box, stated = problems.read_problem(Path(text), kind, box)
         tolerance = tolerance or stated
     extra = {"tolerance": tolerance} if tolerance else {}
+    work = partial(watched, getattr(api, kind), text, **box, **extra, **options)
+    if plot is None:
+        return report(work(), as_json)
+    from ..plots import inequality
+
     add_plot = plotter(plot, options)
-    if plot is not None:
-        inequality.drawable(kind, text, box)
-    result = watched(getattr(api, kind), text, **box, **extra, **options)
+    inequality.drawable(kind, text, box)
+    result = work()
     return report(
         add_plot(result, lambda: inequality.picture(inequality.drawable(kind, text, box), result)), as_json
     )

@@ -103,7 +103,7 @@ def _search(
     if find_spec("scipy") is None:
         raise needs_extra("tuning needs SciPy", "scipy")
     if run.output and not run.output.is_dir():
-        jobs.guard_family(run, family.statement)
+        jobs.guard(run, family.statement)
     elif run.output:
         files.ensure_writable(run.output / "tuned.cert.json")
     from ..search.forecast.exchange import Exchange

@@ -11,10 +11,8 @@ from ..trusted.core import graph
 from ..trusted.language.scope import Scope
 from ..trusted.language.syntax import identifier, signature
 from ..trusted.limits import InputError, quote
-from . import misprints
 from .notation import Notation
 from .notation.source import is_math
-from .notation.typed import refuse_multiple_of_e
 
 Range = str | Sequence[Number]  # two ends, or text such as "0:1" and "(0, 1 - x]"
 INFINITE = re.compile(r"[-−+]?\s*(inf|infinity|oo|∞|\\infty)", re.IGNORECASE)
@@ -67,12 +65,16 @@ def _interval(written: str) -> tuple[list[str], str]:
     if len(ends) == 1:
         ends = _top_level(text[1:-1], ",")
         if len(ends) == 2 and re.match(r"0[0-9]", ends[1]):
+            from . import misprints
+
             misprints.refuse(text)  # [1,000]
     ends = [_SPACES.sub("", end) for end in ends]
     if text != written:
         return [f"${end}$" if end and not INFINITE.fullmatch(end) else end for end in ends], brackets
     for end in ends:
         if is_math(written) and not is_math(end):
+            from .notation.typed import refuse_multiple_of_e
+
             refuse_multiple_of_e(end)
     return ends, brackets
 

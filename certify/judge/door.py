@@ -15,13 +15,12 @@ from typing import Any
 from ..base import numbers
 from ..base.outcome import Candidate, GaveUp, Outcome, negations, out_of_time
 from ..base.result import Result
-from ..kinds import forecasting, implies
+from ..kinds import implies, kind_of
 from ..running import output
 from ..running.run import OutOfTime, Run
 from ..trusted.certificate import read_certificate, read_statement
 from ..trusted.limits import InputError, Rejected
 from ..trusted.statements.statement import Statement
-from ..trusted.theories.forecast.regret import Regret
 from . import verdicts
 
 DOMAIN = ("vars", "ints", "let", "where", "where_defined")
@@ -57,10 +56,9 @@ def decide(data: dict[str, Any], outcome: Outcome, run: Run, started: float) -> 
             return lambda result: replace(result, statement=str(asked))
         if implies(own, asked):
             return lambda result: verdicts.weakened(result, own, asked)
-        if not (isinstance(asked, Regret) and asked.free.ends):
-            return refuting(own, data)
-        found = forecasting.parameters_in(asked, own)  # one rule refutes a bound for all of them
-        return refuting(own, forecasting.member(asked, found), parameters=found) if found else None
+        if member := kind_of(data).member(asked, own):  # one rule refutes a bound for all of them
+            return refuting(own, member[1], parameters=member[0])
+        return refuting(own, data)
 
     return _verdict(str(asked), data, answer, outcome, run, started)
 

@@ -129,11 +129,17 @@ def parameters_in(family: Regret, statement: Statement) -> dict[str, str] | None
     return found if same and inside else None
 
 
+def _member(family: Regret, other: Statement) -> tuple[dict[str, str], dict[str, Any]] | None:
+    found = parameters_in(family, other) if family.free.ends else None
+    return (found, member(family, found)) if found else None
+
+
 REGRET = Kind(
     _regret_implies,
     lambda statement: [statement.rule],
     _of_regret,
     weakened=_weakened,
+    member=_member,
     search="certify.search.decide:regret",
     subject="certify.search.forecast.subject:RegretSubject",
 )

@@ -56,6 +56,11 @@ class Kind(NamedTuple):
     evidence: Callable[[Any, Sequence[Witness]], Evidence]  # what follows, once it is established
     # The result for a stronger statement, without what is true of that one's quantity alone.
     weakened: Callable[[Any, Statement, Result], Result] = lambda asked, stored, result: result
+    # If the other statement is about one member of a family that this one is about: that member's parameters,
+    # and this statement for it alone.
+    member: Callable[[Any, Statement], tuple[dict[str, str], dict[str, Any]] | None] = lambda family, other: (
+        None
+    )
     warning: Callable[[Any], str] = lambda statement: ""
     is_least: bool = False  # its quantity is an infimum, so a witness bounds that from above
     # The search is named here and not imported, so that a check loads none of it.

@@ -56,6 +56,10 @@ def extremum(statement: Extremum, run: Run, _: bool) -> Outcome:
 def regret(statement: Statement, run: Run, whole_box: bool) -> Outcome:
     from . import trees
 
+    if statement.data.get("for_all"):
+        from .forecast.cover import cover
+
+        return cover(statement.data, run)
     if list(statement.data["bounds"]) == ["<="] and not whole_box:
         from .forecast import chord
 

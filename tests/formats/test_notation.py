@@ -1,6 +1,7 @@
 """What people paste is read as they mean it, or refused; plain text is left as it is."""
 
 import json
+import random
 from pathlib import Path
 
 import pytest
@@ -8,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import certify
-from certify.formats.notation import plain
+from certify.formats.notation import Notation, plain
 
 READ = {
     "x²": "x^2",
@@ -228,3 +229,33 @@ def test_the_verdict_shows_what_was_read(cli):
         cli("prove", "2x² < (|c|/2)", "--var=x=0:50%", "--let=c=√2"),
     ):
         assert "PROVED: 2*x^2 < abs(c)/2 for all x in [0, 0.50], with c = sqrt(2)" in outcome.out
+
+
+def test_what_is_taken_for_simple_is_plain():
+    rng, simple = random.Random(0), 0
+    pieces = [
+        "x",
+        "x",
+        "y",
+        "e",
+        "pi",
+        "ln",
+        "2",
+        "0.5",
+        "10",
+        "1e3",
+        "x1",
+        "not",
+        "sin",
+        "log(x)",
+        "exp(",
+        "(x)",
+    ]
+    pieces += [*"()+-*/^<= ", "<=", "^+", "^-", "*"]
+    for _ in range(20_000):
+        text = "".join(rng.choices(pieces, k=rng.randint(1, 7)))
+        notation = Notation(rng.choice([["x", "y"], ["x", "e", "pi"], ["x", "ln"], ["x1", "x"]]))
+        if notation._is_simple(text):
+            simple += 1
+            assert notation._reader().plain(text) == text
+    assert simple > 300

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from ...trusted import limits
 from ...trusted.limits import InputError, quote
@@ -11,6 +11,14 @@ from .tokens import Token
 
 NESTING = 50
 _ITALIC = re.compile("[ℎ\U0001d434-\U0001d454\U0001d456-\U0001d467\U0001d6e2-\U0001d71b]")
+
+
+class Reading(NamedTuple):
+    """A formula in the plain language, with what a program that must not guess needs to know about it."""
+
+    text: str
+    unknown: frozenset[str]  # the plain names of symbols that are neither the user's nor built in
+    bare_log: bool  # whether a `log` with no base was taken to be natural; `ln` does not count
 
 
 class Ambiguous(InputError):

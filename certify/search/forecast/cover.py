@@ -18,9 +18,9 @@ from ...running.run import OutOfTime, Run
 from ...trusted.core import graph, point
 from ...trusted.limits import Rejected
 from ...trusted.theories.forecast.regret import Regret
+from .. import trees
 from ..checkpoint import Checkpoint
 from ..climb import Peak, polish
-from ..decide import decide
 from ..floats import Floats
 from ..forest import Forest
 from ..precise import Obstacle
@@ -193,7 +193,7 @@ class _Cover:
         opposite = self.family.member(parameters) | {
             "bounds": negation(self.data, self.bound.relation)["bounds"]
         }
-        found = decide(Regret(opposite), self.run)
+        found = trees.decide(opposite, self.run)
         if isinstance(found, GaveUp):
             raise _Stuck(
                 found.reason,
