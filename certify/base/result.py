@@ -84,6 +84,12 @@ class Result:
             ("enclosed", enclosed if bounds and enclosed != "regret" else ""),
             (self.details.get("quantity", "value"), ", ".join(bounds)),
             ("witness", listing(self.witness or {})),
+            (
+                "fails",
+                " at ".join(
+                    filter(None, [self.details.get("fails"), listing(self.details.get("fails_at", {}))])
+                ),
+            ),
             ("prior mean", instance.get("prior_mean", "")),
             ("reports", "; ".join(reports)),
             ("rests on", "; ".join(self.assumptions)),

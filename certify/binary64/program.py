@@ -18,7 +18,7 @@ from ..trusted.core.graph import End, Node, coordinate, walk
 from ..trusted.core.interval import exact
 from ..trusted.core.region import Region
 from ..trusted.core.tree import LeafHint
-from ..trusted.replay import regions
+from ..trusted.replay import obligations
 from ..trusted.theories.forecast.table import Table
 from . import layout
 from .lanes import WIDTH
@@ -176,4 +176,4 @@ class Program:
 def program(source: str, region: int) -> Program:
     """For a region named as in `replay.Batch`."""
     with ARB_LOCK:
-        return Program(regions(source)[region])
+        return Program(obligations(source).regions[region])

@@ -16,6 +16,9 @@ ASSUMPTION = (
 
 
 def prove(batch: Batch) -> int:
+    if batch.cases:
+        with ARB_LOCK:
+            return prove_in_arb(batch)
     compiled, count = program(batch.source, batch.region), len(batch.leaves)
     if not compiled.rigorous:
         with ARB_LOCK:

@@ -20,7 +20,7 @@ def show(file: str, as_json: bool) -> int:
         certificate = files.load(path)
         try:
             todo = certificate.statement.obligations(certificate.hints)
-            leaves = sum(
+            leaves = len(todo.cases) + sum(
                 1 for pair in zip(todo.regions, certificate.trees, strict=False) for _ in tree.leaves(*pair)
             )
         except InputError as error:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..base.tomlfile import Table, read_toml
 from ..trusted.language.scope import Scope
-from ..trusted.language.syntax import identifier
+from ..trusted.language.syntax import declaration
 from ..trusted.limits import InputError
 from ..trusted.statements.inequality import Extremum
 from .notation import Notation
@@ -19,7 +19,7 @@ def _ranges(table: Table) -> dict[str, Range]:
     for name in table:
         given = table.text(name) if isinstance(table.data[name], str) else table.texts(name)
         with table.blame(name):
-            identifier(name)
+            declaration(name)
             lo, hi, brackets = split(name, given)
         found[name] = (lo, hi) if brackets == "[]" else given
     return found
@@ -50,7 +50,7 @@ def read_problem(path: Path, command: str, extra: dict[str, Any]) -> tuple[str, 
     names = [*box["variables"], *box["ints"]]
     notation = Notation(names, box["let"])
     with table.blame("let"):
-        scope = Scope(tuple(map(identifier, names)), let := definitions(box["let"], notation))
+        scope = Scope(tuple(map(declaration, names)), let := definitions(box["let"], notation))
     with table.blame("vars" if "vars" in table else "ints"):
         ranges = read_ranges(box["variables"], box["ints"], let, notation)
         Extremum({"kind": "maximum", "formula": "0", "bounds": {"<=": "0"}, "let": let} | ranges)

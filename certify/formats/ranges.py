@@ -9,7 +9,7 @@ from ..base.numbers import Number
 from ..trusted import limits
 from ..trusted.core import graph
 from ..trusted.language.scope import Scope
-from ..trusted.language.syntax import identifier, signature
+from ..trusted.language.syntax import declaration, signature
 from ..trusted.limits import InputError, quote
 from .notation import Notation
 from .notation.source import is_math
@@ -105,7 +105,7 @@ def read_range(name: str, given: Range, names: Notation, scope: Scope, earlier: 
             continue
         ends[side] = names.plain(end)
         used = graph.symbols(scope.formula(ends[side]).node)
-        for other in sorted(used - set(map(identifier, earlier))):
+        for other in sorted(used - {x for key in earlier for x in scope.entries(declaration(key))}):
             raise InputError(
                 f"an end of the range of {name} uses {other}, which is not a variable given before it"
             )
@@ -117,7 +117,7 @@ def read_ranges(
     variables: Mapping[str, Range], integers: Mapping[str, Range], let: Mapping[str, str], names: Notation
 ) -> dict[str, dict[str, Any]]:
     """A statement's `vars` and `ints`. An end may use the variables before it, and all of the other kind."""
-    scope = Scope(tuple(map(identifier, [*variables, *integers])), let)
+    scope = Scope(tuple(map(declaration, [*variables, *integers])), let)
     found: dict[str, dict[str, Any]] = {"vars": {}, "ints": {}}
     for key, own, other in (("vars", variables, integers), ("ints", integers, variables)):
         for name, given in own.items():

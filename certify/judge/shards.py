@@ -47,7 +47,7 @@ def check_receipts(certificate: Certificate, receipts: Sequence[Receipt], arithm
         )
     listed = (f"receipt {i + 1}/{shards}" for i in range(shards))
     on_their_word = Arithmetic(
-        "receipts", (*arithmetic.assumptions, *listed), lambda batch: len(batch.leaves)
+        "receipts", (*arithmetic.assumptions, *listed), lambda batch: len(batch.leaves) + len(batch.cases)
     )
     theorem = check(certificate, on_their_word)
     if sum(receipt.leaves for receipt in receipts) != theorem.leaves:

@@ -13,12 +13,18 @@ from ..running.run import OutOfTime, Run
 from ..trusted.certificate import Certificate
 from ..trusted.check import Theorem, check
 from ..trusted.limits import Rejected
+from ..trusted.replay import ARB
+from ..trusted.statements.domain import FINITE
 from ..trusted.statements.statement import Statement
 
 
 def proved(theorem: Theorem, certificate: Certificate, path: Path | None, seconds: float) -> Result:
     """The one place that turns a theorem into the verdict "proved"."""
     kind = kind_of(theorem.statement.data)
+    if certificate.hints.encoding == FINITE:
+        from ..kinds import finite  # loaded only with its theory
+
+        kind = kind._replace(evidence=finite.evidence)
     return Result(
         "proved",
         str(theorem.statement),
@@ -35,7 +41,7 @@ def proved(theorem: Theorem, certificate: Certificate, path: Path | None, second
 
 def establish(certificate: Certificate, run: Run, path: Path | None = None) -> Result:
     """Raises Rejected or OutOfTime unless the verdict is "proved"."""
-    arithmetic = run.leaves_by()
+    arithmetic = ARB if certificate.hints.cases else run.leaves_by()
     started = time.monotonic()
     with run.checking(certificate) as workers:
         theorem = check(certificate, arithmetic, run.spread(workers, certificate))

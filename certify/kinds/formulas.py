@@ -57,13 +57,24 @@ def _covers(own: OnDomain, other: OnDomain) -> bool:
     return inside and bool(other.goals) and all(map(follows, other.goals))
 
 
+def _is_comparable(own: OnDomain, other: Statement) -> bool:
+    """The graph of a finite form may lack a value where the form has one. Then only the same text will do."""
+    if not isinstance(other, OnDomain):
+        return False
+    if all(s.scope.exact_domains or "finite" not in s.scope.lemmas for s in (own, other)):
+        return True
+    return own.data | {"bounds": None} == other.data | {"bounds": None}
+
+
 def _claim_implies(own: Inequality, other: Statement) -> bool:
-    if not isinstance(other, Inequality) or own.holds != other.holds:
+    if not (isinstance(other, Inequality) and own.holds == other.holds and _is_comparable(own, other)):
         return False
     return (own.truth == other.truth and _same_domain(own, other)) or _covers(own, other)
 
 
 def _extremum_implies(own: Extremum, other: Statement) -> bool:
+    if not _is_comparable(own, other):
+        return False
     if isinstance(other, Inequality):
         return other.holds and _covers(own, other)
     return (
@@ -100,6 +111,11 @@ def _at(statement: OnDomain, node: Node, witness: Witness) -> Node:
     return graph.substitute(graph.replace(node, derived.located(statement, witness, Hints()).values), {})
 
 
+def _is_costly(statement: OnDomain) -> bool:
+    """Whether the graph is no good way to a value at the witness."""
+    return not statement.has_graph or {"finite", "operators"} <= statement.scope.lemmas.keys()
+
+
 def _rational(statement: Extremum, witness: Witness) -> Witness | None:
     """On a plain box, programs expect a witness to be rational but for the ends of ranges. So an exact point
     that is not gives way to one beside it, if that is admissible too."""
@@ -119,6 +135,8 @@ def _of_extremum(statement: Extremum, witnesses: Sequence[Witness]) -> Evidence:
     if len(statement.bounds) == 2 and statement.bounds[0].value.node is statement.bounds[1].value.node:
         found = replace(found, details=found.details | {"exact": statement.bounds[0].value.text})
     witness = witnesses[0]
+    if _is_costly(statement):
+        return found.shown_by(witness)
     if statement.plain and (rational := _rational(statement, witness)):
         found, witness = replace(found, details=found.details | {"exact_at": witness}), rational
     if (value := _at(statement, statement.formula, witness)).fixed:
@@ -141,7 +159,11 @@ def _of_true_claim(statement: Inequality) -> Evidence:
 def _of_false_claim(statement: Inequality, witness: Witness) -> Evidence:
     """For one comparison, the value at the witness: of the side that varies, or of small − large."""
     found = Evidence({"quantity": "value"}).shown_by(witness)
-    if len(statement.links) != 1:
+    if "finite" in statement.scope.lemmas:
+        from .finite import first_failure  # the theory is loaded by now
+
+        found.details.update(first_failure(statement, witness, statement.data["claim"]))
+    if len(statement.links) != 1 or _is_costly(statement):
         return found
     small, large = statement.sides
     from_above = small.fixed and not large.fixed
@@ -155,8 +177,10 @@ def _of_claim(statement: Inequality, witnesses: Sequence[Witness]) -> Evidence:
     return _of_true_claim(statement) if statement.holds else _of_false_claim(statement, witnesses[0])
 
 
-def _weakened_claim(asked: Inequality, _: Statement, result: Result) -> Result:
+def _weakened_claim(asked: Inequality, stored: Statement, result: Result) -> Result:
     """x + 1 < 2 is the claim x < 1, but its sides have other values."""
+    if asked.data == stored.data:
+        return result
     return replace(result, **vars(_of_claim(asked, [result.witness or {}])))
 
 

@@ -20,7 +20,7 @@ from .child import OutOfTime as OutOfTime
 from .parent import Progress as Progress
 from .parent import Stopped as Stopped
 from .parent import supervise
-from .workers import Processes, Threads, Workers, cores
+from .workers import Eventually, Processes, Threads, Workers, cores
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -130,6 +130,12 @@ class Run:
         jobs = self.jobs or cores()
         return Workers() if jobs == 1 else Threads(jobs) if compiled else Processes(jobs)
 
+    def workers_for_cases(self, count: int) -> Workers:
+        if count <= 1:
+            return Workers()
+        others = functools.partial(self.workers, compiled=False)
+        return others() if self.scheduler else Eventually(others)
+
     def leaves_by(self) -> Arithmetic:
         if self.arithmetic == "arb":
             return ARB
@@ -138,12 +144,14 @@ class Run:
         return BINARY64
 
     def checking(self, certificate: Certificate) -> Workers:
+        if certificate.hints.cases:
+            return self.workers_for_cases(certificate.hints.cases)
         small = sum(map(len, certificate.trees)) < 2048
         return Workers() if small else self.workers(compiled=self.arithmetic != "arb")
 
     def spread(self, workers: Workers, certificate: Certificate, shards: int = 1) -> Map:
         """The workers' map, with progress and the time limit."""
-        expected = max(1, sum(map(len, certificate.trees)) / 2 / shards)
+        expected = max(1, (certificate.hints.cases or sum(map(len, certificate.trees)) / 2) / shards)
 
         def run(prove: Callable[[Batch], int], batches: Iterable[Batch]) -> Iterator[int]:
             done = 0

@@ -1,6 +1,7 @@
 """One interface to threads, processes and (in `cluster`) Dask: an ordered, lazy map. It is used within a job."""
 
 import os
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Self, TypeVar
@@ -12,6 +13,7 @@ from . import child
 A = TypeVar("A")
 B = TypeVar("B")
 ATTEMPTS = 3
+ALONE_SECONDS = 1
 
 
 class WorkerLost(RuntimeError):
@@ -44,6 +46,25 @@ class Workers:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+class Eventually(Workers):
+    """For work whose cost is not known: this process does it, until that has taken longer than others need to start."""
+
+    def __init__(self, others: Callable[[], Workers]) -> None:
+        self.others = others
+        self.started = Workers()
+
+    def map(self, function: Callable[[A], B], items: Iterable[A]) -> Iterator[B]:
+        remaining, end = iter(items), time.monotonic() + ALONE_SECONDS
+        for item in remaining:
+            yield function(item)
+            if time.monotonic() > end:
+                self.started = self.others()
+                yield from self.started.map(function, remaining)
+
+    def close(self) -> None:
+        self.started.close()
 
 
 class Pool(Workers):

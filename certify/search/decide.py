@@ -9,7 +9,7 @@ from ..base.outcome import Candidate, Outcome, is_final
 from ..kinds import kind_of
 from ..running.run import Run
 from ..trusted.certificate import read_statement
-from ..trusted.statements.inequality import Extremum, Inequality
+from ..trusted.statements.inequality import Extremum, Inequality, OnDomain
 from ..trusted.statements.statement import Statement
 from . import constant, small
 from .small import Needs
@@ -21,7 +21,21 @@ def decide(statement: Statement, run: Run, whole_box: bool = False) -> Outcome:
     return outcome
 
 
+def _may_be_evaluated(statement: OnDomain) -> bool:
+    """If not, the finite theory is not even loaded."""
+    has_no_reals = statement.integers == statement.spans.keys()
+    return not statement.has_graph or (has_no_reals and bool(statement.integers or statement.scope.lemmas))
+
+
 def inequality(statement: Inequality, run: Run, _: bool) -> Outcome:
+    if not _may_be_evaluated(statement):
+        return _inequality(statement, run)
+    from .finite import claims
+
+    return claims.decide(statement, run, claims.Search.prove, partial(_inequality, statement, run))
+
+
+def _inequality(statement: Inequality, run: Run) -> Outcome:
     data = statement.data
 
     @cache
@@ -46,6 +60,14 @@ def inequality(statement: Inequality, run: Run, _: bool) -> Outcome:
 
 
 def extremum(statement: Extremum, run: Run, _: bool) -> Outcome:
+    if not _may_be_evaluated(statement):
+        return _extremum(statement, run)
+    from .finite import claims
+
+    return claims.decide(statement, run, claims.Search.bound, partial(_extremum, statement, run))
+
+
+def _extremum(statement: Extremum, run: Run) -> Outcome:
     from . import trees
     from .derive import claims
 
@@ -71,6 +93,15 @@ def regret(statement: Statement, run: Run, whole_box: bool) -> Outcome:
 def enclose(topic: dict[str, Any], tolerance: Fraction, run: Run) -> Outcome:
     """Bound a regret, a maximum or a minimum from both sides."""
     statement = read_statement(topic | {"bounds": {"<=": "0"}})
+    by_graphs = partial(_enclose, topic, statement, tolerance, run)
+    if not (isinstance(statement, Extremum) and _may_be_evaluated(statement)):
+        return by_graphs()
+    from .finite import claims
+
+    return claims.decide(statement, run, lambda search: search.enclose(tolerance), by_graphs)
+
+
+def _enclose(topic: dict[str, Any], statement: Statement, tolerance: Fraction, run: Run) -> Outcome:
     if isinstance(statement, Extremum) and not (statement.spans or statement.restricted):
         return constant.enclose(topic, statement, tolerance)
     from . import enclosure

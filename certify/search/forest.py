@@ -11,7 +11,7 @@ from ..base.outcome import Candidate
 from ..running import child
 from ..running.run import Run
 from ..trusted.certificate import canonical
-from ..trusted.replay import regions
+from ..trusted.replay import obligations
 from . import small
 from .checkpoint import Checkpoint
 from .draft import Draft
@@ -30,7 +30,7 @@ class Forest:
     ) -> None:
         self.statement, self.proof = statement, proof
         self.source = canonical([statement, proof])
-        found = regions(self.source)
+        found = obligations(self.source).regions
         self.drafts = (
             [Draft(r, t) for r, t in zip(found, written, strict=True)] if written else list(map(Draft, found))
         )
@@ -64,10 +64,11 @@ class Forest:
             run.tick("search", (growth.index + growth.done) / len(self.drafts), finished + growth.leaves)
 
         if self.statement["kind"] in ("maximum", "minimum") and all(draft.is_blank for draft in self.drafts):
-            found = [small.tree(region, run) for region in regions(self.source)]
+            found = [small.tree(region, run) for region in obligations(self.source).regions]
             if all(found):
                 self.drafts = [
-                    Draft(r, t) for r, t in zip(regions(self.source), filter(None, found), strict=True)
+                    Draft(r, t)
+                    for r, t in zip(obligations(self.source).regions, filter(None, found), strict=True)
                 ]
                 return
         from .growth import Growth

@@ -102,13 +102,17 @@ def read_hints(proof: dict[str, Any]) -> Hints:
             shape.listed(ns, int, "a relation", 64)
             for ns in shape.listed(proof.get("logarithms", []), list, "relations", 1000)
         ],
+        shape.typed(proof.get("cases", 0), int, "the number of cases"),
     )
 
 
 def read_certificate(raw: bytes) -> Certificate:
     content = shape.record(read_json(raw, FORMAT), "the certificate", "format version statement proof")
     proof = shape.record(
-        content["proof"], "the proof", "", "encoding symmetries witnesses mixture steps logarithms trees"
+        content["proof"],
+        "the proof",
+        "",
+        "encoding symmetries witnesses mixture steps logarithms cases trees",
     )
     statement, hints = read_statement(content["statement"]), read_hints(proof)
     if hints.mixture is not None and statement.data["kind"] != "minimax":

@@ -70,6 +70,11 @@ def replay(
                 if dealt(next(number)):
                     ours += len(batch)
                     yield Batch(source, index, batch)
+        for start in range(0, len(todo.cases), size := max(1, min(4 * BATCH, len(todo.cases) // 256))):
+            total += len(cases := todo.cases[start : start + size])
+            if dealt(next(number)):
+                ours += len(cases)
+                yield Batch(source, 0, [], cases)
         walked = True
 
     with ctx.workprec(64):
@@ -91,7 +96,7 @@ def _trusting(arithmetic: Arithmetic) -> tuple[str, ...]:
 
 def check(certificate: Certificate, arithmetic: Arithmetic = ARB, run: Map = map) -> Theorem:
     lemmas, total, _ = replay(certificate, arithmetic, run, lambda batch: True)
-    used = arithmetic if certificate.trees else ARB  # facts are always Arb's
+    used = arithmetic if total else ARB  # facts are always Arb's
     return Theorem(
         certificate.statement, (*lemmas, *_trusting(used)), used.name, total, certificate.digest, _SEAL
     )

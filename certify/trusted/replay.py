@@ -12,6 +12,7 @@ from .core.bound import Bounder
 from .core.region import Box, Region, halves
 from .core.tree import Leaf, LeafHint, read_hint
 from .limits import Rejected
+from .statements.statement import Obligations
 
 SPARE_BOXES = 64  # how many more boxes the checker may spend on a leaf that does not close as it is
 
@@ -20,10 +21,11 @@ class Batch(NamedTuple):
     source: str  # JSON: the statement, and the proof without its trees
     region: int
     leaves: Sequence[Leaf]
+    cases: range = range(0)  # in place of leaves
 
 
 class Arithmetic(NamedTuple):
-    """`prove` returns the number of leaves in a batch once it has proved them all, or raises Rejected."""
+    """`prove` returns the number of leaves or cases in a batch once it has proved them all, or raises Rejected."""
 
     name: str
     assumptions: tuple[str, ...]
@@ -31,9 +33,9 @@ class Arithmetic(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-def regions(source: str) -> list[Region]:
+def obligations(source: str) -> Obligations:
     statement, proof = json.loads(source)
-    return read_statement(statement).obligations(read_hints(proof)).regions
+    return read_statement(statement).obligations(read_hints(proof))
 
 
 class Prover:
@@ -65,7 +67,11 @@ class Prover:
 
 
 def prove_in_arb(batch: Batch) -> int:
-    region = regions(batch.source)[batch.region]
+    todo = obligations(batch.source)
+    if todo.prove_cases:
+        todo.prove_cases(batch.cases)
+        return len(batch.cases)
+    region = todo.regions[batch.region]
     prover = Prover(region)
     for box, raw in batch.leaves:
         if not prover.proves(box, read_hint(region, raw)):

@@ -30,27 +30,36 @@ _EVERYDAY = {"exp", "log", "sqrt", "abs", "sin", "cos", "tan", "atan"}
 class Notation:
     """Reads formulas among the user's own names, which hide any that are built in.
 
-    `defined` holds the keys of `let`, such as "c" and "h(p)".
+    `defined` holds the keys of `let`, such as "c" and "h(p)". If it is `let` itself, the lists in it are known.
     """
 
     def __init__(self, variables: Iterable[str] = (), defined: Iterable[str] = ()) -> None:
-        self._variables, self._defined = tuple(variables), tuple(defined)
+        self._variables = tuple(variables)
+        self._defined = dict(defined) if isinstance(defined, Mapping) else dict.fromkeys(defined, "")
+        self._parameters: tuple[str, ...] = ()
         self._letters: dict[str, str] = {}
 
     def _reader(self) -> "Reader":
         from .names import Names  # a simple formula does without all of these
         from .reader import Reader
 
-        return Reader(Names.declared(self._variables, self._defined), self._letters)
+        names = Names.declared(self._variables, self._defined).with_parameters(self._parameters)
+        return Reader(names, self._letters)
 
     @property
     def own(self) -> frozenset[str]:
-        heads = (key.partition("(")[0] for key in (*self._variables, *self._defined))
+        heads = (re.split(r"[(\[]", key)[0] for key in (*self._variables, *self._defined))
         return frozenset(syntax.plain(name.strip()) for name in heads)
 
     def with_variables(self, names: Iterable[str]) -> "Notation":
         wider = Notation([*self._variables, *names], self._defined)
         wider._letters = self._letters
+        return wider
+
+    def with_parameters(self, names: Iterable[str]) -> "Notation":
+        """For the formula of a function. Its parameters are variables too, but may be lists."""
+        wider = self.with_variables(parameters := tuple(names))
+        wider._parameters = parameters
         return wider
 
     def plain(self, text: str) -> str:
@@ -86,7 +95,7 @@ class Notation:
     def definitions(self, let: Mapping[str, str]) -> dict[str, str]:
         """In a function's formula, its arguments are variables too."""
         return {
-            key: self.with_variables(re.findall(r"\w+", key)[1:]).plain(text) for key, text in let.items()
+            key: self.with_parameters(re.findall(r"\w+", key)[1:]).plain(text) for key, text in let.items()
         }
 
 

@@ -6,6 +6,7 @@ import re
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from ...trusted.language.syntax import FINITE_FORMS
 from . import operators, spellings, tree
 from .names import BINDERS, spelt
 from .source import Source
@@ -104,6 +105,9 @@ def _bracketed(parser: Parser, head: Token, function: str) -> list[Node]:
     if function in spellings.BRACKETLESS:
         _check_whole_argument(parser, head, inner)
     parts = cut(inner, ",")
+    if function == "matrix" and len(parts) == 4 and all(len(p) == 1 and p[0].is_name for p in parts[1:3]):
+        indices = [spelt(part[0].text) for part in parts[1:3]]
+        return [parser.read(parts[0], *indices), *map(tree.name, indices), parser.read(parts[3])]
     if function in BINDERS and len(parts) > 1 and len(parts[1]) == 1 and parts[1][0].is_name:
         variable = spelt(parts[1][0].text)
         return [parser.read(parts[0], variable), tree.name(variable), *map(parser.read, parts[2:])]
@@ -127,7 +131,7 @@ def _could_continue(parser: Parser) -> bool:
 
 def _bare(parser: Parser, head: Token, function: str) -> Node:
     """The argument in ln x, cos 2πx or log log x."""
-    needs_brackets = function in ("gamma", "zeta", "min", "max", "where", "diff", *BINDERS)
+    needs_brackets = function in ("gamma", "zeta", "min", "max", "where", "diff", *BINDERS, *FINITE_FORMS)
     if needs_brackets or not parser.next.starts_operand:
         parser.source.refuse(f"needs an argument in brackets: write {function}(...)", head, parser.next)
     advice = f"put the argument of {head.text} in brackets"

@@ -16,7 +16,7 @@ from itertools import pairwise
 from typing import NoReturn
 
 from ...trusted.limits import InputError
-from . import brackets, cases, functions, operators, symbols, tree, typed
+from . import brackets, cases, functions, lists, operators, symbols, tree, typed
 from .names import CONSTANTS, Names, spelt
 from .source import Source
 from .symbols import Scripts
@@ -299,6 +299,10 @@ class Parser:
                 node = self.symbol()
             else:
                 node = self.atom()
+            if node.form == "list" or (
+                node.form == "call" and node.text in ("matrix", *self.names.functions)
+            ):
+                node = lists.indexed(self, node)
             return self.suffixed(node, first)
 
     def negated(self) -> Node:
@@ -371,12 +375,16 @@ class Parser:
         if not self.source.is_math and (constant := self.foreign_constant(letter)):
             return constant
         scripts = self.scripts()
+        if item := lists.subscripted(self, letter, scripts):
+            return tree.power(item, self.exponent(scripts.sup, letter)) if scripts.sup else item
         name = symbols.plain_name(letter, scripts, self.source, self.names)
         indices = [token.text for token in walk(scripts.sub.inner) if token.is_name] if scripts.sub else []
         typed_indices = letter.text.split("_")[1:] if "∑" in self.source.text else []
         if self.bound.intersection(map(spelt, indices + typed_indices)):
             self.source.refuse(
-                "is a term of a sequence: write it as a function, such as a(k)", letter, self.last
+                "is a term of a sequence: define it with let, as a list or as a function a(k)",
+                letter,
+                self.last,
             )
         if name in self.released:
             advice = f"the last {name} may be the operator's or your own; rename one, or use brackets"
@@ -394,6 +402,8 @@ class Parser:
                     f"write {name}(x)^n for a function, or a product with *", letter, self.next
                 )
             return tree.power(tree.name(name), self.exponent(scripts.sup, letter))
+        if lists.takes_index(self, name):
+            return lists.indexed(self, tree.name(name))
         if self.next.is_group("(", "[") and not self.is_coefficient(name, letter, self.next):
             return functions.read_own(self, name)
         return tree.name(name)
@@ -457,7 +467,7 @@ class Parser:
             advice = "it may be a set or a fractional part; use round brackets, or x - floor(x)"
             self.source.ambiguous(advice, group)
         if group.text == "[" and has_mark(inner, ",") and not self.source.is_math:
-            return Node("list", parts=tuple(map(self.read, cut(inner, ","))))
+            return lists.literal(self, group)
         is_positive_part = self.next.is_script and _is_plus(self.next)
         if group.text == "[" and not (is_positive_part or self.is_grouping(inner)):
             self.source.ambiguous("it may be an index or a floor; use round brackets, or floor(...)", group)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ...trusted import limits
-from . import display, plainness, spellings, typed
+from . import display, lists, plainness, spellings, typed
 from .grammar import Parser
 from .names import Names
 from .source import Ambiguous, Reading, Source, UnknownSymbol, is_latex
@@ -16,6 +16,8 @@ class Reader:
     letters: dict[str, str]  # for each plain name, its letter in the LaTeX read so far
 
     def plain(self, text: str) -> str:
+        if numbers := lists.of_numbers(text):
+            return numbers
         """The formula in the plain language. An unknown name is left for the trusted parser to report."""
         source, tokens = self._split(text)
         if plainness.is_plain(tokens, source, self.names):

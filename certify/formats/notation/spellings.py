@@ -119,6 +119,7 @@ CHARACTERS: dict[str, tuple[Kind, str]] = {
     "¬": ("mark", "not"),
     "∫": ("operator", "integral"),
     "∑": ("operator", "sum"),
+    "∏": ("operator", "product"),
     "ℯ": ("letter", "e"),
     "\N{COMBINING CIRCUMFLEX ACCENT}": ("accent", "hat"),
     "\N{COMBINING TILDE}": ("accent", "tilde"),
@@ -129,7 +130,10 @@ INVISIBLE = "\u200b\ufeff\u2061\u2062"
 # The commands that are a token by themselves.
 COMMANDS: dict[str, tuple[Kind, str]] = {
     **{name: ("letter", name) for name in LETTER_COMMANDS},
-    **{name: ("word", name) for name in ("exp", "log", "ln", "min", "max", "erf", "erfc", "sgn", *QUOTIENTS)},
+    **{
+        name: ("word", name)
+        for name in ("exp", "log", "ln", "min", "max", "erf", "erfc", "sgn", "gcd", *QUOTIENTS)
+    },
     **{
         arc + name + h: ("word", arc + name + h)
         for arc in ("", "arc")
@@ -169,6 +173,7 @@ COMMANDS: dict[str, tuple[Kind, str]] = {
             "vert": "|",
             "int": "∫",
             "sum": "∑",
+            "prod": "∏",
         }.items()
     },
     "lvert": ("open", "|"),
@@ -183,7 +188,6 @@ COMMANDS: dict[str, tuple[Kind, str]] = {
 ADVICE = {
     name: advice
     for names, advice in {
-        "prod ∏": "write the product as exp(sum(log(f), k, a, b)), if its factors are positive",
         "approx simeq sim ≈ ≃ ∼": "state a bound, as in |a - b| < 0.001",
         "ll gg lesssim gtrsim asymp ≪ ≫": "state a bound with its constant",
         "dots ldots cdots dotsc dotsb …": "digits or terms are left out; state a bound, or write a sum",
@@ -195,7 +199,7 @@ ADVICE = {
         "partial nabla ∂": "write a derivative as diff(f, x)",
         "lim limsup liminf to →": "a limit cannot be stated",
         "circ degree °": r"write an angle in radians, as in 30\pi/180",
-        "bmod pmod mod": r"write a remainder as a - b\lfloor a/b \rfloor",
+        "bmod pmod mod": "write a remainder as mod(a, b)",
         "implies Rightarrow iff ⇒": "give the hypothesis as a constraint",
         "forall ∀": "give each variable's range apart from the formula",
         "equiv triangleq coloneqq ≡": "write = for an equation, and give a definition with let",

@@ -8,7 +8,19 @@ from typing import Literal
 from ...trusted import limits
 
 Form = Literal[
-    "or", "and", "not", "chain", "sum", "product", "negative", "power", "call", "list", "number", "name"
+    "or",
+    "and",
+    "not",
+    "chain",
+    "sum",
+    "product",
+    "negative",
+    "power",
+    "call",
+    "list",
+    "index",
+    "number",
+    "name",
 ]
 
 # How tightly each form holds together. The others never need brackets.
@@ -67,6 +79,8 @@ class Node:
                 return f"{self.text}({', '.join(map(str, self.parts))})"
             case "list":
                 return f"[{', '.join(map(str, self.parts))}]"
+            case "index":
+                return f"{self.parts[0]}[{self.parts[1]}]"
             case "not":
                 return f"not {self.parts[0].within(_ATOM)}"
             case "negative":

@@ -6,18 +6,21 @@ FROZEN: the order in which a graph is built decides how a stored proof numbers i
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
+from graphlib import CycleError, TopologicalSorter
 from math import inf
-from typing import NamedTuple, NoReturn
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from .. import functions, limits
 from ..core import graph, logic
 from ..core.graph import Node, lift
 from ..core.logic import RELATIONS, Literal, Logic
 from ..limits import InputError, quote
-from .syntax import ADVICE, Tree, parse, parse_range, signature, tokens
+from .syntax import ADVICE, BINDERS, FINITE_FORMS, Tree, parse, parse_range, signature, tokens
 
-BINDERS = ("integral", "sum", "root", "minimum", "maximum")
-FORMS = (*BINDERS, "min", "max", "where", "diff")  # calls that are part of the language, and have no record
+if TYPE_CHECKING:
+    from ..theories.finite.unroll import Unroller
+
+FORMS = (*BINDERS, *FINITE_FORMS, "min", "max", "where", "diff")  # calls that have no record
 
 
 def function_names() -> set[str]:
@@ -68,20 +71,29 @@ class Scope:
     """Reads formulas in the given variables, named sub-formulas and functions."""
 
     def __init__(self, variables: tuple[str, ...] = (), let: Mapping[str, str] | None = None) -> None:
-        self.variables = variables
-        self.known = {name: Formula(graph.symbol(name), name) for name in variables}
+        self.declared, self.let = variables, dict(let or {})
         self.calls: dict[tuple[str, tuple[Node, ...]], Node] = {}
-        self.calling: list[str] = []
         self.operations: list[Formula] = []  # innermost first, to name the one that is undefined
         self.length = self.depth = self.work = self.dummies = 0
         self.lemmas: dict[str, None] = {}  # on which the meaning of the formulas rests
         self.exact_domains = True  # whether each formula's graph is defined wherever the formula is
-        heads = [(*signature(key), text) for key, text in (let or {}).items()]
-        self.own = set(variables)
+        heads = [(*signature(key), text) for key, text in self.let.items()]
+        self.own = {key.partition("[")[0] for key in variables}
         for name, _, _ in heads:
             if name in self.own:
                 raise InputError(f"{quote(name)} is defined twice")
             self.own.add(name)
+        self.finite: Unroller | None = None  # it takes the trees of that theory, and keeps their definitions
+        self._notice(*variables, *self.let.values())
+        try:
+            TopologicalSorter(
+                {} if self.finite else {f: {*tokens(text)} - {*xs} for f, xs, text in heads}
+            ).prepare()
+        except CycleError:  # recursion belongs to it too
+            self._notice("[")
+        heads = [head for head in heads if not (self.finite and self.finite.defines(head[0]))]
+        self.variables = tuple(name for key in variables for name in self.entries(key))
+        self.known = {name: Formula(graph.symbol(name), name) for name in self.variables}
         self.pending = {name: text for name, parameters, text in heads if not parameters}
         self.named = list(self.pending)
         self.functions = {
@@ -93,6 +105,20 @@ class Scope:
             self.lookup(name)
         for name, (parameters, _) in self.functions.items():  # so that a mistake shows at once
             self._body(name, [self.dummy() for _ in parameters])
+
+    def _notice(self, *texts: str) -> None:
+        """Load the finite theory if a text may need it."""
+        if not self.finite and any("[" in text or {*FINITE_FORMS} & {*tokens(text)} for text in texts):
+            from ..theories.finite.unroll import Unroller
+
+            self.finite = Unroller(self)
+
+    def entries(self, key: str) -> list[str]:
+        """The variables that one declaration gives."""
+        return self.finite.entries(key) if self.finite else [key]
+
+    def builder(self, local: dict[str, Any]) -> "Builder":
+        return Builder(self, local)
 
     def hides(self, name: str) -> bool:
         """Whether the name is the user's own."""
@@ -110,7 +136,7 @@ class Scope:
         return graph.symbol(f"#{self.dummies}")
 
     def lookup(self, name: str) -> Formula | None:
-        if name in self.pending:  # taken off the list first, so a circular definition is an unknown name
+        if name in self.pending:
             self.known[name] = self.formula(self.pending.pop(name))
         return self.known.get(name)
 
@@ -126,15 +152,10 @@ class Scope:
         return self.calls[key]
 
     def _body(self, name: str, args: list[Node]) -> Node:
-        if name in self.calling:
-            raise InputError(f"{name} is defined in terms of itself")
         parameters, body = self.functions[name]
-        self.calling.append(name)
         self.work += body.size
-        builder = _Builder(self, dict(zip(parameters, args, strict=True)))
-        node = builder.counted(builder.inner(body), body)
-        self.calling.pop()
-        return node
+        builder = Builder(self, dict(zip(parameters, args, strict=True)))
+        return builder.counted(builder.inner(body), body)
 
     def _count(self, text: str) -> str:
         self.length += len(text) + 1
@@ -142,24 +163,26 @@ class Scope:
         return text
 
     def _parse(self, text: str, parameters: Sequence[str] = ()) -> Tree:
-        return parse(self._count(text), lambda name: name in parameters or self.hides(name))
+        self._notice(self._count(text))
+        return parse(text, lambda name: name in parameters or self.hides(name))
 
     def formula(self, text: str) -> Formula:
         tree = self._parse(text)
-        return Formula(_Builder(self, {}).inner(tree), tree.text)
+        return Formula(Builder(self, {}).inner(tree), tree.text)
 
     def claim(self, text: str) -> Claim:
         tree = self._parse(text)
-        claim = _Builder(self, {}).claim(tree)
+        claim = Builder(self, {}).claim(tree)
         graph.walk(*claim.sides)  # refuses too large a graph now
         return claim._replace(text=tree.text)
 
     def span(self, text: str) -> Span:
         tree = parse_range(self._count(text), self.hides)
+        self._notice(*(part.text for part in tree.parts))
         closed = [bracket in "[]" for bracket in tree.words]
         ends = []
         for part, infinity, has_end in zip(tree.parts, (-inf, inf), closed, strict=True):
-            end = _Builder(self, {}).end(part)
+            end = Builder(self, {}).end(part)
             if isinstance(end, float) and (has_end or end != infinity):
                 part.fail("an infinite end is open: write (-inf, ... or ..., inf)")
             ends.append(Formula(end, part.text) if isinstance(end, Node) else None)
@@ -172,18 +195,20 @@ class Scope:
         return graph.substitute(node, {})
 
 
-class _Builder(NamedTuple):
+class Builder(NamedTuple):
     scope: Scope
-    local: dict[str, Node]  # parameters and bound variables, which hide all other names
+    local: dict[str, Any]  # parameters and bound variables, which hide all other names; a node, or a list
     bound: tuple[str, ...] = ()  # the bound ones
 
     def hides(self, name: str) -> bool:
         return name in self.local or self.scope.hides(name)
 
-    def binding(self, name: str, variable: Node) -> "_Builder":
-        return _Builder(self.scope, self.local | {name: variable}, (*self.bound, name))
+    def binding(self, name: str, variable: Node) -> "Builder":
+        return Builder(self.scope, self.local | {name: variable}, (*self.bound, name))
 
     def claim(self, tree: Tree) -> Claim:
+        if self.scope.finite and (found := self.scope.finite.claim(self, tree)):
+            return Claim(*found, None)
         match tree.kind:
             case "or" | "and":
                 claims = [self.claim(part) for part in tree.parts]
@@ -211,6 +236,8 @@ class _Builder(NamedTuple):
         return Claim(logic.all_of(literals), sides, links if len(links) == len(literals) else None)
 
     def formula(self, tree: Tree) -> Node:
+        if self.scope.finite and (found := self.scope.finite.formula(self, tree)):
+            return found
         match tree.kind:
             case "number":
                 return self.number(tree)
@@ -287,14 +314,12 @@ class _Builder(NamedTuple):
     def name(self, tree: Tree) -> Node:
         name, scope = tree.text, self.scope
         if name in self.local:
-            return self.local[name]
+            return lift(self.local[name])
         if name in scope.functions:
             tree.fail(f"write {name}({', '.join(scope.functions[name].parameters)})")
         if found := scope.lookup(name):
             self.refuse_capture(tree, found.node)
             return found.node
-        if name in scope.named:
-            tree.fail(f"{name} is defined in terms of itself")
         macro = functions.built_in(name)
         if macro and not macro.arguments:
             return macro.build()
@@ -315,13 +340,19 @@ class _Builder(NamedTuple):
             return self.own_call(tree)
         if self.hides(name) or name in ("e", "pi"):
             tree.fail(f"write a product with *, as in {name}*(")
-        if name == "diff":
-            return self.noted(self.derivative(tree), tree)
-        if name in BINDERS:
-            return self.noted(self.operator(tree), tree)
+        if name in (*BINDERS, "diff"):
+            return self.noted(self.form(tree), tree)
         if name == "where":
             return self.noted(self.choice(tree), tree)
         return self.noted(self.built_in(tree), tree)
+
+    def form(self, tree: Tree) -> Node:
+        """A call that belongs to a theory, which is loaded only now."""
+        if tree.words[0] == "diff":
+            from ..theories.calculus import read
+        else:
+            from ..theories.operators.reading import read
+        return read(self, tree)
 
     def own_call(self, tree: Tree) -> Node:
         name, scope = tree.words[0], self.scope
@@ -362,46 +393,6 @@ class _Builder(NamedTuple):
         for small, large, strict in reversed(condition.links):
             node = graph.pick(graph.test(small - large, strict), node, otherwise)
         return node
-
-    def derivative(self, tree: Tree) -> Node:
-        """diff(f, x) or diff(f, x, n). If x is a parameter, f is differentiated before x gets its value."""
-        from ..theories import calculus  # loaded only for the formulas that have a derivative
-
-        name = tree.parts[1].text if len(tree.parts) in (2, 3) else ""
-        if name in self.local:
-            x = self.scope.dummy()
-            formula = self.binding(name, x).inner(tree.parts[0])
-        elif name not in self.scope.variables:
-            tree.fail("write diff(f, x) or diff(f, x, n), where x is a variable")
-        elif (x := graph.symbol(name)) in graph.walk(*self.local.values()):
-            tree.fail(
-                f"an argument depends on {name}, so it is unclear what varies: make {name} a parameter too"
-            )
-        else:
-            formula = self.inner(tree.parts[0])
-        order = self.inner(tree.parts[2]) if tree.parts[2:] else lift(1)
-        if order.op != "const" or order.data not in range(limits.DERIVATIVE + 1):
-            tree.fail(f"the order of a derivative is a whole number, up to the limit of {limits.DERIVATIVE}")
-        self.scope.lemmas["derivatives"] = None
-        self.scope.exact_domains &= calculus.is_exact(formula, x)
-        node = calculus.derivative(formula, x, int(order.data))
-        return graph.replace(node, {x: self.local[name]}) if name in self.local else node
-
-    def operator(self, tree: Tree) -> Node:
-        """name(f, t, a, b). In f, the name t hides any other."""
-        from ..theories.operators.binding import operator  # loaded only for the formulas that have one
-
-        name, scope = tree.words[0], self.scope
-        if len(tree.parts) != 4 or tree.parts[1].kind != "name":
-            tree.fail(f"write {name}(f, t, a, b), for the formula f as t goes from a to b")
-        body, bound, lo, hi = tree.parts
-        variable, noted = scope.dummy(), len(scope.operations)
-        formula = self.counted(self.binding(bound.text, variable).inner(body), body)
-        del scope.operations[noted:]  # they have no value outside
-        ends = self.end(lo), self.end(hi)
-        scope.lemmas["operators"] = None
-        scope.work += len(graph.walk(formula))
-        return operator(name, formula, variable, *ends, scope.exact_domains)
 
     def end(self, tree: Tree) -> Node | float:
         """Of a range: a formula, or ±∞."""

@@ -7,7 +7,9 @@
     sum     = product (("+" | "-") product)*
     product = signed (("*" | "/") signed)*
     signed  = ("+" | "-") signed | power
-    power   = (number | name | call | bracket) ("^" signed)?
+    power   = (number | bracket | index) ("^" signed)?
+    index   = (name | call | list) ("[" or "]")*
+    list    = "[" or ("," or)* "]"
     call    = name "(" or ("," or)* ")"
     bracket = "(" or ")"
     range   = ("[" | "(") or "," or ("]" | ")")
@@ -24,6 +26,10 @@ from .. import limits
 from ..core.logic import RELATIONS
 from ..limits import InputError, quote
 
+BINDERS = ("integral", "sum", "root", "minimum", "maximum")  # in name(f, t, ...), they bind t in f
+LOOPS = ("product", "all", "any", "maxover", "minover")  # and so do these
+FINITE_FORMS = (*LOOPS, "matrix", "isprime", "gcd", "mod", "mangoldt")
+
 _GREEK = {
     chr(code): unicodedata.name(chr(code)).split()[-1].lower().replace("lamda", "lambda")
     for code in range(ord("α"), ord("ω") + 1)
@@ -37,6 +43,9 @@ _SPELLINGS = str.maketrans(
 _NAME = rf"[A-Za-z_µϕϵ{''.join(_GREEK)}][A-Za-z0-9_₀-₉]*"
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
 _TOKEN = re.compile(rf"{_NUMBER}|{_NAME}|\*\*|[<>=!]=|\S")
+_DATUM = r"-?[0-9]{1,999}+(?:/[1-9][0-9]{0,999}+|(?:\.[0-9]{1,999}+)?(?:[eE][-+]?[0-9]{1,4}+)?)"
+_ROW = rf"\[ ?{_DATUM}(?: ?, ?{_DATUM})*+ ?\]"
+DATA = re.compile(rf"{_ROW}|\[ ?{_ROW}(?: ?, ?{_ROW})*+ ?\]")  # a list of plain numbers, or of rows of them
 _ALIASES = {"**": "^", "==": "=", "ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 
 # The rules that join parts with signs, from the loosest to the tightest.
@@ -57,9 +66,7 @@ ADVICE = {
 
 class Tree(NamedTuple):
     kind: str  # a rule of the grammar, or "number" or "name"
-    words: Sequence[
-        str
-    ]  # its own tokens: a number, a name, a range's brackets, or the signs beside its parts
+    words: Sequence[str]  # a number, a name, a range's brackets, or the signs beside its parts
     parts: Sequence["Tree"]
     text: str  # as it was read, in plain spelling
     size: int  # in tokens
@@ -93,6 +100,12 @@ def identifier(text: str) -> str:
     if not re.fullmatch(_NAME, text.strip()):
         raise InputError(f"{quote(text)} cannot be a name: use a letter, and then letters and digits")
     return name
+
+
+def declaration(text: str) -> str:
+    """The plain spelling of a variable's name, with the ranges of its indices if it has any: r[1..10][0..3]."""
+    axes = re.search(r"(\[ *-?[0-9]{1,9} *\.\. *-?[0-9]{1,9} *\] *){1,9}$", text)
+    return identifier(text[: axes.start()]) + axes[0].replace(" ", "") if axes else identifier(text)
 
 
 def signature(key: str) -> tuple[str, tuple[str, ...]]:
@@ -191,15 +204,24 @@ class _Parser:
         start = self.at
         if re.fullmatch(_NUMBER, self.next):
             return self.tree("number", [self.take()], [], start)
-        if self.next != "(" and not re.fullmatch(_NAME, self.next):
+        if self.next == "(":
+            return self.tree("bracket", [], self.enclosed(")", several=False), start)
+        if self.next == "[":
+            tree = self.tree("list", [], self.enclosed("]"), start)
+        elif re.fullmatch(_NAME, self.next):
+            name = [self.take()]
+            parts = self.enclosed(")") if self.next == "(" else []
+            tree = self.tree("call" if parts else "name", name, parts, start)
+        else:
             self.fail(ADVICE.get(self.next, "expected a number, a name or '('"))
-        name = [] if self.next == "(" else [self.take()]
-        if self.next != "(":
-            return self.tree("name", name, [], start)
-        self.take()
-        parts = [self.joined()]
-        while name and self.next == ",":
-            self.take()
+        while self.next == "[":
+            tree = self.tree("index", [], [tree, *self.enclosed("]", several=False)], start)
+        return tree
+
+    def enclosed(self, closing: str, several: bool = True) -> list[Tree]:
+        parts: list[Tree] = []
+        while not parts or (several and self.next == ","):
+            self.take()  # the opening bracket, or a comma
             parts.append(self.joined())
-        self.expect(")")
-        return self.tree("call" if name else "bracket", name, parts, start)
+        self.expect(closing)
+        return parts

@@ -4,6 +4,7 @@ A *plain* statement has closed constant ranges, and only inequalities that all h
 tree for each comparison (the encoding box/1). Any statement can be proved by a derivation.
 """
 
+from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,20 +14,13 @@ from ..core.graph import Node, substitute
 from ..core.logic import RELATIONS, Literal, Logic
 from ..core.region import Chart, Condition, Region, restrict
 from ..language.scope import Scope, Span
-from ..language.syntax import identifier
+from ..language.syntax import declaration
 from ..limits import InputError, Rejected, quote
-from .statement import (
-    Hints,
-    Obligations,
-    Ranges,
-    Statement,
-    one_witness,
-    read_witness,
-    variable_names,
-)
+from .statement import Hints, Obligations, Ranges, Statement, one_witness, read_witness, variable_names
 
 DOMAIN_KEYS = "ints let where where_defined"
 BOX = "box/1"
+FINITE = "finite/1"
 DERIVATIONS = ("derivation/1", "derivation/2")
 
 
@@ -39,17 +33,17 @@ class OnDomain(Statement):
     def __init__(self, data: dict[str, Any]) -> None:
         self.data = data
         reals, wholes = (shape.typed(data.get(key, {}), dict, key) for key in ("vars", "ints"))
-        given = {identifier(name): ends for name, ends in (*reals.items(), *wholes.items())}
-        if len(given) < len(reals) + len(wholes):
+        given = {declaration(name): ends for name, ends in (*reals.items(), *wholes.items())}
+        if len({key.partition("[")[0] for key in given}) < len(reals) + len(wholes):
             raise InputError("a variable needs exactly one range")
         limits.at_most(limits.VARIABLES, len(given), "variables")
         self.scope = Scope(tuple(given), shape.texts(data.get("let", {}), "let"))
-        self.integers = {identifier(name) for name in wholes}
+        self.integers = {name for key in wholes for name in self.scope.entries(declaration(key))}
+        pairs = variable_names({key: ends for key, ends in given.items() if not isinstance(ends, str)})
         # Of a plain statement, these are all of its ranges.
-        self.ranges = Ranges(
-            variable_names({n: e for n, e in given.items() if not isinstance(e, str)}), self.scope
-        )
-        self.spans = {name: self._span(name, ends) for name, ends in given.items()}
+        self.ranges = Ranges({x: pairs[key] for key in pairs for x in self.scope.entries(key)}, self.scope)
+        self.declared = {key: self._span(key, ends) for key, ends in given.items()}
+        self.spans = {name: span for key, span in self.declared.items() for name in self.scope.entries(key)}
         self.where_defined = shape.typed(data.get("where_defined", False), bool, "where_defined")
         texts = shape.listed(data.get("where", []), str, "where", limits.CONSTRAINTS)
         self.provisos = [self.scope.claim(text) for text in texts]
@@ -57,18 +51,14 @@ class OnDomain(Statement):
             Condition(a - b, strict) for claim in self.provisos for a, b, strict in claim.links or ()
         ]
         limits.at_most(limits.CONSTRAINTS, len(self.constraints), "constraints")
-        self.plain = (
-            not wholes and len(self.ranges.ends) == len(given) and all(c.links for c in self.provisos)
-        )
+        self.plain = not wholes and len(pairs) == len(given) and all(c.links for c in self.provisos)
         ends = [end.node for span in self.spans.values() for end in (span.lo, span.hi) if end]
         # Whether the domain might be empty.
-        self.restricted = bool(self.where_defined or self.provisos or wholes) or not all(
-            e.fixed for e in ends
-        )
+        self.restricted = any((self.where_defined, self.provisos, wholes, *(not e.fixed for e in ends)))
 
     def _span(self, name: str, ends: object) -> Span:
         if not isinstance(ends, str):
-            first, last = self.ranges.ends[name]
+            first, last = self.ranges.ends[self.scope.entries(name)[0]]
             return Span(self.scope.formula(first.text), self.scope.formula(last.text))
         span = self.scope.span(ends)
         lo, hi = (end and substitute(end.node, {}) for end in (span.lo, span.hi))
@@ -84,8 +74,8 @@ class OnDomain(Statement):
     def domain(self) -> str:
         """In words."""
         ranges = [
-            f"{'whole ' if name in self.integers else ''}{name} in {span}"
-            for name, span in self.spans.items()
+            f"{'whole ' * (self.scope.entries(key)[0] in self.integers)}{key} in {span}"
+            for key, span in self.declared.items()
         ]
         several = len(self.provisos) + self.where_defined > 1
         provisos = [
@@ -97,11 +87,30 @@ class OnDomain(Statement):
 
     def refuse_unclear_domain(self) -> None:
         """To be called once all formulas are read."""
-        if self.where_defined and not self.scope.exact_domains:
+        is_finite = "finite" in self.scope.lemmas  # then `has_graph` says so, and the cases can be evaluated
+        if self.where_defined and not (self.scope.exact_domains or is_finite):
             raise InputError(
                 "where_defined does not go with the derivative of a formula that has a kink, a root or a jump, "
                 "since the points where it exists are not known exactly: leave those out with a constraint"
             )
+
+    @property
+    def has_graph(self) -> bool:
+        """Whether the graphs say all that the statement does, so that a tree or a derivation can prove it."""
+        is_written_out = not any(".." in name for name in self.spans)
+        return is_written_out and (self.scope.exact_domains or not self.where_defined)
+
+    def obligations(self, hints: Hints) -> Obligations:
+        if hints.encoding == FINITE:
+            from ..theories.finite import cases  # loaded only for the certificates that have them
+
+            return cases.obligations(self, hints)
+        if not self.has_graph:
+            raise Rejected(f"the encoding {quote(hints.encoding)} does not fit the statement")
+        return self.of_graphs(hints)
+
+    @abstractmethod
+    def of_graphs(self, hints: Hints) -> Obligations: ...
 
     @property
     def inside(self) -> Logic:

@@ -10,16 +10,7 @@ from ..core.region import Condition
 from ..limits import Rejected
 from .domain import DERIVATIONS, DOMAIN_KEYS
 from .domain import OnDomain as OnDomain
-from .statement import (
-    Bound,
-    Hints,
-    Obligations,
-    as_read,
-    between,
-    definitions,
-    one_witness,
-    read_bounds,
-)
+from .statement import Bound, Hints, Obligations, as_read, between, definitions, one_witness, read_bounds
 
 
 class Inequality(OnDomain):
@@ -44,7 +35,7 @@ class Inequality(OnDomain):
         text = self.text if self.holds or isinstance(self.truth, Literal) or self.links else f"({self.text})"
         return f"{text}{verdict}{definitions(self.scope)}"
 
-    def obligations(self, hints: Hints) -> Obligations:
+    def of_graphs(self, hints: Hints) -> Obligations:
         if hints.encoding in DERIVATIONS:
             from ..theories.derivation import derived  # loaded only for the certificates that have one
 
@@ -92,7 +83,7 @@ class Extremum(OnDomain):
         anywhere = {graph.symbol(name): graph.make("real", data=name) for name in self.spans}
         return not substitute(self.formula, anywhere | self.ranges.values).total
 
-    def obligations(self, hints: Hints) -> Obligations:
+    def of_graphs(self, hints: Hints) -> Obligations:
         if hints.encoding in DERIVATIONS:
             from ..theories.derivation import derived  # loaded only for the certificates that have one
 

@@ -1,7 +1,7 @@
 """What every kind of statement has in common (docs/certificates.md)."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ from ..core import graph, point
 from ..core.graph import Node
 from ..core.region import Condition, Region
 from ..language.scope import Scope
-from ..language.syntax import identifier
+from ..language.syntax import declaration
 from ..limits import InputError, Rejected, quote
 
 
@@ -25,15 +25,18 @@ class Hints:
     mixture: Any = None
     steps: Sequence[Sequence[object]] = ()  # of a derivation
     logarithms: Sequence[Sequence[int]] = ()  # relations for the zero test to try
+    cases: int = 0  # how many points a finite domain has
 
 
 @dataclass
 class Obligations:
-    """A statement is true if each fact holds, and each region's objective holds on that region."""
+    """A statement is true if each fact holds, each region's objective holds on it, and each case is proved."""
 
     facts: list[tuple[Condition, str]] = field(default_factory=list)  # each with what its failure means
     regions: list[Region] = field(default_factory=list)
     lemmas: list[str] = field(default_factory=list)
+    cases: range = range(0)
+    prove_cases: Callable[[range], None] | None = None  # it raises Rejected unless it proves them all
 
 
 class Number(NamedTuple):
@@ -89,9 +92,9 @@ def between(quantity: str, bounds: Sequence[Bound]) -> str:
 def variable_names(value: object) -> dict[str, tuple[str, str]]:
     ranges = {}
     for name, ends in shape.typed(value, dict, "the variables").items():
-        if identifier(name) in ranges or len(shape.listed(ends, str, f"the ends of {quote(name)}", 2)) != 2:
+        if declaration(name) in ranges or len(shape.listed(ends, str, f"the ends of {quote(name)}", 2)) != 2:
             raise InputError(f"{quote(name)} needs exactly one range, with two ends")
-        ranges[identifier(name)] = (ends[0], ends[1])
+        ranges[declaration(name)] = (ends[0], ends[1])
         limits.at_most(limits.VARIABLES, len(ranges), "variables")
     return ranges
 
@@ -130,6 +133,7 @@ def definitions(scope: Scope) -> str:
     """The named sub-formulas, parameters and functions, for a statement's text."""
     named = [f"{name} = {scope.known[name].text}" for name in scope.named]
     named += [f"{name}({', '.join(f.parameters)}) = {f.body.text}" for name, f in scope.functions.items()]
+    named += scope.finite.texts() if scope.finite else []
     return ", with " + ", ".join(named) if named else ""
 
 

@@ -7,12 +7,17 @@ is analytic. So it is undefined at a kink, at a jump, and at the edge of a domai
 from collections.abc import Sequence
 from fractions import Fraction
 from math import factorial
+from typing import TYPE_CHECKING
 
 from .. import limits
 from ..core import graph
 from ..core.graph import Node, lift
 from ..core.records import function, is_function
 from ..functions import apply
+from ..language.syntax import Tree
+
+if TYPE_CHECKING:
+    from ..language.scope import Builder
 
 
 def nonzero(node: Node) -> Node:
@@ -120,3 +125,26 @@ def is_exact(formula: Node, variable: Node) -> bool:
         for node, moving in moves.items()
         if moving
     )
+
+
+def read(builder: "Builder", tree: Tree) -> Node:
+    """diff(f, x) or diff(f, x, n). If x is a parameter, f is differentiated before x gets its value."""
+    name, scope = tree.parts[1].text if len(tree.parts) in (2, 3) else "", builder.scope
+    if name in builder.local:
+        x = scope.dummy()
+        formula = builder.binding(name, x).inner(tree.parts[0])
+    elif name not in scope.variables:
+        tree.fail("write diff(f, x) or diff(f, x, n), where x is a variable")
+    elif not all(isinstance(value, Node) for value in builder.local.values()):
+        tree.fail(f"an argument is a list, which may depend on {name}: make {name} a parameter too")
+    elif (x := graph.symbol(name)) in graph.walk(*builder.local.values()):
+        tree.fail(f"an argument depends on {name}, so it is unclear what varies: make {name} a parameter too")
+    else:
+        formula = builder.inner(tree.parts[0])
+    order = builder.inner(tree.parts[2]) if tree.parts[2:] else lift(1)
+    if order.op != "const" or order.data not in range(limits.DERIVATIVE + 1):
+        tree.fail(f"the order of a derivative is a whole number, up to the limit of {limits.DERIVATIVE}")
+    scope.lemmas["derivatives"] = None
+    scope.exact_domains &= is_exact(formula, x)
+    node = derivative(formula, x, int(order.data))
+    return graph.replace(node, {x: builder.local[name]}) if name in builder.local else node

@@ -1,0 +1,1 @@
+"""The search for statements that can be evaluated: constants, and claims about finitely many whole numbers."""
