@@ -123,6 +123,16 @@ def _power(base: _Term, exponent: Box) -> _Term:
     return _Term(_row(*before, Box("power", parts=[last, exponent])), 1)
 
 
+def _indexed(source: _Term, index: Box, is_row: bool) -> _Term:
+    """A[i][j] has one subscript, with both indices. What has a subscript already keeps the square brackets."""
+    if source.box.kind == "index" and is_row:
+        letter, first = source.box.parts
+        return _Term(Box("index", parts=[letter, _listed([first, index])]))
+    if source.box.kind in ("letter", "word"):
+        return _Term(Box("index", parts=[source.box, index]))
+    return _Term(_row(source.within(0), _fenced(index, "[]")))
+
+
 def _signed(sign: str, term: _Term) -> _Term:
     return _Term(_row(Box("prefix", sign.replace("-", "−")), term.within(2)), 3)
 
@@ -145,6 +155,10 @@ def _term(tree: Tree, own: Collection[str], small: bool = False) -> _Term:
             return _Term(_fenced(terms[0].box), 0, terms[0])
         case "range":
             return _Term(_fenced(_listed([term.box for term in terms]), "".join(tree.words)))
+        case "list":
+            return _Term(_fenced(_listed([term.box for term in terms]), "[]"))
+        case "index":
+            return _indexed(terms[0], terms[1].bare.box, is_row=tree.parts[0].kind == "index")
         case "call":
             special = None if word in own else _special(word, terms)
             letter = _name(word)
@@ -171,6 +185,11 @@ def _joined(left: _Term, sign: str, right: _Term, small: bool) -> _Term:
         case "and" | "or":
             return _Term(_row(left.box, Box("text", f" {sign} "), right.box), 3)
     return _Term(_row(left.box, _sign(_RELATIONS[sign]), right.box), 3)
+
+
+def _counted(variable: Box, first: Box, last: Box) -> Box:
+    """The whole numbers between two ends."""
+    return _row(variable, _sign("="), _listed([first, _sign("…"), last]))
 
 
 def _special(name: str, arguments: Sequence[_Term]) -> _Term | None:
@@ -200,9 +219,20 @@ def _special(name: str, arguments: Sequence[_Term]) -> _Term | None:
         case "integral", [body, _, _, _]:
             sign = Box("limits", "∫", boxes[2:])
             return _Term(_row(sign, body.within(1), Box("function", "d"), boxes[1]), 2)
-        case "sum", [body, _, _, _]:
-            sign = Box("limits", "∑", [_row(boxes[1], _sign("="), boxes[2]), boxes[3]])
-            return _Term(_row(sign, body.within(1)), 2)
+        case "sum" | "product", [body, _, _, _]:
+            below = _row(boxes[1], _sign("="), boxes[2])
+            sign = Box("limits", "∑" if name == "sum" else "∏", [below, boxes[3]])
+            return _Term(_row(sign, body.within(1 if name == "sum" else 0)), 2)
+        case "maxover" | "minover", [body, _, _, _]:
+            operator = Box("index", parts=[Box("function", name[:3]), _counted(*boxes[1:])])
+            return _Term(_row(operator, body.within(0)), 2)
+        case "all" | "any", [_, _, _, _]:
+            words = Box("text", " for all " if name == "all" else " for some ")
+            return _Term(_fenced(_row(arguments[0].box, words, _counted(*boxes[1:]))))
+        case "isprime", [argument]:
+            return _Term(_row(argument.within(1), Box("text", " is prime")), 3)
+        case "mangoldt", [_]:
+            return _Term(_row(Box("letter", "Λ"), _fenced(boxes[0])))
         case "minimum" | "maximum" | "root", [body, _, _, _]:
             span = _row(boxes[2], _sign("≤"), boxes[1], _sign("≤"), boxes[3])
             return _Term(_row(Box("index", parts=[Box("function", _RANGED[name]), span]), body.within(0)), 2)
@@ -218,10 +248,14 @@ def _special(name: str, arguments: Sequence[_Term]) -> _Term | None:
 def layout(text: str, own: Collection[str] = ()) -> Box:
     """`own` holds the user's names, which have no special notation. Raises NotAFormula."""
     try:
-        if not (member := re.fullmatch(r"(whole )?(\w+) in (.*)", text)):
+        if not (member := re.fullmatch(r"(whole )?(\w+)((?:\[-?\d+\.\.-?\d+\])*) in (.*)", text)):
             return _term(syntax.parse(text, own.__contains__), own).box
-        span = _term(syntax.parse_range(member[3], own.__contains__), own)
+        span = _term(syntax.parse_range(member[4], own.__contains__), own)
     except (InputError, RecursionError):
         raise NotAFormula from None
     whole = [Box("text", member[1])] if member[1] else []
-    return _row(*whole, _name(member[2]), _sign("∈"), span.box)
+    name = _Term(_name(member[2]))
+    for axis, ends in enumerate(re.findall(r"(-?\d+)\.\.(-?\d+)", member[3])):
+        first, last = (Box("number", end.replace("-", "−")) for end in ends)
+        name = _indexed(name, _row(first, _sign("…"), last), is_row=axis > 0)
+    return _row(*whole, name.box, _sign("∈"), span.box)

@@ -16,6 +16,9 @@ _TEX = {letter: f"\\{name} " for name, letter in GREEK.items()} | {
     "∞": r"\infty ",
     "∫": r"\int",
     "∑": r"\sum",
+    "∏": r"\prod",
+    "Λ": r"\Lambda ",
+    "…": r"\ldots ",
     "−": "-",
     "·": r"\cdot ",
     "×": r"\times ",
@@ -45,7 +48,7 @@ def _element(box: Box) -> str:
     inner = "".join(parts)
     match box.kind:
         case "letter":
-            return f'<mi mathvariant="normal">{text}</mi>' if text == "Γ" else f"<mi>{text}</mi>"
+            return f'<mi mathvariant="normal">{text}</mi>' if text in ("Γ", "Λ") else f"<mi>{text}</mi>"
         case "word":
             return f"<mi>{text}</mi>"
         case "function":

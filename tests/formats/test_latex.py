@@ -189,7 +189,7 @@ REFUSED = {
     r"x_{n+1}": "subscript",
     r"0.\overline{3}": "only on a name",
     r"\frac{d}{dx} x": "diff(f, x)",
-    r"\prod_{k=1}^n k": r"'\prod' is not read",
+    r"\prod_{k=1}^n k x": "put brackets around the operator's formula",
     r"\int x\,dx": "both of its ends",
     r"\int_0^1 x": "differential",
     r"\int_0^1 dx\, x": "differential",

@@ -379,7 +379,7 @@ class Parser:
             return tree.power(item, self.exponent(scripts.sup, letter)) if scripts.sup else item
         name = symbols.plain_name(letter, scripts, self.source, self.names)
         indices = [token.text for token in walk(scripts.sub.inner) if token.is_name] if scripts.sub else []
-        typed_indices = letter.text.split("_")[1:] if "∑" in self.source.text else []
+        typed_indices = letter.text.split("_")[1:] if {"∑", "∏"} & {*self.source.text} else []
         if self.bound.intersection(map(spelt, indices + typed_indices)):
             self.source.refuse(
                 "is a term of a sequence: define it with let, as a list or as a function a(k)",

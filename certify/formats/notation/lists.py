@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from ...trusted.language.syntax import DATA
 from ...trusted.limits import quote
 from . import tree
 from .names import spelt
@@ -30,7 +29,11 @@ def _refuse_commas_in_numbers(text: str) -> None:
 
 def of_numbers(text: str) -> str | None:
     """A list that holds only plain numbers, or rows of them. It needs no parser, so it may be long."""
-    if not text.lstrip().startswith("[") or not DATA.fullmatch(tidy := " ".join(text.split())):
+    if not text.lstrip().startswith("["):
+        return None
+    from ...trusted.theories.finite.definitions import DATA  # loaded only for the texts that may be one
+
+    if not DATA.fullmatch(tidy := " ".join(text.split())):
         return None
     _refuse_commas_in_numbers(tidy)
     return tidy

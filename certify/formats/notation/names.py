@@ -58,7 +58,9 @@ class Names:
         texts = defined if isinstance(defined, Mapping) else dict.fromkeys(defined, "")
         keys = [*texts, *(variables := list(variables))]
         heads = frozenset(re.split(r"[(\[]", key)[0].strip() for key in keys if key in texts or "[" in key)
-        lists = {spelt(key): axes for key, text in texts.items() if (axes := _axes_of_list(str(text))) is not None}
+        lists = {
+            spelt(key): axes for key, text in texts.items() if (axes := _axes_of_list(str(text))) is not None
+        }
         lists |= {spelt(key.partition("[")[0]): _declared_axes(key) for key in keys if "[" in key}
         functions = frozenset(spelt(key.partition("(")[0]) for key in texts if "(" in key)
         names = Names(own=frozenset(map(spelt, heads)), written=heads, functions=functions, lists=lists)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from . import symbols, tree
+from ...trusted.language.syntax import FINITE_FORMS
+from . import lists, symbols, tree
 from .names import spelt
 from .tokens import CONNECTIVES, RELATIONS, SIGNS, TIMES, Row, Token, at, cut, has_mark, is_one_symbol, walk
 from .tree import Node
@@ -14,10 +15,11 @@ if TYPE_CHECKING:
     from .grammar import Parser
 
 _EXTREMA = {"max": "maximum", "sup": "maximum", "min": "minimum", "inf": "minimum"}
-_COUNTERS = set("ijklmnN")
+_OVER = {"maximum": "maxover", "minimum": "minover"}
 _USAGE = {
     "integral": r"write \int_a^b f \, dx",
     "sum": r"write \sum_{k=a}^b, \sum_{k \ge a} or \sum_{a \le k \le b}",
+    "product": r"write \prod_{k=a}^b, \prod_{k \ge a} or \prod_{a \le k \le b}",
     "extremum": r"write \max_{x \in [a, b]} or \max_{a \le x \le b}",
 }
 
@@ -48,9 +50,60 @@ def read(parser: Parser) -> Node:
         if not (below and above):
             parser.source.refuse(f"needs both of its ends: {_USAGE['integral']}", head, parser.last)
         return _integral(parser, head, parser.read(below), parser.read(above))
-    if head.text == "sum":
+    if not above and is_one_symbol(below) and below[0].is_name:
+        return _over_list(parser, head, below)
+    if head.text in ("sum", "product") or (above and len(cut(below, "=")) == 2) or _counts(parser, below):
         return _sum(parser, head, below, above)
     return _extremum(parser, head, below, above)
+
+
+def _counts(parser: Parser, below: Row) -> bool:
+    r"""Whether the i of \max_{1 \le i \le n} is a subscript further on, so that it takes whole values."""
+    sides = cut(below, *RELATIONS)
+    if len(sides) != 3 or len(sides[1]) != 1 or sides[1][0].text not in lists.COUNTERS:
+        return False
+    term = parser.row[parser.index : parser.index + 1] + _later_terms(parser)
+    return any(token.kind == "sub" and _uses(token.inner, sides[1][0]) for token in walk(term))
+
+
+def _function(head: Token) -> str:
+    """The form over whole numbers that an operator stands for."""
+    return _OVER[_EXTREMA[head.text]] if head.text in _EXTREMA else head.text
+
+
+def _usage(head: Token) -> str:
+    return _USAGE.get(head.text, _USAGE["extremum"])
+
+
+def _term(parser: Parser, head: Token, letter: Token, variable: str, is_endless: bool) -> Node:
+    """The formula of an operator over whole numbers. Only a sum is the same with a last factor inside or outside."""
+    start = parser.index
+    if head.text in _EXTREMA and parser.next.is_group("\\{"):  # as in max{a, b}
+        parser.row[start] = replace(parser.next, text="(", rows=(parser.contents(parser.next),), closing=")")
+    body = _body(parser, head, letter, variable, is_endless and head.text == "sum")
+    taken = parser.row[start : parser.index]
+    if head.text == "sum" or _is_operator(taken, 0) or len(taken) == 1:
+        return body
+    is_followed = any(_is_operator(taken, index) for index in range(1, len(taken)))
+    has_factors = body.form == "product" and not (len(taken) == 2 and taken[0].kind in ("form", "group"))
+    if is_followed or body.form == "sum" or (has_factors and not body.parts[-1].mentions(variable)):
+        parser.source.ambiguous("put brackets around the operator's formula", head, parser.last)
+    return body
+
+
+def _over_list(parser: Parser, head: Token, letter: Row) -> Node:
+    r"""In \max_i a_i, the index goes through the list."""
+    variable, start = _variable(parser, letter), parser.last
+    if not parser.names.lists:
+        parser.source.refuse(f"has a range that is not read: {_usage(head)}", head, start)
+    body = _term(parser, head, letter[0], variable, is_endless=False)
+    axes = set(lists.axes(parser, body, variable))
+    if len(axes) != 1 or (axis := axes.pop()) is None:
+        parser.source.refuse(
+            f"has a range that is not known: write its ends, as in _{{{variable}=1}}^n", head, start
+        )
+    first, last = (tree.negative(tree.number(-k)) if k < 0 else tree.number(k) for k in (axis[0], axis[-1]))
+    return _operator(parser, _function(head), head, body, variable, first, last)
 
 
 def _limits(parser: Parser) -> tuple[Row, Row]:
@@ -120,7 +173,11 @@ def _sum(parser: Parser, head: Token, below: Row, above: Row) -> Node:
                 "p may run over the primes; use another letter for whole numbers", head, *below
             )
     else:
-        parser.source.refuse(f"has a range that is not read: {_USAGE['sum']}", head, parser.last)
+        parser.source.refuse(f"has a range that is not read: {_usage(head)}", head, parser.last)
+    if head.text == "product" and at(span.letter, 0).text == "p":
+        parser.source.ambiguous(
+            "p may run over the primes; use another letter for whole numbers", head, *below
+        )
     low, high = span.low, span.high
     is_endless = parser.is_infinite(high, "") or parser.is_infinite(low, "-")
     if not span.has_low and not parser.is_infinite(low, "-"):
@@ -128,10 +185,10 @@ def _sum(parser: Parser, head: Token, below: Row, above: Row) -> Node:
     if not span.has_high and not parser.is_infinite(high, ""):
         high = _next_whole(parser, head, high, "-")
     variable = _variable(parser, span.letter)
-    body = _body(parser, head, span.letter[0], variable, is_endless)
+    body = _term(parser, head, span.letter[0], variable, is_endless)
     if not above and not low.is_constant and parser.is_infinite(high, "") and not body.mentions(variable):
         parser.source.ambiguous(r"either letter may be the index; write \sum_{k=a}^b", head, *below)
-    return _operator(parser, "sum", head, body, variable, low, high)
+    return _operator(parser, _function(head), head, body, variable, low, high)
 
 
 def _next_whole(parser: Parser, head: Token, end: Node, sign: str) -> Node:
@@ -149,7 +206,7 @@ def _extremum(parser: Parser, head: Token, below: Row, above: Row) -> Node:
     if span is None:
         parser.source.refuse(f"has a range that is not read: {_USAGE['extremum']}", head, parser.last)
     variable = _variable(parser, span.letter)
-    if variable in _COUNTERS:
+    if variable in lists.COUNTERS:
         advice = f"{variable} may take only whole values; use another letter for a real variable"
         parser.source.ambiguous(advice, head, *below)
     start = parser.index
@@ -177,6 +234,8 @@ def _extremum(parser: Parser, head: Token, below: Row, above: Row) -> Node:
 def _is_continuous(parser: Parser, node: Node, variable: str) -> bool:
     """Wherever it is defined, as far as its text shows. Then an end does not change a supremum."""
     if node.form == "call" and node.text in ("floor", "ceil", "sign", "where", "atan2", "sum", "root", "pow"):
+        return False
+    if node.form == "index" or (node.form == "call" and node.text in FINITE_FORMS):
         return False
     if node.form in ("name", "call") and node.text in parser.names.own - parser.names.variables:
         return False

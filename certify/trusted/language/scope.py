@@ -85,10 +85,9 @@ class Scope:
             self.own.add(name)
         self.finite: Unroller | None = None  # it takes the trees of that theory, and keeps their definitions
         self._notice(*variables, *self.let.values())
+        uses = {} if self.finite else {f: {*tokens(text)} - {*xs} for f, xs, text in heads}
         try:
-            TopologicalSorter(
-                {} if self.finite else {f: {*tokens(text)} - {*xs} for f, xs, text in heads}
-            ).prepare()
+            TopologicalSorter(uses).prepare()
         except CycleError:  # recursion belongs to it too
             self._notice("[")
         heads = [head for head in heads if not (self.finite and self.finite.defines(head[0]))]
@@ -96,11 +95,7 @@ class Scope:
         self.known = {name: Formula(graph.symbol(name), name) for name in self.variables}
         self.pending = {name: text for name, parameters, text in heads if not parameters}
         self.named = list(self.pending)
-        self.functions = {
-            name: Definition(parameters, self._parse(text, parameters))
-            for name, parameters, text in heads
-            if parameters
-        }
+        self.functions = {f: Definition(xs, self._parse(text, xs)) for f, xs, text in heads if xs}
         for name in self.named:
             self.lookup(name)
         for name, (parameters, _) in self.functions.items():  # so that a mistake shows at once

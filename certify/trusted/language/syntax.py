@@ -43,9 +43,6 @@ _SPELLINGS = str.maketrans(
 _NAME = rf"[A-Za-z_µϕϵ{''.join(_GREEK)}][A-Za-z0-9_₀-₉]*"
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
 _TOKEN = re.compile(rf"{_NUMBER}|{_NAME}|\*\*|[<>=!]=|\S")
-_DATUM = r"-?[0-9]{1,999}+(?:/[1-9][0-9]{0,999}+|(?:\.[0-9]{1,999}+)?(?:[eE][-+]?[0-9]{1,4}+)?)"
-_ROW = rf"\[ ?{_DATUM}(?: ?, ?{_DATUM})*+ ?\]"
-DATA = re.compile(rf"{_ROW}|\[ ?{_ROW}(?: ?, ?{_ROW})*+ ?\]")  # a list of plain numbers, or of rows of them
 _ALIASES = {"**": "^", "==": "=", "ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 
 # The rules that join parts with signs, from the loosest to the tightest.

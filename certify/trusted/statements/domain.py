@@ -47,9 +47,7 @@ class OnDomain(Statement):
         self.where_defined = shape.typed(data.get("where_defined", False), bool, "where_defined")
         texts = shape.listed(data.get("where", []), str, "where", limits.CONSTRAINTS)
         self.provisos = [self.scope.claim(text) for text in texts]
-        self.constraints = [
-            Condition(a - b, strict) for claim in self.provisos for a, b, strict in claim.links or ()
-        ]
+        self.constraints = [Condition(a - b, strict) for c in self.provisos for a, b, strict in c.links or ()]
         limits.at_most(limits.CONSTRAINTS, len(self.constraints), "constraints")
         self.plain = not wholes and len(pairs) == len(given) and all(c.links for c in self.provisos)
         ends = [end.node for span in self.spans.values() for end in (span.lo, span.hi) if end]
@@ -123,9 +121,7 @@ class OnDomain(Statement):
                 facts.append(Literal(graph.symbol(name) - hi.node, RELATIONS["<=" if has_hi else "<"]))
         facts += [claim.truth for claim in self.provisos]
         if self.where_defined:
-            facts += map(
-                logic.defined, [*(side for claim in self.provisos for side in claim.sides), *self.sides]
-            )
+            facts += map(logic.defined, [*(side for c in self.provisos for side in c.sides), *self.sides])
         return logic.all_of(facts)
 
     # Plain statements.

@@ -18,9 +18,8 @@ class Inequality(OnDomain):
 
     def __init__(self, data: dict[str, Any]) -> None:
         super().__init__(shape.record(data, "the statement", "kind claim holds vars", DOMAIN_KEYS))
-        self.truth, self.sides, links, self.text = self.scope.claim(
-            shape.typed(data["claim"], str, "the claim")
-        )
+        claim = shape.typed(data["claim"], str, "the claim")
+        self.truth, self.sides, links, self.text = self.scope.claim(claim)
         self.holds = shape.typed(data["holds"], bool, "holds")
         self.links = [Condition(a - b, strict) for a, b, strict in links or ()]  # none, unless it is a chain
         self.goals = self.links if self.holds else []
@@ -94,8 +93,6 @@ class Extremum(OnDomain):
         todo = self.universal(hints)
         for bound in self.inner:
             values, facts = self.at(one_witness(hints))
-            todo.facts += [
-                *facts,
-                (bound.condition(substitute(self.formula, values)), "the witness falls short"),
-            ]
+            reached = bound.condition(substitute(self.formula, values))
+            todo.facts += [*facts, (reached, "the witness falls short")]
         return todo

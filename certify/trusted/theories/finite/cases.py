@@ -16,11 +16,11 @@ from flint import arb, ctx
 
 from ... import shape
 from ...core.logic import RELATIONS
-from ...language.syntax import DATA, Tree
+from ...language.syntax import Tree
 from ...limits import InputError, NotShown, Rejected
 from ...statements.statement import Bound, Hints, Obligations, one_witness
 from . import values
-from .definitions import definitions_of, literal
+from .definitions import DATA, definitions_of, literal
 from .evaluator import Effort, Evaluator
 from .values import OutOfWork, Table, Undefined, Unsettled, Value
 from .walk import STEPS, Code, every

@@ -14,7 +14,7 @@ from flint import fmpq
 
 from ... import functions, limits
 from ...language import syntax
-from ...language.syntax import BINDERS, DATA, FINITE_FORMS, LOOPS, Tree
+from ...language.syntax import BINDERS, FINITE_FORMS, LOOPS, Tree
 from ...limits import InputError, quote
 from .values import Table, Value
 
@@ -23,6 +23,9 @@ if TYPE_CHECKING:
 
 ENTRIES = 1_000_000  # of one list of numbers, of one matrix, and of all indexed variables together
 SHOWN = 200  # characters; a longer list of numbers is shown by its size and its digest
+_DATUM = r"-?[0-9]{1,999}+(?:/[1-9][0-9]{0,999}+|(?:\.[0-9]{1,999}+)?(?:[eE][-+]?[0-9]{1,4}+)?)"
+_ROW = rf"\[ ?{_DATUM}(?: ?, ?{_DATUM})*+ ?\]"
+DATA = re.compile(rf"{_ROW}|\[ ?{_ROW}(?: ?, ?{_ROW})*+ ?\]")  # a list of plain numbers, or of rows of them
 
 
 def literal(text: str) -> int | fmpq:
