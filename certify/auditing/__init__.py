@@ -13,6 +13,8 @@ derived      bounds on a formula in other quantities
 best         the rivals of a parameter that is claimed to be the best
 evidence     the stored certificates, each checked when a verdict comes to rest on it
 planner      the search for missing bounds; the only module here that loads `certify.search`
+turns        the order of the searches, and the time that each may take
+causes       why a claim is undecided
 engine       joins these into findings
 grades       how far off a refuted claim is
 reports      the findings, written out

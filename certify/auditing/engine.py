@@ -13,13 +13,14 @@ from typing import TYPE_CHECKING, Any
 
 from ..base import numbers
 from ..base.project import Project
-from ..base.result import Result, cause
+from ..base.result import Reason, Result, cause
 from ..running import child
 from ..running.run import OutOfTime, Run, Stopped
 from ..running.workers import WorkerLost
 from ..trusted.limits import InputError, quote
 from ..trusted.statements.statement import Bound
-from . import grades
+from . import causes, grades, turns
+from .causes import INTERRUPTED, LATE, Notes
 from .claims import Claim, ClaimsFile, read_claims
 from .evidence import Store, Unusable, View, sole_search
 from .exact import Digits
@@ -30,9 +31,15 @@ from .relations import Judgement, Need, Relation, expanded
 if TYPE_CHECKING:
     from .planner import Planner
 
-ROUNDS = 12  # of planning; each after the first follows a better estimate, or a bound that failed
-TIE = "by floating-point estimates, this is a tie or beyond the evidence that the claim names"
-LATE = "the time limit ran out; the same command resumes"
+PLANS = 12  # in one round; each after the first follows a better estimate, or a bound that failed
+MISSING = "no stored certificate settles this"
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with the findings so far."""
+
+    def __init__(self, found: Audit) -> None:
+        self.found = found
 
 
 def select(claims: list[Claim], only: Sequence[str]) -> list[Claim]:
@@ -57,6 +64,7 @@ class _Auditor:
         self.options, self.replay, self.folder, self.position = run, replay, folder, ""
         self.store = Store(folder, others, project, self.run)
         self.obstacles: dict[int, Result] = {}  # why the search left a relation open, by its `id`
+        self.notes: Notes | None = None
         self.record: Callable[[Finding], None] = lambda finding: None  # is given each new finding
 
     def run(self, label: str) -> Run:
@@ -82,7 +90,8 @@ class _Auditor:
                 return judgement, view
             except Unusable as failure:
                 if self.replay or failure.result.verdict != "rejected":
-                    return Judgement(failure.result.verdict, failure.result.message), View(self.store)
+                    result = failure.result
+                    return Judgement(result.verdict, result.message, reason=result.reason), View(self.store)
                 logging.getLogger("certify").warning(f"{failure.result.message}; it is left out")
                 self.store.discard(failure.result.certificate)
             except WorkerLost:
@@ -119,45 +128,105 @@ class _Auditor:
                     claims = self.unsettled(claims)
                 self._rounds(Planner(self.store, self.folder), claims)
         except OutOfTime:
-            late = Result("undecided", "", message=LATE)
+            late = causes.undecided("time", LATE)
             self.obstacles = {id(claim.relation): late for claim in claims} | self.obstacles
         self.unsettled(claims)
 
     def _rounds(self, planner: "Planner", claims: list[Claim]) -> None:
-        """Each claim is judged again as soon as a proof serves it, so a job that is cut off has told all it knew."""
-        for _ in range(ROUNDS):
+        """Until no claim waits for another turn."""
+        waiting = len(claims)
+        while claims:
+            planner.next_round(waiting, self.options.time_left)
+            claims = [claim for tier in turns.tiers(claims) for claim in self._planned(planner, tier)]
+            claims = list(filter(self._is_waiting, claims))
+            waiting = len(planner.waiting)
+            if claims:
+                self.run("the next round").tick("search", 0, 0)
+                logging.getLogger("certify.search.checkpoint").setLevel(
+                    logging.ERROR
+                )  # all resume from now on
+
+    def _is_waiting(self, claim: Claim) -> bool:
+        obstacle = self.obstacles.get(id(claim.relation))
+        return obstacle is not None and obstacle.reason == "time"
+
+    def _planned(self, planner: "Planner", claims: list[Claim]) -> list[Claim]:
+        """Give each search that the claims need its turn, and return those that are still open.
+
+        Each claim is judged again as soon as a proof serves it, so a job that is cut off has told all it knew.
+        """
+        for plan in range(PLANS + 1):
             needs, users = list[Need](), defaultdict[Source | None, dict[int, Claim]](dict)
             for index, claim in enumerate(claims, 1):
                 self.position = f"claim {index} of {len(claims)},"
                 for need in self._needs(planner, claim):
                     needs.append(need)
                     users[need.source][id(claim)] = claim
-            if not (groups := planner.group(needs)):
+            if not (groups := planner.group(needs)) or plan == PLANS:
                 break
             for index, (source, own) in enumerate(groups, 1):
                 self.position = f"proof {index} of {len(groups)},"
                 self.run(source.label).tick("search", 0, 0)
                 if own := list(filter(self.lacks, own)):
                     planner.prove(source, own)
-                    self.unsettled(list(users[source].values()))
+                    still = self.unsettled(list(users[source].values()))
+                    if source in planner.waiting:
+                        self._note(still, source, planner.waiting[source])
             claims = self.unsettled(claims)
+        for source, _ in groups:
+            restless = causes.undecided(
+                "work", "better points kept turning up, so the estimate never settled"
+            )
+            self._note(list(users[source].values()), source, restless)
+        return self.unsettled(claims)
+
+    def _note(self, claims: list[Claim], source: Source, result: Result) -> None:
+        """That this is what the search for these claims came to."""
+        if result.reason == "time" and self.options.time_left > 0:  # only its turn is over
+            result = replace(result, message=LATE)
+        for relation in filter(None, (claim.relation for claim in claims)):
+            self.obstacles[id(relation)] = causes.of_search(result, source, relation)
 
     def _needs(self, planner: "Planner", claim: Claim) -> list[Need]:
-        """The bounds that seem to settle the claim, and are not yet established. Notes why any was not proved."""
+        """The bounds that seem to settle the claim, and are not yet established. Notes why it is open so far."""
+        from .planner import NoEstimate
+
         if (relation := claim.relation) is None:
             return []
+        if self._is_waiting(claim):
+            del self.obstacles[id(relation)]
         try:
             wanted = relation.needs(planner.guess)
             needs = [part for need in wanted for part in expanded(need, planner.guess) if self.lacks(part)]
+            tried = [(need.source, planner.failure(need)) for need in needs]
+            for source, result in sorted(
+                tried, key=lambda pair: pair[1] is not None and pair[1].reason == "time"
+            ):
+                if source and result is not None and (result.reason or result.verdict == "error"):
+                    self._note([claim], source, result)
+            if id(relation) not in self.obstacles and not planner.group(needs):
+                self.obstacles[id(relation)] = causes.impasse(relation, planner.guess)
+        except NoEstimate as failure:
+            self._note([claim], failure.source, failure.result)
+            return []
         except WorkerLost:
             raise
         except Exception as error:  # one claim never ends the rest
             self.obstacles[id(relation)] = Result("error", "", message=cause(error))
             return []
-        for failure in map(planner.failure, needs):
-            if failure is not None:
-                self.obstacles[id(relation)] = failure
         return needs
+
+    def _open(self, claim: Claim, relation: Relation) -> Judgement:
+        """On a claim that the certificates do not settle."""
+        if not self.replay:
+            obstacle = self.obstacles.get(id(relation), causes.undecided("time", LATE))
+            verdict = "error" if obstacle.verdict == "error" else "undecided"
+            return Judgement(verdict, obstacle.message, reason=obstacle.reason)
+        if note := self.notes and self.notes.get(claim.id, relation):
+            return Judgement("undecided", note.message, reason=note.reason)
+        if claim.expect == "undecided":
+            return Judgement("undecided", MISSING, reason="unsupported")
+        return Judgement("rejected", "; ".join([MISSING, *self.store.unreadable[:3]]))
 
     def finding(self, claim: Claim) -> Finding:
         return self._finding(claim)[0]
@@ -168,19 +237,7 @@ class _Auditor:
             return _unjudged(claim), True
         judgement, view = self.judge(relation)
         final = bool(judgement and judgement.final)
-        is_pending = judgement is None and not self.replay and id(relation) not in self.obstacles
-        if judgement is None and self.replay and claim.expect == "undecided":
-            judgement = Judgement("undecided", "no stored certificate settles this")
-        elif judgement is None and self.replay:
-            causes = ["no stored certificate settles this", *self.store.unreadable[:3]]
-            judgement = Judgement("rejected", "; ".join(causes))
-        elif judgement is None:
-            obstacle = self.obstacles.get(id(relation))
-            judgement = Judgement(
-                "error" if obstacle is not None and obstacle.verdict == "error" else "undecided",
-                (obstacle is not None and obstacle.message) or TIE,
-            )
-        verdict, message, digits, _, witnessed, miss = judgement
+        verdict, message, digits, _, witnessed, miss, reason = judgement or self._open(claim, relation)
         if verdict == "refuted":
             miss = miss or _miss(claim, relation, view)
         else:
@@ -191,13 +248,13 @@ class _Auditor:
         partial = any(q.partial and not view.end(q, not q.witnessed_above) for q in relation.quantities)
         caveat = "where the formula is defined" if partial and verdict in ("proved", "refuted") else ""
         return Finding(
-            claim, verdict, message, lower, upper, digits, evidence, witnessed, miss, caveat, is_pending
+            claim, verdict, message, lower, upper, digits, evidence, witnessed, miss, caveat, reason
         ), final
 
 
-def _unjudged(claim: Claim, cause: str = LATE) -> Finding:
+def _unjudged(claim: Claim, message: str = LATE, reason: Reason = "time") -> Finding:
     if claim.relation:
-        return Finding(claim, "undecided", cause)
+        return Finding(claim, "undecided", message, reason=reason)
     return Finding(claim, "error" if claim.faulty else "unchecked", claim.reason)
 
 
@@ -219,12 +276,13 @@ def _audit(path: Path, project: Project, replay: bool, only: Sequence[str], run:
     child.tell(file)
     places = {id(claim): index for index, claim in enumerate(file.claims)}
     auditor = _Auditor(file.folder, file.others, project, run, replay)
+    auditor.notes = Notes(file, project)
     auditor.record = lambda finding: child.tell((places[id(finding.claim)], vars(finding) | {"claim": None}))
-    (auditor.unsettled if replay else auditor.search)(file.claims)
+    (auditor.unsettled if replay else auditor.search)(turns.easy_first(file.claims))
 
 
 def audit(path: Path, project: Project, run: Run, replay: bool = False, only: Sequence[str] = ()) -> Audit:
-    """If the job is cut off, each claim that it had settled keeps its verdict."""
+    """If the job is cut off, each claim that it had settled keeps its verdict. Raises Interrupted on Ctrl-C."""
     file = ClaimsFile(path, path.name, path, claims=[Claim(path.name, "", "", None, "proved", 1)])
     findings: dict[int, Finding] = {}
     is_read = False
@@ -237,17 +295,32 @@ def audit(path: Path, project: Project, run: Run, replay: bool = False, only: Se
             index, fields = news
             findings[index] = Finding(**fields | {"claim": file.claims[index]})
 
+    def cut_off(message: str, reason: Reason) -> None:
+        """The cause for each claim that still waited for its turn."""
+        for index, claim in enumerate(file.claims):
+            if not is_read:
+                unread = f"{message} while the file was being read"
+                findings[index] = Finding(claim, "undecided", unread, reason=reason)
+            elif index not in findings or (findings[index].reason == "time" and message != LATE):
+                findings[index] = _unjudged(claim, message, reason)
+
+    def concluded() -> Audit:
+        found = tuple(findings[index] for index in range(len(file.claims)))
+        if is_read and not replay:
+            Notes(file, project).update(found, is_whole=not only)
+        return Audit(file.title, str(path), found, file.authors, file.address)
+
     try:
         run.apart(partial(_audit, path, project, replay, list(only)), heard)
     except Stopped as stopped:
-        cause = LATE if stopped.result.reason == "time" else str(stopped)
-        for index, claim in enumerate(file.claims):
-            if not is_read:
-                findings[index] = Finding(claim, "undecided", f"{stopped} while the file was being read")
-            elif index not in findings or findings[index].is_pending:
-                findings[index] = _unjudged(claim, cause)
-    found = tuple(findings[index] for index in range(len(file.claims)))
-    return Audit(file.title, str(path), found, file.authors, file.address)
+        reason = stopped.result.reason or "time"
+        cut_off(LATE if is_read and reason == "time" else str(stopped), reason)
+    except KeyboardInterrupt:
+        if not is_read:
+            raise
+        cut_off(INTERRUPTED, "time")
+        raise Interrupted(concluded()) from None
+    return concluded()
 
 
 def replay_one(claim: Claim, certificate: Path, run: Run) -> Finding:

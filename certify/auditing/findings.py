@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from ..base.numbers import decimal
-from ..base.result import Result, printable
+from ..base.result import Reason, Result, printable
 from .claims import Claim
 from .grades import Miss
 
@@ -29,7 +29,7 @@ class Finding:
     witnessed: Result | None = None  # the one with the witness; after "refuted", only a counterexample
     miss: Miss | None = None  # after "refuted", how far off the claim is
     caveat: str = ""  # on which points the verdict speaks of, if not on all
-    is_pending: bool = False  # whether it is undecided only until a search has had its turn
+    reason: Reason | None = None  # after "undecided", as for any other command
 
     @property
     def id(self) -> str:
@@ -88,6 +88,7 @@ class Finding:
             "verdict": self.verdict,
             "expected": claim.expect,
             "message": self.message,
+            "reason": self.reason,
             "remarks": self.remarks,
             "main": claim.main,
             "grade": self.grade,

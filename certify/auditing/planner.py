@@ -5,20 +5,23 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import count
 from pathlib import Path
 
 from ..base import files, numbers
+from ..base.outcome import Candidate
 from ..base.result import Result, cause
 from ..forecast import evaluation
 from ..jobs import searched_apart
 from ..judge.door import of_certificate
 from ..kinds import kind_of
 from ..running import output
-from ..running.run import Run
+from ..running.run import Run, Stopped
 from ..running.workers import WorkerLost
 from ..search.bisection import is_compiled
 from ..search.climb import summit
+from ..search.decide import enclose
 from ..search.derive.claims import Summit
 from ..search.derive.state import Found, Stuck
 from ..search.subject import subject_of
@@ -26,7 +29,8 @@ from ..trusted.core.region import Condition
 from ..trusted.statements.inequality import Extremum
 from ..trusted.statements.statement import Bound
 from ..trusted.theories.forecast.regret import Regret
-from . import derived
+from . import derived, turns
+from .causes import undecided
 from .evidence import Store
 from .exact import bound, gives, meets
 from .quantities import Quantity, Source
@@ -36,15 +40,30 @@ WITNESS_DIGITS = 9  # a witness's bound costs nothing, so it is stated this shar
 SLACK = Fraction(1, 10**14)  # by which a shorter witness may be lower than the best
 TIE = Fraction(1, 10**11)  # a bound this near to an estimate may be the value itself
 CLIMBS = 10  # to ever higher hills, for one estimate
+COARSE = Fraction(1, 10**9)  # the tolerance of the single command that is asked if a search finds no estimate
+
+
+class NoEstimate(Exception):
+    """Nothing can be planned for a claim about this source. `result` says why."""
+
+    def __init__(self, source: Source, result: Result) -> None:
+        self.source = source
+        self.result = result
 
 
 class Planner:
     def __init__(self, store: Store, folder: Path) -> None:
         self.store, self.folder = store, folder
-        self.estimates: dict[Source, Fraction | None] = {}
+        self.estimates: dict[Source, Fraction | Result | None] = {}
         self.failures: dict[tuple[Source, Bound | None], Result] = {}
         self.apart = set[Source]()  # those whose two sides are to be proved one at a time
         self.refuted = set[Source]()  # those of which a search refuted a bound
+        self.turns = turns.Turns()
+        self.waiting: dict[Source, Result] = {}  # those whose turn in this round is over
+
+    def next_round(self, waiting: int, time_left: float) -> None:
+        self.turns.next_round(waiting, time_left)
+        self.waiting.clear()
 
     def guess(self, quantity: Quantity, upper: bool) -> Fraction | None:
         source, exact = quantity.side(upper), quantity.constant or (None if upper else quantity.floor)
@@ -61,26 +80,38 @@ class Planner:
         return value if value is None or not quantity.minus else value - numbers.approximate(quantity.minus)
 
     def _estimate(self, source: Source) -> Fraction | None:
-        """The value at the best witness that a search finds."""
+        """The value at the best witness that a search finds. Raises NoEstimate if the search gives up."""
         if source not in self.estimates and source.near:
             return self._estimate(source.near)
-        if source not in self.estimates:
-            run = self.store.run(source.label)
-            run.tick("estimate", 0, 0)
-            value = _climbed(source) if _is_climbable(source) else None
+        if source not in self.estimates and source not in self.waiting:
+            self.store.run(source.label).tick("estimate", 0, 0)
+            value: Fraction | Result | None = _climbed(source) if _is_climbable(source) else None
             if value is None and isinstance(source.probes[False], Extremum):
-                value = _surveyed(source, run)
-            self.estimates[source] = value
-        return self.estimates[source]
+                value = self._surveyed_apart(source)
+            if isinstance(value, Result) and value.reason == "time":
+                self.waiting[source] = value
+            else:
+                self.estimates[source] = value
+        found = self.estimates[source] if source in self.estimates else self.waiting[source]
+        if isinstance(found, Result):
+            raise NoEstimate(source, found)
+        return found
+
+    def _surveyed_apart(self, source: Source) -> Fraction | Result:
+        with self.turns.taken(self.store.run(source.label)) as run:
+            try:
+                return run.apart(partial(_surveyed, source))
+            except Stopped as stopped:
+                return stopped.result
 
     def failure(self, need: Need) -> Result | None:
         source, asked = _at_source(need)
-        return self.failures.get((source, asked)) if source else None
+        return self.failures.get((source, asked), self.waiting.get(source)) if source else None
 
     def _worthwhile(self, need: Need) -> bool:
         """A regret's tie is tried only where failing is cheap, or where a witness is in sight."""
         source, asked = _at_source(need)
-        if source is None or (source, asked) in self.failures:
+        if source is None or self.failure(need) is not None:
             return False
         if not (asked and need.tie):
             return True
@@ -116,17 +147,22 @@ class Planner:
             del sides[inner]
         hardest = sides.get(not inner) or sides.get(inner)
         try:
-            result = self._attempt(source, sides, inner)
+            with self.turns.taken(self.store.run(source.label)) as run:
+                result = self._attempt(source, sides, inner, run)
         except WorkerLost:
             raise
         except Exception as error:  # one claim never ends the rest
             result = Result("error", "", message=cause(error))
+        if result.reason == "time":
+            self.waiting[source] = result
+            return
         if result.verdict in ("proved", "refuted") and result.certificate:
             self.store.add(result.certificate, of_certificate(result))
         if result.verdict == "refuted" and (end := result.upper if inner or source.near else result.lower):
             self.estimates[source] = Fraction(end)
         if result.verdict == "refuted" and source.near:
-            result = replace(result, message=f"'params' may not be the best choice: {result.statement}")
+            message = f"'params' may not be the best choice: {result.statement}"
+            result = replace(result, message=message, reason="work")
         if result.verdict == "refuted":
             self.refuted.add(source)
         ties = {_at_source(need)[1] for need in needs if need.tie} & {*sides.values()}
@@ -136,38 +172,39 @@ class Planner:
         for tried in ties if ties and not result else [hardest]:
             self.failures[source, tried] = result  # whatever came of it, it is not tried twice
 
-    def _attempt(self, source: Source, sides: dict[bool, Bound], inner: bool) -> Result:
+    def _attempt(self, source: Source, sides: dict[bool, Bound], inner: bool, run: Run) -> Result:
         topic = source.topic
         if source.file:
             words = f"mixture {source.file.title or ''}"
-            return evaluation.lower(source.file, None, self._run(source, source.file.instances, words))
+            run = self._named(run, source, source.file.instances, words)
+            return run.verdict_apart(partial(evaluation.lower, source.file, None))
         if "instance" in topic:
             rest = {key: value for key, value in topic.items() if key != "instance"}
-            return evaluation.evaluate(rest, topic["instance"], self._run(source, topic))
+            run = self._named(run, source, topic)
+            return run.verdict_apart(partial(evaluation.evaluate, rest, topic["instance"]))
         if topic["kind"] == "inequality":
-            return searched_apart(topic | {"holds": True}, self._run(source, topic))
+            return searched_apart(topic | {"holds": True}, self._named(run, source, topic))
         if "for_all" in topic:
-            return searched_apart(data := source.data(sides[False]), self._run(source, data))
+            return searched_apart(data := source.data(sides[False]), self._named(run, source, data))
         value = self._estimate(source)
         if value is not None and topic["kind"] == "regret" and _is_tie(value, sides.get(True)):
             return searched_apart(
-                data := source.data(sides[True]), self._run(source, data)
+                data := source.data(sides[True]), self._named(run, source, data)
             )  # it is proved only alone
         if value is not None and not self._witnessed(source):
             margin = abs(value) / 10**12 * (1 if inner else -1)
             sharp = bound("<=" if inner else ">=", numbers.decimal(value + margin, inner, WITNESS_DIGITS))
             sides = sides | ({} if inner in sides and gives(sides[inner], sharp) else {inner: sharp})
         data = source.data(*(sides[upper] for upper in sorted(sides)))
-        return searched_apart(data, self._run(source, data))
+        return searched_apart(data, self._named(run, source, data))
 
     def _witnessed(self, source: Source) -> bool:
         """Whether the estimate came from a stored witness, which the search might not find again."""
         return source in self.refuted
 
-    def _run(self, source: Source, request: object, words: str | None = None) -> Run:
+    def _named(self, run: Run, source: Source, request: object, words: str | None = None) -> Run:
         """With an output that is not yet taken. It is the same on a second try, which so finds its checkpoint."""
         files.ensure_folder(self.folder)
-        run = self.store.run(source.label)
         run.output = self.folder
         words = words or source.label.replace("Reg(", "").replace("=", "")
         path = (
@@ -188,10 +225,9 @@ def _is_tie(value: Fraction, asked: Bound | None) -> bool:
 
 
 def _rank(source: Source) -> tuple[bool, int]:
-    """Unknown states come first, since their upper bounds serve known states too. Then few variables come
-    before many, so that a time limit falls on the hardest."""
-    size = len(source.topic["vars"]) + len(source.topic.get("ints", ())) if "vars" in source.topic else 7
-    return source.topic.get("states") == "known", size
+    """Unknown states come first, since their upper bounds serve known states too. Then the easy ones come
+    before the hard."""
+    return source.topic.get("states") == "known", turns.weight(source)
 
 
 def _is_climbable(source: Source) -> bool:
@@ -212,7 +248,7 @@ def _climbed(source: Source) -> Fraction | None:
     return subject.sign * max(heights) if heights else None
 
 
-def _surveyed(source: Source, run: Run) -> Fraction | None:
+def _surveyed(source: Source, run: Run) -> Fraction | Result:
     """On any domain: the top of the hill that a search climbs, once no point seems to be 1% higher."""
     summit = Summit(source.topic, run, SLACK, {})
     with suppress(Stuck):
@@ -226,7 +262,15 @@ def _surveyed(source: Source, run: Run) -> Fraction | None:
                 break
             except Found as found:
                 summit.adopt(found.witness)
-    return None if summit.witness is None else summit.sign * summit.height
+    return _enclosed(source, run) if summit.witness is None else summit.sign * summit.height
+
+
+def _enclosed(source: Source, run: Run) -> Fraction | Result:
+    """What the single command finds, which is most likely why the quantity has no value."""
+    outcome = enclose(source.topic, COARSE, run)
+    if isinstance(outcome, Candidate):
+        return numbers.approximate(outcome.statement["bounds"][">="])
+    return undecided(outcome.reason, outcome.message)
 
 
 def _at_source(need: Need) -> tuple[Source | None, Bound | None]:

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..base import numbers
-from ..base.result import Result
+from ..base.result import Reason, Result
 from ..trusted.statements.statement import Bound, Number, between
 from . import derived, wording
 from .evidence import View
@@ -44,6 +44,7 @@ class Judgement(NamedTuple):
     final: bool = True  # False if more bounds would say more
     counterexample: Result | None = None
     miss: Miss | None = None  # of a refutation that is not about one printed number
+    reason: Reason | None = None  # after "undecided"
 
 
 def expanded(need: Need, guess: Guess) -> Iterator[Need]:
@@ -111,9 +112,9 @@ class Holds(Relation):
         if view.establishes(self.quantity.low, True):
             return Judgement("proved")
         if view.establishes(self.quantity.low, False):
-            return Judgement(
-                "refuted", "it fails at the witness", counterexample=next(iter(view.used)).result
-            )
+            found = next(iter(view.used)).result
+            message = "it fails at the witness" if found and found.witness else "it is false"
+            return Judgement("refuted", message, counterexample=found)
         return None
 
     def needs(self, guess: Guess) -> Iterator[Need]:
@@ -156,7 +157,8 @@ class Bounded(Relation):
             if opposite.upper and quantity.high and quantity.high != quantity.low and not quantity.minus:
                 return Judgement("refuted", f"{quantity.high.label} {own.relation} {own.value.text}")
             end = numbers.outward(own.value.node, own.upper, 10)
-            words = wording.BOUNDS[own.relation]
+            words = wording.BOUNDS[own.relation if end else opposite.relation]
+            end = end or opposite.value.text  # the value is too large to write down
             witness = view.witness(quantity, own.upper)
             return Judgement("refuted", f"the value is {words} {end}", counterexample=witness)
         if quantity.floor is None:
@@ -312,9 +314,8 @@ class Exactly(Relation):
             if view.holds(self.quantity, *near):
                 return Judgement("consistent", "enclosed to 1 part in 10^9, which does not prove equality")
         elif self.quantity.constant:
-            return Judgement(
-                "undecided", "no enclosure is near to 0 for its size: equate the terms that cancel"
-            )
+            message = "no enclosure is near to 0 for its size: equate the terms that cancel"
+            return Judgement("undecided", message, reason="tie")
         return None
 
     def _near(self, share: Fraction) -> tuple[Bound, Bound] | None:
@@ -397,7 +398,13 @@ def _outranked(view: View, small: Quantity, large: Quantity) -> Judgement:
 
     def side(quantity: Quantity, upper: bool) -> str:
         own = view.promised(quantity, upper)
-        return f"{quantity.label} {own and own.relation} {view.end(quantity, upper)}"
+        assert own
+        end = view.end(quantity, upper)
+        return (
+            f"{quantity.label} {own.relation} {end}"
+            if end
+            else f"{quantity.label} is too large to write down"
+        )
 
     witness = view.witness(large, False) or view.witness(small, True)
     return Judgement("refuted", f"{side(small, True)}, and {side(large, False)}", counterexample=witness)

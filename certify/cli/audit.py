@@ -9,6 +9,7 @@ from ..base.outputs import Output, sealed
 from ..base.project import Project
 from ..running.run import Run
 from . import display
+from .main import INTERRUPTED
 from .options import command, run_options
 
 
@@ -44,12 +45,17 @@ def audit(
     outputs = [Output(Path(target), force, project=project) for target in report]
     for output in outputs:
         reports.prepare(output)
-    with display.progress() as progress:
-        found = engine.audit(Path(claims), project, Run(**options, progress=progress), replay, only)
+    try:
+        with display.progress() as progress:
+            found = engine.audit(Path(claims), project, Run(**options, progress=progress), replay, only)
+        code = found.exit_code(expected)
+    except engine.Interrupted as interrupted:
+        found = interrupted.found
+        code = INTERRUPTED
     for output in outputs:
         output.write(reports.render(found, output.path.suffix, expected))
     if as_json:
         print(sealed(reports.render(found, ".json"), ".json").decode(), end="", flush=True)
     else:
         terminal.show(found, expected)
-    return found.exit_code(expected)
+    return code

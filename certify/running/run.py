@@ -55,6 +55,8 @@ class Run:
     progress: Progress | None = None
     found: bytes | None = None  # a digest of what the output held when the job began
     own_name: bool = False  # the output is named after the request, so that no other request is stored there
+    turn_ends: float = math.inf  # on the monotonic clock: then a search, but no check, gives way to others
+    may_overrun: bool = True  # whether `lift_time_limit` does so
     started: float = field(default_factory=time.monotonic, init=False)
 
     def __post_init__(self) -> None:
@@ -111,13 +113,13 @@ class Run:
     def tick(self, stage: str, fraction: float, leaves: int) -> None:
         """Report progress, and raise OutOfTime if the limit is past."""
         self._advance(stage, fraction, leaves)
-        if self.time_left < 0:
+        if self.time_left < 0 or (stage != "check" and time.monotonic() > self.turn_ends):
             raise OutOfTime(child.out_of_time(self.time_limit, child.status()))
 
     def lift_time_limit(self) -> None:
         """For the check of a search that an earlier run has finished. A check cannot be resumed, so the same
         command could otherwise never end."""
-        if self.time_limit is not None:
+        if self.time_limit is not None and self.may_overrun:
             logging.getLogger("certify").warning("the search is complete; the check runs past the time limit")
             self.time_limit = None
             child.report(untimed=True)

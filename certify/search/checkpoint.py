@@ -13,7 +13,7 @@ from ..trusted.certificate import VERSION, canonical, read_json, read_statement,
 from ..trusted.limits import InputError
 
 FORMAT = "certify-checkpoint"
-log = logging.getLogger("certify")
+log = logging.getLogger(__name__)
 
 
 class Saved(NamedTuple):
