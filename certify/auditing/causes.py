@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -38,11 +38,16 @@ def of_search(result: Result, source: Source, relation: Relation) -> Result:
     return replace(result, message=message)
 
 
-def impasse(relation: Relation, guess: Guess) -> Result:
-    """Why a claim is open although no search for it has failed."""
+def impasse(relation: Relation, guess: Guess, unknown: Mapping[Source, Result]) -> Result:
+    """Why a claim is open although no proof for it has failed. `unknown` says why a source has no estimate."""
+    for source in (source for quantity in relation.quantities for source in turns.sources(quantity)):
+        if source in unknown:
+            return of_search(unknown[source], source, relation)
+        if source.topic["kind"] == "inequality":  # of a strict shape, where only the weak inequality holds
+            return undecided("tie", f"a tie: the two sides of {source.topic['claim']} meet at some point")
     for quantity in relation.quantities:
-        if unknown := _without_value(quantity, guess):
-            return undecided(*unknown)
+        if lack := _without_value(quantity, guess):
+            return undecided(*lack)
     quantity, *others = relation.quantities
     value = guess(quantity, False)
     about = f", which is about {numbers.decimal(value, digits=10)}," if value is not None else ""

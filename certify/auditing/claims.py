@@ -210,7 +210,7 @@ def read_claim(table: Table) -> Claim:
 def read_claims(path: Path, project: Project) -> ClaimsFile:
     if path.is_file():
         project.require(path, path.name)
-    file = read_toml(path, version=2)
+    file = read_toml(path, version=3)
     file.only(*keys.FILE)
     reader, claims, lines = _Reader(file, project), [], dict[str, int]()
     sections = [(kind, t) for kind in keys.SECTIONS for t in file.tables(kind, optional=True)]

@@ -189,7 +189,7 @@ class _Auditor:
 
     def _needs(self, planner: "Planner", claim: Claim) -> list[Need]:
         """The bounds that seem to settle the claim, and are not yet established. Notes why it is open so far."""
-        from .planner import NoEstimate
+        from .planner import Postponed
 
         if (relation := claim.relation) is None:
             return []
@@ -205,9 +205,9 @@ class _Auditor:
                 if source and result is not None and (result.reason or result.verdict == "error"):
                     self._note([claim], source, result)
             if id(relation) not in self.obstacles and not planner.group(needs):
-                self.obstacles[id(relation)] = causes.impasse(relation, planner.guess)
-        except NoEstimate as failure:
-            self._note([claim], failure.source, failure.result)
+                self.obstacles[id(relation)] = causes.impasse(relation, planner.guess, planner.unknown)
+        except Postponed as postponed:
+            self._note([claim], postponed.source, planner.waiting[postponed.source])
             return []
         except WorkerLost:
             raise
@@ -225,7 +225,7 @@ class _Auditor:
         if note := self.notes and self.notes.get(claim.id, relation):
             return Judgement("undecided", note.message, reason=note.reason)
         if claim.expect == "undecided":
-            return Judgement("undecided", MISSING, reason="unsupported")
+            return Judgement("undecided", MISSING, reason="work")
         return Judgement("rejected", "; ".join([MISSING, *self.store.unreadable[:3]]))
 
     def finding(self, claim: Claim) -> Finding:

@@ -16,12 +16,11 @@ from ..forecast.rules import NAMED
 from ..formats import ranges
 from ..formats.notation import Notation
 from ..formats.vocabulary import CONSTANTS, FUNCTIONS
-from ..trusted.language.syntax import identifier, plain, signature
+from ..trusted.language.syntax import Tree, identifier, parse, plain, signature
 from ..trusted.limits import InputError, quote
 from ..trusted.theories.forecast.bounded import REPORTS
 from . import keys
 
-_WORD = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?|(?P<name>\w+)(?P<call>\s*\()?")
 _RESERVED = ("inf", "and", "or", "not")
 _LETTERS = {plain(chr(code)) for code in range(ord("α"), ord("ω") + 1)}
 
@@ -31,14 +30,30 @@ def head(key: str) -> str:
     return plain(key.partition("(")[0].strip())
 
 
+def _trees(text: str) -> list[Tree]:
+    """Every part of a formula of the plain language. The word `not` may be a user's name, so it is read both ways."""
+    trees = list[Tree]()
+    if "not" in text:
+        with suppress(InputError):
+            trees.append(parse(text, lambda name: True))
+    try:
+        trees.append(parse(text))
+    except InputError:
+        if not trees:
+            raise
+    for tree in trees:  # the list grows as it is read
+        trees += tree.parts
+    return trees
+
+
 def mentioned(text: str) -> set[str]:
-    """The names in a formula of the plain language."""
-    return {plain(word["name"]) for word in _WORD.finditer(text) if word["name"]}
+    """The names in a formula of the plain language, bound ones too. Raises InputError if it is no formula."""
+    return {word for tree in _trees(text) for word in tree.words if word.isidentifier()}
 
 
 def _called(text: str) -> set[str]:
     """Those of them that have arguments."""
-    return {plain(word["name"]) for word in _WORD.finditer(text) if word["call"]}
+    return {tree.words[0] for tree in _trees(text) if tree.kind == "call"}
 
 
 def variables(quantity: Table) -> list[str]:
@@ -187,6 +202,7 @@ class Resolver:
 
         def read(text: str) -> str:
             formulas.append(self.readings.read(notation, text))
+            mentioned(formulas[-1])  # so that a mistake is reported at its key
             return formulas[-1]
 
         def read_range(table: Table, name: str) -> str:
@@ -194,7 +210,7 @@ class Resolver:
             with table.blame(name):
                 *ends, brackets = ranges.split(name, given)
                 infinite = [end for end in ends if ranges.INFINITE.fullmatch(end)]
-                formulas.extend(infinite)
+                formulas.extend(end.lstrip("-−+ ") for end in infinite if end.lstrip("-−+ ").isidentifier())
                 lo, hi = (end if end in infinite else read(end) for end in ends)
             return f"{brackets[0]}{lo}, {hi}{brackets[1]}"
 
@@ -214,7 +230,9 @@ class Resolver:
         return data, formulas
 
     def _definition(self, key: str, text: str, notation: Notation) -> str:
-        return self.readings.read(notation.with_variables(signature(key)[1]), text)
+        result = self.readings.read(notation.with_variables(signature(key)[1]), text)
+        mentioned(result)  # as above
+        return result
 
     def _shared(self, key: str, quantity: Table, notation: Notation) -> str:
         """A definition under `[let]`. It may use the quantity's own names, but not in place of a built-in."""

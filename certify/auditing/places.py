@@ -81,11 +81,11 @@ def _is_about(text: str, known: set[str]) -> bool:
 
 def _is_so(text: str, variables: set[str], let: dict[str, str], file: FileNames) -> bool:
     """Whether it only repeats what the file says of some constants, as "c = 2" may."""
-    shared = names.mentioned(text) & file.definitions.keys() - variables - set(map(names.head, let))
-    let = {key: file.let.text(key) for name in shared for key in file.definitions[name]} | {
-        key: formula for key, formula in let.items() if names.head(key) not in variables
-    }
     with suppress(InputError):
+        shared = names.mentioned(text) & file.definitions.keys() - variables - set(map(names.head, let))
+        let = {key: file.let.text(key) for name in shared for key in file.definitions[name]} | {
+            key: formula for key, formula in let.items() if names.head(key) not in variables
+        }
         claim = Scope(tuple(variables), Notation(variables, let).definitions(let)).claim(text)
         return all(side.fixed for side in claim.sides) and exact.holds(claim.truth)
     return False

@@ -43,21 +43,22 @@ CLIMBS = 10  # to ever higher hills, for one estimate
 COARSE = Fraction(1, 10**9)  # the tolerance of the single command that is asked if a search finds no estimate
 
 
-class NoEstimate(Exception):
-    """Nothing can be planned for a claim about this source. `result` says why."""
+class Postponed(Exception):
+    """The turn of this source ended before it had an estimate."""
 
-    def __init__(self, source: Source, result: Result) -> None:
+    def __init__(self, source: Source) -> None:
         self.source = source
-        self.result = result
 
 
 class Planner:
     def __init__(self, store: Store, folder: Path) -> None:
         self.store, self.folder = store, folder
-        self.estimates: dict[Source, Fraction | Result | None] = {}
+        self.estimates: dict[Source, Fraction | None] = {}
+        self.unknown: dict[Source, Result] = {}  # why there is no estimate
         self.failures: dict[tuple[Source, Bound | None], Result] = {}
         self.apart = set[Source]()  # those whose two sides are to be proved one at a time
         self.refuted = set[Source]()  # those of which a search refuted a bound
+        self.tried = set[Source]()  # those that have had a turn at a proof
         self.turns = turns.Turns()
         self.waiting: dict[Source, Result] = {}  # those whose turn in this round is over
 
@@ -80,22 +81,24 @@ class Planner:
         return value if value is None or not quantity.minus else value - numbers.approximate(quantity.minus)
 
     def _estimate(self, source: Source) -> Fraction | None:
-        """The value at the best witness that a search finds. Raises NoEstimate if the search gives up."""
+        """The value at the best witness that a search finds. Raises Postponed if that needs another turn."""
         if source not in self.estimates and source.near:
             return self._estimate(source.near)
         if source not in self.estimates and source not in self.waiting:
             self.store.run(source.label).tick("estimate", 0, 0)
-            value: Fraction | Result | None = _climbed(source) if _is_climbable(source) else None
-            if value is None and isinstance(source.probes[False], Extremum):
-                value = self._surveyed_apart(source)
-            if isinstance(value, Result) and value.reason == "time":
-                self.waiting[source] = value
+            found: Fraction | Result | None = _climbed(source) if _is_climbable(source) else None
+            if found is None and isinstance(source.probes[False], Extremum):
+                found = self._surveyed_apart(source)
+            if not isinstance(found, Result):
+                self.estimates[source] = found
+            elif found.reason == "time":
+                self.waiting[source] = found
             else:
-                self.estimates[source] = value
-        found = self.estimates[source] if source in self.estimates else self.waiting[source]
-        if isinstance(found, Result):
-            raise NoEstimate(source, found)
-        return found
+                self.estimates[source] = None
+                self.unknown[source] = found
+        if source not in self.estimates:
+            raise Postponed(source)
+        return self.estimates[source]
 
     def _surveyed_apart(self, source: Source) -> Fraction | Result:
         with self.turns.taken(self.store.run(source.label)) as run:
@@ -148,6 +151,8 @@ class Planner:
         hardest = sides.get(not inner) or sides.get(inner)
         try:
             with self.turns.taken(self.store.run(source.label)) as run:
+                run.may_overrun = source not in self.tried  # only for a check that an earlier audit began
+                self.tried.add(source)
                 result = self._attempt(source, sides, inner, run)
         except WorkerLost:
             raise

@@ -312,6 +312,8 @@ def read_formula(table: Table, kind: str) -> Quantity:
     if isinstance(statement, Inequality):
         phrase = (Math(statement.text), *((" for all ", *wording.domain(domain)) if domain else ()))
         return replace(quantity, label="".join(phrase) + defined, phrase=phrase)
+    inner = source.probes[kind == "minimum"]  # the bound that a witness gives
+    assert isinstance(inner, Extremum)
     short, word = ("sup", "supremum") if kind == "maximum" else ("inf", "infimum")
     return replace(
         quantity,
@@ -321,7 +323,7 @@ def read_formula(table: Table, kind: str) -> Quantity:
             Math(statement.text),
             *((" over ", *wording.domain(domain)) if domain else ()),
         ),
-        partial=not (statement.formula.total or statement.where_defined),
+        partial=inner.leaves_points_out,
     )
 
 

@@ -190,7 +190,7 @@ def read_location(
 
     def part(span: tuple[Bound, Bound], relation: str) -> Quantity:
         lo, hi = (f"({end.value.text})" for end in span)
-        _refuse_hidden(subject, f"abs {lo} {hi}")
+        _refuse_hidden(subject, f"abs({lo} + {hi})")
         constraint = f"abs(2*{vary} - {lo} - {hi}) {relation} {hi} - {lo}"
         return read_formula(_changed(subject, {"where": [*constraints, constraint]}, "certificate"), kind)
 

@@ -76,7 +76,6 @@ class Turns:
     def taken(self, run: Run) -> Iterator[Run]:
         """The run, which is on the clock of the whole audit, limited to one turn."""
         run.turn_ends = time.monotonic() + self.length
-        run.may_overrun = self.round == 1  # a check that an earlier audit began
         allowed = OVERRUN * self.length
         is_watched = self.round == 1 and self.stops < STOPS and allowed < run.time_left
         if is_watched:

@@ -39,7 +39,7 @@ def read_domain(table: Table) -> dict[str, Any]:
 
 def read_problem(path: Path, command: str, extra: dict[str, Any]) -> tuple[str, dict[str, Any], str | None]:
     """The claim or formula, its domain with what the command line adds, and the tolerance if one is stated."""
-    table, key = read_toml(path, version=2), "claim" if command == "prove" else "formula"
+    table, key = read_toml(path, version=3), "claim" if command == "prove" else "formula"
     table.only(key, "title", *DOMAIN_KEYS, *["tolerance"] * (command != "prove"))
     box, text = read_domain(table), table.text(key)
     for name in [name for key in ("variables", "ints", "let") for name in box[key] if name in extra[key]]:
