@@ -177,7 +177,7 @@ def test_a_replay_agrees_and_loads_no_search(searched):
         "print(json.dumps([[f.verdict for f in found.claims], heavy]))"
     )
     verdicts, heavy = json.loads(subprocess.check_output([sys.executable, "-c", script]))
-    assert (verdicts, heavy) == ([case[4].replace("undecided", "rejected") for case in CASES.values()], [])
+    assert (verdicts, heavy) == ([case[4] for case in CASES.values()], [])
 
 
 def test_a_second_run_adds_nothing(searched):

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import certify
+from certify.auditing import evidence
 from certify.auditing.claims import read_claims
 from certify.auditing.engine import _Auditor
 from certify.auditing.evidence import sole_search
@@ -15,7 +16,6 @@ from certify.auditing.planner import Planner
 from certify.base.project import Project
 from certify.running import child
 from certify.running.run import Run
-from certify.trusted.statements.inequality import Extremum, Inequality
 
 pytestmark = pytest.mark.slow
 
@@ -35,8 +35,9 @@ def table(folder, said):
 def test_a_replay_compares_each_row_with_its_own_certificate_alone(tmp_path, monkeypatch, said):
     path, project, calls = table(tmp_path, said), Project.around(tmp_path), []
     expected = [finding.verdict for finding in certify.audit(path, jobs=1).claims]
-    for kind in (Inequality, Extremum):
-        monkeypatch.setattr(kind, "implies", lambda *pair, real=kind.implies: calls.append(1) or real(*pair))
+    monkeypatch.setattr(
+        evidence, "implies", lambda *pair, real=evidence.implies: calls.append(1) or real(*pair)
+    )
     file = read_claims(path, project)
     auditor = _Auditor(file.folder, file.others, project, Run(jobs=1), replay=True)
     assert [auditor.finding(claim).verdict for claim in file.claims] == expected and "proved" in expected

@@ -70,6 +70,7 @@ CAUSES = {
     "diverges": (DIVERGES, "convergence", "sum(1/k, k, 1, inf)"),
     "pole": ('inequality = "1/x > -9", vars = { x = [0, 1] }', "undefined", "add where_defined = true"),
     "constant": ('value = "gamma(1/3)*gamma(2/3)", is = "<", printed = "2*pi/sqrt(3)"', "tie", "gamma(1/3)"),
+    "flat": ('formula = "x - x", vars = { x = [0, 1] }, is = "strictly increasing"', "tie", "diff(x - x, x)"),
     "other": ('value = "1", is = "<", than = { value = "sum(1/j, j, 1, inf)" }', "convergence", "sum(1/j"),
 }
 
