@@ -114,7 +114,7 @@ CASES = {
     "flat at a point": (
         'formula = "x^3", vars = { x = [-1, 1] }',
         'is = "strictly increasing"',
-        "undecided",
+        "proved",
         "",
     ),
     "across a pole": ('formula = "1/x", vars = { x = [-1, 1] }', 'is = "decreasing"', "undecided", ""),
@@ -174,9 +174,7 @@ def test_verdict(found, name):
 @pytest.mark.slow
 def test_a_replay_agrees(found):
     again = certify.audit(found.file, replay=True, jobs=1)
-    assert [f.verdict for f in again.claims] == [
-        f.verdict.replace("undecided", "rejected") for f in found.claims
-    ]
+    assert [f.verdict for f in again.claims] == [f.verdict for f in found.claims]
 
 
 @pytest.mark.slow
