@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .forecast.api import evaluate, lower, mixture, regret, upper
     from .forecast.rules import Rule
     from .forecast.tuning import tune
+    from .scanning import scan
 
 __all__ = [
     "InputError",
@@ -33,6 +34,7 @@ __all__ = [
     "mixture",
     "prove",
     "regret",
+    "scan",
     "solve",
     "tune",
     "upper",
@@ -46,6 +48,7 @@ _HOMES = {
     ".forecast.api": ("evaluate", "lower", "mixture", "regret", "upper"),
     ".forecast.rules": ("Rule",),
     ".forecast.tuning": ("tune",),
+    ".scanning": ("scan",),
 }
 
 

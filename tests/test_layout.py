@@ -24,9 +24,11 @@ ALLOWED = {
     "formats": BELOW | {"api", "jobs"},
     "plots": BELOW | {"api", "formats", "search"},
     "forecast": FRONT,
-    "auditing": FRONT,
-    "cli": (FRONT - {"search"}) | {"auditing"},
-    "__init__": FRONT | {"auditing"},
+    "paper": {"trusted", "base", "formats.notation"},
+    "auditing": FRONT | {"paper"},
+    "scanning": FRONT | {"paper", "auditing"},
+    "cli": (FRONT - {"search"}) | {"auditing", "scanning"},
+    "__init__": FRONT | {"auditing", "scanning"},
     "__main__": {"cli"},
 }
 

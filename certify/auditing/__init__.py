@@ -3,6 +3,8 @@
 keys         every key of the file, and where it may stand
 claims       reads the file
 places       where a claim is in the paper
+citations    what the paper's source must print for a claim
+coverage     looks for that, and for the numbers that no claim covers
 subjects     a quantity's table, gathered from names, rows and shared definitions
 names        what each name in its formulas means
 quantities   what a claim is about
@@ -42,6 +44,7 @@ def audit(
     replay: bool = False,
     only: str | Sequence[str] = (),
     allow: Sequence[str | os.PathLike[str]] = (),
+    source: str | os.PathLike[str] | None = None,
     arithmetic: str = "arb",
     jobs: int | None = None,
     time_limit: float | None = None,
@@ -59,7 +62,8 @@ def audit(
         progress=progress,
     )
     project = Project.around(Path(claims).parent, [allow] if isinstance(allow, str | os.PathLike) else allow)
-    return engine.audit(Path(claims), project, run, replay, [only] if isinstance(only, str) else only)
+    ids = [only] if isinstance(only, str) else only
+    return engine.audit(Path(claims), project, run, replay, ids, None if source is None else Path(source))
 
 
 def assert_proves(

@@ -12,11 +12,13 @@ from ..trusted import limits
 from ..trusted.language.syntax import plain
 from ..trusted.limits import InputError, quote
 from . import assertions, keys, places
+from .citations import Citation, Citations, Coverage, Origin
 from .exact import Digits
 from .names import FileNames
 from .relations import Relation
 from .subjects import Subjects, given, made, merged, without
 
+VERSION = 3  # of the file
 MOST_CLAIMS = 10_000
 EXPECTED = ("proved", "refuted", "consistent", "unsupported", "undecided", "unchecked")
 
@@ -48,6 +50,8 @@ class Claim:
     rounds_to: str | None = None  # the right digits, if the file expects some
     main: bool = False  # whether it is one of the paper's main results
     readings: tuple[tuple[str, str], ...] = ()  # each pasted formula, with what it was read as
+    citation: Citation = field(default_factory=Citation)  # what the paper must print
+    origin: Origin | None = None  # where it does, if its source was read
 
     @property
     def expectation(self) -> str:
@@ -63,6 +67,8 @@ class ClaimsFile:
     claims: list[Claim] = field(default_factory=list)
     authors: tuple[str, ...] = ()
     address: str = ""  # where the paper is to be found
+    source: str | None = None  # the paper's own file, as the claims file names it
+    coverage: Coverage | None = None  # once that is read
 
 
 def _with_subject(layer: Table) -> Table:
@@ -78,6 +84,7 @@ def _with_subject(layer: Table) -> Table:
 class _Reader:
     def __init__(self, file: Table, project: Project) -> None:
         self.file, self.project = FileNames(file), project
+        self.citations = Citations(self.file)
         self.defined = dict[str, list[tuple[Table, str]]]()  # the names that each claim defines, by its id
         self.used = set[Place]()  # of those that some claim's formulas use
 
@@ -96,6 +103,7 @@ class _Reader:
                 table.fail("'id' is empty", "id")
             places.read_place(table), table.text("text", "")
             kind = assertions.kind_of(table, any("of" in layer for layer in layers))
+            claim = replace(claim, citation=self.citations.read(layers, table, kind))
             expect = table.choice("expect", EXPECTED, "unchecked" if kind == "unchecked" else "proved")
             if "rounds_to" in table:
                 with table.blame("rounds_to"):
@@ -134,7 +142,9 @@ class _Reader:
 
     def curve(self, table: Table) -> Iterator[Claim]:
         table.only(*keys.CURVE)
-        curve = Curve(table.text("id"), places.read_place(table), table.text("text", ""), table.text("vary"))
+        is_aside = "is" in table and table.choice("is", ["unchecked"])
+        vary = table.text("vary", "x") if is_aside else table.text("vary")
+        curve = Curve(table.text("id"), places.read_place(table), table.text("text", ""), vary)
         points, expect = table.array("points", 2), table.table("expect", optional=True)
         if not points:
             table.fail("the curve has no points", "points")
@@ -152,7 +162,7 @@ class _Reader:
         digits = dict(right)
         if len(digits) < len(right):
             table.fail("a point has two entries", "rounds_to")
-        subject = given(self.file, table, "of")
+        subject = made({}, table) if is_aside else given(self.file, table, "of")
         if any(
             plain(curve.vary) in map(plain, subject.table(key, optional=True))
             for key in ("free", "vars", "ints")
@@ -165,6 +175,7 @@ class _Reader:
             x, printed = point
             row = {"id": x, "is": "approximately", "printed": printed, "expect": expected.get(x, "proved")}
             row |= {"rounds_to": digits[x]} if x in digits else {}
+            row = {"id": x, "printed": printed} if is_aside else row
             layers = [
                 without(table, "vary", "points", "expect", "rounds_to"),
                 made(row | {"of": {holder: {curve.vary: x}}}, table, "points", index),
@@ -210,7 +221,10 @@ def read_claim(table: Table) -> Claim:
 def read_claims(path: Path, project: Project) -> ClaimsFile:
     if path.is_file():
         project.require(path, path.name)
-    file = read_toml(path, version=3)
+    return claims_in(read_toml(path, version=VERSION), path, project)
+
+
+def claims_in(file: Table, path: Path, project: Project, may_be_empty: bool = False) -> ClaimsFile:
     file.only(*keys.FILE)
     reader, claims, lines = _Reader(file, project), [], dict[str, int]()
     sections = [(kind, t) for kind in keys.SECTIONS for t in file.tables(kind, optional=True)]
@@ -225,7 +239,7 @@ def read_claims(path: Path, project: Project) -> ClaimsFile:
             claims.append(claim)
         with table.blame():
             limits.at_most(MOST_CLAIMS, len(claims), "claims")
-    if not claims:
+    if not (claims or may_be_empty):
         file.fail("the file has no claim: add a [[claim]], a [[table]] or a [[curve]]")
     with file.blame("certificates"):
         own = project.path(file.text("certificates", "certificates"))
@@ -235,4 +249,5 @@ def read_claims(path: Path, project: Project) -> ClaimsFile:
         [file.text("authors")] if isinstance(file.data.get("authors"), str) else file.texts("authors", [])
     )
     claims, title = list(map(reader.vetted, claims)), file.text("title", path.name)
-    return ClaimsFile(path, title, own, others, claims, tuple(authors), file.text("address", ""))
+    address, source = file.text("address", ""), file.text("source", None)
+    return ClaimsFile(path, title, own, others, claims, tuple(authors), address, source)

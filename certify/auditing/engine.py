@@ -22,6 +22,7 @@ from ..trusted.statements.statement import Bound
 from . import causes, grades, turns
 from .causes import INTERRUPTED, LATE, Notes
 from .claims import Claim, ClaimsFile, read_claims
+from .coverage import checked
 from .evidence import Store, Unusable, View, sole_search
 from .exact import Digits
 from .findings import Audit, Finding
@@ -269,9 +270,15 @@ def _miss(claim: Claim, relation: Relation, view: View) -> grades.Miss:
     return grades.miss(target, low, high, sharp, digits.unit if digits and digits.place < 0 else None)
 
 
-def _audit(path: Path, project: Project, replay: bool, only: Sequence[str], run: Run) -> None:
+def _read(path: Path, project: Project, source: Path | None) -> ClaimsFile:
+    return checked(read_claims(path, project), project, source)
+
+
+def _audit(
+    read: Callable[[], ClaimsFile], project: Project, replay: bool, only: Sequence[str], run: Run
+) -> None:
     """The job. It tells its caller of the claims, and then of each finding with the number of its claim."""
-    whole = read_claims(path, project)
+    whole = read()
     file = replace(whole, claims=select(whole.claims, only))
     child.tell(file)
     places = {id(claim): index for index, claim in enumerate(file.claims)}
@@ -281,8 +288,30 @@ def _audit(path: Path, project: Project, replay: bool, only: Sequence[str], run:
     (auditor.unsettled if replay else auditor.search)(turns.easy_first(file.claims))
 
 
-def audit(path: Path, project: Project, run: Run, replay: bool = False, only: Sequence[str] = ()) -> Audit:
-    """If the job is cut off, each claim that it had settled keeps its verdict. Raises Interrupted on Ctrl-C."""
+def audit(
+    path: Path,
+    project: Project,
+    run: Run,
+    replay: bool = False,
+    only: Sequence[str] = (),
+    source: Path | None = None,
+) -> Audit:
+    """`source` is the paper, in place of any that the claims file names."""
+    return judge(partial(_read, path, project, source), path, project, run, replay, only)
+
+
+def judge(
+    read: Callable[[], ClaimsFile],
+    path: Path,
+    project: Project,
+    run: Run,
+    replay: bool = False,
+    only: Sequence[str] = (),
+) -> Audit:
+    """The claims are read within the job. If that is cut off, each claim that it had settled keeps its verdict.
+
+    Raises Interrupted on Ctrl-C.
+    """
     file = ClaimsFile(path, path.name, path, claims=[Claim(path.name, "", "", None, "proved", 1)])
     findings: dict[int, Finding] = {}
     is_read = False
@@ -308,10 +337,10 @@ def audit(path: Path, project: Project, run: Run, replay: bool = False, only: Se
         found = tuple(findings[index] for index in range(len(file.claims)))
         if is_read and not replay:
             Notes(file, project).update(found, is_whole=not only)
-        return Audit(file.title, str(path), found, file.authors, file.address)
+        return Audit(file.title, str(path), found, file.authors, file.address, file.coverage)
 
     try:
-        run.apart(partial(_audit, path, project, replay, list(only)), heard)
+        run.apart(partial(_audit, read, project, replay, list(only)), heard)
     except Stopped as stopped:
         reason = stopped.result.reason or "time"
         cut_off(LATE if is_read and reason == "time" else str(stopped), reason)

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..base.numbers import decimal
 from ..base.result import Reason, Result, printable
+from .citations import Coverage
 from .claims import Claim
 from .grades import Miss
 
@@ -45,6 +46,8 @@ class Finding:
         quantities = self.claim.relation.quantities if self.claim.relation else ()
         partial = self.caveat or any(quantity.where_defined for quantity in quantities)
         remarks = ["points where a formula is undefined are left out"] if partial else []
+        if self.claim.relation and self.claim.origin and (quotes := self.claim.citation.quotes):
+            remarks.append(f"{self.claim.origin.spot} has {' and '.join(quotes)}, judged as {self.statement}")
         return remarks + [f"{typed} is read as {read}" for typed, read in self.claim.readings]
 
     @property
@@ -84,6 +87,7 @@ class Finding:
             "where": claim.where,
             "text": claim.text,
             "printed": claim.printed,
+            **(claim.origin.to_json() if claim.origin else {}),
             "statement": self.statement,
             "verdict": self.verdict,
             "expected": claim.expect,
@@ -117,6 +121,7 @@ class Audit:
     claims: tuple[Finding, ...]
     authors: tuple[str, ...] = ()
     address: str = ""
+    coverage: Coverage | None = None  # if the paper's source was read
 
     def __bool__(self) -> bool:
         return not any(finding.surprising for finding in self.claims)
@@ -136,7 +141,7 @@ class Audit:
     @property
     def verdict(self) -> str:
         """The gravest of any claim."""
-        return next(verdict for verdict, count in self.counts.items() if count)
+        return next((verdict for verdict, count in self.counts.items() if count), "unchecked")
 
     @property
     def summary(self) -> str:
@@ -145,7 +150,10 @@ class Audit:
         counts = ", ".join(f"{self.counts[name]} {name}" for name in names)
         return f"{len(self.claims)} claim{'s' * (len(self.claims) != 1)}: {counts}"
 
-    def exit_code(self, expected: bool = False) -> int:
+    def exit_code(self, expected: bool = False, complete: bool = False) -> int:
+        """With `complete`, a number of the paper that no claim covers counts as an undecided claim does."""
+        if complete and not (self.coverage and not self.coverage.missing):
+            return self.exit_code(expected) or EXIT_CODES["undecided"]
         if expected and self.verdict not in ("error", "rejected"):
             return 0 if self else 1
         return EXIT_CODES.get(self.verdict, 0)
@@ -159,6 +167,7 @@ class Audit:
             "verdict": self.verdict,
             "as_expected": bool(self),
             "counts": self.counts,
+            **({"coverage": self.coverage.to_json()} if self.coverage else {}),
         }
         return head | {"claims": [finding.to_json() for finding in self.claims]}
 

@@ -7,10 +7,21 @@ from ..formats import problems
 from ..trusted.limits import quote
 
 SECTIONS = ("claim", "table", "curve")
-FILE = ("version", "title", "authors", "address", "certificates", "also_in", "let", "quantity", *SECTIONS)
+FILE: tuple[str, ...] = (
+    "version",
+    "title",
+    "authors",
+    "address",
+    "source",
+    "certificates",
+    "also_in",
+    "let",
+    "quantity",
+)
+FILE += SECTIONS
 
 # Those of any claim. A table has them too, with `rows`.
-COMMON = ("id", "place", "where", "text", "main", "of", "expect")
+COMMON = ("id", "place", "where", "text", "main", "of", "expect", "source", "quote")
 SHAPES = tuple(
     f"{strictly}{shape}"
     for strictly in ("", "strictly ")
@@ -30,7 +41,7 @@ RELATIONS: dict[str, tuple[str, ...]] = {
 LOCATED = ("printed", "vary")  # in place of those, if the claim is about where an extremum lies
 COMPANIONS = tuple(dict.fromkeys(key for keys in RELATIONS.values() for key in keys))
 CLAIM = (*COMMON, "is", *COMPANIONS)
-CURVE = (*COMMON, "vary", "points", "rounds_to")
+CURVE = (*COMMON, "vary", "points", "rounds_to", "is", "reason")  # the last two set it aside
 
 _RULE = ("rule", "params", "let", "lookup", "states", "signals", "knows", "loss")
 # For each kind of quantity, its further keys. The first kind whose name is among the keys is the one.

@@ -4,10 +4,13 @@ from typing import Any
 import click
 
 from ..auditing import engine, reports
+from ..auditing.claims import VERSION
 from ..auditing.reports import terminal
 from ..base.outputs import Output, sealed
 from ..base.project import Project
+from ..base.tomlfile import read_toml
 from ..running.run import Run
+from ..trusted.limits import InputError
 from . import display
 from .main import INTERRUPTED
 from .options import command, run_options
@@ -21,6 +24,8 @@ from .options import command, run_options
 @click.option(
     "--report", multiple=True, metavar="FILE", help="Also write a .html, .md, .xml, .tex or .json report."
 )
+@click.option("--source", metavar="PAPER", help="Hold the claims to this .tex or .pdf file.")
+@click.option("--complete", is_flag=True, help="Exit 3 if the paper prints a number that no claim covers.")
 @click.option("--force", is_flag=True, help="Replace a report's file, whatever it holds.")
 @click.option(
     "--allow",
@@ -35,6 +40,8 @@ def audit(
     expected: bool,
     only: list[str],
     report: list[str],
+    source: str | None,
+    complete: bool,
     force: bool,
     allow: list[str],
     options: dict[str, Any],
@@ -45,10 +52,15 @@ def audit(
     outputs = [Output(Path(target), force, project=project) for target in report]
     for output in outputs:
         reports.prepare(output)
+    if complete and source is None and "source" not in read_toml(claims, VERSION):
+        raise InputError('--complete needs the paper: add source = "paper.tex" to the file, or give --source')
+    paper = None if source is None else Path(source)
     try:
         with display.progress() as progress:
-            found = engine.audit(Path(claims), project, Run(**options, progress=progress), replay, only)
-        code = found.exit_code(expected)
+            found = engine.audit(
+                Path(claims), project, Run(**options, progress=progress), replay, only, paper
+            )
+        code = found.exit_code(expected, complete)
     except engine.Interrupted as interrupted:
         found = interrupted.found
         code = INTERRUPTED

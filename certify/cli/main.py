@@ -36,6 +36,7 @@ COMMANDS = {
     "init": "init",
     "check": "check",
     "show": "show",
+    "scan": "scan",
     "audit": "audit",
     "rules": "rules",
 }

@@ -58,6 +58,7 @@ def render(audit: Audit) -> str:
             r"\bottomrule\endfoot",
             *(_row(audit, finding) for _, findings in story.by_verdict(audit) for finding in findings),
             r"\end{longtable}",
+            *(rf"\par\noindent Not covered: {escape(line)}\par" for line in story.missing(audit, 200)),
             r"\endgroup",
             "",
         ]

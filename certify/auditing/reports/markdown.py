@@ -50,4 +50,6 @@ def render(audit: Audit, expected: bool) -> str:
     if folded:
         table = _table(audit, folded, expected, ROOM // 3)
         lines += [f"<details><summary>{len(folded)} proved</summary>", "", *table, "</details>", ""]
+    if missing := story.missing(audit, 50):
+        lines += ["Numbers that no claim covers:", "", *(f"- {escape(line[:CELL])}" for line in missing), ""]
     return "\n".join([*lines, rows.basis(audit), ""])

@@ -220,6 +220,8 @@ def render(audit: Audit, expected: bool) -> str:
         listed = list(map(cards.card, findings))
         folded = verdict == "proved" and len(listed) > FOLDED
         body += [tag("details", tag("summary", f"Show all {len(listed)}"), *listed)] if folded else listed
+    if missing := story.missing(audit, 1000):
+        body += [tag("h2", "Numbers that no claim covers"), tag("ul", *(tag("li", line) for line in missing))]
     about = f"{rows.basis(audit)} The claims are those in {Path(audit.file).name}; certify {__version__}."
     body += [*figures, tag("p", tag("small", f"{about} {story.SCOPE}"))]
     head = [

@@ -74,7 +74,9 @@ def opening(audit: Audit) -> Opening:
     main = [finding for finding in audit.claims if finding.claim.main]
     rest = [finding for finding in audit.claims if not finding.claim.main]
     verdicts = {finding.verdict for finding in main or rest}
-    if "refuted" in verdicts:
+    if verdicts <= {"unchecked"}:
+        headline, tone = f"No {'main result' if main else 'claim'} was judged", "undecided"
+    elif "refuted" in verdicts:
         slight = all(f.grade == "last digit" for f in main or rest if f.verdict == "refuted")
         subject = "A main result" if main else "At least one claim"
         headline = f"{subject} has a wrong last digit" if slight else f"{subject} is false as stated"
@@ -101,7 +103,16 @@ def opening(audit: Audit) -> Opening:
     grades = Counter(finding.grade for finding in audit.claims)
     if sizes := [_count(grades[grade], GRADED[grade]) for grade in GRADES if grades[grade]]:
         details.append(f"Of those refuted, {_listed(sizes)}.")
+    if audit.coverage:
+        details.append(audit.coverage.summary)
     return Opening(f"{headline}.", tone, details)
+
+
+def missing(audit: Audit, most: int) -> list[str]:
+    """A line for each number of the paper that no claim covers."""
+    numbers = audit.coverage.missing if audit.coverage else ()
+    lines = [f"{printed} at {origin.spot}: {origin.sentence}" for printed, origin in numbers[:most]]
+    return lines + [f"and {len(numbers) - most:,} more, which the JSON lists"] * (len(numbers) > most)
 
 
 def by_verdict(audit: Audit) -> Iterator[tuple[str, list[Finding]]]:
