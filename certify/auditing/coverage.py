@@ -146,10 +146,10 @@ class Source:
         if not (numbers := self.decimals.get(key) or self.numerals.get(key)):
             raise InputError(f"{self.paper.name} does not print {quote(printed)}")
         if key not in self._at_place:
-            places = self._at_place[key] = defaultdict(list)
+            self._at_place[key] = defaultdict(list)
             for number in [number for number in numbers if number not in taken] or numbers:
-                places[""].append(number)
-                places[number.sentence.place or "-"].append(number)
+                self._at_place[key][""].append(number)
+                self._at_place[key][number.sentence.place or "-"].append(number)
         places = self._at_place[key]
         here = places.get(claim.where) or self._near(claim, places)
         at_point = (number for number in here[:1000] if number.sentence.text.startswith(f"({claim.x},"))

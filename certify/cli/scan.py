@@ -5,6 +5,7 @@ import click
 
 from .. import scanning
 from ..auditing import reports
+from ..auditing.findings import Audit
 from ..auditing.reports import terminal
 from ..base import files
 from ..base.outputs import Output, sealed
@@ -40,7 +41,7 @@ def scan(
         if target.path.resolve() == Path(paper).resolve():
             raise InputError(f"{files.name(target.path)} is the paper: choose another name for the report")
         reports.prepare(target)
-    found = watched(scanning.scan, paper, output=output, force=force, allow=allow, **options)
+    found: Audit = watched(scanning.scan, paper, output=output, force=force, allow=allow, **options)
     for target in targets:
         target.write(reports.render(found, target.path.suffix))
     if as_json:

@@ -7,6 +7,7 @@ commands   what LaTeX's own commands print
 outline    sections, theorems, tables and figures, by name
 document   gathers sentences, formulas and tables
 pictures   the series and labels of a pgfplots picture
+runs       joins what a sentence's dollars divide
 chains     cuts a formula into sides and relations
 numerals   finds the numbers in a sentence
 pdf        the numbers of a PDF file

@@ -13,6 +13,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from . import runs
 from .model import Formula, Number, Paper
 
 
@@ -54,9 +55,9 @@ _KIND_OF |= {"\\ ": "space"}
 _TOKEN = re.compile(
     r"(?P<open>\\begin\{[^{}]*\}|\\left(?![a-z])\s?(?:\\[A-Za-z]+|\\?.))"
     r"|(?P<close>\\end\{[^{}]*\}|\\right(?![a-z])\s?(?:\\[A-Za-z]+|\\?.))"
-    r"|(?P<relation>\\not\s?(?:\\[A-Za-z]+|[=<>])|\\(?:overset|stackrel)\{(?:[^{}]|\{[^{}]*\})*\}\{(?:=|\\[a-z]+)\})"
+    r"|(?P<relation>\\not\s?(?:\\[A-Za-z]+|[=<>])|\\(?:overset|stackrel)\{(?:[^{}]|\{[^{}]*\})*\}\{(?:[=<>]|\\[a-z]+)\})"
     r"|(?P<text>\\(?:text(?:rm|it|normal)?|[mh]box|(?:short)?intertext)\s?\{(?P<inner>(?:[^{}]|\{[^{}]*\})*)\})"
-    r"|[0-9]*\.?[0-9]+|\.\.\.|[_^]\s?[-+*=<>]|:=|=:|<=|>=|(?<![A-Za-z}])\{\}|\\[A-Za-z]+|\\.|\S"
+    r"|[0-9]*\.?[0-9]+|\.\.\.|[_^]\s?[-+*=<>]|:=|=:|<=|>=|(?<![A-Za-z}])\{\}|\\[A-Za-z]+|\\.|[^\s$]"
 )
 _OPENING = {"(", "[", "{", "\\{", "\\langle", "\\lfloor", "\\lceil", "\\lbrace", "\\lbrack"}
 _CLOSING = {")", "]", "}", "\\}", "\\rangle", "\\rfloor", "\\rceil", "\\rbrace", "\\rbrack"}
@@ -66,17 +67,15 @@ _LINKING = re.compile(
 )
 _NESTED = re.compile(r"\\begin\{(aligned|alignedat|split|gathered|multlined|[dr]?cases\*?|array)\}")
 _ONE_FORMULA = ("", "equation", "displaymath", "math", "dmath", "multline", "multlined", "split")
-# Text that makes a formula beside it part of a longer expression.
-_GOES_ON_BEFORE = re.compile(
-    r"(?:[+*/×·−^=<>0-9]|(?<!-)-|\b(?:times|plus|minus|over|twice|half|(?:multipli|divid)ed by|"
-    r"(?:half|third|quarter|root|square|cube|log|logarithm|sine|cosine|inverse|reciprocal|percent|%)s? of))\s?$"
-)
-_GOES_ON_AFTER = re.compile(
-    r"[A-Za-z]|\s?(?:[+*/×·−^%°‰0-9]|-(?![-a-z])|(?:times|plus|minus|over|(?:multipli|divid)ed|squared|cubed|per|"
-    r"percent|percentage|degrees?|thousand|[mb]illion|trillion|dB|[kMGT]i?B|[kcmn]?m|m?s|k?g|bits?|bytes?|"
-    r"(?:milli)?seconds?|minutes?|hours?|days?|years?)\b)"
-)
-_OPERATOR = r"(?:[-+*/=<>^_(]|\\(?:times|cdot|pm|approx|[lg]eq?)(?![a-z]))"
+
+
+def _relation(sign: str) -> str:
+    """What stands over a sign may make it a definition or a question. A reference there changes nothing."""
+    if over := re.fullmatch(r"\\(?:overset|stackrel)\{(.*)\}\{([^{}]*)\}", sign):
+        if "def" in over[1] or "triangle" in over[1]:
+            return ":="
+        sign = over[2] if re.fullmatch(r"(?:\\[a-z]+\{)?[(\[][\w:.,-]+[)\]]\}?", over[1]) else ""
+    return RELATIONS.get(sign, "other")
 
 
 class Atom(NamedTuple):
@@ -104,7 +103,7 @@ class Chain:
 
     @cached_property
     def relations(self) -> list[str]:
-        return [":=" if "def" in sign else RELATIONS.get(sign, "other") for sign in self.signs]
+        return list(map(_relation, self.signs))
 
     @property
     def links(self) -> list[Link]:
@@ -325,30 +324,13 @@ def _cut(formula: Formula, start: int, end: int, environment: str, depth: int = 
     return chains
 
 
-def _are_joined(left: Formula, right: Formula) -> bool:
-    """Whether two formulas in a row may be one."""
-    if left.sentence.text[left.end + 1 : right.start - 1].strip() or re.search(r"[,;.]\s?$", left.text[-2:]):
-        return False
-    if not (left.environment or right.environment):
-        return True
-    return bool(
-        re.search(rf"{_OPERATOR}\s?$", left.text[-12:]) or re.match(rf"[\s&]*{_OPERATOR}", right.text)
-    )
-
-
 def chains_of(paper: Paper) -> Iterator[Chain]:
-    for sentence in paper.sentences:
-        formulas = sentence.formulas
-        for index, formula in enumerate(formulas):
+    for sentence in paper.sentences if paper.has_formulas else ():
+        for formula, is_open_before, is_open_after in runs.formulas_of(sentence):
             chains = _cut(formula, formula.start, formula.end, formula.environment)
-            if not chains:
-                continue
             sides = [side for chain in chains for side in chain.sides]
-            before = sentence.text[max(0, formula.start - 30) : formula.start - 1]
-            if (index and _are_joined(formulas[index - 1], formula)) or _GOES_ON_BEFORE.search(before):
+            if sides and is_open_before:
                 min(sides, key=lambda side: side.start).whole = False
-            if (index + 1 < len(formulas) and _are_joined(formula, formulas[index + 1])) or (
-                not formula.environment and _GOES_ON_AFTER.match(sentence.text, formula.end + 1)
-            ):
+            if sides and is_open_after:
                 max(sides, key=lambda side: side.end).whole = False
             yield from chains

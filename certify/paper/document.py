@@ -122,6 +122,7 @@ class _Reader:
         elif text[0] == "\\" or text == "~":
             self.command(text, spot)
         else:
+            self.writer.sentence.veil = self.writer.sentence.veil or self.veil
             self.writer.add(text, spot)
 
     @property
@@ -363,6 +364,7 @@ class _Reader:
                 self.writer.add(text, spot)
         sentence = self.writer.sentence
         sentence.formulas.append(Formula(sentence, start, self.writer.length, environment, veil))
+        sentence.veil = sentence.veil or veil
         self.writer.add("$", spot)
 
     def math_command(self, name: str, spot: Spot) -> None:

@@ -61,6 +61,7 @@ class Sentence:
     blocks: tuple[Block, ...] = ()
     paragraph: int = 0
     lead: Sentence | None = None  # for an item of a list, the sentence that opens the list
+    veil: str = ""  # as a formula's, if any of it has one
     text: str = ""
     starts: list[int] = field(default_factory=list)  # of each stretch that comes from one line
     spots: list[Spot] = field(default_factory=list)

@@ -240,8 +240,9 @@ class Expander:
 
     def _if_then_else(self, name: str, spot: Spot) -> None:
         test, yes, no = (self.stream.argument() for _ in range(3))
-        equal = re.fullmatch(r"(\\not )?\\equal \{([^{}]*)\}\{([^{}]*)\}", self.expanded(test))
-        if equal and ("\\" not in equal[2] + equal[3] or "" in (equal[2], equal[3])):
+        equal = re.fullmatch(r"(\\not )?\\equal \{(.*?)\}\{(.*)\}", self.expanded(test))
+        is_one_test = equal and not re.search(r"\\(?:equal|AND|OR|and|or) ", equal[2] + equal[3])
+        if equal and is_one_test and ("\\" not in equal[2] + equal[3] or "" in (equal[2], equal[3])):
             self.stream.push(yes if (equal[2] == equal[3]) != bool(equal[1]) else no, name)
         else:
             self.stream.push([("\\ifuntold", spot), *yes, (" ", spot), *no, ("\\fi", spot)], name)

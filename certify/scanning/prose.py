@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_left
 
-from ..paper.chains import Chain
+from ..paper.chains import Chain, Link
 from ..paper.model import Formula, Paper, Sentence
 
 REACH = 600  # characters on each side of a formula that are looked at
@@ -15,23 +15,31 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 _SUPPOSING = _words(
     r"if|iff|suppos\w+|assum\w+|whether|unless|when(?:ever)?|provided|hypothes\w+|pretend\w*|imagin\w+|were|had|"
-    r"in case|as long as|condition|requires?|needs?|wants?|wish"
+    r"in case|as long as|either|condition|requires?|needs?|wants?|wish|(?:check|test|decide|ask)s? that"
 )
 _CONCLUDING = re.compile(r"\bthen\b|;|, (?:we|one|it|the|this|there)\b", re.IGNORECASE)
 _DENYING = _words(
     r"not|no|never|cannot|neither|nor|\w+n['’]t|fails?|(?:disprov|refut|den[yi]|reject)\w*|instead of|rather than|"
-    r"claim(?:s|ed)|(?:states?|stated|asserts?|asserted|prints?|printed|reads?|writes|wrote|reports?|reported)"
+    r"(?:claim(?:s|ed)|believ\w+|thought|guess\w*)|(?:state|assert|print|report)(?:s|d|ed)? that|prints|printed|wrote"
 )
 _DENIED = _words(
-    r"(?:is|are|was|does|do|did|can|need|could) ?(?:not|never|no longer)|\w+n['’]t|fails?|cannot|should (?:be|read)"
+    r"(?:is|are|was|does|do|did|can|need|could) ?(?:not|never|no longer)|\w+n['’]t|fails?|should (?:be|read)"
 )
-_NEW_CLAUSE = re.compile(r"\b(?:since|because|but|whereas|although|as|so|hence|and)\b|[;:]", re.IGNORECASE)
+_NEW_CLAUSE = re.compile(
+    r"\b(?:since|because|but|whereas|although|so|hence|which|while)\b|;|, (?:and|as|we|one|it|the)\b",
+    re.IGNORECASE,
+)
 _FALSEHOOD = _words(
-    r"contradict\w*|contrary|absurd\w*|impossib\w+|false\w*|untrue|wrong\w*|incorrect\w*|erroneous\w*|mistake\w*|"
-    r"misprint\w*|typos?|errat(?:um|a)|fallac\w+|invalid|nonsens\w+|spurious|bogus|naive\w*|would|might|an error"
+    r"false(?:ly)?(?! (?:positive|negative|discovery|alarm))|untrue|wrong\w*|incorrect\w*|erroneous\w*|mistake\w*|"
+    r"misprint\w*|typos?|errat(?:um|a)|fallac\w+|invalid|nonsens\w+|spurious|bogus|(?:an|the) error(?! (?:of|term|is|bound))"
 )
+_UNREAL = _words(r"contradict\w*|contrary|absurd\w*|impossible|would|might|otherwise(?=,| we| \$)")
 _DISOWNING = re.compile(
-    r"(?:But |However,? |Yet |Of course,? )?(?:[Tt]his|[Tt]hat|[Ii]t|[Ww]hich|A|Contradiction)\b"
+    r"(?:(?:But|However|Yet|Of course),? )?(?:[Tt]his|[Tt]hat|[Ii]t|Which|A|Contradiction)\b"
+)
+_NOUN = re.compile(
+    r"(?<!rather )(?<!instead )(?<!assumption )(?<!hypothesis )(?<!case )(?<!claim )"
+    r"\b(?:below|above|of|than|least|most|by|to|at|exceeds?|is|equals?|about|within|from|value|constant|bound|ratio)$"
 )
 _OTHER_ARITHMETIC = re.compile(
     r"\\[bp]?mod(?![a-z])|\\equiv|\bmod(?:ulo|ulus)?\b|\\(?:mathbb|mathbf)\s?\{?F\}?_|\bGF\(|-adic\b|\\mathbb\s?\{?Q\}?_|"
@@ -84,58 +92,86 @@ def _governing(pattern: re.Pattern[str], text: str, end_of_reach: re.Pattern[str
     return found[0] if found else ""
 
 
+def is_noun(chain: Chain) -> bool:
+    """Whether the formula stands for a number in its sentence, and is no clause of it."""
+    return bool(_NOUN.search(before(chain.formula, chain.sides[0].start)[-40:]))
+
+
+def _lead(sentence: Sentence) -> str:
+    """The words that open the list of which the sentence is an item."""
+    lead = sentence.lead
+    return words(lead, len(lead.text) - REACH, len(lead.text)).rstrip(":") if lead else ""
+
+
 class Prose:
+    """Each of its three questions is answered by a reason for leaving the comparison alone, or by nothing."""
+
     def __init__(self, paper: Paper) -> None:
         self._following = dict(zip(paper.sentences, paper.sentences[1:], strict=False))
         self._supposing = set[int]()  # the paragraphs that have supposed a statement about constants
         self.has_other_arithmetic = any(has_other_arithmetic(sentence.text) for sentence in paper.sentences)
 
-    def hypothesis(self, chain: Chain, position: int) -> str:
-        """Why what begins there may only be supposed; or nothing."""
-        formula = chain.formula
-        lead = formula.sentence.lead
-        opening = words(lead, len(lead.text) - REACH, len(lead.text)) if lead else ""
-        for text in (before(formula, position), opening):
-            if word := _governing(_SUPPOSING, text, _CONCLUDING):
-                return f"it follows the word '{word}', so it may only be supposed"
-        if _LOGIC.search(
-            formula.sentence.text, max(formula.start, position - REACH), min(formula.end, position + REACH)
-        ):
-            return "it is part of an implication or an alternative"
-        if re.match(r"\$? ?(?:implies|if and only if|iff|or \$)", after(formula, chain.sides[-1].end)):
-            return "it is part of an implication or an alternative"
-        return ""
-
     def suppose(self, sentence: Sentence) -> None:
         self._supposing.add(sentence.paragraph)
 
-    def denial(self, chain: Chain, start: int, end: int) -> str:
-        """Why the paper may not assert that stretch of the chain; or nothing."""
-        formula = chain.formula
-        sentence = formula.sentence
-        lead = words(sentence.lead, 0, REACH) if sentence.lead else ""
-        earlier, later = before(formula, start), after(formula, end)
+    def _sequel(self, sentence: Sentence) -> str:
+        """The start of the next sentence, if that speaks of this one."""
         following = self._following.get(sentence)
-        sequel = words(following, 0, 80) if following and _DISOWNING.match(following.text) else ""
+        return words(following, 0, 80) if following and _DISOWNING.match(following.text) else ""
+
+    def _around(self, link: Link) -> str:
+        sentence, start = link.chain.formula.sentence, link.left.start
+        return f"{_lead(sentence)} {words(sentence, start - REACH, start + REACH)} {self._sequel(sentence)}"
+
+    def obstacle(self, link: Link) -> str:
+        """Whether it may be unprinted, shown as an error, or about other numbers than the real ones."""
+        formula = link.chain.formula
+        sentence = formula.sentence
         if formula.veil:
             return f"it stands under {formula.veil}, so it may not be printed"
         if sentence.paragraph in self._supposing:
             return "it may follow from what its paragraph supposes"
-        if kinds := [block.name for block in sentence.blocks if block.name.lower() in _UNASSERTED]:
-            return f"it stands in {kinds[0].lower()} text, so it may not be asserted"
-        denied = _DENIED.search(_NEW_CLAUSE.split(later)[0][:60]) or _DENIED.search(sequel[:30])
-        found = _FALSEHOOD.search(f"{lead} {earlier} {later} {sequel}") or denied
-        if word := (
-            found[0]
-            if found
-            else _governing(_DENYING, earlier, _NEW_CLAUSE)
-            or _governing(_DENYING, lead.rstrip(":"), _NEW_CLAUSE)
-        ):
+        if word := _FALSEHOOD.search(self._around(link)):
+            return f"the words around it say '{word[0]}', so it may be shown as an error"
+        if has_other_arithmetic(sentence.text[max(0, link.left.start - REACH) : link.right.end + REACH]):
+            return "its sentence speaks of another arithmetic than that of the real numbers"
+        return ""
+
+    def hypothesis(self, link: Link) -> str:
+        formula, start = link.chain.formula, link.left.start
+        sentence = formula.sentence
+        for text in (before(formula, start), _lead(sentence)):
+            if word := _governing(_SUPPOSING, text, _CONCLUDING):
+                return f"it follows the word '{word}', so it may only be supposed"
+        for block in sentence.blocks:
+            if block.name.lower() in _UNASSERTED:
+                return f"it stands in this {block.name.lower()}, so it may only be supposed"
+        is_linked = _LOGIC.search(
+            sentence.text, max(formula.start, start - REACH), min(formula.end, start + REACH)
+        )
+        is_followed = re.match(
+            r"\$? ?(?:implies|if and only if|iff|or \$)", after(formula, link.chain.sides[-1].end)
+        )
+        if is_linked or is_followed or before(formula, start).endswith("$ or"):
+            return "it is part of an implication or an alternative"
+        return ""
+
+    def denial(self, link: Link) -> str:
+        formula, start = link.chain.formula, link.left.start
+        sentence = formula.sentence
+        later = _NEW_CLAUSE.split(after(formula, link.chain.sides[-1].end))[0]
+        found = (
+            _UNREAL.search(self._around(link))
+            or _DENIED.search(later[:60])
+            or _DENIED.search(self._sequel(sentence)[:30])
+        )
+        word = found[0] if found else ""
+        for text in (before(formula, start), _lead(sentence)):
+            word = word or _governing(_DENYING, text, _NEW_CLAUSE)
+        if word:
             return f"the words around it say '{word}', so it may not be asserted"
         if sentence.text.endswith("?") or _NEGATION.search(
-            sentence.text, max(formula.start, start - REACH), end
+            sentence.text, max(formula.start, start - REACH), start + 6
         ):
             return "it is asked or denied"
-        if has_other_arithmetic(sentence.text[max(0, start - REACH) : end + REACH]):
-            return "its sentence speaks of another arithmetic than that of the real numbers"
         return ""

@@ -19,7 +19,7 @@ from ..paper import numerals
 from ..paper.chains import Chain, Link, Side
 from ..paper.model import Paper
 from ..trusted.limits import InputError
-from .prose import Prose
+from .prose import Prose, is_noun
 from .symbols import Definition, Symbols, digits_of, name_of
 
 DEPTH = 12  # of constants that are defined by other constants
@@ -71,7 +71,8 @@ def _read(latex: str, defined: frozenset[str] = frozenset()) -> Reading:
     try:
         return Notation(defined=defined).read(f"${latex}$")
     except InputError as error:
-        raise Open(str(error).partition(": ")[0].replace("$", "")) from None
+        cause = str(error).partition(": ")[0].replace("$", "")
+        raise Open(f"its formula is not read, since {cause}") from None
 
 
 class _Reader:
@@ -133,7 +134,7 @@ class _Reader:
         side = link.left if link.relation == "=:" else link.right
         self.depth += 1
         try:
-            if self.depth > DEPTH or self.prose.denial(link.chain, link.left.start, link.right.end):
+            if self.depth > DEPTH or self.prose.obstacle(link) or self.prose.denial(link):
                 raise Open
             meaning = self.closed(side, link)
             return Closed(meaning.text, None, meaning.let, list(dict.fromkeys([link.quote, *meaning.quotes])))
@@ -155,15 +156,18 @@ class _Reader:
             keys, is_real = self.keys(link)
         except Open as reason:
             return Statement(link, None, str(reason))
-        doubt = self.prose.denial(chain, link.left.start, link.right.end)
+        # In "if x < 2/3 = 0.666…" and in "no rule gets below 2/3 ≈ 0.667", the digits only explain a number.
+        is_gloss = (
+            link.relation in ("=", "≈")
+            and bool(link.numbers)
+            and (is_noun(chain) or not all(self.is_closed(side, link) for side in chain.sides))
+        )
+        doubt = self.prose.obstacle(link) or ("" if is_gloss else self.prose.denial(link))
         if not (is_real or _has_decimal(chain)) and self.prose.has_other_arithmetic:
             doubt = "the paper speaks of another arithmetic than that of the real numbers"
-        if not doubt and (hypothesis := self.prose.hypothesis(chain, link.left.start)):
-            # In "if x < 2/3 = 0.666…", what is supposed is about x, and the digits are asserted.
-            has_variable = not all(self.is_closed(side, link) for side in chain.sides)
-            if not (has_variable and link.relation in ("=", "≈") and link.numbers):
-                doubt = hypothesis
-                self.prose.suppose(chain.formula.sentence)
+        if not is_gloss and (hypothesis := self.prose.hypothesis(link)):
+            doubt = hypothesis
+            self.prose.suppose(chain.formula.sentence)
         return Statement(link, keys, doubt)
 
     def keys(self, link: Link) -> tuple[dict[str, Any], bool]:

@@ -74,8 +74,10 @@ def opening(audit: Audit) -> Opening:
     main = [finding for finding in audit.claims if finding.claim.main]
     rest = [finding for finding in audit.claims if not finding.claim.main]
     verdicts = {finding.verdict for finding in main or rest}
-    if verdicts <= {"unchecked"}:
-        headline, tone = f"No {'main result' if main else 'claim'} was judged", "undecided"
+    if not main and verdicts <= {"unchecked"}:
+        headline, tone = "No claim was judged", "undecided"
+    elif not main and verdicts == {"proved", "unchecked"} and audit.coverage:
+        headline, tone = "Every claim that was judged holds, and others are unchecked", "undecided"
     elif "refuted" in verdicts:
         slight = all(f.grade == "last digit" for f in main or rest if f.verdict == "refuted")
         subject = "A main result" if main else "At least one claim"

@@ -1,0 +1,120 @@
+"""The formulas of a sentence as a reader sees them, which is not always as its dollars divide it.
+
+Authors write "$\\sqrt2$ = 1.414" and "89/1282 = 0.0694…", which are one comparison each. They also write
+"3 times $1/4 = 0.75$", whose left side begins before the dollar.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .model import Formula, Sentence
+from .numerals import NUMERAL
+
+_RELATION = r"(?:[=<>≈≤≥]|\\(?:approx|simeq|[lg]eq?)(?![a-z]))"
+_OPERATOR = rf"(?:{_RELATION}|[-+*/^_(]|\\(?:times|cdot|pm)(?![a-z]))"
+_FILLER = r"(?:\s|&|\{\}|\\[,;! ]|\\q?quad)*"
+_IN_TEXT = re.compile(rf"[0-9]+/[0-9]+(?![0-9.]*[0-9/])|[=≈]|(?:(?<=[ =≈$])[-−])?{NUMERAL.pattern}")
+# Text that makes a formula beside it part of a longer expression.
+_GOES_ON_BEFORE = re.compile(
+    r"(?:[+*/×·−^=<>√0-9]|(?<!-)-|\b(?:times|plus|minus|over|twice|half|(?:multipli|divid)ed by|sin|cos|tan|log|ln|exp|"
+    r"(?:half|third|quarter|root|square|cube|log|logarithm|sine|cosine|inverse|reciprocal|percent)s? of)|% of)\s?$"
+    r"|[A-Za-z)]$",
+    re.IGNORECASE,
+)
+_GOES_ON_AFTER = re.compile(
+    r"[A-Za-z]|,[0-9]|\s?(?:[+*/×·−^%°‰±0-9]|-(?![-a-z])|(?:times|plus|minus|over|(?:multipli|divid)ed|squared|cubed|"
+    r"per|percent|percentage|degrees?|thousand|[mb]illion|trillion|dB|[kMGT]i?B|[kcmn]?m|m?s|k?g|bits?|bytes?|"
+    r"(?:milli)?seconds?|minutes?|hours?|days?|years?)\b)"
+)
+_PREPOSITION = re.compile(
+    r"\b(?:at|of|for|in|to|with|on|from|after)\s$"
+)  # as in "the value at $1/2$ = 0.479"
+
+
+class Run(NamedTuple):
+    formula: Formula
+    is_open_before: bool  # whether its first side may begin earlier
+    is_open_after: bool
+
+
+class _Piece(NamedTuple):
+    """A formula, or a number or a relation in the text. Its ends include any dollars."""
+
+    start: int
+    end: int
+    text: str
+    formula: Formula | None = None
+
+    @property
+    def is_display(self) -> bool:
+        return bool(self.formula and self.formula.environment)
+
+    def begins_with(self, pattern: str) -> bool:
+        return bool(re.match(_FILLER + pattern, self.text[:60]))
+
+    def ends_with(self, pattern: str) -> bool:
+        return bool(re.search(f"{pattern}{_FILLER}$", self.text[-30:]))
+
+
+def _pieces(sentence: Sentence) -> Iterator[_Piece]:
+    position = 0
+    for formula in [*sentence.formulas, None]:
+        end = formula.start - 1 if formula else len(sentence.text)
+        yield from (
+            _Piece(*match.span(), match[0]) for match in _IN_TEXT.finditer(sentence.text, position, end)
+        )
+        if formula:
+            position = formula.end + 1
+            yield _Piece(end, position, formula.text, formula)
+
+
+def _are_adjacent(sentence: Sentence, left: _Piece, right: _Piece) -> bool:
+    return not sentence.text[left.end : right.start].strip()
+
+
+def _may_be_one(sentence: Sentence, left: _Piece, right: _Piece) -> bool:
+    if not _are_adjacent(sentence, left, right) or left.ends_with(r"(?<!\\)(?<!\.)[,;.]"):
+        return False
+    is_inline = not (left.is_display or right.is_display)
+    return is_inline or left.ends_with(_OPERATOR) or right.begins_with(_OPERATOR)
+
+
+def _run(sentence: Sentence, pieces: list[_Piece]) -> Formula | None:
+    first, last = pieces[0], pieces[-1]
+    if len(pieces) == 1:
+        return first.formula
+    if not any(piece.formula or "/" in piece.text for piece in pieces):
+        return None
+    return Formula(
+        sentence, first.start + bool(first.formula), last.end - bool(last.formula), "", sentence.veil
+    )
+
+
+def formulas_of(sentence: Sentence) -> Iterator[Run]:
+    groups: list[list[_Piece]] = []
+    for piece in _pieces(sentence) if sentence.formulas or sentence.numbers else ():
+        last = groups[-1][-1] if groups else None
+        if (
+            last
+            and _are_adjacent(sentence, last, piece)
+            and not (last.is_display or piece.is_display)
+            and (last.ends_with(_RELATION) or piece.begins_with(_RELATION))
+        ):
+            groups[-1].append(piece)
+        else:
+            groups.append([piece])
+    for index, pieces in enumerate(groups):
+        if not (formula := _run(sentence, pieces)):
+            continue
+        first, last = pieces[0], pieces[-1]
+        before = sentence.text[max(0, first.start - 30) : first.start]
+        is_open_before = (
+            _GOES_ON_BEFORE.search(before + " " * first.is_display)
+            or (index > 0 and _may_be_one(sentence, groups[index - 1][-1], first))
+            or (len(pieces) > 1 and _PREPOSITION.search(before))
+        )
+        is_open_after = (not last.is_display and _GOES_ON_AFTER.match(sentence.text, last.end)) or (
+            index + 1 < len(groups) and _may_be_one(sentence, last, groups[index + 1][0])
+        )
+        yield Run(formula, bool(is_open_before), bool(is_open_after))
