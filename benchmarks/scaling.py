@@ -1,6 +1,6 @@
-"""How CPU time and memory grow with ten times the claims, a table's nodes, or a mixture's instances.
+"""How CPU time and memory grow with ten times the claims, a table's nodes, a mixture's instances, or a paper's pages.
 
-python benchmarks/scaling.py [claims] [replay] [table] [mixture]
+python benchmarks/scaling.py [claims] [replay] [table] [mixture] [scan]
 """
 
 import os
@@ -52,6 +52,21 @@ def mixture(count: int) -> list[str]:
     return ["lower", "mixture.toml"]
 
 
+def scan(sections: int) -> list[str]:
+    """Each section has 20 kB of algebra, ten fractions with their digits, and ten numbers to be left."""
+    algebra = (
+        "By Lemma 2.1 we have $\\norm{x_k} \\le C N^{1/2 + \\eps}$ for all $k \\ge 1$, as was claimed. " * 22
+    )
+    parts = [r"\newcommand{\norm}[1]{\left\|#1\right\|} \newcommand{\eps}{\varepsilon}"]
+    for n in range(10 * sections):
+        parts += [r"\section{More}"] * (n % 10 == 0)
+        parts.append(
+            rf"{algebra} So $\frac{{{n + 1}}}{{{n + 7}}} \approx {(n + 1) / (n + 7):.6f}$, and $A < {n}.5$."
+        )
+    Path("paper.tex").write_text("\n\n".join(parts))
+    return ["scan", "paper.tex", "--output=claims.toml"]
+
+
 def measure(arguments: list[str]) -> tuple[float, float]:
     """CPU seconds, and peak megabytes on Linux."""
     command = [sys.executable, "-m", "certify", *arguments, "--jobs=1"]
@@ -62,7 +77,7 @@ def measure(arguments: list[str]) -> tuple[float, float]:
 
 
 def main() -> None:
-    for case, usual in ((claims, 100), (replay, 100), (table, 10_000), (mixture, 20)):
+    for case, usual in ((claims, 100), (replay, 100), (table, 10_000), (mixture, 20), (scan, 20)):
         for size in (usual, 10 * usual) if case.__name__ in (sys.argv[1:] or [case.__name__]) else ():
             with tempfile.TemporaryDirectory() as folder:
                 os.chdir(folder)

@@ -8,11 +8,16 @@ import re
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
-from tempfile import NamedTemporaryFile
+from tempfile import NamedTemporaryFile, TemporaryDirectory
 
 from flint import ctx
 from tampering import Draft, draft, tampered, unpacked
 
+from certify import scanning
+from certify.auditing.claims import claims_in
+from certify.base.outputs import Output
+from certify.base.project import Project
+from certify.base.tomlfile import read_toml
 from certify.formats import notation
 from certify.formats.smtlib import read_smtlib
 from certify.kinds import implies
@@ -51,7 +56,21 @@ SMTLIB = [
     "(assert (let ((y (f (to_real |a b|)))) (=> (distinct y 1) (< (^ y 2) 0))))(check-sat)(exit)",
     '(set-info :source "a ""b""") ; c\n(declare-const p Bool)(assert (! (xor p true) :named q))(check-sat)',
 ]
+PAPERS = [
+    r"\documentclass{a}\newcommand{\r}[2][1]{\frac{#1}{#2}}\title{T}\begin{document}\section{A} Let $c := \r{3}$. "
+    r"\iffalse 1.5 \else Then\footnote{See 0.25.} $2c \approx 0.67$ = 0.7 \fi \input{part}\end{document}",
+    r"\begin{align} a &= \sqrt2 \\ &\quad + 1 \\ &< 2.5, \end{align} \[ \begin{cases} 1/4 = 25\% & \text{if } x "
+    r"\end{cases} \] % 0.1"
+    "\n"
+    r"\def\x#1{#1.5}\let\y\x \y3 \verb|2.5| $\log 3/\log 2 = 1.58\ldots$",
+    r"\begin{table}\caption{C}\begin{tabular}{ll} A & \multicolumn{1}{c}{-0.5} \\ \end{tabular}\end{table}"
+    r"\begin{tikzpicture}\addplot coordinates {(0,1.5) (1,2)};\addplot table {x y \\ 1 2.5 \\};\node at (1,2) {0.3};"
+    r"\end{tikzpicture}",
+]
 TOKENS = [
+    *re.findall(
+        r"\S+", r"$ $$ & \\ # \[ \] \def\x \x \iffalse \else \fi \approx \ldots 0.5 \begin{align} \end{align}"
+    ),
     *(f"{name}(" for name in [*FUNCTIONS, "sqrt", "tan", "logit", "min", "max", "where", "diff"]),
     *(f"{name}(" for name in ["integral", "sum", "root", "minimum", "maximum"]),
     *re.findall(
@@ -97,6 +116,24 @@ def smtlib(data):
     with suppress(InputError), NamedTemporaryFile(suffix=".smt2") as file:
         Path(file.name).write_bytes(data)
         assert str(read_statement(read_smtlib(Path(file.name))[0]))
+        return True
+    return False
+
+
+def paper(data):
+    """Whatever can be scanned gives a draft with no faulty claim, in which each number is."""
+    with suppress(InputError), TemporaryDirectory() as name:
+        folder, project = Path(name), Project.around(Path(name))
+        (folder / "paper.tex").write_bytes(data)
+        (folder / "part.tex").write_text("$1/8 = 0.125$")
+        target = Output(folder / "claims.toml", project=project)
+        scanned = scanning.claims_of(folder / "paper.tex", project, project, target)
+        try:
+            drafted = claims_in(read_toml(target.path, 2), target.path, project, may_be_empty=True)
+        except InputError as error:
+            raise AssertionError(error) from None
+        assert [claim.reason for claim in [*scanned.claims, *drafted.claims] if claim.faulty] == []
+        assert len(drafted.claims) == len(scanned.claims) and not scanned.coverage.missing
         return True
     return False
 
@@ -237,6 +274,7 @@ CERTIFICATES += [
 
 TARGETS = {
     "pasted": (pasted, [text.encode() for text in PASTED]),
+    "paper": (paper, [text.encode() for text in PAPERS]),
     "smtlib": (smtlib, [text.encode() for text in SMTLIB]),
     "formula": (formula, [text.encode() for text in FORMULAS]),
     "certificate": (certificate, [encode(seed) for seed in CERTIFICATES]),

@@ -44,6 +44,8 @@ def test_every_command(cli, page):
     """One whose answer is not shown may take minutes, so it runs for a moment, and must raise no objection."""
     for folder in ("certificates", "proofs"):
         shutil.copytree(ROOT / folder, folder, ignore=shutil.ignore_patterns("coq"))
+    Path("docs").mkdir()
+    shutil.copy(ROOT / "docs/example.tex", "docs")
     Path("circle.smt2").write_text(blocks("smtlib.md", "smt2")[0])
     for command, answer in commands(page):
         if answer is None:

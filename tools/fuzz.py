@@ -20,7 +20,7 @@ import traceback
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-TARGETS = ("formula", "certificate", "pasted", "smtlib")
+TARGETS = ("formula", "certificate", "pasted", "smtlib", "paper")
 ROUND_SECONDS, INPUT_SECONDS, MEGABYTES, INPUT_BYTES = 300, 10, 1024, 4096
 
 
@@ -28,7 +28,9 @@ def work(folder: Path, name: str, seconds: int) -> None:
     """Become a libFuzzer process. It ends at the time limit, or at a hang or a memory blow-up."""
     import atheris
 
-    with atheris.instrument_imports(include=["certify.trusted", "certify.formats"]):
+    with atheris.instrument_imports(
+        include=["certify.trusted", "certify.formats", "certify.paper", "certify.scanning"]
+    ):
         import fuzzing
 
     target, seeds = fuzzing.TARGETS[name]

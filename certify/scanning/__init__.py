@@ -65,12 +65,12 @@ def scan(
             project = Project.around(folder, allowed)
             target = Output(Path(output), force, ".toml", project)
             revision.guard(target)
-        read = partial(_read, path, Project.around(path.parent, allowed), project, target)
+        read = partial(claims_of, path, Project.around(path.parent, allowed), project, target)
         found = engine.judge(read, folder / path.name, project, run)
     return found if target else replace(found, file=str(path), claims=tuple(map(_unstored, found.claims)))
 
 
-def _read(path: Path, papers: Project, project: Project, target: Output | None) -> ClaimsFile:
+def claims_of(path: Path, papers: Project, project: Project, target: Output | None) -> ClaimsFile:
     """`project` is that of the claims, and `papers` that of the source."""
     papers.require(path, path.name)
     source = Source(read_paper(path, papers))
