@@ -129,7 +129,7 @@ def paper(data):
         target = Output(folder / "claims.toml", project=project)
         scanned = scanning.claims_of(folder / "paper.tex", project, project, target)
         try:
-            drafted = claims_in(read_toml(target.path, 2), target.path, project, may_be_empty=True)
+            drafted = claims_in(read_toml(target.path, 3), target.path, project, may_be_empty=True)
         except InputError as error:
             raise AssertionError(error) from None
         assert [claim.reason for claim in [*scanned.claims, *drafted.claims] if claim.faulty] == []

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ..base.tomlfile import Table
 from ..paper.model import Spot
+from ..trusted.language.syntax import plain
 from . import names
 from .names import FileNames
 
@@ -77,7 +78,7 @@ class Citations:
 
     def _parts_of(self, text: str) -> tuple[list[str], list[str]]:
         """Its decimals, and the texts of the file's quantities and definitions that it names."""
-        words = names.mentioned(text)
+        words = set(map(plain, re.findall(r"\w+", text)))
         quantities = {text, *(key for word in words for key in self.file.quantities.get(word, ()))}
         named = [self.file.named.data.get(key) for key in quantities]
         defined = [self.file.let.data[key] for word in words for key in self.file.definitions.get(word, ())]

@@ -336,7 +336,7 @@ def judge(
     def concluded() -> Audit:
         found = tuple(findings[index] for index in range(len(file.claims)))
         if is_read and not replay:
-            Notes(file, project).update(found, is_whole=not only)
+            Notes(file, project).update(found, is_whole=file.is_whole and not only)
         return Audit(file.title, str(path), found, file.authors, file.address, file.coverage)
 
     try:

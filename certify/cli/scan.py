@@ -4,12 +4,13 @@ from typing import Any
 import click
 
 from .. import scanning
-from ..auditing import reports
+from ..auditing import engine, reports
 from ..auditing.findings import Audit
 from ..auditing.reports import terminal
 from ..base import files
 from ..base.outputs import Output, sealed
 from ..trusted.limits import InputError
+from .main import INTERRUPTED
 from .options import command, run_options, watched
 
 
@@ -41,7 +42,12 @@ def scan(
         if target.path.resolve() == Path(paper).resolve():
             raise InputError(f"{files.name(target.path)} is the paper: choose another name for the report")
         reports.prepare(target)
-    found: Audit = watched(scanning.scan, paper, output=output, force=force, allow=allow, **options)
+    try:
+        found: Audit = watched(scanning.scan, paper, output=output, force=force, allow=allow, **options)
+        code = found.exit_code()
+    except engine.Interrupted as interrupted:
+        found = interrupted.found
+        code = INTERRUPTED
     for target in targets:
         target.write(reports.render(found, target.path.suffix))
     if as_json:
@@ -54,4 +60,4 @@ def scan(
             print(
                 "--all lists the unchecked claims, and --output claims.toml drafts a file in which to state them."
             )
-    return found.exit_code()
+    return code

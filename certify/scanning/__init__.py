@@ -79,7 +79,8 @@ def claims_of(path: Path, papers: Project, project: Project, target: Output | No
     data = head | draft.sections(draft.entries(source, statements))
     file = claims_in(Table(path.name, data), project.folder / path.name, project, may_be_empty=True)
     if target:
-        file = replace(file, folder=revision.write(target, path, source, statements, head))
+        folder = revision.write(target, path, source, statements, head)
+        file = replace(file, path=target.path, folder=folder, is_whole=False)
     return source.check(file)
 
 
