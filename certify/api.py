@@ -16,6 +16,7 @@ from .base.numbers import Number
 from .base.outcome import LEAVE_OUT, negation
 from .base.result import Result
 from .formats.notation import Notation
+from .formats.notation.objects import Objects
 from .formats.ranges import Range, read_ranges
 from .formats.ranges import definitions as definitions
 from .judge import door, shards, verdicts
@@ -23,7 +24,9 @@ from .running.run import Options, Run, limited
 from .trusted.limits import InputError
 
 Variables = Mapping[str, tuple[Number, Number]]
-Ranges = Mapping[str, Range]
+Name = Any  # text, or a SymPy symbol
+Formula = Any  # text, a number, or a SymPy expression
+Ranges = Mapping[Name, Range]
 File = str | os.PathLike[str]
 ANSWERS = {"proved": "unsat", "refuted": "sat"}
 UNSPECIFIED = (
@@ -33,15 +36,15 @@ UNSPECIFIED = (
 
 def domain(
     variables: Ranges | None = None,
-    where: Sequence[str] = (),
-    let: Mapping[str, Number] | None = None,
+    where: Sequence[Formula] = (),
+    let: Mapping[Name, Formula] | None = None,
     where_defined: bool = False,
     ints: Ranges | None = None,
     names: Notation | None = None,
 ) -> dict[str, Any]:
     """The keys of a statement that say over what it ranges. `names` is the reader of its formula too."""
     variables, ints = variables or {}, ints or {}
-    names = names or _reader(variables, ints, let)
+    names = names or Notation([*variables, *ints], let or ())
     named = definitions(let or {}, names)
     keys: dict[str, Any] = read_ranges(variables, ints, named, names) | {
         "where": [names.plain(text) for text in ([where] if isinstance(where, str) else where)],
@@ -51,78 +54,85 @@ def domain(
     return {key: value for key, value in keys.items() if value or key == "vars"}
 
 
-def _reader(variables: Ranges | None, ints: Ranges | None, let: Mapping[str, Number] | None) -> Notation:
-    return Notation([*(variables or ()), *(ints or ())], let or ())
+def _posed(
+    formula: Formula,
+    variables: Ranges | None = None,
+    where: Sequence[Formula] = (),
+    let: Mapping[Name, Formula] | None = None,
+    where_defined: bool = False,
+    ints: Ranges | None = None,
+) -> tuple[str, dict[str, Any]]:
+    """The formula in the plain language, and its domain. Any part may be given as a Python object."""
+    given = Objects(variables, ints, let)
+    reals, wholes = given.spans(given.ranges), given.spans(given.ints)
+    over = domain(reals, given.claims(where), given.definitions(), where_defined, wholes, given.names)
+    return given.names.plain(given.text(formula)), over
 
 
 @limited
 def prove(
-    claim: str,
+    claim: Formula,
     variables: Ranges | None = None,
     *,
     ints: Ranges | None = None,
-    where: Sequence[str] = (),
-    let: Mapping[str, Number] | None = None,
+    where: Sequence[Formula] = (),
+    let: Mapping[Name, Formula] | None = None,
     where_defined: bool = False,
     **options: Unpack[Options],
 ) -> Result:
     """Prove a claim at every point of the ranges that meets the constraints, or refute it."""
-    names = _reader(variables, ints, let)
-    over = domain(variables, where, let, where_defined, ints, names)
-    data: dict[str, Any] = {"kind": "inequality", "claim": names.plain(claim), "holds": True} | over
+    text, over = _posed(claim, variables, where, let, where_defined, ints)
+    data: dict[str, Any] = {"kind": "inequality", "claim": text, "holds": True} | over
     return jobs.decide(data, f"inequality {data['claim'][:40]}", options)
 
 
 @limited
 def maximum(
-    formula: str,
+    formula: Formula,
     variables: Ranges | None = None,
     tolerance: Number = "1e-6",
     *,
     ints: Ranges | None = None,
-    where: Sequence[str] = (),
-    let: Mapping[str, Number] | None = None,
+    where: Sequence[Formula] = (),
+    let: Mapping[Name, Formula] | None = None,
     where_defined: bool = False,
     **options: Unpack[Options],
 ) -> Result:
     """Enclose the formula's supremum from both sides."""
-    names = _reader(variables, ints, let)
-    over = domain(variables, where, let, where_defined, ints, names)
-    topic = {"kind": "maximum", "formula": names.plain(formula)} | over
+    text, over = _posed(formula, variables, where, let, where_defined, ints)
+    topic = {"kind": "maximum", "formula": text} | over
     return jobs.enclose(topic, tolerance, f"maximum {topic['formula'][:40]}", options)
 
 
 @limited
 def minimum(
-    formula: str,
+    formula: Formula,
     variables: Ranges | None = None,
     tolerance: Number = "1e-6",
     *,
     ints: Ranges | None = None,
-    where: Sequence[str] = (),
-    let: Mapping[str, Number] | None = None,
+    where: Sequence[Formula] = (),
+    let: Mapping[Name, Formula] | None = None,
     where_defined: bool = False,
     **options: Unpack[Options],
 ) -> Result:
     """Enclose the formula's infimum from both sides."""
-    names = _reader(variables, ints, let)
-    over = domain(variables, where, let, where_defined, ints, names)
-    topic = {"kind": "minimum", "formula": names.plain(formula)} | over
+    text, over = _posed(formula, variables, where, let, where_defined, ints)
+    topic = {"kind": "minimum", "formula": text} | over
     return jobs.enclose(topic, tolerance, f"minimum {topic['formula'][:40]}", options)
 
 
 @limited
 def value(
-    formula: str,
+    formula: Formula,
     tolerance: Number = "1e-9",
     *,
-    let: Mapping[str, Number] | None = None,
+    let: Mapping[Name, Formula] | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Enclose a formula that has no variable."""
-    names = _reader(None, None, let)
-    over = domain(let=let, names=names)
-    topic = {"kind": "maximum", "formula": names.plain(formula)} | over
+    text, over = _posed(formula, let=let)
+    topic = {"kind": "maximum", "formula": text} | over
     return jobs.enclose(topic, tolerance, f"value {topic['formula'][:40]}", options)
 
 

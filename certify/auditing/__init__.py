@@ -31,6 +31,7 @@ from typing import Any
 from ..base import numbers
 from ..base.project import Project
 from ..base.tomlfile import Table
+from ..formats.notation.objects import Objects, is_binary
 from ..running.run import Progress, Run, Stopped
 from ..trusted.limits import InputError
 from . import engine
@@ -81,13 +82,13 @@ def assert_proves(
     `relation`, `value` and `quantity` are a claim's `is`, `printed` and `of` (docs/audit.md).
     """
     __tracebackhide__ = True
-    if relation in ("approximately", "best") and isinstance(value, float):
+    if relation in ("approximately", "best") and is_binary(value):
         raise InputError(f"a float has no trailing zeros: write {value} as a string, with each printed digit")
     fields: dict[str, Any] = {"id": "claim", "is": relation, "of": quantity}
     fields |= {} if value is None else {"printed": value}
     run = Run(arithmetic=arithmetic, jobs=jobs)
     try:
-        failure = run.apart(partial(_failure, Path(certificate), _as_written(fields)))
+        failure = run.apart(partial(_failure, Path(certificate), _as_written(fields, Objects())))
     except Stopped as stopped:
         failure = f"{certificate} was not replayed: {stopped}"
     if failure:
@@ -102,16 +103,19 @@ def _failure(certificate: Path, fields: dict[str, Any], run: Run) -> str | None:
     return f"{certificate} does not prove that {finding.statement}: {cause}"
 
 
-def _as_written(value: Any) -> Any:
-    """As the reader of a TOML file would give it, with each number as text."""
+def _as_written(value: Any, objects: Objects) -> Any:
+    """As the reader of a TOML file would give it, with each number and formula as text."""
     if isinstance(value, Mapping):
-        return {key: _as_written(item) for key, item in value.items()}
+        table = objects.keyed(value)
+        if table.keys() & {"vars", "ints", "let"}:  # a quantity, whose formulas may use these names
+            objects = Objects(table.get("vars"), table.get("ints"), table.get("let"))
+            table |= {
+                key: objects.spans(objects.keyed(table[key])) for key in ("vars", "ints") if key in table
+            }
+            table |= {"let": objects.definitions()} if "let" in table else {}
+        return {key: _as_written(item, objects) for key, item in table.items()}
     if isinstance(value, list | tuple):
-        return [_as_written(item) for item in value]
-    return (
-        value
-        if isinstance(value, bool)
-        else os.fspath(value)
-        if isinstance(value, Path)
-        else numbers.written(value)
-    )
+        return [_as_written(item, objects) for item in value]
+    if isinstance(value, bool):
+        return value
+    return os.fspath(value) if isinstance(value, Path) else objects.text(value)

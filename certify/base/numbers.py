@@ -3,10 +3,12 @@
 import math
 from decimal import Decimal
 from fractions import Fraction
+from typing import SupportsFloat
 
 from flint import arb
 
 from ..formats.notation import Notation
+from ..formats.notation.objects import Objects
 from ..trusted import limits
 from ..trusted.core import point
 from ..trusted.core.forms import TOTAL
@@ -15,21 +17,23 @@ from ..trusted.core.interval import exact
 from ..trusted.limits import InputError, quote
 from ..trusted.statements.statement import number
 
-Number = str | int | float | Fraction | Decimal
+Number = str | SupportsFloat  # a formula as text, or a number of Python, NumPy, mpmath or SymPy
 _HUGE = 2**12_000
 _PIECE = 900  # digits
 
 
-def written(value: Number) -> str:
-    """A float means the shortest decimal that Python prints for it, so 0.585 is 117/200."""
-    if isinstance(value, bool) or not isinstance(value, Number):
-        raise InputError(f"{quote(value)} is not a number or a formula")
-    return repr(float(value)) if isinstance(value, float) else str(value).strip()
+def written(value: object, names: Notation | None = None) -> str:
+    """A Python object as the text that it stands for. A SymPy expression may use the `names`."""
+    if isinstance(value, str):
+        return value.strip()
+    objects = Objects()
+    objects.names = names or objects.names
+    return objects.text(value)
 
 
 def text(value: Number, names: Notation | None = None) -> str:
     """A user's number or formula, in the plain language. Give the `names` that it may use, if there are any."""
-    return (names or Notation()).plain(written(value))
+    return (names or Notation()).plain(written(value, names))
 
 
 def as_float(q: Fraction | float) -> float:

@@ -33,7 +33,7 @@ def _setting_words(topic: dict[str, Any]) -> list[str]:
 
 
 def _words(rule: Rule | str, topic: dict[str, Any]) -> str:
-    rule = Rule(rule) if isinstance(rule, str) else rule
+    rule = rule if isinstance(rule, Rule) else Rule(rule)
     name = rule.rule if rule.rule in NAMED else "rule"
     return " ".join([name, *map(numbers.text, rule.params.values()), *_setting_words(topic)])
 

@@ -1,6 +1,6 @@
 """An instance as the paper gives one, by states, prior mean and reports, turned into signal probabilities."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from ..base import numbers
 from ..base.numbers import Number
@@ -47,7 +47,7 @@ def parameters(instance: Instance, signals: str = "independent", states: str = "
     """The witness's parameters, from those or from theta1, theta2, mu, reports1 and reports2."""
     lists = {
         _ALIASES.get(plain(name), plain(name)): [
-            numbers.text(x) for x in ([v] if isinstance(v, Number) else v)
+            numbers.text(x) for x in (v if isinstance(v, Iterable) and not isinstance(v, str) else [v])
         ]
         for name, v in instance.items()
     }

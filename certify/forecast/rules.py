@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ..base import numbers
 from ..base.numbers import Number
 from ..formats.notation import Notation
+from ..formats.notation.objects import Objects
 from ..trusted import shape
 from ..trusted.core import graph, point
 from ..trusted.language.scope import Scope
@@ -120,6 +121,14 @@ class Rule:
     let: Mapping[str, str] = field(default_factory=dict)
     lookup: str = "bilinear"
 
+    def __post_init__(self) -> None:
+        """SymPy's expressions and symbols become text."""
+        params = Objects().keyed(self.params)
+        objects = Objects(dict.fromkeys([*REPORTS, *params]), let=self.let)
+        object.__setattr__(self, "rule", objects.text(self.rule))
+        object.__setattr__(self, "params", {name: objects.text(value) for name, value in params.items()})
+        object.__setattr__(self, "let", objects.definitions())
+
 
 def plain_names(values: Mapping[str, Number], what: str, names: Notation | None = None) -> dict[str, str]:
     plain = {identifier(name): numbers.text(value, names) for name, value in values.items()}
@@ -172,7 +181,7 @@ def regret_topic(
     loss: str = "square",
 ) -> dict[str, Any]:
     """A statement about the rule's regret, but for its bounds. `free` parameters range over intervals."""
-    rule = Rule(rule) if isinstance(rule, str) else rule
+    rule = rule if isinstance(rule, Rule) else Rule(rule)
     text, free = rule.rule.strip(), free or {}
     names = Notation([*REPORTS, *free, *rule.params], rule.let)
     params, let = plain_names(rule.params, "params"), plain_names(rule.let, "let", names)

@@ -33,7 +33,7 @@ CAVEAT = "The certificate is about this one rule, and does not show that no othe
 
 
 def with_parameters(rule: Rule | str, parameters: Mapping[str, Number]) -> Rule:
-    rule = Rule(rule) if isinstance(rule, str) else rule
+    rule = rule if isinstance(rule, Rule) else Rule(rule)
     return replace(rule, params={**rule.params, **parameters})
 
 
