@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
-from ..auditing import names, wording
+from ..auditing import wording
 from ..auditing.claims import read_claim
 from ..auditing.exact import Digits
 from ..base import numbers
@@ -106,7 +106,7 @@ class _Reader:
         return closed
 
     def refuse_guesses(self, text: str, defined: frozenset[str]) -> None:
-        used = names.mentioned(text) - defined
+        used = set(re.findall(r"[A-Za-z]\w*", text)) - defined
         for name, symbol in (("e", "e"), ("pi", "pi"), ("zeta", "zeta"), ("gamma", "Gamma")):
             if name in used and symbol in self.symbols.own:
                 raise Open(f"the paper may have a meaning of its own for {symbol}")
