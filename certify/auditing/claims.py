@@ -69,7 +69,7 @@ class ClaimsFile:
     address: str = ""  # where the paper is to be found
     source: str | None = None  # the paper's own file, as the claims file names it
     coverage: Coverage | None = None  # once that is read
-    is_whole: bool = True  # False for a scan's claims, beside which the file may hold its user's
+    is_scanned: bool = False  # whether a scan wrote the claims, so that the file may hold others too
 
 
 def _with_subject(layer: Table) -> Table:

@@ -1,6 +1,7 @@
 """From a claims file to findings."""
 
 import logging
+import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -64,6 +65,7 @@ class _Auditor:
     ) -> None:
         self.options, self.replay, self.folder, self.position = run, replay, folder, ""
         self.store = Store(folder, others, project, self.run)
+        self.is_hasty = False  # whether the searches get a time limit of their own
         self.obstacles: dict[int, Result] = {}  # why the search left a relation open, by its `id`
         self.notes: Notes | None = None
         self.record: Callable[[Finding], None] = lambda finding: None  # is given each new finding
@@ -123,6 +125,9 @@ class _Auditor:
             return
         from .planner import Planner
 
+        if self.is_hasty:
+            spent = time.monotonic() - self.options.started
+            self.options.time_limit = round(spent + turns.HASTE + turns.FIRST * len(claims))
         try:
             with sole_search(self.folder, self.run("another audit")):
                 if self.store.refresh():
@@ -284,6 +289,7 @@ def _audit(
     places = {id(claim): index for index, claim in enumerate(file.claims)}
     auditor = _Auditor(file.folder, file.others, project, run, replay)
     auditor.notes = Notes(file, project)
+    auditor.is_hasty = file.is_scanned and run.time_limit is None
     auditor.record = lambda finding: child.tell((places[id(finding.claim)], vars(finding) | {"claim": None}))
     (auditor.unsettled if replay else auditor.search)(turns.easy_first(file.claims))
 
@@ -336,7 +342,7 @@ def judge(
     def concluded() -> Audit:
         found = tuple(findings[index] for index in range(len(file.claims)))
         if is_read and not replay:
-            Notes(file, project).update(found, is_whole=file.is_whole and not only)
+            Notes(file, project).update(found, is_whole=not (only or file.is_scanned))
         return Audit(file.title, str(path), found, file.authors, file.address, file.coverage)
 
     try:

@@ -18,6 +18,7 @@ from .quantities import Quantity, Source
 
 FIRST = 1.0  # seconds
 GROWTH = 8
+HASTE = 15  # seconds for all the searches of a scan that has no time limit, beyond their first turns
 # A search cannot give way inside one long operation, so in the first round it is stopped soon after its turn. That
 # is done only a few times, since the long operation may be the compilation that all the others need too.
 OVERRUN = 1.25

@@ -173,7 +173,9 @@ def _kind(token: re.Match[str], before: list[Atom]) -> Kind:
     if token["relation"] or token[0] in RELATIONS:
         return "relation"
     if token["text"]:  # other words, such as a unit, stay in their side, and keep it from being read
-        is_apart = "inter" in token[0][:16] or (before and before[-1].kind in ("comma", "stop"))
+        last = next((atom.kind for atom in reversed(before) if atom.kind != "space"), "")
+        is_remark = last == "cell" or (last == "gap" and " " in token["inner"].strip())
+        is_apart = "inter" in token[0][:16] or last in ("comma", "stop") or is_remark
         return "words" if is_apart or _LINKING.match(token["inner"]) else "operand"
     return _KIND_OF.get(token[0], "operand")
 
@@ -237,7 +239,11 @@ class _Cutter:
             is_in_number = last.text[-1].isdigit() and following.text[0].isdigit()
             is_tight = following.start - last.end == 1 or "stop" in kinds
             return "unsure" if is_in_number and is_tight else "list"
+        if following.kind == "relation" and "row" in kinds and not kinds & {"comma", "stop"}:
+            return "none"  # also after a remark on the row above
         if kinds & {"comma", "stop", "words"}:
+            if last.kind == "sign":
+                return "unsure"
             if following.kind == "sign" and following.text != "-":
                 return "unsure"
             return "list" if kinds == {"comma", "gap"} else "end"
@@ -247,6 +253,8 @@ class _Cutter:
             return "none"
         if "row" in kinds:
             return self._new_row(between, index)
+        if kinds == {"gap"} and not self.chains[-1].signs and not re.fullmatch(r"\(\w+\)", last.text):
+            return "unsure"
         return (
             "unsure" if following.kind == "sign" or not self._relation_ahead(index, strict=False) else "end"
         )
@@ -325,8 +333,12 @@ def _cut(formula: Formula, start: int, end: int, environment: str, depth: int = 
 
 
 def chains_of(paper: Paper) -> Iterator[Chain]:
-    for sentence in paper.sentences if paper.has_formulas else ():
-        for formula, is_open_before, is_open_after in runs.formulas_of(sentence):
+    sentences = paper.sentences if paper.has_formulas else []
+    texts = ["", *(sentence.text for sentence in sentences), ""]
+    for index, sentence in enumerate(sentences):
+        for formula, is_open_before, is_open_after in runs.formulas_of(
+            sentence, texts[index], texts[index + 2]
+        ):
             chains = _cut(formula, formula.start, formula.end, formula.environment)
             sides = [side for chain in chains for side in chain.sides]
             if sides and is_open_before:

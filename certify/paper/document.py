@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ..base.project import Project
+from ..trusted.limits import InputError
 from . import commands, numerals, pictures
 from .model import Block, Formula, Paper, Sentence, Series, Spot, Tabular
 from .outline import Outline
@@ -27,18 +28,24 @@ class _Writer:
         self.sentence = Sentence()
         self.pieces: list[str] = []
         self.length = 0
+        self.is_at_opening = False  # of a formula
 
     def add(self, text: str, spot: Spot) -> None:
         last = self.pieces[-1] if self.pieces else " "
-        if text == " " == last:
+        if text == " " and (last == " " or self.is_at_opening):
             return
         if is_word(last) and text[0].isalnum():
             self.add(" ", spot)
         if self.sentence.spots[-1:] != [spot]:
             self.sentence.starts.append(self.length)
             self.sentence.spots.append(spot)
+        self.is_at_opening = False
         self.pieces.append(text)
         self.length += len(text)
+
+    def trim(self) -> None:
+        if self.pieces[-1] == " ":
+            self.length -= len(self.pieces.pop())
 
     @property
     def has_ended(self) -> bool:
@@ -86,6 +93,8 @@ class _Reader:
             side = "end" if self.documents else "begin"
             self.stream.spot.fail(f"there is no \\{side}{{document}}, so the file is damaged or cut short")
         self.end_sentence()
+        if not self.paper.sentences:
+            raise InputError(f"{self.stream.spot.file} prints nothing: give the paper's main file")
         return self.paper
 
     # Text
@@ -347,6 +356,7 @@ class _Reader:
 
     def formula(self, closing: str, environment: str, opened: Spot) -> None:
         self.writer.add("$", opened)
+        self.writer.is_at_opening = True
         start = self.writer.length
         veil = self.veil
         depth = 0
@@ -362,6 +372,7 @@ class _Reader:
                 self.math_command(text, spot)
             else:
                 self.writer.add(text, spot)
+        self.writer.trim()
         sentence = self.writer.sentence
         sentence.formulas.append(Formula(sentence, start, self.writer.length, environment, veil))
         sentence.veil = sentence.veil or veil

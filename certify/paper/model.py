@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
 from typing import NamedTuple, NoReturn
@@ -89,7 +90,8 @@ class Sentence:
         middle = self.text[start:end]
         if own := self.formula_at(start):
             start, end = own.start - 1, own.end + 1
-            middle = self.text[start:end] if end - start <= 2 * EXCERPT else f"… ${short}$ …"
+            is_short = end - start <= 2 * EXCERPT and not re.search(r"&|\\\\", own.text)
+            middle = f"${own.text.strip()}$" if is_short else f"… ${short}$ …"
         first = max(0, start - EXCERPT)
         last = min(len(self.text), end + EXCERPT)
         if cut := self.formula_at(first - 1):

@@ -30,6 +30,8 @@ _GOES_ON_AFTER = re.compile(
 _PREPOSITION = re.compile(
     r"\b(?:at|of|for|in|to|with|on|from|after)\s$"
 )  # as in "the value at $1/2$ = 0.479"
+_LEFT_OPEN = re.compile(rf"\w{_FILLER}(?:[-+/]|\\times|\\cdot){_FILLER}\$$")
+_CONTINUING = re.compile(rf"\${_FILLER}(?:\+|\\times|\\cdot(?!s))")
 
 
 class Run(NamedTuple):
@@ -91,7 +93,8 @@ def _run(sentence: Sentence, pieces: list[_Piece]) -> Formula | None:
     )
 
 
-def formulas_of(sentence: Sentence) -> Iterator[Run]:
+def formulas_of(sentence: Sentence, previous: str, following: str) -> Iterator[Run]:
+    """The sentences beside it matter where a formula is spread over the cells of a table."""
     groups: list[list[_Piece]] = []
     for piece in _pieces(sentence) if sentence.formulas or sentence.numbers else ():
         last = groups[-1][-1] if groups else None
@@ -112,9 +115,11 @@ def formulas_of(sentence: Sentence) -> Iterator[Run]:
         is_open_before = (
             _GOES_ON_BEFORE.search(before + " " * first.is_display)
             or (index > 0 and _may_be_one(sentence, groups[index - 1][-1], first))
+            or (not first.start and _LEFT_OPEN.search(previous[-30:]))
             or (len(pieces) > 1 and _PREPOSITION.search(before))
         )
         is_open_after = (not last.is_display and _GOES_ON_AFTER.match(sentence.text, last.end)) or (
             index + 1 < len(groups) and _may_be_one(sentence, last, groups[index + 1][0])
         )
-        yield Run(formula, bool(is_open_before), bool(is_open_after))
+        is_continued = last.end == len(sentence.text) and _CONTINUING.match(following)
+        yield Run(formula, bool(is_open_before), bool(is_open_after or is_continued))

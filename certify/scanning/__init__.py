@@ -80,8 +80,8 @@ def claims_of(path: Path, papers: Project, project: Project, target: Output | No
     file = claims_in(Table(path.name, data), project.folder / path.name, project, may_be_empty=True)
     if target:
         folder = revision.write(target, path, source, statements, head)
-        file = replace(file, path=target.path, folder=folder, is_whole=False)
-    return source.check(file)
+        file = replace(file, path=target.path, folder=folder)
+    return source.check(replace(file, is_scanned=True))
 
 
 def _unstored(finding: Finding) -> Finding:

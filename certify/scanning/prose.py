@@ -15,9 +15,12 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 _SUPPOSING = _words(
     r"if|iff|suppos\w+|assum\w+|whether|unless|when(?:ever)?|provided|hypothes\w+|pretend\w*|imagin\w+|were|had|"
-    r"in case|as long as|either|condition|requires?|needs?|wants?|wish|(?:check|test|decide|ask)s? that"
+    r"in case|as long as|either|condition|(?:check|test|decide|ask)s? that|"
+    r"(?:requires?|needs?|wants?|wish)(?=(?: that| to have)?(?: \$.*)?$)"
 )
 _CONCLUDING = re.compile(r"\bthen\b|;|, (?:we|one|it|the|this|there)\b", re.IGNORECASE)
+_SHORT_CONDITION = re.compile(r"(?:If|When|Whenever) [^,]*,")  # as in "If n is large, $…$."
+_MORE = re.compile(r"\b(?:then|and|or|we)\b|, \S")
 _DENYING = _words(
     r"not|no|never|cannot|neither|nor|\w+n['’]t|fails?|(?:disprov|refut|den[yi]|reject)\w*|instead of|rather than|"
     r"(?:claim(?:s|ed)|believ\w+|thought|guess\w*)|(?:state|assert|print|report)(?:s|d|ed)? that|prints|printed|wrote"
@@ -140,7 +143,9 @@ class Prose:
     def hypothesis(self, link: Link) -> str:
         formula, start = link.chain.formula, link.left.start
         sentence = formula.sentence
-        for text in (before(formula, start), _lead(sentence)):
+        opening = before(formula, start)
+        is_conclusion = _SHORT_CONDITION.fullmatch(opening) and not _MORE.search(after(formula, start))
+        for text in ("" if is_conclusion else opening, _lead(sentence)):
             if word := _governing(_SUPPOSING, text, _CONCLUDING):
                 return f"it follows the word '{word}', so it may only be supposed"
         for block in sentence.blocks:

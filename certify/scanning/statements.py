@@ -23,6 +23,7 @@ from .prose import Prose, is_noun
 from .symbols import Definition, Symbols, digits_of, name_of
 
 DEPTH = 12  # of constants that are defined by other constants
+BRIDGE = 8  # sides that may stand between a formula and its digits
 # The functions that every paper means alike. Any other name, such as beta or entropy, may be the paper's own.
 _STANDARD = {
     *("sqrt", "cbrt", "exp", "log", "log2", "log10", "abs", "sign", "floor", "ceil", "min", "max"),
@@ -36,6 +37,9 @@ _BARE_LOG = re.compile(
     r"(?:\\log(?![A-Za-z])|\\(?:operatorname|mathrm)\{log\}|(?<![\\A-Za-z{])log)(?!\s?(?:\^\s?\S\s?)?_)"
 )
 _DEGREES = re.compile(r"\b(?:sin|cos|tan)\((?:15|18|30|36|45|54|60|72|75|90|120|135|150|180|270|360)\)")
+_INEXACT = re.compile(
+    r"^$|(?<![A-Za-z])(?:[Oo]|Omega|Theta)(?![A-Za-z])|\\(?:pm|mp|[bp]?mod|text[a-z]*)(?![a-z])|[0-9]\.[0-9]"
+)
 _FLIPPED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "≈": "≈"}
 
 
@@ -152,14 +156,16 @@ class _Reader:
 
     def statement(self, link: Link) -> Statement:
         chain = link.chain
+        first = self.first_of(link)
         try:
-            keys, is_real = self.keys(link)
+            keys, is_real = self.keys(first, link)
         except Open as reason:
             return Statement(link, None, str(reason))
         # In "if x < 2/3 = 0.666…" and in "no rule gets below 2/3 ≈ 0.667", the digits only explain a number.
         is_gloss = (
             link.relation in ("=", "≈")
             and bool(link.numbers)
+            and first == link
             and (is_noun(chain) or not all(self.is_closed(side, link) for side in chain.sides))
         )
         doubt = self.prose.obstacle(link) or ("" if is_gloss else self.prose.denial(link))
@@ -170,10 +176,23 @@ class _Reader:
             self.prose.suppose(chain.formula.sentence)
         return Statement(link, keys, doubt)
 
-    def keys(self, link: Link) -> tuple[dict[str, Any], bool]:
-        """Also returns whether it can only be about real numbers."""
+    def first_of(self, link: Link) -> Link:
+        """In "a = (some working) = 0.3", the decimal is compared with a. Returns the link that begins with that."""
+        first = link
+        while link.numbers and digits_of(link.right) and link.at - first.at < BRIDGE:
+            if self.is_closed(first.left, first):
+                return first if link.relation in ("=", "≈") and not digits_of(first.left) else link
+            is_exact = first.left.whole and not _INEXACT.search(first.left.text)
+            if not (first.at and is_exact and link.chain.relations[first.at - 1] == "="):
+                break
+            first = Link(link.chain, first.at - 1)
+        return link
+
+    def keys(self, first: Link, link: Link) -> tuple[dict[str, Any], bool]:
+        """From the left side of `first` to the right side of `link`. Also returns whether the comparison can only
+        be about real numbers."""
         relation = link.relation
-        left, right = self.closed(link.left, link), self.closed(link.right, link)
+        left, right = self.closed(first.left, first), self.closed(link.right, link)
         if left.printed and not right.printed:
             left, right, relation = right, left, _FLIPPED[relation]
         is_real = relation != "=" or bool(_REAL.search(f"{left.whole_text} {right.whole_text}"))
@@ -185,7 +204,8 @@ class _Reader:
         )
         if let := left.let | right.let:
             keys["of"]["let"] = let
-        quotes = list(dict.fromkeys([link.quote, *left.quotes, *right.quotes]))
+        steps = [Link(link.chain, at).quote for at in range(link.at, first.at - 1, -1)]
+        quotes = list(dict.fromkeys([*steps, *left.quotes, *right.quotes]))
         keys["quote"] = quotes if len(quotes) > 1 else quotes[0]
         try:
             read_claim(Table("its claim", {"id": "claim"} | keys))

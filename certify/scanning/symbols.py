@@ -27,6 +27,11 @@ _SYMBOL = re.compile(
 )
 # The variable of a sum, an extremum or an integral.
 _BOUND = re.compile(rf"_\s?\{{\s?({_LETTER})\s?(?:=|<|>|\\(?:in|[lg]eq?|to|sim)(?![a-z]))")
+_SUBSCRIPT = re.compile(
+    r"(?<!\\log)(?<!\\int)(?<!\\limits)_\s?\{?\s?(e|\\pi)\s?(?:\}|(?<=_e)|(?<=_\\pi)(?![a-z]))"
+)
+_NAMING = re.compile(r"\b[Tt]he (?:number|constant)s?$")
+_UNDER_A_CONDITION = re.compile(r"\b(?:if|for|when(?:ever)?|case|with) \$", re.IGNORECASE)
 _DEFINING = re.compile(r"\b(?:let|defin\w+|set|put|writ\w+|denot\w+|constant|abbreviat\w+)\b", re.IGNORECASE)
 _CHOOSING = re.compile(
     r"\b(?:if|for|when(?:ever)?|at|with|case|tak\w+|choos\w+|choice|suppos\w+|assum\w+|unless|either|or|try|fix\w*)"
@@ -40,8 +45,8 @@ _LOCAL = ("proof", "example", "remark", "exercise", "footnote")
 
 # For each name that is built in, the words with which a paper speaks of that constant or function.
 _CLASSICAL = {
-    "e": r"Euler|Napier|natural log|base of|irrational|transcendental|digits|decimal|constants?\b",
-    "pi": r"circle|circumference|Archimedes|irrational|transcendental|digits|decimal|approximat|constants?\b|radians",
+    "e": r"Euler|Napier|natural log|base of|irrational|transcendental|digits|decimal",
+    "pi": r"circle|circumference|Archimedes|irrational|transcendental|digits|decimal|approximat|radians",
     "zeta": r"Riemann|zeta.function|Ap.ry",
     "Gamma": r"gamma.function|Euler",
 }
@@ -99,6 +104,7 @@ class Symbols:
         self._bound |= {
             name for text in formulas for letter in _BOUND.findall(text) if (name := name_of(letter))
         }
+        self._bound |= {letter.lstrip("\\") for text in formulas for letter in _SUBSCRIPT.findall(text)}
         text = "\n".join(sentence.text for sentence in paper.sentences)
         self.own = {name for name in _CLASSICAL if self._is_own(name, text)}
         self.has_iterated_logs = bool(_ITERATED.search(text))
@@ -129,9 +135,7 @@ class Symbols:
             is_defined = re.search(rf"\\{name}\s?\([^()0-9]{{1,9}}\)\s?(?::?=|\\coloneqq)", text)
             is_letter = name in self._heads or name in self._alone or name in self._bound
             return bool(is_defined or is_letter) and not classical.search(text)
-        if name in self._bound or any(
-            not classical.search(f.sentence.text[:2000]) for f in self._alone.get(name, ())
-        ):
+        if name in self._bound or any(not _is_named(f, classical) for f in self._alone.get(name, ())):
             return True
         return not all(_fits(link, numbers.approximate(name)) for link in self._heads.get(name, ()))
 
@@ -163,11 +167,16 @@ class Symbols:
         is_numeral = bool(digits_of(link.right))
         if _CHOOSING.search(opening) or not (is_marked or (is_first and not is_numeral)):
             return None
+        if not is_marked and _UNDER_A_CONDITION.search(opening):
+            return None
         if not (link.left.whole and link.right.whole) or formula.veil:
             return None
         for other in self._heads[name]:
             is_restated = other.quote == link.quote
             if not is_restated and not _describes(other, is_numeral):
+                return None
+            is_beside = is_marked and _chapter(other.chain.formula.sentence) == _chapter(formula.sentence)
+            if other.relation in ("=", "≈") and not is_beside and _is_far(link, other):
                 return None
         for alone in self._alone.get(name, ()):
             if alone.sentence is not formula.sentence and _VARYING.search(prose.before(alone, alone.start)):
@@ -188,8 +197,30 @@ class Symbols:
         opening = prose.before(definition.link.chain.formula, definition.link.chain.sides[0].start)
         is_lasting = definition.link.relation != "=" or _DEFINING.search(opening[-80:])
         is_in_theorem = any(block.kind not in ("definition", "abstract") for block in home.blocks)
-        is_near = home.section.split(".")[0] == sentence.section.split(".")[0] or not home.section
+        is_near = _chapter(home) == _chapter(sentence) or not home.section
         return definition if is_near or (is_lasting and not is_in_theorem) else None
+
+
+def _chapter(sentence: Sentence) -> str:
+    """Its section, without any subsection."""
+    return sentence.section.partition(".")[0]
+
+
+def _is_named(formula: Formula, classical: re.Pattern[str]) -> bool:
+    """Whether a letter that stands alone is spoken of as the usual constant. "The number e of edges" is not."""
+    is_number = _NAMING.search(prose.before(formula, formula.start))
+    is_counted = prose.after(formula, formula.end + 1).startswith("of ")
+    return bool(classical.search(formula.sentence.text[:2000]) or (is_number and not is_counted))
+
+
+def _is_far(definition: Link, restated: Link) -> bool:
+    """Whether the digits are off by over a tenth, as those of another quantity with the same letter would be."""
+    with suppress(InputError):
+        reading = Notation().read(f"${definition.right.text}$")
+        if (digits := Digits.match(digits_of(restated.right) or "")) and not reading.unknown:
+            value = numbers.approximate(reading.text)
+            return abs(digits.value - value) > max(abs(value) / 10, digits.unit)
+    return False
 
 
 def _is_equation(link: Link) -> bool:

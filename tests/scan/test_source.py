@@ -96,9 +96,10 @@ DOUBLING = "".join(rf"\def\{'a' * (n + 1)}{{\{'a' * n}\{'a' * n}}}" for n in ran
         (r"\textbf{1.5", "the closing } is missing"),
         (r"\begin{comment} 1.5", "never ended"),
         ("The first line is whole.\nThe second is\0 not.", "line 2: this is a control character"),
+        ("% 1.5", "prints nothing"),
         ("a\n<<<<<<< HEAD\n", "merge conflict"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_what_cannot_be_read_gets_a_message(read, tmp_path, text, message):
     (tmp_path / "secret.tex").write_text("1.5")
@@ -108,7 +109,7 @@ def test_what_cannot_be_read_gets_a_message(read, tmp_path, text, message):
 
 def test_a_link_out_of_the_project_is_refused(read, tmp_path):
     (tmp_path / "secret.tex").write_text("1.5")
-    read("")
+    read("Words.")
     (tmp_path / "paper/link.tex").symlink_to(tmp_path / "secret.tex")
     with pytest.raises(InputError, match="leads out of the project"):
         read(r"\input{link}")

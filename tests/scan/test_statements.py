@@ -93,6 +93,15 @@ JUDGED = [
         "2.494",
     ),
     (r"\[ \frac{1}{e} \overset{(a)}{<} \frac25 = @ \]", "0.4", "0.5"),
+    (r"When $n$ is large, $\frac{2}{\pi} \approx @$. The number $\pi$ is known.", "0.637", "0.673"),
+    (
+        r"\begin{align} x &\le \frac13 + \frac14 && \text{by Lemma 2} \\ &= @\ldots \end{align}",
+        "0.583",
+        "0.538",
+    ),
+    (r"\[ \int_0^1 x^2\,dx = \left[ \frac{x^3}{3} \right]_0^1 = @\ldots \]", "0.333", "0.343"),
+    (r"Define \[ C = \frac{\pi^2}{6} - 1 . \] Numerically, $C \approx @$.", "0.6449", "1.6449"),
+    (r"Let $\gamma$ be Euler's constant. Then $e^\gamma = @\ldots$", "1.7810", "1.7801"),
     (r"Recall that $2^{10} = @$.", "1024", "1042"),
 ]
 
@@ -160,13 +169,21 @@ LEFT = [
     r"For $x = 1/3$ it is small. The root is $x \approx 0.75$.",
     r"\begin{proof} Let $t = 1/3$. \end{proof} The time is $t \approx 0.75$.",
     r"The value at $1/2$ = 0.479, and sin 1/2 = 0.479, 1 1/2 = 1.5, \sout{1/3 = 0.5} and x+1/3 = 0.5.",
+    r"The optimum is $x = 1/2$. For the second problem it is $x \approx 0.31$, so $2x = 0.62$.",
+    r"For $n = 3$ we have $c = \sqrt2$. For $n = 4$ we have $c = 1.5\ldots$",
+    r"Let $\theta = 1/3$. \section{B} Here $\theta \approx 0.01$.",
+    r"The inflation rate $\pi$ is constant, and $1 + \pi = 1.02$. The number $e$ of edges has $e/8 = 0.5$.",
+    r"\[ \min_{\pi} f, \quad \sum_e w \] and $2\pi = 0.3$, $2e = 0.4$.",
+    r"\[ \frac12 \quad \frac13 = 0.1666 \] $1/3 = 1 + o(1) = 0.9$",
+    r"\begin{tabular}{ll} $x+$ & $1/3 = 0.5$ \\ $1/2 = 0.3$ & $+ 0.2$ \end{tabular}",
+    r"If $x > 0$, $\sqrt2 < 1.4$ and $y > 0$, then all is well. We need $\sqrt3 < 1.7$.",
     r"$1/0 = 0.5$ and $\sqrt{-1} = 1.0$",
 ]
 
 
 @pytest.mark.parametrize("text", LEFT, ids=range(len(LEFT)))
 def test_nothing_is_judged_by_a_guess(scan, text):
-    found = scan(text)
+    found = scan(f"Some words.\n\n{text}")
     assert verdicts(found) == []
     assert not found.coverage.missing
 
