@@ -51,6 +51,7 @@ class Claim:
     main: bool = False  # whether it is one of the paper's main results
     readings: tuple[tuple[str, str], ...] = ()  # each pasted formula, with what it was read as
     citation: Citation = field(default_factory=Citation)  # what the paper must print
+    row: str = ""  # its own id, if it is in a table
     origin: Origin | None = None  # where it does, if its source was read
 
     @property
@@ -139,7 +140,8 @@ class _Reader:
         if not table.tables("rows"):
             table.fail("the table has no rows", "rows")
         for row in table.tables("rows"):
-            yield self.claim([without(table, "rows"), row], f"{table.text('id')}/{_identifier(row)}")
+            claim = self.claim([without(table, "rows"), row], f"{table.text('id')}/{_identifier(row)}")
+            yield replace(claim, row=_identifier(row))
 
     def curve(self, table: Table) -> Iterator[Claim]:
         table.only(*keys.CURVE)

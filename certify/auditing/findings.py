@@ -6,10 +6,11 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from ..base.numbers import decimal
+from ..base.numbers import decimal, matching
 from ..base.result import Reason, Result, printable
 from .citations import Coverage
 from .claims import Claim
+from .exact import Digits
 from .grades import Miss
 
 VERDICTS = ("error", "rejected", "refuted", "undecided", "unsupported", "consistent", "unchecked", "proved")
@@ -65,13 +66,17 @@ class Finding:
 
     @property
     def enclosure(self) -> str:
-        """For display."""
-        low, high = (
-            end and decimal(Fraction(end), up, 10) for up, end in ((False, self.lower), (True, self.upper))
-        )
-        if low and high:
+        """For display: rounded outward, and short, but never so short as to blur the printed number's digits."""
+        printed = Digits.match(self.claim.printed or "")
+        most = max(10, len(str(abs(printed.units))) + 2) if printed else 10
+        if self.lower and self.upper:
+            low, high = matching(
+                Fraction(self.lower), Fraction(self.upper), most, printed.value if printed else None
+            )
             return low if low == high else f"[{low}, {high}]"
-        return f"≥ {low}" if low else f"≤ {high}" if high else ""
+        if self.lower:
+            return f"≥ {decimal(Fraction(self.lower), False, most)}"
+        return f"≤ {decimal(Fraction(self.upper), True, most)}" if self.upper else ""
 
     @property
     def arithmetic(self) -> str | None:

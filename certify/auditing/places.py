@@ -9,11 +9,12 @@ from contextlib import suppress
 
 from ..base.tomlfile import Table
 from ..formats.notation import Notation
+from ..formats.prose import outside_brackets
 from ..formats.vocabulary import CONSTANTS, FUNCTIONS
 from ..trusted.language.scope import Scope
 from ..trusted.language.syntax import plain
 from ..trusted.limits import InputError
-from . import exact, names, wording
+from . import exact, names
 from .names import FileNames
 
 MISPLACED = (
@@ -48,7 +49,7 @@ def refuse_constraint(layer: Table, quantity: Table, file: FileNames) -> None:
     variables = own - set(map(names.head, let)) | set(map(plain, quantity.table("free", optional=True)))
     known = own | file.hiding
     notation = Notation(variables, known)
-    for text in filter(str.strip, {whole, *wording.outside_brackets(whole, "[,;:]| and ")}):
+    for text in filter(str.strip, {whole, *outside_brackets(whole, "[,;:]| and ")}):
         try:
             read = notation.plain(text)
         except InputError:

@@ -1,7 +1,6 @@
 """A claim as a sentence, in which the formulas are marked so that a report can typeset them."""
 
-import re
-from collections.abc import Iterator
+from ..formats.prose import outside_brackets
 
 
 class Math(str):
@@ -11,20 +10,6 @@ class Math(str):
 Words = tuple[str, ...]  # text and Math, to be put side by side
 
 BOUNDS = {"<=": "at most", "<": "below", ">=": "at least", ">": "above"}
-
-
-def outside_brackets(text: str, separator: str) -> Iterator[str]:
-    """The text in parts, and between them the matches of the separator that no bracket encloses."""
-    depth = start = 0
-    for match in re.finditer(rf"[][()]|{separator}", text):
-        if match[0] in "([":
-            depth += 1
-        elif match[0] in ")]":
-            depth -= 1
-        elif depth == 0:
-            yield from (text[start : match.start()], match[0])
-            start = match.end()
-    yield text[start:]
 
 
 def domain(text: str) -> Words:

@@ -97,6 +97,22 @@ def decimal(q: Fraction, upward: bool = False, digits: int = 15) -> str:
     return f"{value:f}" if -20 < magnitude(q) < 20 else f"{value:e}"
 
 
+def matching(low: Fraction, high: Fraction, most: int, clear_of: Fraction | None = None) -> tuple[str, str]:
+    """An enclosure, rounded outward after the digits in which its ends agree, and two more.
+
+    Each end keeps from 2 to `most` significant digits. It keeps more if it would else reach `clear_of`.
+    """
+
+    def end(q: Fraction, upward: bool) -> str:
+        digits = magnitude(q) - magnitude(high - low) + 2 if q and low < high else most
+        digits = max(2, min(most, digits))
+        if clear_of is not None and (q < clear_of if upward else q > clear_of):
+            digits = max(digits, magnitude(q) - magnitude(q - clear_of) + 2) if q else digits
+        return decimal(q, upward, digits)
+
+    return end(low, False), end(high, True)
+
+
 def literal(q: Fraction) -> str:
     """Exactly: as a decimal if it has one of moderate length, and else as a fraction."""
     if (

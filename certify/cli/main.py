@@ -39,6 +39,7 @@ COMMANDS = {
     "scan": "scan",
     "audit": "audit",
     "rules": "rules",
+    "schema": "schema",
 }
 
 

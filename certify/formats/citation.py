@@ -2,95 +2,29 @@
 
 import re
 import shlex
-import unicodedata
 
-from ..base.result import Result, printable
+from ..base.result import Result
 from ..trusted import __version__
+from . import typeset
+from .escaping import code, escape, spaced
+from .prose import outside_brackets
 
-_SPECIAL = {c: "\\" + c for c in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    '"': "''",
-    "`": r"\textasciigrave{}",
-    "–": "--",
-    "—": "---",
-    "’": "'",
-    "‘": "`",
-    "“": "``",
-    "”": "''",
-}
-_MATH = {"≈": r"\approx", "≤": r"\le", "≥": r"\ge", "−": "-", "×": r"\times", "·": r"\cdot", "√": r"\surd"}
-_MATH |= {
-    letter: "\\" + unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
-    for letter in "αβγδεζηθικλμνξπρστυφχψω"
-}
-_RELATIONS = {"<=": "≤", ">=": "≥"}
-
-
-# Letters and signs that every LaTeX has in its default encoding, each before its command.
-_LETTERS = "§S ¶P ßss æae ÆAE øo ØO œoe ŒOE łl ŁL ıi ȷj †dag ‡ddag …ldots £pounds ©copyright"
-_SIGNS = (
-    "≠ne ∈in ∞infty ±pm →to ∑sum ∫int ∂partial ⊂subset ⊆subseteq ∪cup ∩cap ∀forall ∃exists ∼sim ≡equiv ℓell "
-    "ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega"
+# The words with which statements join their formulas. None of them can stand inside a formula.
+_JOINTS = (
+    r" for all | is false for some | is false|, for the (?:supremum|infimum) (?=M )| of | over (?:points)?"
+    r"| such that | and (?=the )|, with |, for the rule |^every rule f has |, clipped to .*|\. Reg is .*|, "
 )
-_SPECIAL |= {pair[0]: f"\\{pair[1:]}{{}}" for pair in _LETTERS.split()}
-_MATH |= {pair[0]: f"\\{pair[1:]}" for pair in _SIGNS.split()} | {
-    "°": r"{}^\circ",
-    "⁻": "{}^-",
-    "½": r"\frac12",
-}
-_MATH |= {c: f"{{}}^{n}" for n, c in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")} | {
-    c: f"{{}}_{n}" for n, c in enumerate("₀₁₂₃₄₅₆₇₈₉")
-}
-_ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327",
-        "`'^~=u.\"rHvdc",
-        strict=True,
+
+
+def statement(text: str) -> str:
+    """A statement's own text, with its formulas typeset. What is not a formula among its parts stays text."""
+    parts = list(outside_brackets(text, _JOINTS))
+    defined = (re.match(r"(\w+)(?:\([\w, ]*\))? = ", part) for part in parts[2::2])
+    own = {match[1] for match in defined if match}
+    return "".join(
+        spaced(part) if index % 2 or part == "points" else typeset.latex(part, own)
+        for index, part in enumerate(parts)
     )
-)
-_ACCENTS |= {
-    "\u0326": "c",
-    "\u0328": "c",
-}  # the nearest that the default encoding has to a comma below or an ogonek
-
-
-def _glyph(c: str) -> str:
-    if c in _MATH:
-        return rf"\ensuremath{{{_MATH[c]}}}"
-    if c in _SPECIAL or c.isascii():
-        return _SPECIAL.get(c, c) + (r"\allowbreak{}" if c in "/*" else "")
-    letter, *marks = list(unicodedata.normalize("NFD", c))
-    if not (letter.isascii() and letter.isalpha() and all(mark in _ACCENTS for mark in marks)):
-        return f"{{[}}U+{ord(c):04X}{{]}}"
-    letter = f"\\{letter}" if letter in "ij" and _ACCENTS[marks[0]] not in "cd" else letter
-    for mark in marks:
-        letter = f"\\{_ACCENTS[mark]}{{{letter}}}"
-    return letter
-
-
-def escape(text: str) -> str:
-    """Text that pdfLaTeX prints as it stands. A character that it has no glyph for is given by its code."""
-    text = printable(" ".join(unicodedata.normalize("NFC", text).split()))
-    return "".join(map(_glyph, re.sub(r"[<>]=", lambda match: _RELATIONS[match[0]], text)))
-
-
-def code(text: str) -> str:
-    """In typewriter type, character by character, so that it can be typed back and can break anywhere."""
-
-    def glyph(c: str) -> str:
-        if c in "'\"":
-            return r"\textquotesingle{}" if c == "'" else r"\symbol{34}"
-        return "\\ " if c == " " else "-{}" if c == "-" else escape(c)
-
-    pieces = ["".join(map(glyph, text[i : i + 8])) for i in range(0, len(text), 8)]
-    return r"\texttt{" + r"\allowbreak{}".join(pieces) + "}"
 
 
 def latex(result: Result) -> str:
@@ -104,7 +38,7 @@ def latex(result: Result) -> str:
     leaves = f"{result.leaves:,} {'leaf' if result.leaves == 1 else 'leaves'}, " * bool(result.leaves)
     lines = [
         r"\begin{quote}\raggedright",
-        rf"\textbf{{Certified statement.}} {escape(result.statement)}.",
+        rf"\textbf{{Certified statement.}} {statement(result.statement)}.",
         "",
         rf"Checked by \texttt{{certify}} {__version__} ({leaves}{method}).",
         *[f"It rests on: {escape('; '.join(result.assumptions))}."] * bool(result.assumptions),

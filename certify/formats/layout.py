@@ -16,6 +16,25 @@ WIDE = 26  # characters; a wider fraction or pair of brackets is set so that a l
 GREEK = {
     syntax.plain(chr(code)): chr(code) for code in range(ord("α"), ord("ω") + 1) if chr(code) not in "ςο"
 }
+# Each symbol that any LaTeX has, before the name of its command.
+_SYMBOLS = (
+    "ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega ϵepsilon εvarepsilon ϕphi φvarphi ϑvartheta ϱvarrho "
+    "ℓell ∂partial ∞infty ∫int ∑sum ∏prod ·cdot ×times ±pm ∓mp ∘circ ∗ast ≤le ≥ge ≠ne ≈approx ∼sim ≃simeq ≍asymp ≡equiv "
+    "≪ll ≫gg ∝propto ∈in ∉notin ⊂subset ⊆subseteq ∪cup ∩cap ∖setminus ∅emptyset ∀forall ∃exists ∧wedge ∨vee ∇nabla "
+    "→to ↦mapsto ⇒Rightarrow ⇔Leftrightarrow ∣mid …ldots ⋯cdots ℜRe ℑIm ⌊lfloor ⌋rfloor ⌈lceil ⌉rceil ⟨langle ⟩rangle "
+    "‖| {{ }} %%"
+)
+SYMBOLS = {letter: name for name, letter in GREEK.items()} | {pair[0]: pair[1:] for pair in _SYMBOLS.split()}
+ACCENTS = {
+    "hat": "^",
+    "widehat": "^",
+    "tilde": "~",
+    "widetilde": "~",
+    "bar": "¯",
+    "overline": "¯",
+    "dot": "˙",
+}
+FONTS = {"mathbb": "DOUBLE-STRUCK", "mathcal": "SCRIPT", "mathbf": "BOLD"}  # with Unicode's word for each
 _RELATIONS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥", "=": "=", "!=": "≠"}
 _FENCED = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
 _RANGED = {"minimum": "inf", "maximum": "sup", "root": "root"}
@@ -63,7 +82,7 @@ def _sign(text: str) -> Box:
     return Box("sign", text)
 
 
-def _row(*boxes: Box) -> Box:
+def row(*boxes: Box) -> Box:
     flat = [part for box in boxes for part in (box.parts if box.kind == "row" else [box])]
     return flat[0] if len(flat) == 1 else Box("row", parts=flat)
 
@@ -71,11 +90,11 @@ def _row(*boxes: Box) -> Box:
 def _fenced(box: Box, fences: str = "()") -> Box:
     if box.is_tall and box.width <= WIDE:
         return Box("fenced", fences, [box])
-    return _row(Box("open", fences[0]), box, Box("close", fences[1]))
+    return row(Box("open", fences[0]), box, Box("close", fences[1]))
 
 
 def _listed(boxes: Sequence[Box]) -> Box:
-    return _row(*[part for box in boxes for part in (_sign(","), box)][1:])
+    return row(*[part for box in boxes for part in (_sign(","), box)][1:])
 
 
 def _number(token: str) -> _Term:
@@ -83,7 +102,7 @@ def _number(token: str) -> _Term:
     if not exponent:
         return _Term(Box("number", token))
     power = Box("power", parts=[Box("number", "10"), Box("number", str(int(exponent)).replace("-", "−"))])
-    return _Term(power if digits == "1" else _row(Box("number", digits), _sign("×"), power), 1)
+    return _Term(power if digits == "1" else row(Box("number", digits), _sign("×"), power), 1)
 
 
 def _name(token: str) -> Box:
@@ -106,13 +125,13 @@ def _product(left: _Term, right: _Term) -> _Term:
     named = last.kind in ("letter", "word", "index")
     plain = first.kind in ("letter", "function", "root") or (first.kind in ("open", "fenced") and not named)
     between = [] if plain and last.kind != "word" else [_sign("·")]
-    return _Term(_row(left.within(1), *between, right.within(2)), max(1, min(2, right.level)))
+    return _Term(row(left.within(1), *between, right.within(2)), max(1, min(2, right.level)))
 
 
 def _quotient(top: _Term, bottom: _Term, small: bool) -> _Term:
     fraction = Box("fraction", parts=[top.bare.box, bottom.bare.box])
     if small or fraction.width > WIDE:
-        return _Term(_row(top.within(1), _sign("/"), bottom.within(1)), 2)
+        return _Term(row(top.within(1), _sign("/"), bottom.within(1)), 2)
     return _Term(fraction, 1)
 
 
@@ -120,7 +139,7 @@ def _power(base: _Term, exponent: Box) -> _Term:
     """Brackets that are not one box carry the exponent on the closing one."""
     box = base.within(0)
     *before, last = box.parts if box.kind == "row" else [box]
-    return _Term(_row(*before, Box("power", parts=[last, exponent])), 1)
+    return _Term(row(*before, Box("power", parts=[last, exponent])), 1)
 
 
 def _indexed(source: _Term, index: Box, is_row: bool) -> _Term:
@@ -130,11 +149,11 @@ def _indexed(source: _Term, index: Box, is_row: bool) -> _Term:
         return _Term(Box("index", parts=[letter, _listed([first, index])]))
     if source.box.kind in ("letter", "word"):
         return _Term(Box("index", parts=[source.box, index]))
-    return _Term(_row(source.within(0), _fenced(index, "[]")))
+    return _Term(row(source.within(0), _fenced(index, "[]")))
 
 
 def _signed(sign: str, term: _Term) -> _Term:
-    return _Term(_row(Box("prefix", sign.replace("-", "−")), term.within(2)), 3)
+    return _Term(row(Box("prefix", sign.replace("-", "−")), term.within(2)), 3)
 
 
 def _term(tree: Tree, own: Collection[str], small: bool = False) -> _Term:
@@ -163,11 +182,11 @@ def _term(tree: Tree, own: Collection[str], small: bool = False) -> _Term:
             special = None if word in own else _special(word, terms)
             letter = _name(word)
             head_box = Box("function", word) if letter.kind == "word" or word in ("gamma", "log2") else letter
-            return special or _Term(_row(head_box, _fenced(_listed([term.box for term in terms]))))
+            return special or _Term(row(head_box, _fenced(_listed([term.box for term in terms]))))
         case "signed":
             return _signed(word, terms[0])
         case "not":
-            return _Term(_row(Box("text", "not "), terms[0].box), 3)
+            return _Term(row(Box("text", "not "), terms[0].box), 3)
     left = terms[0]
     for sign, right in zip(tree.words, terms[1:], strict=True):
         left = _joined(left, sign, right, small)
@@ -181,15 +200,15 @@ def _joined(left: _Term, sign: str, right: _Term, small: bool) -> _Term:
         case "/":
             return _quotient(left, right, small)
         case "+" | "-":
-            return _Term(_row(left.box, _sign(sign.replace("-", "−")), right.within(2)), 3)
+            return _Term(row(left.box, _sign(sign.replace("-", "−")), right.within(2)), 3)
         case "and" | "or":
-            return _Term(_row(left.box, Box("text", f" {sign} "), right.box), 3)
-    return _Term(_row(left.box, _sign(_RELATIONS[sign]), right.box), 3)
+            return _Term(row(left.box, Box("text", f" {sign} "), right.box), 3)
+    return _Term(row(left.box, _sign(_RELATIONS[sign]), right.box), 3)
 
 
 def _counted(variable: Box, first: Box, last: Box) -> Box:
     """The whole numbers between two ends."""
-    return _row(variable, _sign("="), _listed([first, _sign("…"), last]))
+    return row(variable, _sign("="), _listed([first, _sign("…"), last]))
 
 
 def _special(name: str, arguments: Sequence[_Term]) -> _Term | None:
@@ -201,47 +220,47 @@ def _special(name: str, arguments: Sequence[_Term]) -> _Term | None:
         case "abs" | "floor" | "ceil", [_]:
             return _Term(_fenced(boxes[0], _FENCED[name]))
         case "log", [_]:
-            return _Term(_row(Box("function", "ln"), _fenced(boxes[0])))
+            return _Term(row(Box("function", "ln"), _fenced(boxes[0])))
         case ("log", [_, _]) | ("log2" | "log10", [_]):
             base = boxes[1] if name == "log" else Box("number", name[3:])
-            return _Term(_row(Box("index", parts=[Box("function", "log"), base]), _fenced(boxes[0])))
+            return _Term(row(Box("index", parts=[Box("function", "log"), base]), _fenced(boxes[0])))
         case "gamma", [_]:
-            return _Term(_row(Box("letter", "Γ"), _fenced(boxes[0])))
+            return _Term(row(Box("letter", "Γ"), _fenced(boxes[0])))
         case "pow", [base_term, _]:
             return _power(base_term, boxes[1])
         case "factorial", [argument]:
-            return _Term(_row(argument.within(0), Box("close", "!")), 1)
+            return _Term(row(argument.within(0), Box("close", "!")), 1)
         case "binomial", [_, _]:
             return _Term(Box("binomial", parts=boxes))
         case "where", [_, _, _] if max(boxes[1].width + boxes[0].width, boxes[2].width) <= 2 * WIDE:
-            lines = [(boxes[1], _row(Box("text", "if "), boxes[0])), (boxes[2], Box("text", "otherwise"))]
+            lines = [(boxes[1], row(Box("text", "if "), boxes[0])), (boxes[2], Box("text", "otherwise"))]
             return _Term(Box("cases", parts=[Box("line", parts=line) for line in lines]), 2)
         case "integral", [body, _, _, _]:
             sign = Box("limits", "∫", boxes[2:])
-            return _Term(_row(sign, body.within(1), Box("function", "d"), boxes[1]), 2)
+            return _Term(row(sign, body.within(1), Box("function", "d"), boxes[1]), 2)
         case "sum" | "product", [body, _, _, _]:
-            below = _row(boxes[1], _sign("="), boxes[2])
+            below = row(boxes[1], _sign("="), boxes[2])
             sign = Box("limits", "∑" if name == "sum" else "∏", [below, boxes[3]])
-            return _Term(_row(sign, body.within(1 if name == "sum" else 0)), 2)
+            return _Term(row(sign, body.within(1 if name == "sum" else 0)), 2)
         case "maxover" | "minover", [body, _, _, _]:
             operator = Box("index", parts=[Box("function", name[:3]), _counted(*boxes[1:])])
-            return _Term(_row(operator, body.within(0)), 2)
+            return _Term(row(operator, body.within(0)), 2)
         case "all" | "any", [_, _, _, _]:
             words = Box("text", " for all " if name == "all" else " for some ")
-            return _Term(_fenced(_row(arguments[0].box, words, _counted(*boxes[1:]))))
+            return _Term(_fenced(row(arguments[0].box, words, _counted(*boxes[1:]))))
         case "isprime", [argument]:
-            return _Term(_row(argument.within(1), Box("text", " is prime")), 3)
+            return _Term(row(argument.within(1), Box("text", " is prime")), 3)
         case "mangoldt", [_]:
-            return _Term(_row(Box("letter", "Λ"), _fenced(boxes[0])))
+            return _Term(row(Box("letter", "Λ"), _fenced(boxes[0])))
         case "minimum" | "maximum" | "root", [body, _, _, _]:
-            span = _row(boxes[2], _sign("≤"), boxes[1], _sign("≤"), boxes[3])
-            return _Term(_row(Box("index", parts=[Box("function", _RANGED[name]), span]), body.within(0)), 2)
+            span = row(boxes[2], _sign("≤"), boxes[1], _sign("≤"), boxes[3])
+            return _Term(row(Box("index", parts=[Box("function", _RANGED[name]), span]), body.within(0)), 2)
         case "diff", [body, _] | [body, _, _]:
             top, variable = Box("letter", "∂"), boxes[1]
             if boxes[2:]:
                 top, variable = (Box("power", parts=[box, boxes[2]]) for box in (top, variable))
-            sign = Box("fraction", parts=[top, _row(Box("letter", "∂"), variable)])
-            return _Term(_row(sign, body.within(0)), 2)
+            sign = Box("fraction", parts=[top, row(Box("letter", "∂"), variable)])
+            return _Term(row(sign, body.within(0)), 2)
     return None
 
 
@@ -257,5 +276,5 @@ def layout(text: str, own: Collection[str] = ()) -> Box:
     name = _Term(_name(member[2]))
     for axis, ends in enumerate(re.findall(r"(-?\d+)\.\.(-?\d+)", member[3])):
         first, last = (Box("number", end.replace("-", "−")) for end in ends)
-        name = _indexed(name, _row(first, _sign("…"), last), is_row=axis > 0)
-    return _row(*whole, name.box, _sign("∈"), span.box)
+        name = _indexed(name, row(first, _sign("…"), last), is_row=axis > 0)
+    return row(*whole, name.box, _sign("∈"), span.box)

@@ -1,35 +1,20 @@
 """Formulas as MathML and as LaTeX. What is not a formula comes out as text, never as markup."""
 
 import html
+import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 
-from . import citation
-from .layout import GREEK, Box, NotAFormula, layout
+from ..base.result import printable
+from . import escaping, prose
+from .layout import ACCENTS, FONTS, SYMBOLS, Box, NotAFormula, layout
 
 LONGEST = 4_000  # characters; a longer formula is shown as it was typed
 SHORT = 12  # characters, within which a list or a quotient is not cut
 _BREAKS = {*"+−=<≤>≥≠,·/×∈"}
 
-_TEX = {letter: f"\\{name} " for name, letter in GREEK.items()} | {
-    "Γ": r"\Gamma ",
-    "∂": r"\partial ",
-    "∞": r"\infty ",
-    "∫": r"\int",
-    "∑": r"\sum",
-    "∏": r"\prod",
-    "Λ": r"\Lambda ",
-    "…": r"\ldots ",
+_TEX = {symbol: f"\\{name} " for symbol, name in SYMBOLS.items()} | {
     "−": "-",
-    "·": r"\cdot ",
-    "×": r"\times ",
-    "≤": r"\le ",
-    "≥": r"\ge ",
-    "≠": r"\ne ",
-    "∈": r"\in ",
-    "⌊": r"\lfloor ",
-    "⌋": r"\rfloor ",
-    "⌈": r"\lceil ",
-    "⌉": r"\rceil ",
+    "′": r"{}^\prime ",
     "_": r"\_",
     ",": r",\allowbreak ",
     "/": r"/\allowbreak ",
@@ -48,7 +33,7 @@ def _element(box: Box) -> str:
     inner = "".join(parts)
     match box.kind:
         case "letter":
-            return f'<mi mathvariant="normal">{text}</mi>' if text in ("Γ", "Λ") else f"<mi>{text}</mi>"
+            return f'<mi mathvariant="normal">{text}</mi>' if "Γ" <= text <= "Ω" else f"<mi>{text}</mi>"
         case "word":
             return f"<mi>{text}</mi>"
         case "function":
@@ -64,7 +49,7 @@ def _element(box: Box) -> str:
         case "row":
             return f"<mrow>{inner}</mrow>"
         case "fenced":
-            return f"<mrow><mo>{box.text[0]}</mo>{inner}<mo>{box.text[1]}</mo></mrow>"
+            return f"<mrow><mo>{box.text[0].strip('.')}</mo>{inner}<mo>{box.text[1].strip('.')}</mo></mrow>"
         case "fraction":
             return f"<mfrac>{inner}</mfrac>"
         case "binomial":
@@ -73,6 +58,14 @@ def _element(box: Box) -> str:
             return f"<msup>{inner}</msup>"
         case "index":
             return f"<msub>{inner}</msub>"
+        case "scripts":
+            return f"<msubsup>{inner}</msubsup>"
+        case "accent":
+            return f'<mover accent="true">{inner}<mo>{ACCENTS[box.text]}</mo></mover>'
+        case "font":
+            return f"<mi>{_styled(box.parts[0].text, FONTS[box.text])}</mi>"
+        case "space":
+            return '<mspace width="0.25em"></mspace>'
         case "root":
             return f"<mroot>{inner}<mn>{text}</mn></mroot>" if text else f"<msqrt>{inner}</msqrt>"
         case "limits":
@@ -82,6 +75,13 @@ def _element(box: Box) -> str:
         case "line":
             return "<mtr>" + "".join(f"<mtd>{part}</mtd>" for part in parts) + "</mtr>"
     raise ValueError(box.kind)
+
+
+def _styled(capital: str, style: str) -> str:
+    try:
+        return unicodedata.lookup(f"MATHEMATICAL {style} CAPITAL {capital}")
+    except KeyError:  # a few were in Unicode before the rest
+        return unicodedata.lookup(f"{style} CAPITAL {capital}")
 
 
 def _pieces(parts: Sequence[Box]) -> Iterator[Sequence[Box]]:
@@ -97,10 +97,19 @@ def _pieces(parts: Sequence[Box]) -> Iterator[Sequence[Box]]:
 
 def mathml(text: str, own: Collection[str] = ()) -> str:
     """HTML. `own` holds the user's names, which hide the built-in ones."""
-    if (box := _laid_out(text, own)) is None:
-        return html.escape(text)
+    box = _laid_out(text, own)
+    return html.escape(text) if box is None else _mathml(box, text, "true")
+
+
+def sentence_in_html(text: str) -> str:
+    """An author's text, with each `$…$` typeset."""
+    parts = prose.parts(printable(" ".join(text.split())))
+    return "".join(html.escape(part) if box is None else _mathml(box, part, "false") for part, box in parts)
+
+
+def _mathml(box: Box, text: str, display: str) -> str:
     pieces = _pieces(box.parts if box.kind == "row" else [box])
-    maths = "<wbr>".join(f'<math displaystyle="true">{"".join(map(_element, p))}</math>' for p in pieces)
+    maths = "<wbr>".join(f'<math displaystyle="{display}">{"".join(map(_element, p))}</math>' for p in pieces)
     return f'<span class="formula" title="{html.escape(text)}">{maths}</span>'
 
 
@@ -118,7 +127,7 @@ def _tex(box: Box) -> str:
         case "function":
             return r"\,\mathrm{d}" if text == "d" else rf"\mathop{{\mathrm{{{text}}}}}\nolimits "
         case "text":
-            return rf"\allowbreak\mbox{{{text}}}"
+            return rf"\allowbreak\mbox{{{escaping.spaced(box.text)}}}"
         case "row":
             return "".join(parts)
         case "fenced":
@@ -129,8 +138,15 @@ def _tex(box: Box) -> str:
         case "binomial":
             return rf"{{{parts[0]} \choose {parts[1]}}}"
         case "power" | "index":
-            base = f"{{{parts[0]}}}" if box.parts[0].kind in ("power", "number") else parts[0]
-            return f"{base}{'^' if box.kind == 'power' else '_'}{{{parts[1]}}}"
+            return f"{_base(box, parts[0])}{'^' if box.kind == 'power' else '_'}{{{parts[1]}}}"
+        case "scripts":
+            return f"{_base(box, parts[0])}_{{{parts[1]}}}^{{{parts[2]}}}"
+        case "accent":
+            return rf"{{{{}}\{box.text}{{{parts[0]}}}}}"
+        case "font":  # the double-struck letters need a package
+            return rf"\{box.text.replace('mathbb', 'mathbf')}{{{parts[0]}}}"
+        case "space":
+            return r"\,"
         case "root":
             return rf"\sqrt{text and f'[{text}]'}{{{parts[0]}}}"
         case "limits":
@@ -143,7 +159,20 @@ def _tex(box: Box) -> str:
     raise ValueError(box.kind)
 
 
+def _base(scripted: Box, tex: str) -> str:
+    """In braces, if TeX would else give the script to a part of it, or find two of one kind."""
+    kind = scripted.parts[0].kind
+    is_compound = kind in ("power", "number", "row", "scripts", "prefix", "space")
+    return f"{{{tex}}}" if is_compound or (kind == "index" and scripted.kind != "power") else tex
+
+
+def sentence_in_latex(text: str) -> str:
+    """An author's text, with each `$…$` typeset."""
+    parts = prose.parts(printable(" ".join(text.split())))
+    return "".join(escaping.spaced(part) if box is None else f"${_tex(box) or '{}'}$" for part, box in parts)
+
+
 def latex(text: str, own: Collection[str] = ()) -> str:
     """For running text. It needs no package."""
     box = _laid_out(text, own)
-    return citation.escape(text) if box is None else f"${_tex(box)}$"
+    return escaping.escape(text) if box is None else f"${_tex(box)}$"

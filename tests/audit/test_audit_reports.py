@@ -9,9 +9,11 @@ from xml.etree import ElementTree
 import pytest
 
 import certify
+from certify.auditing.claims import Claim
+from certify.auditing.findings import Finding
 from certify.auditing.reports import markdown
 from certify.cli.main import run
-from certify.formats.citation import escape
+from certify.formats.escaping import escape
 
 pytestmark = pytest.mark.slow
 
@@ -181,3 +183,46 @@ def test_no_report_has_a_path_of_this_machine_and_junit_has_the_cause_as_text(fo
 def test_a_summary_stays_within_githubs_limit(tmp_path, monkeypatch):
     monkeypatch.setattr(markdown, "ROOM", 600)
     assert "more are left out" in reported(tmp_path, "md", *['is = "<", printed = 4'] * 20)
+
+
+ROWS = r"""
+let = { "f(x)" = "x*atan(c)" }
+[[table]]
+id = "t"
+place = "Table 1"
+text = 'Values of $\frac{f}{7}$'
+value = "f(4)"
+is = "approximately"
+rows = [{ id = "slow", let = { c = 1 }, printed = 3.1 }, { id = "fast", let = { c = 2 }, printed = 4.4 }]
+"""
+
+
+@pytest.mark.parametrize(
+    ("suffix", "row", "formula", "definition"),
+    [
+        ("html", "Table 1, fast", "<mfrac><mi>f</mi><mn>7</mn></mfrac>", 'title="f(x) = '),
+        ("tex", "Table 1, fast", r"$\frac{f}{7}$", "{atan}"),
+        ("md", "t/fast", "c = 2", "atan"),
+    ],
+)
+def test_rows_are_named_and_a_shared_definition_stands_once(tmp_path, suffix, row, formula, definition):
+    (tmp_path / "claims.toml").write_text(ROWS)
+    assert run(["audit", str(tmp_path / "claims.toml"), f"--report={tmp_path}/report.{suffix}"]) == 0
+    content = text(tmp_path, suffix)
+    assert row in content and formula in content and content.count(definition) == 1
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "printed", "shown"),
+    [
+        ("0.0833333333", "0.08335", "0.0834", "[0.083333, 0.08335]"),
+        ("0.735758882", "0.93", "1", "[0.73, 0.93]"),
+        ("-0.735758882", "-0.00012345", "1", "[-0.74, -0.00012]"),
+        ("0.7300012345", "0.93", "0.73", "[0.7300012, 0.93]"),
+        ("3.14159265358979", "3.1415926535898", "3.14", "[3.141592653, 3.141592654]"),
+        ("3.14159265358979", "3.1415926535898", "3.14159265359", "[3.1415926535897, 3.1415926535898]"),
+    ],
+)
+def test_an_enclosure_is_cut_outward_to_the_digits_that_tell(low, high, printed, shown):
+    claim = Claim("a", "", "", printed, "proved", 1)
+    assert Finding(claim, "proved", lower=low, upper=high).enclosure == shown

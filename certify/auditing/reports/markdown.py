@@ -7,6 +7,7 @@ from . import rows, story
 
 ROOM = 900_000  # bytes of rows; GitHub drops a summary of over 1 MiB
 CELL = 1_000  # characters
+DEFINITIONS = 20
 
 
 def escape(text: str) -> str:
@@ -15,11 +16,19 @@ def escape(text: str) -> str:
     return re.sub(r"(?i)(?<=www)\.|:(?=//)", lambda mark: f"&#8203;{mark[0]}", text)
 
 
+def _statement(finding: Finding, shared: dict[str, str]) -> str:
+    local, others = story.local_definitions(finding, shared)
+    if not others:
+        return finding.statement
+    return "".join(story.statement(finding) + others) + (f" Here {', '.join(local)}." if local else "")
+
+
 def _table(audit: Audit, findings: list[Finding], expected: bool, room: int) -> list[str]:
     """As many rows as fit in that many bytes."""
     lines = [f"| {' | '.join([*rows.HEADINGS, 'statement'])} |", "| --- " * (len(rows.HEADINGS) + 1) + "|"]
+    shared = story.shared_definitions(audit)
     for index, finding in enumerate(findings):
-        cells = [*rows.cells(finding, expected, audit), finding.statement]
+        cells = [*rows.cells(finding, expected, audit, has_statement=True), _statement(finding, shared)]
         line = f"| {' | '.join(escape(c if len(c) <= CELL else f'{c[:CELL]}…') for c in cells)} |"
         room -= len(line.encode(errors="backslashreplace")) + 1
         if room < 0:
@@ -50,6 +59,10 @@ def render(audit: Audit, expected: bool) -> str:
     if folded:
         table = _table(audit, folded, expected, ROOM // 3)
         lines += [f"<details><summary>{len(folded)} proved</summary>", "", *table, "</details>", ""]
+    if shared := story.shared_definitions(audit):
+        defined = [f"- {escape(text[:CELL])}" for text in list(shared.values())[:DEFINITIONS]]
+        more = ["- The other reports have the rest."] * (len(shared) > DEFINITIONS)
+        lines += ["<details><summary>Definitions</summary>", "", *defined, *more, "", "</details>", ""]
     if missing := story.missing(audit, 50):
         lines += ["Numbers that no claim covers:", "", *(f"- {escape(line[:CELL])}" for line in missing), ""]
     return "\n".join([*lines, rows.basis(audit), ""])

@@ -72,6 +72,10 @@ def _typeset(words: Words, own: set[str]) -> list[str]:
     return [Html(typeset.mathml(word, own)) if isinstance(word, Math) else word for word in words]
 
 
+def _sentence(text: str) -> Html:
+    return Html(typeset.sentence_in_html(text))
+
+
 def _mark(finding: Finding) -> Html:
     slight = finding.grade in ("small", "last digit")
     words = f"refuted: {finding.miss.words}" if finding.miss else finding.verdict
@@ -92,10 +96,12 @@ class _Cards:
     expected: bool
 
     def __post_init__(self) -> None:
+        self.shared = story.shared_definitions(self.audit)
         self.anchors = {id(finding): f"claim-{n}" for n, finding in enumerate(self.audit.claims, 1)}
 
-    def link(self, finding: Finding) -> Html:
-        return tag("a", finding.claim.where or finding.id, href=f"#{self.anchors[id(finding)]}")
+    def link(self, finding: Finding, to_table: bool = False) -> Html:
+        name = finding.claim.where or finding.id.partition("/")[0] if to_table else story.name(finding)
+        return tag("a", name, href=f"#{self.anchors[id(finding)]}")
 
     def _certificate(self, result: Result) -> Html:
         source = [tag("code", Path(result.certificate or "").name)]
@@ -109,15 +115,17 @@ class _Cards:
 
     def card(self, finding: Finding) -> Html:
         claim, own = finding.claim, story.own_names(finding)
-        title = [claim.where, " ", _mark(finding), " "]
+        title = [story.name(finding) if claim.where else "", " ", _mark(finding), " "]
         title += [tag("mark", "main result", class_="main"), " "] if claim.main else []
         parts = [tag("h3", *title, tag("small", claim.id))]
         if self.expected and finding.surprising:
             parts.append(tag("p", tag("b", f"EXPECTED {claim.expectation}")))
         if text := story.text(finding):
-            parts.append(tag("p", text))
+            parts.append(tag("p", _sentence(text)))
         if words := story.statement(finding):
-            defined = [tag("li", formula) for formula in _typeset(story.definitions(finding), own)]
+            local, others = story.local_definitions(finding, self.shared)
+            words += others
+            defined = [tag("li", formula) for formula in _typeset(local, own)]
             here = [" Here", tag("ul", *defined)] if defined else []
             parts.append(tag("div", tag("b", "Claim: "), *_typeset(words, own), *here, class_="statement"))
         if outcome := story.outcome(finding):
@@ -143,7 +151,7 @@ class _Cards:
         lines = (
             [
                 self.link(f),
-                f.printed or story.text(f),
+                f.printed or _sentence(story.text(f)),
                 certified(f),
                 f.miss.words if f.miss else "",
             ]
@@ -162,7 +170,7 @@ class _Cards:
             same = 1 + sum(finding.verdict == first.verdict for finding in rest)
             count = f" {same} of {len(rest) + 1}; the rest " if same <= len(rest) else ""
             others = " or ".join(dict.fromkeys(f.verdict for f in rest if f.verdict != first.verdict))
-            about = tag("div", self.link(first), ". ", story.text(first) or first.id)
+            about = tag("div", self.link(first, bool(rest)), ". ", _sentence(story.text(first) or first.id))
             notes = [tag("p", tag("small", note)) for note in _qualifications([first, *rest])]
             lines.append([about, tag("div", _mark(first), tag("small", count + others), *notes)])
         return [tag("h2", "Main results"), _table(("result", "verdict"), lines)] if lines else []
@@ -184,7 +192,7 @@ def _figure(curve: Curve, findings: Sequence[Finding]) -> Html:
     source = "data:image/svg+xml;base64," + base64.b64encode(draw(findings, curve.vary)).decode()
     legend = "Each bar in the lower panel is a certified enclosure. Nothing is certified between the points."
     image = tag("div", tag("img", src=source, alt=rows.plain(caption)), class_="scroll")
-    return tag("figure", image, tag("figcaption", caption + legend))
+    return tag("figure", image, tag("figcaption", _sentence(caption), " ", legend))
 
 
 def _byline(audit: Audit) -> list[Html]:
@@ -198,7 +206,7 @@ def _byline(audit: Audit) -> list[Html]:
 def render(audit: Audit, expected: bool) -> str:
     cards, opening = _Cards(audit, expected), story.opening(audit)
     body = [
-        tag("h1", f"Audit of “{audit.title}”"),
+        tag("h1", _sentence(f"Audit of “{audit.title}”")),
         *_byline(audit),
         tag("header", tag("h2", opening.headline), tag("p", " ".join(opening.details)), class_=opening.tone),
     ]
@@ -206,6 +214,9 @@ def render(audit: Audit, expected: bool) -> str:
         odd = ([cards.link(f), f.verdict, rows.note(f, True, audit)] for f in audit.claims if f.surprising)
         body += [tag("h2", "Not as expected"), _table(("where", "verdict", "note"), odd)]
     body += cards.main_results()
+    if cards.shared:
+        defined = _typeset(tuple(cards.shared.values()), set(cards.shared))
+        body += [tag("h2", "Definitions"), tag("ul", *(tag("li", d) for d in defined), class_="statement")]
     curves: dict[Curve, list[Finding]] = {}
     for finding in audit.claims:
         if finding.claim.curve and finding.claim.relation:
@@ -221,7 +232,10 @@ def render(audit: Audit, expected: bool) -> str:
         folded = verdict == "proved" and len(listed) > FOLDED
         body += [tag("details", tag("summary", f"Show all {len(listed)}"), *listed)] if folded else listed
     if missing := story.missing(audit, 1000):
-        body += [tag("h2", "Numbers that no claim covers"), tag("ul", *(tag("li", line) for line in missing))]
+        body += [
+            tag("h2", "Numbers that no claim covers"),
+            tag("ul", *(tag("li", _sentence(line)) for line in missing)),
+        ]
     about = f"{rows.basis(audit)} The claims are those in {Path(audit.file).name}; certify {__version__}."
     body += [*figures, tag("p", tag("small", f"{about} {story.SCOPE}"))]
     head = [

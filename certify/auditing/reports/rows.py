@@ -20,10 +20,13 @@ def note(finding: Finding, expected: bool, audit: Audit | None = None) -> str:
     return plain(": ".join(filter(None, [surprise, message])) + size)
 
 
-def cells(finding: Finding, expected: bool = False, audit: Audit | None = None) -> list[str]:
+def cells(
+    finding: Finding, expected: bool = False, audit: Audit | None = None, has_statement: bool = False
+) -> list[str]:
+    """With `has_statement`, the table has a column of its own for that."""
     claim = finding.claim
     texts = [finding.verdict, claim.id, claim.where, finding.printed, finding.enclosure]
-    said = note(finding, expected, audit) or ("" if claim.printed else finding.statement)
+    said = note(finding, expected, audit) or ("" if claim.printed or has_statement else finding.statement)
     return [*map(plain, texts), plain("; ".join(filter(None, [said, *finding.remarks])))]
 
 

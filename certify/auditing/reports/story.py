@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -135,7 +135,18 @@ def by_verdict(audit: Audit) -> Iterator[tuple[str, list[Finding]]]:
 
 def text(finding: Finding) -> str:
     claim = finding.claim
-    return claim.text or (claim.curve.text if claim.curve else "")
+    return (
+        claim.text
+        or (claim.curve.text if claim.curve else "")
+        or (claim.origin.sentence if claim.origin else "")
+    )
+
+
+def name(finding: Finding) -> str:
+    """Its place in the paper, with its row or its point."""
+    claim = finding.claim
+    part = f"{claim.curve.vary} = {claim.x}" if claim.curve else claim.row
+    return ", ".join(filter(None, [claim.where, part])) if claim.where else claim.id
 
 
 def statement(finding: Finding) -> Words:
@@ -152,14 +163,38 @@ def definitions(finding: Finding) -> Words:
     return tuple(dict.fromkeys(text for quantity in quantities for text in quantity.definitions))
 
 
+def shared_definitions(audit: Audit) -> dict[str, str]:
+    """By name, those that several claims use, and that no claim gives another meaning. A report shows them once."""
+    uses = Counter(text for finding in audit.claims for text in definitions(finding))
+    meanings = Counter(map(_defined, uses))
+    return {
+        _defined(text): text for text, count in uses.items() if count > 1 and meanings[_defined(text)] == 1
+    }
+
+
+def local_definitions(finding: Finding, shared: Mapping[str, str]) -> tuple[Words, Words]:
+    """Those that go with the claim, and a sentence that names the others."""
+    named = [Math(name) for name in map(_defined, definitions(finding)) if name in shared]
+    listed = [part for name in named for part in (", ", name)][1:]
+    own = tuple(text for text in definitions(finding) if _defined(text) not in shared)
+    return own, (" For ", *listed, " see the definitions.") if named else ()
+
+
+def _defined(definition: str) -> str:
+    return names.head(definition.partition("=")[0])
+
+
 def own_names(finding: Finding) -> set[str]:
     """The names that the claim defines, which are not to be typeset as built-in functions."""
-    return {names.head(text.partition("=")[0]) for text in definitions(finding)}
+    return set(map(_defined, definitions(finding)))
 
 
 def outcome(finding: Finding) -> str:
     """What was found, beyond the verdict."""
-    parts = [finding.message[:1].upper() + finding.message[1:] if finding.claim.relation else finding.message]
+    is_prose = finding.claim.relation and re.match(
+        r"(?:a|[a-z]{2,}):? [a-z]", finding.message
+    )  # and no formula
+    parts = [finding.message[:1].upper() + finding.message[1:] if is_prose else finding.message]
     if finding.lower and finding.upper and finding.lower != finding.upper:
         parts.append(f"The certified enclosure is {finding.enclosure}")
     elif finding.enclosure and not finding.message:

@@ -52,10 +52,10 @@ def split(source: Source, names: Names) -> Row:
     return _Splitter(source, names).formula()
 
 
-def _pieces(text: str) -> list[_Piece]:
+def pieces(text: str) -> list[_Piece]:
     walker = latexwalker.LatexWalker(text, macrospec.LatexContextDb(), tolerant_parsing=False)
     state = walker.make_parsing_state()
-    pieces: list[_Piece] = []
+    taken: list[_Piece] = []
     position = 0
     while True:
         try:
@@ -63,20 +63,20 @@ def _pieces(text: str) -> list[_Piece]:
         except latexwalker.LatexWalkerEndOfStream:
             if text[position:].strip():
                 raise InputError("the formula ends in a backslash") from None
-            return pieces
+            return taken
         except latexwalker.LatexWalkerParseError:
             raise InputError(r"\begin and \end need a name in braces, as in \begin{cases}") from None
         start, position = found.pos, found.pos + found.len
         if found.tok == "comment":
             if _is_percentage(text, start):
                 position = start + 1
-                pieces.append(_Piece("%", start, position))
+                taken.append(_Piece("%", start, position))
         elif found.tok == "macro":
-            pieces.append(_Piece(f"\\{found.arg}", start, start + 1 + len(found.arg)))
+            taken.append(_Piece(f"\\{found.arg}", start, start + 1 + len(found.arg)))
         elif found.tok.endswith("_environment"):
-            pieces.append(_Piece(f"\\{found.tok.partition('_')[0]}{{{found.arg}}}", start, position))
+            taken.append(_Piece(f"\\{found.tok.partition('_')[0]}{{{found.arg}}}", start, position))
         elif found.arg.strip() and found.arg not in spellings.INVISIBLE:
-            pieces.append(_Piece(found.arg, start, position))
+            taken.append(_Piece(found.arg, start, position))
 
 
 def _is_percentage(text: str, start: int) -> bool:
@@ -94,7 +94,7 @@ class _Splitter:
     def __init__(self, source: Source, names: Names) -> None:
         self.source = source
         self.names = names
-        self.pieces = _pieces(source.text)
+        self.pieces = pieces(source.text)
         self.index = 0
 
     @property
