@@ -154,7 +154,7 @@ class _Reader:
         if name in ACCENTS:
             return Box("accent", name, [self.atom()])
         match name:
-            case "frac" | "dfrac" | "tfrac" | "binom" | "dbinom" | "tbinom":
+            case "frac" | "dfrac" | "tfrac" | "sfrac" | "nicefrac" | "binom" | "dbinom" | "tbinom":
                 return Box(
                     "fraction" if name.endswith("frac") else "binomial", parts=[self.atom(), self.atom()]
                 )
