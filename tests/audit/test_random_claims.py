@@ -273,6 +273,6 @@ def test_each_verdict_agrees_with_an_evaluation(tmp_path, seed):
 
 def test_the_files_have_every_key_but_those_of_mixtures_tabulated_rules_and_families():
     text = " ".join(str(File(seed)) for seed in SEEDS).replace("\n", " ")
-    others = {"entry", *keys.QUANTITIES["entry"], "lookup", "free"}
+    others = {"entry", *keys.QUANTITIES["entry"], "lookup", "free", "source", "quote"}
     for key in {*keys.FILE, *keys.CLAIM, *keys.CURVE, *keys.DIRECT} - others:
         assert f" {key} = " in f" {text}", key
