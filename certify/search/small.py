@@ -24,7 +24,7 @@ class Needs(Enum):
 
     TREES = auto()  # it is only large
     DERIVATION_FIRST = auto()  # it has a tie or a singularity
-    DERIVATION = auto()  # it has operations that the compiled bounds lack
+    DERIVATION = auto()  # it has no variable, or operations that the compiled bounds lack
 
 
 def is_under_way(data: dict[str, Any], run: Run) -> bool:
@@ -46,6 +46,8 @@ def prove(statement: Inequality, run: Run) -> Candidate | Needs:
     trees = []
     for index, region in enumerate(regions):
         if (found := tree(region, run)) is None:
+            if not statement.ranges.dimension:
+                return Needs.DERIVATION
             troubled = not statement.where_defined and _is_troubled(statement, index)
             return Needs.DERIVATION_FIRST if troubled else Needs.TREES
         trees.append(found)

@@ -6,7 +6,7 @@ import re
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from ...trusted.language.syntax import FINITE_FORMS
+from ...trusted.language.scope import FORMS
 from . import operators, spellings, tree
 from .names import BINDERS, spelt
 from .source import Source
@@ -131,7 +131,7 @@ def _could_continue(parser: Parser) -> bool:
 
 def _bare(parser: Parser, head: Token, function: str) -> Node:
     """The argument in ln x, cos 2πx or log log x."""
-    needs_brackets = function in ("gamma", "zeta", "min", "max", "where", "diff", *BINDERS, *FINITE_FORMS)
+    needs_brackets = function in ("gamma", "zeta", *FORMS)
     if needs_brackets or not parser.next.starts_operand:
         parser.source.refuse(f"needs an argument in brackets: write {function}(...)", head, parser.next)
     advice = f"put the argument of {head.text} in brackets"

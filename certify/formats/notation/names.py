@@ -12,7 +12,7 @@ from .. import vocabulary
 from . import spellings
 from .tokens import Token
 
-CONSTANTS = ("pi", "e", "inf")
+CONSTANTS = ("pi", "e", "eulergamma", "inf")
 BINDERS = (*syntax.BINDERS, *syntax.LOOPS)
 
 

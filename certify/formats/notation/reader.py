@@ -16,15 +16,15 @@ class Reader:
     letters: dict[str, str]  # for each plain name, its letter in the LaTeX read so far
 
     def plain(self, text: str) -> str:
+        """The formula in the plain language. An unknown name is left for the trusted parser to report."""
         if numbers := lists.of_numbers(text):
             return numbers
-        """The formula in the plain language. An unknown name is left for the trusted parser to report."""
         source, tokens = self._split(text)
         if plainness.is_plain(tokens, source, self.names):
             return text
         reading = self._parse(source, tokens)
         for name in sorted(reading.unknown):
-            if Names().is_built_in(name):  # the printed name would pass for the built-in one
+            if name == "I" or Names().is_built_in(name):  # the printed name would pass for the built-in one
                 raise UnknownSymbol(f"the symbol {name} has no value here: declare it, or define it with let")
         return reading.text
 

@@ -197,7 +197,7 @@ def _sign(x: Node) -> Node:
     return graph.pick(graph.test(x, True), lift(-1), graph.pick(graph.test(x, False), lift(0), lift(1)))
 
 
-def _atan2(y: Node, x: Node) -> Node:
+def atan2(y: Node, x: Node) -> Node:
     """The angle of the point (x, y), in (−π, π]. At distance d from 0, tan(angle/2) = y/(d + x)."""
     is_root = x.op == "pow" and x.data == HALF
     distance = ((x.args[0] if is_root else x**2) + y**2) ** HALF
@@ -215,6 +215,6 @@ MACROS |= {
     "cot": Macro(lambda x: apply("cos", x) / apply("sin", x)),
     "ceil": Macro(lambda x: -apply("floor", -x)),
     "sign": Macro(_sign),
-    "atan2": Macro(_atan2, ("y", "x")),
+    "atan2": Macro(atan2, ("y", "x")),
     "lambertw": Macro(lambda x: apply("lambertw_e", E * x)),
 }

@@ -15,12 +15,13 @@ from ..core import graph, logic
 from ..core.graph import Node, lift
 from ..core.logic import RELATIONS, Literal, Logic
 from ..limits import InputError, quote
-from .syntax import ADVICE, BINDERS, FINITE_FORMS, Tree, parse, parse_range, signature, tokens
+from .syntax import ADVICE, BINDERS, COMPLEX_FORMS, FINITE_FORMS, Tree, parse, parse_range, signature, tokens
 
 if TYPE_CHECKING:
+    from ..theories.complex.reading import Reader
     from ..theories.finite.unroll import Unroller
 
-FORMS = (*BINDERS, *FINITE_FORMS, "min", "max", "where", "diff")  # calls that have no record
+FORMS = (*BINDERS, *FINITE_FORMS, *COMPLEX_FORMS, "min", "max", "where", "diff")  # calls that have no record
 
 
 def function_names() -> set[str]:
@@ -84,12 +85,13 @@ class Scope:
                 raise InputError(f"{quote(name)} is defined twice")
             self.own.add(name)
         self.finite: Unroller | None = None  # it takes the trees of that theory, and keeps their definitions
-        self._notice(*variables, *self.let.values())
+        self.complex: Reader | None = None
+        self.notice(*variables, *self.let.values())
         uses = {} if self.finite else {f: {*tokens(text)} - {*xs} for f, xs, text in heads}
         try:
             TopologicalSorter(uses).prepare()
         except CycleError:  # recursion belongs to it too
-            self._notice("[")
+            self.notice("[")
         heads = [head for head in heads if not (self.finite and self.finite.defines(head[0]))]
         self.variables = tuple(name for key in variables for name in self.entries(key))
         self.known = {name: Formula(graph.symbol(name), name) for name in self.variables}
@@ -101,8 +103,12 @@ class Scope:
         for name, (parameters, _) in self.functions.items():  # so that a mistake shows at once
             self._body(name, [self.dummy() for _ in parameters])
 
-    def _notice(self, *texts: str) -> None:
-        """Load the finite theory if a text may need it."""
+    def notice(self, *texts: str) -> None:
+        """Load the theories that a text may need."""
+        if not self.complex and any({"I", *COMPLEX_FORMS} & {*tokens(text)} - self.own for text in texts):
+            from ..theories.complex.reading import Reader
+
+            self.complex = Reader(self)
         if not self.finite and any("[" in text or {*FINITE_FORMS} & {*tokens(text)} for text in texts):
             from ..theories.finite.unroll import Unroller
 
@@ -132,7 +138,8 @@ class Scope:
 
     def lookup(self, name: str) -> Formula | None:
         if name in self.pending:
-            self.known[name] = self.formula(self.pending.pop(name))
+            tree = self._parse(self.pending.pop(name))
+            self.known[name] = Formula(Builder(self, {}).definition(tree), tree.text)
         return self.known.get(name)
 
     def call(self, name: str, args: list[Node]) -> Node:
@@ -150,7 +157,7 @@ class Scope:
         parameters, body = self.functions[name]
         self.work += body.size
         builder = Builder(self, dict(zip(parameters, args, strict=True)))
-        return builder.counted(builder.inner(body), body)
+        return builder.counted(builder.definition(body), body)
 
     def _count(self, text: str) -> str:
         self.length += len(text) + 1
@@ -158,7 +165,7 @@ class Scope:
         return text
 
     def _parse(self, text: str, parameters: Sequence[str] = ()) -> Tree:
-        self._notice(self._count(text))
+        self.notice(self._count(text))
         return parse(text, lambda name: name in parameters or self.hides(name))
 
     def formula(self, text: str) -> Formula:
@@ -173,7 +180,7 @@ class Scope:
 
     def span(self, text: str) -> Span:
         tree = parse_range(self._count(text), self.hides)
-        self._notice(*(part.text for part in tree.parts))
+        self.notice(*(part.text for part in tree.parts))
         closed = [bracket in "[]" for bracket in tree.words]
         ends = []
         for part, infinity, has_end in zip(tree.parts, (-inf, inf), closed, strict=True):
@@ -230,7 +237,12 @@ class Builder(NamedTuple):
                 links.append(Link(small, large, "=" not in relation))
         return Claim(logic.all_of(literals), sides, links if len(links) == len(literals) else None)
 
+    def definition(self, tree: Tree) -> Node:
+        return self.scope.complex.definition(self, tree) if self.scope.complex else self.inner(tree)
+
     def formula(self, tree: Tree) -> Node:
+        if self.scope.complex and (found := self.scope.complex.formula(self, tree)):
+            return found
         if self.scope.finite and (found := self.scope.finite.formula(self, tree)):
             return found
         match tree.kind:

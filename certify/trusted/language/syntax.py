@@ -29,6 +29,7 @@ from ..limits import InputError, quote
 BINDERS = ("integral", "sum", "root", "minimum", "maximum")  # in name(f, t, ...), they bind t in f
 LOOPS = ("product", "all", "any", "maxover", "minover")  # and so do these
 FINITE_FORMS = (*LOOPS, "matrix", "isprime", "gcd", "mod", "mangoldt")
+COMPLEX_FORMS = ("re", "im", "conj")
 
 _GREEK = {
     chr(code): unicodedata.name(chr(code)).split()[-1].lower().replace("lamda", "lambda")

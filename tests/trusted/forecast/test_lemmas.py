@@ -241,7 +241,7 @@ def test_every_lemma_that_a_verdict_can_name_has_a_proof():
         for name in ("extreme-states", "whole-box", "pairs", "informed", "blackwell", "constant", "cover")
     }
     listed = re.findall(r"^\| \[`(.+?)`\]\(\1\.md\)", (ROOT / "proofs/README.md").read_text("utf-8"), re.M)
-    general = {"derivation", "solution-box", "operators", "binormal", "special-functions"}.union(
+    general = {"derivation", "solution-box", "operators", "binormal", "special-functions", "complex"}.union(
         *derived.LEMMAS.values()
     )
     assert named | general == set(listed)

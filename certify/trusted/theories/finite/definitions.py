@@ -157,6 +157,7 @@ class Definitions:
         """The pages of proofs/ on which the value of a tree may rest."""
         names = self.needs(tree, local) - self.own - {"[", "sum", "min", "max", "where", *FINITE_FORMS}
         found = ["operators"] * bool(names & {*BINDERS, "inf"}) + ["derivatives"] * ("diff" in names)
+        found += ["complex"] * ("I" in names)
         macros = filter(None, map(functions.built_in, sorted(names - {*BINDERS, "inf", "diff"})))
         return ["finite", *found, *(macro.lemma for macro in macros if macro.lemma)]
 

@@ -115,6 +115,7 @@ class Evaluator(Walk):
                 strict=True,
             )
         }
+        self.scope.notice(tree.text)
         self.scope.work = 0
         self.scope.operations.clear()
         node = build(self.scope.builder(used))

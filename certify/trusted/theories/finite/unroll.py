@@ -189,6 +189,8 @@ class Unroller:
             tree.fail(
                 "this is too large for a list that is an argument, inside an integral, a root or a series"
             )
+        if any(arg.op == "pair" for arg in args):
+            tree.fail("a real value is needed here: write re(...), im(...) or abs(...)")
         keys = sorted(key for key in self.scope.declared if key.partition("[")[0] in variables)
         by_name = {key.partition("[")[0]: self.entries(key) for key in keys}
         args += [graph.symbol(entry) for name in variables for entry in by_name[name]]

@@ -18,7 +18,7 @@ from typing import Any
 
 from ... import functions
 from ...core.logic import RELATIONS, Signs
-from ...language.syntax import ADVICE, BINDERS, Tree
+from ...language.syntax import ADVICE, BINDERS, COMPLEX_FORMS, Tree
 from ...limits import quote
 from . import values
 from .definitions import ENTRIES, Definitions, literal
@@ -189,7 +189,7 @@ class Walk(ABC):
             return self.loop(tree, names)
         if name in ("all", "any", "isprime"):
             tree.fail(f"{name}(...) is a claim: write where({name}(...), 1, 0) for a number")
-        if name in (*BINDERS, "diff"):
+        if name in (*BINDERS, *COMPLEX_FORMS, "diff") or (name == "abs" and self.has_unit(tree, names)):
             return self.analytic(tree, names)
         if name == "where":
             return self._choice(tree, names)
@@ -201,6 +201,8 @@ class Walk(ABC):
                 tree.fail(f"write {name}(a, b, ...), or {name}over(f, k, a, b)")
             join = self.larger if name == "max" else self._smaller
             return lambda frame: reduce(join, [arg(frame) for arg in args])
+        if name == "I":
+            tree.fail("a real value is needed here: write re(...), im(...) or abs(...)")
         if name not in _ARGUMENTS and not functions.built_in(name):
             tree.fail(ADVICE.get(name, f"unknown name {quote(name)}"))
         usage = _ARGUMENTS.get(name) or functions.built_in(name).arguments  # type: ignore[union-attr]
@@ -210,6 +212,10 @@ class Walk(ABC):
         if len(args) == 1:
             return lambda frame: function(args[0](frame))
         return lambda frame: function(*[arg(frame) for arg in args])
+
+    def has_unit(self, tree: Tree, names: Names) -> bool:
+        """Whether the tree depends on the imaginary unit."""
+        return "I" in self.definitions.needs(tree, names) - self.definitions.own
 
     def _smaller(self, a: Value, b: Value) -> Value:
         return -self.larger(-a, -b)

@@ -1,0 +1,110 @@
+"""Complex values against mpmath, and the ways in which they could give a false proof."""
+
+import random
+
+import mpmath
+import pytest
+
+import certify
+from certify.trusted.core import graph, point
+from certify.trusted.core.forms import is_real
+from certify.trusted.language.scope import Scope
+
+NAMES = {"I": mpmath.j, "exp": mpmath.exp, "conj": mpmath.conj, "zeta": mpmath.zeta, "gamma": mpmath.gamma}
+
+
+def verdict(claim, variables=None, **options):
+    return certify.prove(claim, variables or {}, jobs=1, time_limit=20, **options).verdict
+
+
+def random_formula(rng, depth):
+    """Its text, and its value by mpmath."""
+    if not depth:
+        a, b = rng.randint(1, 9), rng.choice([-7, -3, 2, 5])
+        return f"({a}/4 + I*({b})/4)", mpmath.mpc(a, b) / 4
+    (a, x), (b, y) = random_formula(rng, depth - 1), random_formula(rng, 0)
+    n, name = rng.randint(-3, 4), rng.choice(["exp", "conj", "zeta", "gamma"])
+    choices = [
+        (f"({a} + {b})", lambda: x + y),
+        (f"({a}*{b})", lambda: x * y),
+        (f"({a}/{b})", lambda: x / y),
+        (f"({a}^({n}))", lambda: x**n),
+        (f"({b}^({a}/9))", lambda: y ** (x / 9)),
+        (f"(2^(-{a}/9))", lambda: 2 ** (-x / 9)),
+        (f"{name}({a}/9)", lambda: NAMES[name](x / 9)),
+    ]
+    text, value = rng.choice(choices)
+    return text, value()
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_random_values_agree_with_mpmath(seed):
+    text, z = random_formula(random.Random(seed), 2)
+    for part, value in [("re", z.real), ("im", z.imag), ("abs", abs(z))]:
+        below, above = (float(value + sign * 1e-9 * (1 + abs(z))) for sign in (-1, 1))
+        assert verdict(f"{below!r} < {part}({text}) < {above!r}") == "proved"
+
+
+@pytest.mark.parametrize(
+    ("formula", "variables", "below", "above"),
+    [
+        ("abs(1 + exp(I*x))", {"x": "[1, 7]"}, "1.999", "2.001"),
+        ("abs(gamma(1 + I*x))^2", {"x": "[1, 3]"}, "0.2720", "0.2721"),  # πx/sinh(πx)
+        ("-im(zeta(2 + I*x))", {"x": "[1, 1.5]"}, "0.4375", "0.4376"),
+        ("im(integral(exp(I*t), t, 0, pi))", {}, "1.999999", "2.000001"),
+        ("re(integral(conj(exp(I*t))*exp(I*t), t, 0, 1))", {}, "0.999999", "1.000001"),
+        ("abs(sum(exp(I*k), k, 1, 10))", {}, "2.0001", "2.0002"),
+        ("abs(product(1 + I/k, k, 1, 2))^2", {}, "2.499999", "2.500001"),
+        ("maxover(abs(1 + I*k), k, 1, 5)", {}, "5.0990", "5.0991"),
+        ("im(where(x < 1/2, I*x, 1 - I))", {"x": "[0, 1]"}, "0.499", "0.501"),
+        ("im((-1 + 0*I)^(1/2 + 0*I))", {}, "0.999999", "1.000001"),
+    ],
+)
+def test_bounds_just_above_and_just_below_the_truth(formula, variables, below, above):
+    assert verdict(f"{formula} < {above}", variables) == "proved"
+    assert verdict(f"{formula} < {below}", variables) == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("claim", "let"),
+    [
+        ("I < 1", {}),
+        ("(x + I)^2 >= -5", {}),
+        ("sqrt(I) >= 0", {}),
+        ("max(I, 1) >= 1", {}),
+        ("integral(1, t, 0, I) < 2", {}),
+        ("where(I < 1, 1, 2) > 0", {}),
+        ("z >= 0", {"z": "x + I"}),
+        ("g(x + I) >= 0", {"g(z)": "z^2"}),
+        ("g(x + I) >= 0", {"g(z)": "maxover(z^2, k, 1, 2)"}),
+        ("abs(a[1]) < 3", {"a": "[1 + I, 2]"}),
+    ],
+)
+def test_a_value_that_is_not_real_is_refused_where_a_real_one_is_needed(claim, let):
+    with pytest.raises(certify.InputError, match="a real value is needed"):
+        certify.prove(claim, {"x": "[0, 1]"}, let=let)
+
+
+@pytest.mark.parametrize(
+    "claim", ["re(1/(x*I))", "re(1 + I*log(x))", "abs((I/x)^0)", "abs(f(I/x))", "abs((x*I)^(1 + I))"]
+)
+def test_a_part_is_undefined_wherever_the_value_is(claim):
+    scope = Scope(("x",), {"f(z)": "I"})
+    for x, is_defined in [(0, False), (1, True)]:
+        side = graph.substitute(scope.formula(claim).node, {"x": graph.lift(x)})
+        assert is_real(point.enclosure(side)) == is_defined
+
+
+def test_a_name_of_your_own_hides_the_unit():
+    assert verdict("I^2 < 0") == "proved"
+    assert verdict("I^2 < 0", {"I": "[0, 1]"}) == "refuted"
+    assert verdict("sum(I, I, 1, 3) = 6") == "proved"
+
+
+def test_the_verdict_names_the_lemma():
+    assert "complex" in certify.prove("abs(2 + I) < 3", {}).rests_on
+
+
+def test_a_pasted_letter_is_never_taken_for_the_unit():
+    with pytest.raises(certify.InputError, match="symbol I has no value"):
+        certify.prove(r"\left|I\right| \le 1", {})
