@@ -77,7 +77,7 @@ def test_bounds_just_above_and_just_below_the_truth(formula, variables, below, a
         ("z >= 0", {"z": "x + I"}),
         ("g(x + I) >= 0", {"g(z)": "z^2"}),
         ("g(x + I) >= 0", {"g(z)": "maxover(z^2, k, 1, 2)"}),
-        ("abs(a[1]) < 3", {"a": "[1 + I, 2]"}),
+        ("abs(f(3)) < 3", {"f(n)": "where(n = 0, 1, I*f(n - 1))"}),
     ],
 )
 def test_a_value_that_is_not_real_is_refused_where_a_real_one_is_needed(claim, let):
@@ -91,7 +91,7 @@ def test_a_value_that_is_not_real_is_refused_where_a_real_one_is_needed(claim, l
 def test_a_part_is_undefined_wherever_the_value_is(claim):
     scope = Scope(("x",), {"f(z)": "I"})
     for x, is_defined in [(0, False), (1, True)]:
-        side = graph.substitute(scope.formula(claim).node, {"x": graph.lift(x)})
+        side = graph.substitute(scope.formula(claim).node, {graph.symbol("x"): graph.lift(x)})
         assert is_real(point.enclosure(side)) == is_defined
 
 
@@ -102,7 +102,7 @@ def test_a_name_of_your_own_hides_the_unit():
 
 
 def test_the_verdict_names_the_lemma():
-    assert "complex" in certify.prove("abs(2 + I) < 3", {}).rests_on
+    assert "complex" in certify.prove("abs(2 + I) < 3", {}).assumptions
 
 
 def test_a_pasted_letter_is_never_taken_for_the_unit():

@@ -16,7 +16,10 @@ from ...limits import NotShown
 from .pairs import Pair
 
 # Arb's result on a ball is finite only if the ball holds no pole.
-FUNCTIONS: dict[str, Callable[[acb_series], acb_series]] = {"zeta": acb_series.zeta, "gamma": acb_series.gamma}
+FUNCTIONS: dict[str, Callable[[acb_series], acb_series]] = {
+    "zeta": acb_series.zeta,
+    "gamma": acb_series.gamma,
+}
 
 
 class Part(NamedTuple):
@@ -26,7 +29,9 @@ class Part(NamedTuple):
 
 
 def call(name: str, z: Pair, order: int = 0) -> Pair:
-    re, im = (graph.make("part", z.re, z.im, data=Part(name, order, imaginary)) for imaginary in (False, True))
+    re, im = (
+        graph.make("part", z.re, z.im, data=Part(name, order, imaginary)) for imaginary in (False, True)
+    )
     return Pair(re, im)
 
 
@@ -35,7 +40,9 @@ def _taylor(name: str, order: int, ends: tuple[arb, ...], precision: int) -> tup
     """For f the derivative of that order: a centre c, f(c), f′(c), and f″/2 on the whole rectangle."""
     rectangle = acb(ends[0].union(ends[1]), ends[2].union(ends[3]))
     with series_length(order + 3):
-        at, around = (FUNCTIONS[name](acb_series([z, 1], prec=order + 3)) for z in (rectangle.mid(), rectangle))
+        at, around = (
+            FUNCTIONS[name](acb_series([z, 1], prec=order + 3)) for z in (rectangle.mid(), rectangle)
+        )
     if min(at.prec, around.prec) < order + 3:
         raise NotShown
     value, slope = (at[order + k] * factorial(order + k) for k in (0, 1))

@@ -47,7 +47,11 @@ class Reader:
             if not (z := self._value(builder, tree)).is_real:
                 tree.fail("a real value is needed here: write re(...), im(...) or abs(...)")
             return z.part(False)
-        if tree.kind != "call" or tree.words[0] not in ("re", "im", "abs", "conj") or builder.hides(tree.words[0]):
+        if (
+            tree.kind != "call"
+            or tree.words[0] not in ("re", "im", "abs", "conj")
+            or builder.hides(tree.words[0])
+        ):
             return None
         if tree.words[0] == "abs" and not any(self._is_complex(builder, part) for part in tree.parts):
             return None
@@ -133,14 +137,19 @@ class Reader:
             return self._product(builder, tree)
         if name in ("integral", "sum", "where"):  # each part by itself
             places = slice(1, 3) if name == "where" else slice(1)
-            if builder.hides("re") or builder.hides("im") or any(part.text in ("re", "im") for part in tree.parts):
+            if (
+                builder.hides("re")
+                or builder.hides("im")
+                or any(part.text in ("re", "im") for part in tree.parts)
+            ):
                 tree.fail(f"a complex {name} needs the built-in re and im, which your own names hide")
             return Pair(*(builder.inner(_of_part(tree, places, part)) for part in ("re", "im")))
         z = self._argument(builder, tree)
         return z.exp() if name == "exp" else z.conjugate() if name == "conj" else holomorphic.call(name, z)
 
     def _product(self, builder: Builder, tree: Tree) -> Pair:
-        body, index, first, last = *tree.parts[:2], *map(builder.inner, tree.parts[2:])
+        body, index = tree.parts[:2]
+        first, last = map(builder.inner, tree.parts[2:])
         if index.kind != "name" or not first.op == last.op == "const":
             tree.fail("write product(f, k, a, b), with numbers for a and b if f is complex")
         limits.at_most(limits.TERMS, floor(last.data) - ceil(first.data) + 1, "factors in one product")
@@ -169,6 +178,7 @@ def _of_part(tree: Tree, places: slice, part: str) -> Tree:
     """The call, with re or im around the arguments in those places."""
     parts = list(tree.parts)
     parts[places] = [
-        inner._replace(kind="call", words=[part], parts=[inner], text=f"{part}({inner.text})") for inner in parts[places]
+        inner._replace(kind="call", words=[part], parts=[inner], text=f"{part}({inner.text})")
+        for inner in parts[places]
     ]
     return tree._replace(parts=parts, text=f"{tree.words[0]}({', '.join(inner.text for inner in parts)})")
