@@ -48,6 +48,8 @@ def test_derivatives_agree_with_mpmath(text, order):
         ),
         ("where(v0 <= 1 or log(v1) > 1, v0, 2)", "1"),
         ("sign(v0 - v1)", "2"),
+        *((text, "0") for text in ("gammainc(1, v0)", "gammainc(3/2, v0^2)", "betainc(2, 3, v0)")),
+        *((text, "1") for text in ("betainc(2, 3, v0)", "hyp2f1(1, 1, 7/2, v0)", "polylog(3, v0)")),
         ("v0 + 0*log(v0)", "-1"),
         ("v0 + log(1 - v1)", "1"),
     ],

@@ -186,6 +186,14 @@ def test_crowded_positive_values_never_close(text):
     assert not closes(text, "0", "1/2", strict=False)
 
 
+@pytest.mark.parametrize("base", ["y/2", "max(0, y - 2)", "max(0, -x)", "abs(x*y)"])
+@pytest.mark.parametrize("exponent", ["max(1, 1/x)", "max(1, 1/x^2)", "1 + abs(1/x)", "1/x"])
+def test_a_power_of_a_base_that_may_be_zero_is_not_taken_for_positive(base, exponent):
+    text = f"where(({base})^({exponent}) > 0, 0, 5)"
+    assert not closes(f"{text} - 1", 0, "1/4")
+    assert closes(f"{text} - 6", 0, "1/4")
+
+
 def beside_zero(node):
     with ctx.workprec(128):
         return edge.beside(graph.substitute(node, {X: edge.DISTANCE}), arb(1) / 8, ())

@@ -64,7 +64,7 @@ class Function(NamedTuple):
     `domain`, `analytic` and `staircase` must be given unless the function is analytic on the whole line."""
 
     value: Callable[[arb], arb]  # at an end of the domain, ±∞ included, it is the limit or NaN
-    derivative: Callable[[Node], Node] | None  # inside the domain; None if f has kinks or jumps
+    derivative: Callable[[Node], Node] | None  # undefined at the domain's ends; None if f has kinks or jumps
     domain: Domain = Domain()
     analytic: bool = True  # inside the domain
     staircase: bool = (

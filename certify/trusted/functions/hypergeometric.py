@@ -13,7 +13,7 @@ from ..core.interval import ONE, ZERO, ball
 from ..core.records import Domain, Function, apply, define, falls, rises
 from . import parameters
 from .elementary import HALF, MACROS, PI, Macro
-from .parameters import UNDEFINED, Parametric
+from .parameters import UNDEFINED, Parametric, undefined_at
 from .taylor import about_midpoint, between_ends, composed
 
 Parameters = tuple[Fraction, ...]  # the upper ones, and then the lower one
@@ -47,13 +47,17 @@ def _hypergeometric(given: Parameters) -> Function:
     def at_point(x: arb, n: int) -> list[arb]:
         return [_coefficient(given, x, k) for k in range(n)]
 
+    def derivative(x: Node) -> Node:
+        slope = _factor(given, 1) * apply("hypergeometric", x, tuple(p + 1 for p in given))
+        return slope + undefined_at(1, x) if len(upper) == 2 else slope
+
     is_monotone = any(0 < a < lower for a in upper)
     coefficients = (
         between_ends(at_point) if is_monotone else about_midpoint(at_point, partial(_coefficient, given))
     )
     return Function(
         lambda x: coefficients(x, 1)[0],
-        lambda x: _factor(given, 1) * apply("hypergeometric", x, tuple(p + 1 for p in given)),
+        derivative,
         Domain() if len(upper) == 1 else Domain(hi=1, has_hi=lower > sum(upper)),
         public=False,
         slow=True,

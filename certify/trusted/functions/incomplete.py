@@ -12,7 +12,7 @@ from ..core.interval import INF, ONE, ZERO, ball, down, up
 from ..core.records import Asymptotics, Domain, Function, apply, define, rises
 from . import bessel, gamma, hypergeometric, parameters  # noqa: F401
 from .elementary import MACROS, PI, ZERO_AT_ZERO, Macro
-from .parameters import UNDEFINED, Parametric
+from .parameters import UNDEFINED, Parametric, undefined_at
 from .taylor import between_ends, composed
 
 
@@ -22,7 +22,7 @@ def _gammainc(s: Fraction) -> Function:
 
     return Function(
         lambda x: ONE if x == INF else at(down(x)).union(at(up(x))),
-        lambda x: x ** (s - 1) * apply("exp", -x) * apply("rgamma", graph.lift(s), 0),
+        lambda x: x ** (s - 1) * apply("exp", -x) * apply("rgamma", graph.lift(s), 0) + undefined_at(0, x),
         Domain(0),
         public=False,
         range=(0, 1),
@@ -44,9 +44,12 @@ def _betainc(given: tuple[Fraction, Fraction]) -> Function:
     def at(x: arb) -> arb:
         return x.beta_lower(ball(a), ball(b), regularized=1) if ZERO <= x <= ONE else arb.nan()
 
+    def density(x: Node) -> Node:
+        return x ** (a - 1) * (1 - x) ** (b - 1) / _beta(graph.lift(a), graph.lift(b))
+
     return Function(
         lambda x: at(down(x)).union(at(up(x))),
-        lambda x: x ** (a - 1) * (1 - x) ** (b - 1) / _beta(graph.lift(a), graph.lift(b)),
+        lambda x: density(x) + undefined_at(0, x) + undefined_at(1, x),
         Domain(0, 1),
         public=False,
         range=(0, 1),

@@ -21,6 +21,11 @@ LARGEST = 1_000  # of a parameter that gets a record
 UNDEFINED = graph.make("div", graph.lift(1), graph.lift(0))
 
 
+def undefined_at(end: int, x: Node) -> Node:
+    """0 elsewhere. A derivative must be undefined at an end of the domain, though its formula may have a value."""
+    return graph.zero_if_defined(graph.lift(1) / (x - end))
+
+
 class Parametric(NamedTuple):
     arguments: tuple[str, ...]
     formula: Callable[..., Node | None]  # from rational parameters and the last argument, if there is one

@@ -12,7 +12,7 @@ from ..core.interval import INF, NEG_INF, ONE, ZERO, up
 from ..core.point import on_box
 from ..core.region import Box, Chart
 from ..limits import NotShown
-from .tails import Tails
+from .tails import UNITY, Tail, Tails
 from .wide import Wide
 
 DISTANCE = graph.symbol("the distance from the edge")
@@ -37,6 +37,16 @@ class EdgeTails(Tails):
     def operate(self, node: Node, args: list[Enclosure]) -> Enclosure:
         z = operation(node)(*args)
         return opaque(z.lo, z.hi)
+
+    def _expand(self, node: Node) -> Tail:
+        """The exponential in a tail counts as positive. But 0^b is written exp(b·log0(0)), and that is 0."""
+        x = super()._expand(node)
+        if node.op == "exp" and x.exponent and any(map(self._may_be_infinite, graph.walk(node))):
+            return self.product(Tail({UNITY: self.share}, {}), x)
+        return x
+
+    def _may_be_infinite(self, node: Node) -> bool:
+        return node.op == "log0" and self.sign_of(node.args[0]) <= 0
 
 
 def beside(formula: Node, width: arb, box: Box) -> Enclosure:
