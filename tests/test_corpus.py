@@ -53,6 +53,11 @@ def test_derivations(line, tmp_path):
     assert certify.check(tmp_path / "stored.json", jobs=1).verdict == "proved"
 
 
+def test_edge_leaves_that_need_affine_coefficients():
+    """Release 1.1.0 made it."""
+    assert certify.check(CORPUS.with_name("edge-in-two-variables.cert.json"), jobs=1).verdict == "proved"
+
+
 def test_they_take_every_kind_of_step():
     proofs = [json.loads(path.read_text())["proof"] for path in CORPUS.parent.glob("v[23]/formula-*.json")]
     assert {step[0] for proof in proofs for step in proof.get("steps", [])} == {*STEPS}

@@ -131,7 +131,8 @@ def _product(left: _Term, right: _Term) -> _Term:
 def _quotient(top: _Term, bottom: _Term, small: bool) -> _Term:
     fraction = Box("fraction", parts=[top.bare.box, bottom.bare.box])
     if small or fraction.width > WIDE:
-        return _Term(row(top.within(1), _sign("/"), bottom.within(1)), 2)
+        is_scaled = _sign("×") in bottom.box.parts  # a number such as 2×10⁵
+        return _Term(row(top.within(1), _sign("/"), bottom.within(0 if is_scaled else 1)), 2)
     return _Term(fraction, 1)
 
 

@@ -18,6 +18,7 @@ CASES = {
     "x^y^z": "x^{y^{z}}",
     "e^(a/b*c)": "e^{(a/b)c}",
     "1/2e-3": r"\frac{1}{2\times{10}^{-3}}",
+    "e^(x/2e3)": r"e^{x/(2\times{10}^{3})}",
     "2e3^x": r"(2\times{10}^{3})^{x}",
     "sqrt(x)^3": r"(\sqrt{x})^{3}",
     "abs(alpha_1) <= pi": r"\mathopen{|}\alpha_{1}\mathclose{|}\le\pi",

@@ -186,6 +186,14 @@ def test_crowded_positive_values_never_close(text):
     assert not closes(text, "0", "1/2", strict=False)
 
 
+@pytest.mark.parametrize("formula", ["sin(x)/x*y*(1 - y)", "(sin(x*y) - x*y^2)/x", "(x*y - x*y^2)/sin(x)"])
+def test_a_coefficient_is_bounded_to_second_order_in_the_other_variables(formula):
+    """Stored leaves need this. Here y is within 1/256 of 1/2, so intervals alone would be off by 0.002."""
+    box = (1, 256 + 128)
+    assert closes(f"{formula} - 0.2501", 0, "1/1024", box=box)
+    assert not closes(f"{formula} - 0.24999", 0, "1/1024", box=box)
+
+
 @pytest.mark.parametrize("base", ["y/2", "max(0, y - 2)", "max(0, -x)", "abs(x*y)"])
 @pytest.mark.parametrize("exponent", ["max(1, 1/x)", "max(1, 1/x^2)", "1 + abs(1/x)", "1/x"])
 def test_a_power_of_a_base_that_may_be_zero_is_not_taken_for_positive(base, exponent):

@@ -217,3 +217,16 @@ def test_a_constant_in_any_bound_may_not_use_own_names():
     for bounds in ({"<": "e"}, {"<": "e", ">": "0"}, {">": "0", "<": "e"}):
         with pytest.raises(InputError, match="a name of your own"):
             read_bounds(bounds, Scope(("e",)))
+
+
+def test_a_constant_operator_that_a_function_needs_adds_no_part():
+    """Stored derivations number the parts."""
+    scope = Scope(("x",), {"h(p)": "p^2*x", "g(p)": "where(x < 0, p, 1)"})
+    area = "integral(exp(t^2), t, 0, 1)"
+    assert scope.formula(f"h({area})").node is scope.formula(f"{area}^2*x").node
+    assert scope.formula(f"g({area})").node is scope.formula(f"where(x < 0, {area}, 1) + 0*{area}").node
+
+
+def test_nesting_that_outgrows_the_stack_is_an_input_error():
+    with pytest.raises(InputError, match="nested too deeply"):
+        Scope(("x",)).formula("where(x < 1 or x < 2 and x < 1 + 2*" * 98 + "x" + ", 1, 2)" * 98)

@@ -147,9 +147,10 @@ class Scope:
         if (key := (name, tuple(args))) not in self.calls:
             body = self._body(name, args)
             parts = set(graph.walk(body))
-            lazy = any(part.op in ("pick", *graph.OPERATORS) for part in parts)
+            lazy = [part for part in parts if part.op in ("pick", *graph.OPERATORS)]
             doubtful = [a for a in args if not (a.total or a.op == "name")]
-            unneeded = [a for a in doubtful if lazy or not parts.issuperset(graph.terms(a)[1])]
+            hidden = {a for a in doubtful for part in lazy if a.args or part.op == "pick" or a in part.args}
+            unneeded = [a for a in doubtful if a in hidden or not parts.issuperset(graph.terms(a)[1])]
             self.calls[key] = graph.linear([(1, body), *((0, a) for a in unneeded)])
         return self.calls[key]
 
@@ -279,7 +280,10 @@ class Builder(NamedTuple):
         """A formula one level down. The levels of definitions and of their callers add up."""
         self.scope.depth += 1
         limits.at_most(limits.NESTING, self.scope.depth, "nesting of a formula")
-        node = self.formula(tree)
+        try:
+            node = self.formula(tree)
+        except RecursionError:
+            tree.fail("the formula is nested too deeply to be read")
         self.scope.depth -= 1
         return node
 
