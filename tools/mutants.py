@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 # Files of formulas, where a term may be an error term and a name may be an end of an interval.
 ARITHMETIC = {
-    *("binormal", "bound", "edge", "enclose", "expansion", "forms", "functions", "integrals", "interval"),
-    *("lookup", "operations", "powers", "roots", "rounding", "series", "evaluation", "special", "supremum"),
-    *("tables", "tails", "unary"),
+    *("bessel", "binormal", "bound", "edge", "elementary", "enclose", "evaluation", "expansion", "forms"),
+    *("functions", "further", "gamma", "holomorphic", "hypergeometric", "incomplete", "integrals", "interval"),
+    *("lookup", "normal", "operations", "pairs", "powers", "roots", "rounding", "series", "supremum"),
+    *("tables", "tails", "taylor", "unary", "values", "wide"),
 }
 ALLOWANCES = {"EPS", "TINY", "SAFE", "ROUGH", "LIBRARY_ERROR", "REDUCTION_ERROR"}
 OPPOSITE = {ast.Lt: ast.GtE, ast.LtE: ast.Gt, ast.Eq: ast.NotEq, ast.Is: ast.IsNot, ast.In: ast.NotIn}

@@ -1,6 +1,6 @@
 """Mutation testing of certify/trusted and certify/binary64 (docs/testing.md).
 
-    python tools/mutate.py [PATTERN ...] [--seconds 30] [--jobs 1] [--state FOLDER]
+    python tools/mutate.py [PATTERN ...] [--seconds 30] [--jobs 1] [--state FOLDER] [--since COMMIT] [--sample N]
 
 It works on a temporary copy. Each mutant runs in a fork of one warm process, against the tests that
 reach its line, until one fails. The exit code is 1 if a survivor is not in tools/survivors/.
@@ -17,6 +17,7 @@ import re
 import resource
 import shutil
 import signal
+import subprocess
 import sys
 import tempfile
 import time
@@ -36,6 +37,7 @@ TESTS = """
     functions binormal calculus frozen rewrites steps identity expansion rules_at_points forged_derivations
     operator_values operator_claims operator_random operator_sharp tails
     chord encodings fooling log_loss wider standins lemmas arithmetic_faults corpus goal witness domains lookup trust
+    records special_functions complex statement_meaning rewriting
 """
 TOO_SLOW = "no_mutation|quickly|referee|verdicts_stand|search_|bounds_hold|agree.regret|stands.*regret.upper"
 OF_ARITHMETIC = "test_(enclosures|ends|agreement|rounding|edges|error_terms|sharp)"
@@ -63,7 +65,8 @@ def collect(copy):
                 if wanted <= FIXTURES.keys() and not re.search(TOO_SLOW, item.nodeid):
                     found[item.nodeid] = item.obj, given, wanted
 
-    files = [str(path) for name in TESTS.split() for path in copy.glob(f"tests/**/test_{name}.py")]
+    patterns = ["tests/trusted/*/test_*.py", *(f"tests/**/test_{name}.py" for name in TESTS.split())]
+    files = sorted({str(path) for pattern in patterns for path in copy.glob(pattern)})
     if pytest.main(
         [
             *files,
@@ -139,7 +142,7 @@ def trace(test, sources, seconds):
 
 def likeliest(path):
     """A pattern for the tests that are written for this source file."""
-    if path.parent.name in ("derivation", "operators"):
+    if path.parent.name in ("derivation", "operators", "finite", "programmes"):
         return f"/{path.parent.name}/|test_frozen"
     if path.stem == "program":
         return "test_standins"
@@ -251,6 +254,19 @@ class Campaign:
             self.kills[function_key(path, mutant.function)][self.results[mutant.name]["killer"]] += 1
 
 
+def run_jobs_in_this_process():
+    """A child process would hide which lines a test reaches."""
+    from certify.running.run import Run
+
+    Run.apart = lambda run, work, heard=None: work(run)
+
+
+def trusted_lines(commit):
+    command = ["git", "grep", "-h", "-e", "", commit, "--", "certify/trusted", "certify/binary64"]
+    text = subprocess.run(command, cwd=ROOT, check=True, capture_output=True, encoding="utf-8").stdout
+    return {line.strip() for line in text.splitlines()}
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument(
@@ -263,6 +279,8 @@ def main():
     parser.add_argument(
         "--state", type=Path, help="keep results here; a later run goes on with the survivors"
     )
+    parser.add_argument("--since", metavar="COMMIT", help="only mutants of lines that this commit lacks")
+    parser.add_argument("--sample", type=int, help="only so many of the mutants, drawn with a fixed seed")
     options = parser.parse_args()
     reviewed = [tomllib.loads(path.read_text()) for path in ROOT.glob("tools/survivors/*.toml")]
     harmless = {name for table in reviewed for group in table["harmless"] for name in group["mutants"]}
@@ -276,6 +294,7 @@ def main():
         tempfile.tempdir = folder
         sys.path[:0] = [str(copy), str(copy / "tests")]
         uncompiled.install()
+        run_jobs_in_this_process()
         campaign = Campaign(copy, state, options.seconds, options.jobs, harmless)
         tasks = [
             (path, m) for path in campaign.paths if path.stem not in LEFT_OUT for m in mutants.mutants(path)
@@ -285,6 +304,12 @@ def main():
                 m.name: (path, m) for p in options.patterns for path, m in tasks if re.search(p, m.name)
             }.values()
         )
+        named = {mutant.name for _, mutant in tasks}
+        if options.since:
+            old = trusted_lines(options.since)
+            tasks = [(p, m) for p, m in tasks if campaign.sources[str(p)][m.line - 1].strip() not in old]
+        if options.sample:
+            tasks = random.Random(0).sample(tasks, min(options.sample, len(tasks)))
 
         def fate(mutant):
             killed = campaign.results.get(mutant.name, {}).get("killer")
@@ -295,7 +320,7 @@ def main():
     for path, mutant in tasks:
         if fate(mutant) == "open":
             print(f"{path.name}:{mutant.line}: {mutant.name}")
-    for name in sorted(harmless - {mutant.name for _, mutant in tasks}):
+    for name in sorted(harmless - named):
         if any(re.search(pattern, name) for pattern in options.patterns):
             print(f"listed as harmless, but no mutant has this name: {name}")
     fates = Counter(fate(mutant) for _, mutant in tasks)
