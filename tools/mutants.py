@@ -11,7 +11,16 @@ from typing import NamedTuple
 # Files of formulas, where a term may be an error term and a name may be an end of an interval.
 ARITHMETIC = {
     *("bessel", "binormal", "bound", "edge", "elementary", "enclose", "evaluation", "expansion", "forms"),
-    *("functions", "further", "gamma", "holomorphic", "hypergeometric", "incomplete", "integrals", "interval"),
+    *(
+        "functions",
+        "further",
+        "gamma",
+        "holomorphic",
+        "hypergeometric",
+        "incomplete",
+        "integrals",
+        "interval",
+    ),
     *("lookup", "normal", "operations", "pairs", "powers", "roots", "rounding", "series", "supremum"),
     *("tables", "tails", "taylor", "unary", "values", "wide"),
 }

@@ -73,7 +73,7 @@ def test_random_arithmetic_keeps_its_grouping():
         try:
             agreed += assert_agrees(grown(3), {x: Rational(5, 7), y: Rational(-3, 2)})
         except certify.InputError as error:  # SymPy has made it complex or infinite
-            assert "lacks" in str(error) or "Infinity" in str(error)
+            assert "real" in str(error) or "Infinity" in str(error)
     assert agreed > 70
 
 
@@ -90,6 +90,8 @@ def test_random_arithmetic_keeps_its_grouping():
         Integral(x * t, (t, y, x)) + Integral(x, (x, 0, x)),
         Integral(t * k * x, (t, 0, k), (k, 0, y)),
         Integral(sp.exp(-pi) * sp.pi, (pi, 0, sp.oo)),
+        sp.Abs(sp.exp(sp.I * x) + y, evaluate=False) + sp.im(1 / (x + sp.I), evaluate=False),
+        sp.Product(k + 9, (k, 1, n)),
         Sum(k**2, (k, 1, n)),
         Sum(k * t, (k, 2, t), (t, -2, n)),
     ],

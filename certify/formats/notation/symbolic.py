@@ -1,7 +1,7 @@
 """A SymPy expression in the plain language, with SymPy's own meaning (docs/python.md).
 
 The expression's tree is walked. It is never printed by SymPy, simplified or evaluated, and a class is known by its
-identity and not by its name. Where the text has a value, that is SymPy's; where SymPy's is complex, it has none.
+identity and not by its name. Where the text has a value, that is SymPy's.
 """
 
 import sys
@@ -66,7 +66,7 @@ CONSTANTS = {
     "NegativeInfinity": "-inf",
     "NaN": "log(0)",
 }
-# What stands in for a built-in that one of the user's names hides, or that the language lacks.
+# What stands in for a built-in that one of the user's names hides.
 SUBSTITUTES = {
     "e": "exp(1)",
     "pi": "acos(-1)",
@@ -74,7 +74,6 @@ SUBSTITUTES = {
     "gamma": "factorial(a - 1)",
     "beta": "gamma(a)*gamma(b)/gamma(a + b)",
 }
-_OF_A_REAL = {"re": "a", "conj": "a", "im": "0*a"}  # while the language has no complex values
 _RELATIONS = {"==": "=", "!=": "!=", "<": "<", "<=": "<=", ">": ">", ">=": ">="}
 _SIDES = {"+": "limitabove", "-": "limitbelow", "+-": "limit"}
 
@@ -279,8 +278,6 @@ class Printer:
 
     def _built_in(self, name: str, arguments: Sequence[Text]) -> Text:
         if not _is_built_in(name):
-            if name in _OF_A_REAL:
-                return self._filled(_OF_A_REAL[name], arguments)
             raise InputError(f"the SymPy expression needs {name}, which the formula language lacks")
         if name not in self.names.own:
             return self._applied(name, arguments)
