@@ -14,7 +14,7 @@ pytestmark = pytest.mark.slow
     [
         ("(cos(x) - x)^2*gamma(x + 1) + erf(cos(x) - x)^2 > 0", "[0, 1]", "tie"),
         ("1/x > -9", "[0, 1]", "undefined"),
-        ("integral(1/log(t), t, 2, x) > x/log(x)", "[20, inf)", "singular"),
+        ("abs(zeta(1 + I*x)) > 0", "[-1, 1]", "singular"),
     ],
 )
 def test_the_reason_for_a_claim(claim, span, reason):
@@ -54,6 +54,7 @@ def test_solve_advises_no_option_that_it_lacks(cli):
         ("log(log(x)) <= 0.36787*log(x)", "[3, inf)", "refuted"),
         ("integral(1/log(t), t, 2, x) > x/log(x)", "[2, inf)", "refuted"),
         ("integral(1/log(t), t, 2, x) > x/log(x)", "(2, inf)", "refuted"),
+        ("integral(1/log(t), t, 2, x) > x/log(x)", "[20, inf)", "proved"),
     ],
 )
 def test_what_is_no_tie_is_decided(claim, span, verdict):
