@@ -28,6 +28,7 @@ Name = Any  # text, or a SymPy symbol
 Formula = Any  # text, a number, or a SymPy expression
 Ranges = Mapping[Name, Range]
 File = str | os.PathLike[str]
+PROGRAMMES = (".mps", ".lp")
 ANSWERS = {"proved": "unsat", "refuted": "sat"}
 UNSPECIFIED = (
     "; SMT-LIB leaves such a value open, so assert that the case does not arise, as in (distinct x 0)"
@@ -138,7 +139,12 @@ def value(
 
 @limited
 def solve(path: File, **options: Unpack[Options]) -> Result:
-    """Decide an SMT-LIB file. The claim is that its assertions never hold together, so "refuted" means `sat`."""
+    """Decide an SMT-LIB file. The claim is that its assertions never hold together, so "refuted" means `sat`.
+
+    For an MPS or an LP file, find the optimum, or show that the programme is infeasible or unbounded.
+    """
+    if Path(path).suffix.lower() in PROGRAMMES:
+        return optimum(path, **options)
     from .formats import smtlib
 
     data, variables = smtlib.read_smtlib(Path(path))
@@ -153,6 +159,31 @@ def solve(path: File, **options: Unpack[Options]) -> Result:
     if result.verdict == "refuted" and result.witness is not None:
         details["model"] = smtlib.model(variables, result.witness)
     return replace(result, details=result.details | details)
+
+
+@limited
+def optimum(
+    path: File, kind: str | None = None, tolerance: Number = "1e-9", **options: Unpack[Options]
+) -> Result:
+    """Of an MPS or an LP file. The tolerance serves only if the optimum is too long to state exactly."""
+    from .formats.programmes import solving
+
+    return solving.solve(Path(path), tolerance, options, kind)
+
+
+@limited
+def solutions(
+    equations: Sequence[str],
+    variables: Ranges,
+    tolerance: Number = "1e-9",
+    *,
+    let: Mapping[str, Number] | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Enclose every solution of as many equations as variables. Inequalities may be among them."""
+    from . import systems
+
+    return systems.solutions(domain(variables, equations, let), tolerance, options)
 
 
 @limited

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..trusted.limits import InputError
 from . import files
 from .result import Reason
 
@@ -12,6 +13,10 @@ LEAVE_OUT = (
     "; narrow the range, or add --where-defined"  # the advice after a point where a formula has no value
 )
 NEGATED = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+
+
+class Infeasible(InputError):
+    """A programme's constraints contradict each other."""
 
 
 def negation(data: dict[str, Any], relation: str = "") -> dict[str, Any]:
@@ -53,6 +58,7 @@ class GaveUp:
     message: str
     lesser: Candidate | None = None
     checkpoint: Path | None = None
+    details: dict[str, Any] = field(default_factory=dict)
 
 
 Outcome = Candidate | GaveUp

@@ -9,6 +9,7 @@ from typing import Any, Literal
 from ..trusted.limits import InputError
 
 EXIT_CODES = {"proved": 0, "partial": 0, "refuted": 1, "error": 2, "undecided": 3, "rejected": 4}
+LISTED = 100  # values of a witness that are printed; the JSON has them all
 
 # Why a result is undecided. docs/commands.md says what each means.
 Reason = Literal[
@@ -63,7 +64,8 @@ class Result:
 
     def _rows(self) -> list[tuple[str, str]]:
         def listing(values: dict[str, Any]) -> str:
-            return ", ".join(f"{name} = {value}" for name, value in values.items())
+            shown = [f"{name} = {value}" for name, value in list(values.items())[:LISTED]]
+            return ", ".join(shown) + f", and {len(values) - LISTED:,} more" * (len(values) > LISTED)
 
         bounds = [f"at least {self.lower}"] * bool(self.lower) + [f"at most {self.upper}"] * bool(self.upper)
         instance, enclosed = self.details.get("instance", {}), self.details.get("enclosed", "")
@@ -89,6 +91,10 @@ class Result:
                 " at ".join(
                     filter(None, [self.details.get("fails"), listing(self.details.get("fails_at", {}))])
                 ),
+            ),
+            *(
+                ("solution", ", ".join(f"{name} in [{lo}, {hi}]" for name, (lo, hi) in box.items()))
+                for box in self.details.get("solutions", [])
             ),
             ("prior mean", instance.get("prior_mean", "")),
             ("reports", "; ".join(reports)),

@@ -31,6 +31,7 @@ COMMANDS = {
     "minimum": "prove",
     "value": "value",
     "solve": "solve",
+    "solutions": "solutions",
     "mixture": "mixture",
     "export": "export",
     "init": "init",

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from .. import api
+from ..trusted.limits import InputError
 from .display import report
 from .options import box_options, command, job_options, tolerance_option, watched
 from .plotting import plot_option, plotter
@@ -19,6 +20,12 @@ def _solve(
     options: dict[str, Any],
     as_json: bool,
 ) -> int:
+    if text.lower().endswith(api.PROGRAMMES):
+        if kind == "prove" or plot or any(box.values()):
+            raise InputError(
+                "an MPS or an LP file goes to solve, maximum or minimum, with no more ranges and no plot"
+            )
+        return report(watched(api.optimum, text, kind, tolerance or "1e-9", **options), as_json)
     if text.lower().endswith(".toml"):
         from ..formats import problems
 

@@ -11,10 +11,13 @@ WIDTH = 300  # characters of a line; a statement from a file can be very long
 
 
 @command()
-@click.argument("file", metavar="FILE.smt2")
+@click.argument("file", metavar="FILE")
 @job_options
 def solve(file: str, options: dict[str, Any], as_json: bool) -> int:
-    """Decide an SMT-LIB file over the reals: unsat, sat or unknown."""
+    """Decide an SMT-LIB file over the reals: unsat, sat or unknown.
+
+    For an MPS or an LP file, the answer is optimal, infeasible, unbounded or unknown.
+    """
     result = watched(api.solve, file, **options)
     answer = result.details.get("answer", "unknown")
     if as_json:

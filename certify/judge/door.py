@@ -127,6 +127,7 @@ def _verdict(
         raise TypeError(f"a search returned a {type(outcome).__name__}")
     seconds = {"search": searched, "check": 0.0}
     result = Result("undecided", asked, message=outcome.message, reason=outcome.reason, seconds=seconds)
+    result = replace(result, details=outcome.details)
     if outcome.reason == "time":
         result = replace(result, details={"checkpoint": outcome.checkpoint and str(outcome.checkpoint)})
     return _with_lesser(result, topic, outcome.lesser) if outcome.lesser else result

@@ -14,14 +14,14 @@ from ..trusted.certificate import Certificate
 from ..trusted.check import Theorem, check
 from ..trusted.limits import Rejected
 from ..trusted.replay import ARB
-from ..trusted.statements.domain import FINITE
+from ..trusted.statements.domain import FINITE, PROGRAMME
 from ..trusted.statements.statement import Statement
 
 
 def proved(theorem: Theorem, certificate: Certificate, path: Path | None, seconds: float) -> Result:
     """The one place that turns a theorem into the verdict "proved"."""
     kind = kind_of(theorem.statement.data)
-    if certificate.hints.encoding == FINITE:
+    if certificate.hints.encoding in (FINITE, PROGRAMME):
         from ..kinds import finite  # loaded only with its theory
 
         kind = kind._replace(evidence=finite.evidence)

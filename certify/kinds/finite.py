@@ -56,7 +56,7 @@ def evidence(statement: OnDomain, witnesses: Sequence[Witness]) -> Evidence:
     found.details.update(first_failure(statement, witnesses[0], statement.data["claim"]))
     if len(statement.links) == 1:
         problem = Problem(statement, encloses=False)
-        with suppress(NotShown):
+        with suppress(NotShown, InputError):  # a programme's witness may have ranges, or very long numbers
             found = problem.settle(problem.witness(witnesses[0]), partial(_with_value, found, problem))
     return found.shown_by(witnesses[0])
 

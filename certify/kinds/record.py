@@ -1,5 +1,6 @@
 """The record of a kind of statement, and the evidence that a result shows."""
 
+import re
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -7,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ..base import numbers
 from ..base.result import Result
+from ..trusted import limits
 from ..trusted.core.graph import Node
 from ..trusted.statements.statement import Statement, read_witness
 
@@ -35,8 +37,10 @@ class Evidence:
 
 
 def _tidy(text: str) -> str:
-    if text.startswith("["):
+    if text.startswith("[") or len(text) > limits.DIGITS:
         return text
+    if re.fullmatch(r"-?[0-9]+(/[1-9][0-9]*)?", text):  # a programme has these by the thousand
+        return numbers.literal(Fraction(text))
     value = read_witness({"x": text}, "x")["x"]
     return numbers.literal(value.data) if value.op == "const" else " ".join(text.split())
 

@@ -15,6 +15,7 @@ from ..trusted.core.interval import INF, ZERO
 from ..trusted.core.records import is_function
 from ..trusted.core.region import Box, Region, halves
 from ..trusted.limits import InputError
+from . import exclusion
 
 QUICK_OPERATIONS = {
     "const",
@@ -85,12 +86,19 @@ class Bisection:
     """Grows one tree, the worse half first. The `lazy` sides are halved only where that clearly helps.
 
     If `combined`, a leaf may have both a precision and multipliers, which format version 1 lacks.
+    `equations` are those of a square system, as `exclusion.multipliers` takes them.
     """
 
     def __init__(
-        self, region: Region, lazy: Collection[int] = (), combined: bool = True, root: Box | None = None
+        self,
+        region: Region,
+        lazy: Collection[int] = (),
+        combined: bool = True,
+        root: Box | None = None,
+        equations: Sequence[tuple[int, int]] = (),
     ) -> None:
         self.region, self.lazy, self.combined = region, lazy, combined
+        self.equations = equations
         self.root = region.root if root is None else root
         self.cost, self.spent = cost(region.steps), 0
         self.costly = any(map(is_costly, region.steps))
@@ -132,8 +140,9 @@ class Bisection:
             if self.closes(bound := self._least(box, precision)):
                 return Open(box, bound), bytes([tree.PRECISE]) + precise if precise else bytes([tree.PLAIN])
             goal, constraints = self.enclosures(precision)
+            found = exclusion.multipliers(goal, constraints, self.equations) if self.equations else []
             if (self.combined or not precise) and any(
-                found := _multipliers(goal, constraints, self.region.dimension)
+                found := found or _multipliers(goal, constraints, self.region.dimension)
             ):
                 packed = struct.pack(f">{len(found)}f", *found)
                 bound = min(bound, self._least(box, precision, struct.unpack(f">{len(found)}f", packed)))

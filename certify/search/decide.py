@@ -1,7 +1,9 @@
 """Which search a statement gets. The ones that load NumPy or compile anything come last."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache, partial
+from operator import methodcaller
 from pkgutil import resolve_name
 from typing import Any
 
@@ -9,10 +11,13 @@ from ..base.outcome import Candidate, Outcome, is_final
 from ..kinds import kind_of
 from ..running.run import Run
 from ..trusted.certificate import read_statement
+from ..trusted.core import graph
 from ..trusted.statements.inequality import Extremum, Inequality, OnDomain
 from ..trusted.statements.statement import Statement
 from . import constant, small
 from .small import Needs
+
+LINEAR = ("name", "sum", "max", "abs")  # and so are products with constants
 
 
 def decide(statement: Statement, run: Run, whole_box: bool = False) -> Outcome:
@@ -27,7 +32,41 @@ def _may_be_evaluated(statement: OnDomain) -> bool:
     return not statement.has_graph or (has_no_reals and bool(statement.integers or statement.scope.lemmas))
 
 
+def _may_be_programme(statement: OnDomain) -> bool:
+    """Trees and derivations keep the statements that are too small to gain by it."""
+    if statement.integers == statement.spans.keys():
+        return False
+    if "finite" in statement.scope.lemmas:
+        return True
+    if len(statement.spans) + bool(statement.provisos) - statement.plain < 3:
+        return False
+    sides = [*statement.sides, *(side for claim in statement.provisos for side in claim.sides)]
+    return all(
+        node.fixed or node.op in LINEAR or (node.op in ("mul", "div") and any(a.fixed for a in node.args))
+        for side in sides
+        for node in graph.walk(side)
+    )
+
+
+def _as_programme(
+    statement: OnDomain, run: Run, work: Callable[[Any], Outcome], otherwise: Callable[[], Outcome]
+) -> Outcome:
+    if not _may_be_programme(statement):
+        return otherwise()
+    from .programmes import claims
+
+    if (outcome := claims.decide(statement, run, work)) is None:
+        return otherwise()
+    if isinstance(outcome, Candidate) or outcome.reason in ("time", "convergence", "precision"):
+        return outcome
+    return other if statement.has_graph and is_final(other := otherwise()) else outcome
+
+
 def inequality(statement: Inequality, run: Run, _: bool) -> Outcome:
+    return _as_programme(statement, run, methodcaller("prove"), partial(_any_inequality, statement, run))
+
+
+def _any_inequality(statement: Inequality, run: Run) -> Outcome:
     if not _may_be_evaluated(statement):
         return _inequality(statement, run)
     from .finite import claims
@@ -60,6 +99,10 @@ def _inequality(statement: Inequality, run: Run) -> Outcome:
 
 
 def extremum(statement: Extremum, run: Run, _: bool) -> Outcome:
+    return _as_programme(statement, run, methodcaller("bound"), partial(_any_extremum, statement, run))
+
+
+def _any_extremum(statement: Extremum, run: Run) -> Outcome:
     if not _may_be_evaluated(statement):
         return _extremum(statement, run)
     from .finite import claims
@@ -93,6 +136,13 @@ def regret(statement: Statement, run: Run, whole_box: bool) -> Outcome:
 def enclose(topic: dict[str, Any], tolerance: Fraction, run: Run) -> Outcome:
     """Bound a regret, a maximum or a minimum from both sides."""
     statement = read_statement(topic | {"bounds": {"<=": "0"}})
+    otherwise = partial(_enclose_any, topic, statement, tolerance, run)
+    if not isinstance(statement, Extremum):
+        return otherwise()
+    return _as_programme(statement, run, methodcaller("enclose", tolerance), otherwise)
+
+
+def _enclose_any(topic: dict[str, Any], statement: Statement, tolerance: Fraction, run: Run) -> Outcome:
     by_graphs = partial(_enclose, topic, statement, tolerance, run)
     if not (isinstance(statement, Extremum) and _may_be_evaluated(statement)):
         return by_graphs()

@@ -103,6 +103,7 @@ def read_hints(proof: dict[str, Any]) -> Hints:
             for ns in shape.listed(proof.get("logarithms", []), list, "relations", 1000)
         ],
         shape.typed(proof.get("cases", 0), int, "the number of cases"),
+        shape.listed(proof.get("refutations", []), dict, "refutations", limits.STEPS),
     )
 
 
@@ -112,7 +113,7 @@ def read_certificate(raw: bytes) -> Certificate:
         content["proof"],
         "the proof",
         "",
-        "encoding symmetries witnesses mixture steps logarithms cases trees",
+        "encoding symmetries witnesses mixture steps logarithms cases refutations trees",
     )
     statement, hints = read_statement(content["statement"]), read_hints(proof)
     if hints.mixture is not None and statement.data["kind"] != "minimax":

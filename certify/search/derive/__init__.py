@@ -9,6 +9,8 @@ witnesses    from a promising point to an exact witness
 algebra      steps that solve equations and take factors out
 descent      minimising over one variable, and taking logarithms
 rewriting    squaring a root; induction, and the derivative of an integral
+squares      sums of squares
+systems      square systems of equations
 closeup      which variables matter at a tie, and its neighbourhood
 lines, slopes, expanding, ties
              the ways to deal with a tie, and their order

@@ -144,7 +144,7 @@ def by_identity(prover: Searcher, state: State) -> Proof | None:
     return None
 
 
-def _eliminations(state: State, literal: Literal) -> Iterator[tuple[Node, int]]:
+def eliminations(state: State, literal: Literal) -> Iterator[tuple[Node, int]]:
     """Each x and n for which the literal is k·xⁿ + rest = 0, with no x in the rest."""
     weights = graph.terms(literal.node)[1]
     for term, k in weights.items():
@@ -175,7 +175,7 @@ def solve_equation(prover: Searcher, state: State) -> Proof | None:
             uses,
         )
 
-    options = [(index, literal, x, n) for index, literal in firm for x, n in _eliminations(state, literal)]
+    options = [(index, literal, x, n) for index, literal in firm for x, n in eliminations(state, literal)]
     if options:
         index, literal, x, n = min(options, key=awkwardness)
         power = x**n - literal.node / graph.terms(literal.node)[1][x**n]
@@ -192,8 +192,8 @@ def solve_equation(prover: Searcher, state: State) -> Proof | None:
     return None
 
 
-class _Solvable(NamedTuple):
-    """An equation as Σ coefficients[i]·xⁱ / below = 0, with just two terms, or of degree 2."""
+class Polynomial(NamedTuple):
+    """An equation as Σ coefficients[i]·xⁱ / below = 0."""
 
     x: Node
     coefficients: list[Node]
@@ -204,7 +204,14 @@ class _Solvable(NamedTuple):
         return all(c is lift(0) for c in self.coefficients[1:-1])
 
 
-def _solvable(prover: Searcher, state: State, node: Node) -> Iterator[_Solvable]:
+def _solvable(prover: Searcher, state: State, node: Node) -> Iterator[Polynomial]:
+    """Those with just two terms, or of degree 2."""
+    for found in polynomials(prover, state, node):
+        if found.is_pure or (len(found.coefficients) == 3 and found.coefficients[2].fixed):
+            yield found
+
+
+def polynomials(prover: Searcher, state: State, node: Node) -> Iterator[Polynomial]:
     identity = prover.identity(state, node)
     num, den = identity.normal(node)
     for i, x in enumerate(identity.kernels):
@@ -215,9 +222,7 @@ def _solvable(prover: Searcher, state: State, node: Node) -> Iterator[_Solvable]
             for _ in range(degree + 1):
                 coefficients.append(identity.formula(left.subs({place: 0})))
                 left = (left - left.subs({place: 0})) / num.context().gen(place)
-            found = _Solvable(x, coefficients, identity.formula(den))
-            if found.is_pure or (degree == 2 and coefficients[2].fixed):
-                yield found
+            yield Polynomial(x, coefficients, identity.formula(den))
 
 
 def zero_sets(prover: Searcher, state: State, node: Node) -> Iterator[tuple[Node, Node]]:
@@ -237,7 +242,7 @@ def _rearranged(prover: Searcher, state: State, index: int, literal: Literal) ->
     def unsure(node: Node) -> bool:
         return state.goal.known.signs(node) not in (POSITIVE, NEGATIVE)
 
-    def awkwardness(option: _Solvable) -> tuple[bool, int, int]:
+    def awkwardness(option: Polynomial) -> tuple[bool, int, int]:
         return (
             unsure(option.coefficients[-1]),
             len(option.coefficients),

@@ -1,7 +1,7 @@
 """Which step to try on a goal, and when."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain, product, zip_longest
@@ -12,11 +12,11 @@ from ...trusted.core import graph
 from ...trusted.core.forms import TOTAL
 from ...trusted.core.logic import Some
 from ...trusted.theories.derivation import steps
-from ...trusted.theories.derivation.goal import variables_in
+from ...trusted.theories.derivation.goal import Goal, variables_in
 from ...trusted.theories.derivation.identity import Identity
 from ...trusted.theories.derivation.knowledge import Knowledge
 from ...trusted.theories.derivation.steps import Step
-from . import algebra, descent, recognise, rewriting, ties
+from . import algebra, descent, recognise, rewriting, squares, systems, ties
 from .closeup import Closeup, kinks, poles
 from .large import LargeBoxes
 from .state import Continuation, Found, Line, Proof, Spent, Spot, State, Stuck, Values, Way
@@ -28,9 +28,12 @@ from .witnesses import Witness, Witnesses, inner_value
 GLANCE, QUICK, PATIENT = 4_000, 40_000, 400_000  # for one box
 CLOSEUPS = 4_000_000  # for all the close looks at ties
 DESCENTS = 400_000  # for all the tries of descent.py
+SYSTEMS = 20_000_000  # for all the trees of one square system
 DEEPEST = 120  # steps, one below the other
 FEW = 40  # whole values, which are then taken one by one
 HALVINGS = 10  # of each range, to leave fewer literals that matter
+MANY = 3  # variables, from which on sums of squares are tried before a large tree or a close look
+SQUARES = 3  # goals on which they may fail
 CASES = ("abs", "max", "test", "floor", "power")
 
 
@@ -48,6 +51,7 @@ class Prover:
         self.spent = self.leaves = self.inside = 0
         self.for_descents = min(DESCENTS, patience // 4)
         self.taken: dict[tuple[object, ...], list[State]] = {}
+        self.unsquared: set[Goal] = set()  # for which no sum of squares was found
         self.improve: Callable[[State, Values], Values] = lambda _, values: values
         self.pick: Callable[[State, Values, Spot | None], Witness | None] = self._first
 
@@ -80,7 +84,7 @@ class Prover:
 
     def take(self, state: State, step: Step) -> list[State]:
         """The checker's own step."""
-        if (key := (state.goal, *step)) not in self.taken:
+        if (key := (state.goal, repr(step))) not in self.taken:
             self.tick()
             goals = steps.take(state.goal, step, self.witnesses.logarithms)
             assert isinstance(goals, list)
@@ -153,6 +157,10 @@ class Prover:
         }
         if 1 in choices.values():
             return self.apply(state, ["cases", min(choices, key=choices.__getitem__)])
+        if not self.inside and systems.is_square(state):
+            state = state.having_tried(systems.TRIED)
+            with self._apart():
+                return self._by_exclusion(state)
         if (proof := algebra.solve_equation(self, state)) is not None:
             return proof
         if not choices:
@@ -164,6 +172,33 @@ class Prover:
                 return [Line(survey.step, tree)]
         return self.apply(state, ["cases", min(choices, key=choices.__getitem__)])
 
+    @contextmanager
+    def _apart(self) -> Iterator[None]:
+        """For a try that ends where it is first stuck, and leaves the others their work."""
+        spent, patience = self.spent, self.patience
+        self.inside, self.patience = 1, spent + min(SYSTEMS, 10 * patience)
+        try:
+            with suppress(Stuck):
+                yield
+        finally:
+            self.inside, self.spent, self.patience = 0, spent, patience
+
+    def _by_exclusion(self, state: State) -> Proof:
+        """Of a square system: one tree for each case."""
+        if collecting := systems.collecting(self, state):
+            return self.apply(*collecting, self._by_exclusion)
+        for index, fact in enumerate(state.goal.facts):
+            if isinstance(fact, Some):
+                return self.apply(state, ["cases", index], *[self._by_exclusion] * len(fact.parts))
+        survey = Survey(state)
+        try:
+            if survey.chosen and (tree := self._grow(survey, self.patience - self.spent)) is not None:
+                return [Line(survey.step, tree)]
+        except Halt as halt:
+            if not halt.spot.infinite:
+                self.probe(state, halt.spot.values, halt.spot)
+        raise Stuck("hard", state)
+
     def _by_box(self, state: State) -> Proof:
         survey = Survey(state)
         if not survey.chosen:
@@ -174,6 +209,8 @@ class Prover:
                 tree = self._grow(survey, QUICK)
             if tree is None:
                 self._look_around(survey, dive=True)
+            if tree is None and len(survey.variables) >= MANY and (proof := self._by_squares(state)):
+                return proof
             if tree is None:
                 tree = self._grow(survey, QUICK if self.large.suits(survey) else PATIENT)
             if tree is None:
@@ -271,6 +308,8 @@ class Prover:
             if ("divisor", node) not in state.tried:
                 with suppress(*algebra.UNFIT):
                     return self.apply(state.having_tried(("divisor", node)), ["divisor", write(node)])
+        if len(survey.variables) >= MANY and not halt.feasible and (proof := self._by_squares(state)):
+            return proof
         for node, ways in self._cases(survey, spot, halt.feasible):
             if (proof := self._split(state, node, ways)) is not None:
                 return proof
@@ -286,7 +325,22 @@ class Prover:
                 if (proof := algebra.by_factors(self, state, index, literal, singular)) is not None:
                     return proof
         calculus = chain(descent.ways(self, survey), rewriting.squarings(self, survey))
-        return self._descend(state, calculus) or self._closely(survey, spot)
+        try:
+            return self._descend(state, calculus) or self._closely(survey, spot)
+        except Stuck:
+            if proof := self._by_squares(state):
+                return proof
+            raise
+
+    def _by_squares(self, state: State) -> Proof | None:
+        if self.inside or len(self.unsquared) >= SQUARES or state.goal in self.unsquared:
+            return None
+        if not squares.is_algebraic(state):
+            return None
+        self.unsquared.add(state.goal)
+        if proof := squares.prove(self, state, self.tick):
+            self.unsquared.remove(state.goal)
+        return proof
 
     def _descend(self, state: State, ways: Iterator[Way]) -> Proof | None:
         """These have a budget of their own, so that a close look at the tie loses nothing if they fail."""

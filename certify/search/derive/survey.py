@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import combinations
 
 from flint import ctx
 
@@ -12,6 +13,7 @@ from ...trusted.core import graph, point
 from ...trusted.core.forms import TOTAL, Enclosure
 from ...trusted.core.graph import Node
 from ...trusted.core.interval import ZERO
+from ...trusted.core.logic import ZERO_SIGN
 from ...trusted.core.region import Box
 from ...trusted.theories.derivation.goal import variables_in
 from ...trusted.theories.derivation.steps import Step
@@ -102,7 +104,11 @@ class Survey(Frame):
 
     def _build(self) -> None:
         self.region = self.state.goal.region([(literal, sign) for _, literal, sign in self.chosen])
-        self.bisection = Bisection(self.region, [i for i, x in enumerate(self.variables) if is_unknown(x)])
+        lazy = [i for i, x in enumerate(self.variables) if is_unknown(x)]
+        pairs = combinations(enumerate(self.chosen), 2)
+        equations = [(i, j) for (i, a), (j, b) in pairs if a[0] == b[0] and a[1].signs == ZERO_SIGN]
+        is_square = len(equations) == len(self.variables) > 1
+        self.bisection = Bisection(self.region, lazy, equations=equations if is_square else ())
         self.speck_depth = 44 if self.bisection.costly else 150
         self.precision = 128 if self.bisection.costly else 512
 

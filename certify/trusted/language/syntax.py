@@ -28,7 +28,8 @@ from ..limits import InputError, quote
 
 BINDERS = ("integral", "sum", "root", "minimum", "maximum")  # in name(f, t, ...), they bind t in f
 LOOPS = ("product", "all", "any", "maxover", "minover")  # and so do these
-FINITE_FORMS = (*LOOPS, "matrix", "isprime", "gcd", "mod", "mangoldt")
+MATRIX_FORMS = ("psd", "det", "eigmax", "eigmin", "eigabs", "polyroots")
+FINITE_FORMS = (*LOOPS, *MATRIX_FORMS, "matrix", "isprime", "gcd", "mod", "mangoldt")
 COMPLEX_FORMS = ("re", "im", "conj")
 
 _GREEK = {

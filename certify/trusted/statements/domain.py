@@ -21,6 +21,7 @@ from .statement import Hints, Obligations, Ranges, Statement, one_witness, read_
 DOMAIN_KEYS = "ints let where where_defined"
 BOX = "box/1"
 FINITE = "finite/1"
+PROGRAMME = "programme/1"
 DERIVATIONS = ("derivation/1", "derivation/2")
 
 
@@ -103,6 +104,10 @@ class OnDomain(Statement):
             from ..theories.finite import cases  # loaded only for the certificates that have them
 
             return cases.obligations(self, hints)
+        if hints.encoding == PROGRAMME:
+            from ..theories.programmes import multipliers
+
+            return multipliers.obligations(self, hints)
         if not self.has_graph:
             raise Rejected(f"the encoding {quote(hints.encoding)} does not fit the statement")
         return self.of_graphs(hints)

@@ -26,6 +26,7 @@ class Hints:
     steps: Sequence[Sequence[object]] = ()  # of a derivation
     logarithms: Sequence[Sequence[int]] = ()  # relations for the zero test to try
     cases: int = 0  # how many points a finite domain has
+    refutations: Sequence[object] = ()  # of the cases of a programme
 
 
 @dataclass

@@ -17,6 +17,7 @@ LEMMAS = {
     "change": ["zero-test"],
     "monotone": ["derivatives"],
     "advance": ["derivatives"],
+    "squares": ["zero-test", "programmes"],
     "tangent": ["derivatives"],
     "expand": ["zero-test", "derivatives", "expansion"],
 }

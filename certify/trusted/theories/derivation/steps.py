@@ -42,6 +42,9 @@ class Arguments:
         _require(self.left, "an argument is missing")
         return shape.typed(self.left.pop(), kind, "an argument")
 
+    def rest(self) -> list[object]:
+        return [self.left.pop() for _ in range(len(self.left))]
+
     def whole(self, choices: Sequence[int]) -> int:
         _require((value := self._take(int)) in choices, "an argument is out of range")
         return value
@@ -73,8 +76,11 @@ class Arguments:
         """It is written out, or is the number of a part of the facts."""
         if self.left and isinstance(self.left[-1], int):
             return self.goal.parts[self.whole(range(len(self.goal.parts)))]
+        return self.written(self._take(str), *more)
+
+    def written(self, text: str, *more: str) -> Node:
         names = (*self.goal.names, *more)
-        node = Scope(names).formula(self._take(str)).node
+        node = Scope(names).formula(text).node
         return graph.replace(node, {graph.symbol(name): variable(name) for name in names})
 
 
@@ -303,6 +309,14 @@ def expand(goal: Goal, args: Arguments) -> list[Goal]:
     ]
 
 
+def squares(goal: Goal, args: Arguments) -> list[Goal]:
+    """Terms that cannot be negative, one of which is positive, add up to 0."""
+    from .squares import contradict  # loaded only for the derivations that have this step
+
+    contradict(goal.known, args.rest(), args.written, args.relations)
+    return []
+
+
 def box(goal: Goal, args: Arguments) -> Region:
     """Some of the literals, each with a sign that it rules out. A tree shows that they never hold together."""
     chosen: list[tuple[Literal, int]] = []
@@ -319,7 +333,7 @@ def box(goal: Goal, args: Arguments) -> Region:
 STEPS: dict[str, Callable[[Goal, Arguments], list[Goal] | Region]] = {
     rule.__name__: rule
     for rule in (signs, cases, split, define, simplify, factor, solve, change, add, monotone, tangent, expand)
-} | {"box": box, "advance": advance, "divisor": divisor}
+} | {"box": box, "advance": advance, "divisor": divisor, "squares": squares}
 
 
 def take(goal: Goal, step: Step, relations: Relations) -> list[Goal] | Region:

@@ -14,7 +14,7 @@ from flint import fmpq
 
 from ... import functions, limits
 from ...language import syntax
-from ...language.syntax import BINDERS, FINITE_FORMS, LOOPS, Tree
+from ...language.syntax import BINDERS, FINITE_FORMS, LOOPS, MATRIX_FORMS, Tree
 from ...limits import InputError, quote
 from .values import Table, Value
 
@@ -140,6 +140,11 @@ class Definitions:
         names = self.free(tree).difference(local)
         return names.union(*map(self.reach, names))
 
+    def is_of_roots(self, tree: Tree, local: Collection[str]) -> bool:
+        """Whether a call takes a part of a complex number that comes from `polyroots`."""
+        is_part = tree.kind == "call" and tree.words[0] in {"abs", "re", "im", "conj"} - self.own - {*local}
+        return is_part and "polyroots" in self.needs(tree, local) - self.own
+
     def is_recursive(self, name: str) -> bool:
         return name in self.reach(name)
 
@@ -159,6 +164,7 @@ class Definitions:
         found = ["operators"] * bool(names & {*BINDERS, "inf"}) + ["derivatives"] * ("diff" in names)
         found += ["complex"] * ("I" in names)
         macros = filter(None, map(functions.built_in, sorted(names - {*BINDERS, "inf", "diff"})))
+        found += ["matrices"] * bool({*MATRIX_FORMS} & (self.needs(tree, local) - self.own))
         return ["finite", *found, *(macro.lemma for macro in macros if macro.lemma)]
 
     def refuse_capture(self, tree: Tree, local: Sequence[str] = (), bound: Sequence[str] = ()) -> None:

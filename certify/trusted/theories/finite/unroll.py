@@ -75,9 +75,10 @@ def _evaluated(form: Evaluated, args: list[Value]) -> Enclosure:
         value = (walk.claim if form.is_claim else walk.formula)(form.tree, form.names)(
             tuple(args[: len(form.names)])
         )
+        value = int(value) if form.is_claim else values.number(value)
     except NotShown as failure:
         return opaque(NEG_INF, INF, VOID if isinstance(failure, Undefined) else PARTIAL)
-    return number(arb(int(value) if form.is_claim else values.number(value)))
+    return number(arb(value))
 
 
 graph.OPERATIONS["evaluated"] = graph.Operation(
@@ -127,6 +128,7 @@ class Unroller:
         if (
             tree.kind in ("list", "index")
             or self.defines(name)
+            or self.definitions.is_of_roots(tree, builder.local)
             or (name in FINITE_FORMS and not builder.hides(name))
         ):
             return True
@@ -180,6 +182,13 @@ class Unroller:
             self.constants, self.calls = None, {}
             scope.work, scope.depth, noted = before
             del scope.operations[noted:]
+
+    def written_out(self, builder: Builder, tree: Tree) -> Any:
+        """A node, or a table of them, with an allowance of work of its own. It raises if that is too little."""
+        self.scope.work = self.scope.depth = 0
+        self.scope.operations.clear()
+        self.constants = Evaluator(self.definitions, Effort(128, encloses=False), CONSTANT_STEPS)
+        return self.value(builder, tree)
 
     def _evaluated(self, builder: Builder, tree: Tree, is_claim: bool) -> Node:
         names = tuple(sorted(self.definitions.free(tree).intersection(builder.local)))
@@ -272,6 +281,10 @@ class Unroller:
                 return _needing(Table(args), args)
             case "index":
                 return _item(listed(args[0]), _single(args[1]))
+            case "det":
+                from ..programmes.minors import determinant  # loaded only for the formulas that need it
+
+                return determinant(args[0])
             case "mod":
                 a, b = map(_single, args)
                 return a - b * functions.apply("floor", a / b)
@@ -316,6 +329,10 @@ class Unroller:
 
     def _truth(self, builder: Builder, tree: Tree) -> Truth:
         name = tree.words[0]
+        if name == "psd":
+            from ..programmes.minors import semidefinite  # loaded only for the claims that need it
+
+            return semidefinite(self.value(builder, tree.parts[0]))
         if name == "isprime":
             if (known := self._constant(builder, tree, is_claim=True)) is None:
                 raise NotShown

@@ -18,7 +18,7 @@ from typing import Any
 
 from ... import functions
 from ...core.logic import RELATIONS, Signs
-from ...language.syntax import ADVICE, BINDERS, COMPLEX_FORMS, Tree
+from ...language.syntax import ADVICE, BINDERS, COMPLEX_FORMS, MATRIX_FORMS, Tree
 from ...limits import quote
 from . import values
 from .definitions import ENTRIES, Definitions, literal
@@ -101,6 +101,11 @@ class Walk(ABC):
     @abstractmethod
     def series(self, tree: Tree, names: Names, frame: Frame, first: End, last: End) -> Value:
         """A sum or a product with too many terms to go through."""
+
+    def of_matrices(self, tree: Tree, names: Names) -> Code:
+        from ..programmes import matrices  # loaded only for the formulas that need it
+
+        return matrices.read(self, tree, names)
 
     def compare(self, a: Value, allowed: Signs, b: Value, tree: Tree) -> bool:
         """Whether a − b has one of these signs."""
@@ -187,8 +192,10 @@ class Walk(ABC):
         name = tree.words[0]
         if name in ("sum", "product", "maxover", "minover"):
             return self.loop(tree, names)
-        if name in ("all", "any", "isprime"):
+        if name in ("all", "any", "isprime", "psd"):
             tree.fail(f"{name}(...) is a claim: write where({name}(...), 1, 0) for a number")
+        if name in MATRIX_FORMS or self.definitions.is_of_roots(tree, names):
+            return self.of_matrices(tree, names)
         if name in (*BINDERS, *COMPLEX_FORMS, "diff") or (name == "abs" and self.has_unit(tree, names)):
             return self.analytic(tree, names)
         if name == "where":
@@ -269,6 +276,8 @@ class Walk(ABC):
             case "call" if self.is_call(tree, names, ("isprime",)) and len(tree.parts) == 1:
                 number = self.formula(tree.parts[0], names)
                 return lambda frame: values.is_prime(number(frame))
+            case "call" if self.is_call(tree, names, ("psd",)):
+                return self.of_matrices(tree, names)
         tree.fail("expected a comparison, such as x < 1")
 
     def is_call(self, tree: Tree, names: Names, built_in: Collection[str]) -> bool:
