@@ -17,6 +17,7 @@ from ..trusted.statements.statement import Statement
 from . import constant, small
 from .small import Needs
 
+FEW_CASES = 2**20  # of whole variables, which are then gone through
 LINEAR = ("name", "sum", "max", "abs")  # and so are products with constants
 
 
@@ -35,7 +36,12 @@ def _may_be_evaluated(statement: OnDomain) -> bool:
 def _may_be_programme(statement: OnDomain) -> bool:
     """Trees and derivations keep the statements that are too small to gain by it."""
     if statement.integers == statement.spans.keys():
-        return False
+        if len(statement.spans) < 3 and statement.has_graph:
+            return False
+        from .finite import claims
+
+        if claims.count_of(statement) <= FEW_CASES:
+            return False
     if "finite" in statement.scope.lemmas:
         return True
     if len(statement.spans) + bool(statement.provisos) - statement.plain < 3:
@@ -59,7 +65,8 @@ def _as_programme(
         return otherwise()
     if isinstance(outcome, Candidate) or outcome.reason in ("time", "convergence", "precision"):
         return outcome
-    return other if statement.has_graph and is_final(other := otherwise()) else outcome
+    has_another_way = statement.has_graph or statement.integers == statement.spans.keys()
+    return other if has_another_way and is_final(other := otherwise()) else outcome
 
 
 def inequality(statement: Inequality, run: Run, _: bool) -> Outcome:

@@ -83,7 +83,7 @@ class Search(Sweeps):
         return self.candidate(data | {"bounds": bounds}, peak.case, everywhere=True)
 
 
-def _count(statement: OnDomain) -> float:
+def count_of(statement: OnDomain) -> float:
     try:
         return Problem(statement).count
     except NotShown:
@@ -108,7 +108,7 @@ def decide(
 
     if statement.integers != statement.spans.keys():
         return by_graphs() if statement.has_graph else GaveUp("unsupported", NO_GRAPH)
-    count, lemmas = _count(statement), statement.scope.lemmas
+    count, lemmas = count_of(statement), statement.scope.lemmas
     if "finite" in lemmas and (count <= MANY_CASES or not statement.has_graph or _is_opaque(statement)):
         return evaluated(Allowance())
     is_likelier = "operators" in lemmas or len(statement.integers) > 2

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from math import lcm
 from typing import Any, NamedTuple
 
 from flint import arb, ctx, fmpq
@@ -14,8 +15,8 @@ from ...trusted.limits import InputError, NotShown, Rejected
 from ...trusted.statements.domain import PROGRAMME, OnDomain
 from ...trusted.statements.statement import Bound, number
 from ...trusted.theories.finite import values
-from ...trusted.theories.programmes.linear import ONE, combination, rational, value_at
-from ...trusted.theories.programmes.multipliers import Programme, refute
+from ...trusted.theories.programmes.linear import ONE, Linear, combination, rational, value_at
+from ...trusted.theories.programmes.multipliers import Programme, halves
 from ...trusted.theories.programmes.reading import PRECISION, Case, Row, linear
 from .optimum import Attempt, attempts, refutation
 from .simplex import Point
@@ -23,7 +24,7 @@ from .simplex import Point
 Witness = dict[str, str]
 Proof = dict[str, Any]
 ROOM = "the room"  # an unknown that no user can name: by how much the constraints at stake are met
-CASES = 2_000  # each of which is solved
+CASES = 5_000  # that are solved, for one statement
 SHOWN = 8  # terms of a contradiction or a ray, in a message
 EXACT_BITS = 6_000  # of an optimum that is stated exactly
 FAR = 10**40  # along a ray
@@ -45,6 +46,7 @@ class Search:
         self.statement, self.run = statement, run
         self.programme = Programme(statement)
         self.given = {constraint.name for case in self.programme.domain for constraint in case}
+        self.solved = 0
         self.seen: list[Witness] = []  # points that may lie in the domain
 
     def tick(self) -> None:
@@ -70,28 +72,46 @@ class Search:
     def refuted(self, case: Case, multipliers: Point | None, bits: int, with_margin: bool) -> Proof | None:
         if multipliers is not None:
             with suppress(Rejected, NotShown, InputError):
-                refute(
-                    self.whole(case), proof := refutation(self.whole(case), multipliers, bits), with_margin
-                )
+                self.programme.refute(case, proof := refutation(self.whole(case), multipliers, bits), with_margin)
                 return proof
         return None
 
     def settle(self, cases: Sequence[Case], with_margin: bool = False) -> Settled:
-        if len(cases) > CASES:
-            raise _Stop(GaveUp("work", f"the programme has more than {CASES:,} cases"))
         proofs = []
         for case in cases:
-            for attempt in self._roomiest(case):
-                if attempt.point is not None:
-                    self.seen[1:] = [witness := self.witness(attempt, attempt.point)]
-                    if attempt.point.get(ROOM, 0) >= 0 and self.admits([case], witness):
-                        return Settled(witness, [])
-                if (proof := self.refuted(case, attempt.multipliers, attempt.bits, with_margin)) is not None:
-                    proofs.append(proof)
-                    break
-        if len(proofs) < len(cases):
-            raise _Stop(self.stuck())
+            if (found := self._settle(case, with_margin)).witness is not None:
+                return found
+            proofs += found.refutations
         return Settled(None, proofs)
+
+    def _settle(self, case: Case, with_margin: bool) -> Settled:
+        for attempt in self._roomiest(case):
+            if attempt.point is not None:
+                self.seen[1:] = [witness := self.witness(attempt, attempt.point)]
+                if attempt.point.get(ROOM, 0) >= 0 and self.admits([case], witness):
+                    return Settled(witness, [])
+            if (proof := self.refuted(case, attempt.multipliers, attempt.bits, with_margin)) is not None:
+                return Settled(None, [proof])
+            if split := self._split(attempt):
+                witness_inside, proofs = self.settle([[*case, half] for half in halves(*split)], with_margin)
+                fields = dict(zip(("split", "at", "below", "above"), (*split, *proofs), strict=False))
+                return Settled(witness_inside, [fields] if proofs else [])
+        raise _Stop(self.stuck())
+
+    def _split(self, attempt: Attempt) -> tuple[str, int] | None:
+        """The whole variable that is farthest from a whole value, and the one below it."""
+        point = attempt.point or {}
+        gaps = {name: min(x - x.floor(), x.ceil() - x) for name in self.programme.wholes if (x := point.get(name))}
+        if not any(gaps.values()):
+            return None
+        name = max(gaps, key=gaps.__getitem__)
+        return name, int(point[name].floor())
+
+    def _attempts(self, objective: Linear, case: Case) -> Iterator[Attempt]:
+        self.solved += 1
+        if self.solved > CASES:
+            raise _Stop(GaveUp("work", f"the programme falls into more than {CASES:,} cases"))
+        return attempts(objective, self.whole(case), self.tick)
 
     def _roomiest(self, case: Case) -> Iterator[Attempt]:
         """First with room in what is claimed, and in the strict constraints. At a tie, in those alone."""
@@ -104,15 +124,9 @@ class Search:
                 c._replace(form=c.form | {ROOM: -1}) if isinstance(c, Row) and c.name in soft else c
                 for c in case
             ]
-            yield from attempts(
-                {ROOM: 1}, [*self.whole(eased), Row(ROOM, {ONE: 1, ROOM: -1}, ">=")], self.tick
-            )
+            yield from self._attempts({ROOM: 1}, [*eased, Row(ROOM, {ONE: 1, ROOM: -1}, ">=")])
 
     def stuck(self) -> GaveUp:
-        if self.programme.wholes:
-            return GaveUp(
-                "unsupported", "the programme does not settle it unless its whole variables may be real"
-            )
         cause = "the optimum cannot be told from the bound; leave a wider margin"
         if self.programme.reader.meanings:
             cause += (
@@ -171,10 +185,8 @@ class Search:
     def enclose(self, tolerance: Fraction) -> Outcome:
         self.sign = 1 if self.statement.data["kind"] == "maximum" else -1
         self.objective = combination([(self.sign, linear(self.programme.objective))])
-        if len(self.programme.domain) > CASES:
-            raise _Stop(GaveUp("work", f"the programme has more than {CASES:,} cases"))
         slack = values.rational(tolerance) * fmpq(1)
-        tops = [top for case in self.programme.domain if (top := self._top(case, slack))]
+        tops = [top for case in self.programme.domain if (top := self._branched(case, slack))]
         if not tops:
             self.inhabitant()
             return self.stuck()
@@ -200,6 +212,23 @@ class Search:
             self.statement.data | {"bounds": {">=": texts[0], "<=": texts[1]}}, witness, proofs
         )
 
+    def _branched(self, case: Case, tolerance: fmpq) -> "_Top | None":
+        """Branch and bound, if there are whole variables."""
+        if not self.programme.wholes:
+            return self._top(case, tolerance)
+        best, pending = None, [case]
+        while pending:
+            attempt = next(self._attempts(self.objective, part := pending.pop()))
+            if attempt.ray is not None and (inner := self.settle([part]).witness):
+                self._refuse_unbounded(part, attempt, inner)
+            if attempt.point is None or (best and attempt.cap is not None and attempt.cap <= best.lower):
+                continue
+            if split := self._split(attempt):
+                pending += ([*part, half] for half in halves(*split))
+            elif (top := self._top(part, tolerance)) and (best is None or top.lower > best.lower):
+                best = top
+        return best
+
     def _top(self, case: Case, tolerance: fmpq) -> "_Top | None":
         """None if the case is empty."""
         inner = None
@@ -207,7 +236,7 @@ class Search:
         if is_open and (inner := self.settle([case]).witness) is None:
             return None
         best = None
-        for attempt in attempts(self.objective, self.whole(case), self.tick):
+        for attempt in self._attempts(self.objective, case):
             if attempt.point is None:
                 if self.refuted(case, attempt.multipliers, attempt.bits, False) is None:
                     continue
@@ -226,7 +255,7 @@ class Search:
         if 4 * (best.upper - best.lower) > 3 * tolerance:
             ends = sorted(values.fraction(self.sign * x) for x in (best.lower, best.upper))
             found = f"{numbers.decimal(ends[0])} to {numbers.decimal(ends[1], upward=True)}"
-            if self.programme.wholes or self.programme.reader.meanings:
+            if self.programme.reader.meanings:
                 raise _Stop(self.stuck())
             raise _Stop(
                 GaveUp("precision", f"the solver narrows the optimum only from {found}; widen the tolerance")
@@ -258,6 +287,9 @@ class Search:
         if any(text.startswith("[") for text in start.values()):
             return
         ray = {name: attempt.ray[name] for name in names if attempt.ray.get(name)}
+        if self.programme.wholes:
+            scale = lcm(*(int(x.q) for x in ray.values()))
+            ray = {name: scale * x for name, x in ray.items()}
         far = {name: str(rational(start[name]) + FAR * ray.get(name, 0)) for name in names}
         if (
             self.admits([case], start)
@@ -293,7 +325,7 @@ def _listed(texts: dict[str, str], joint: str) -> str:
 
 def _infeasible(proofs: Sequence[Proof]) -> str:
     message = "the region is empty: no point is in the ranges and meets the constraints. The programme is infeasible"
-    if len(proofs) != 1:
+    if len(proofs) != 1 or "split" in proofs[0]:
         return message
     return f"{message}, as these multiples add up to a contradiction: {_listed(proofs[0]['multipliers'], ', times ')}"
 
@@ -307,7 +339,9 @@ def decide(statement: OnDomain, run: Run, work: Callable[[Search], Outcome]) -> 
         return stop.args[0]  # type: ignore[no-any-return]
     except values.OutOfWork as failure:
         return GaveUp("work", str(failure))
-    except (NotShown, RecursionError):
+    except RecursionError:
+        return GaveUp("work", "the whole variables are split too deeply: give them narrower ranges")
+    except NotShown:
         return None
     except OutOfTime as error:
         return out_of_time(error, None)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import TYPE_CHECKING
 
 from flint import ctx
@@ -59,6 +59,17 @@ class Programme:
             [self.domain, self.reader.compared(("the formula", self.objective), signs, ("its bound", value))]
         )
 
+    def refute(self, case: Case, proof: object, with_margin: bool) -> None:
+        """Raises Rejected unless no point lies in the case. A whole variable may be split between two values."""
+        if "split" not in shape.typed(proof, dict, "a refutation"):
+            return contradict([*self.reader.facts, *case], proof, with_margin)
+        fields = shape.record(proof, "a split", "split at below above")
+        if shape.typed(fields["split"], str, "the variable of a split") not in self.wholes:
+            raise Rejected("only a whole variable can be split")
+        below, above = halves(fields["split"], shape.typed(fields["at"], int, "the place of a split"))
+        self.refute([*case, below], fields["below"], with_margin)
+        self.refute([*case, above], fields["above"], with_margin)
+
     def admits(self, cases: Sequence[Case], witness: Mapping[str, str]) -> bool:
         """Whether a point certainly lies in one of the cases. A variable with a range is solved for."""
         shape.record(witness, "a witness", " ".join(self.names))
@@ -92,6 +103,12 @@ class Programme:
         return False
 
 
+def halves(name: str, k: int) -> tuple[Row, Row]:
+    below = Row(f"{k} >= {name}", combination([(-1, {name: 1}), (k, {ONE: 1})]), ">=")
+    above = Row(f"{name} >= {k + 1}", combination([(1, {name: 1}), (-k - 1, {ONE: 1})]), ">=")
+    return below, above
+
+
 def _holds(constraint: Row | Block, point: Mapping[str, Number]) -> bool:
     if isinstance(constraint, Block):
         return bool(is_semidefinite([[value_at(form, point) for form in row] for row in constraint.lower]))
@@ -107,7 +124,7 @@ def weighted_forms(case: Case) -> dict[str, Linear]:
     return forms
 
 
-def refute(case: Case, proof: object, with_margin: bool = False) -> None:
+def contradict(case: Case, proof: object, with_margin: bool) -> None:
     """Raises Rejected unless no point meets the constraints; nor, `with_margin`, comes ever closer to that.
 
     The sum of the multiples is at least 0 at such a point. But the bounds on single unknowns keep it below 0.
@@ -146,30 +163,22 @@ def refute(case: Case, proof: object, with_margin: bool = False) -> None:
             sides = [side for side in (-1, 1) if not side * k <= 0]  # on which k·x may rise
             if not all(ends[name, side] for side in sides):
                 raise Rejected(f"the multiples leave a term in {quote(name, 200)}, which has no bound")
-            tops = [-_largest([-k * end for end in ends[name, side]]) for side in sides]
-            highest += _largest(
-                tops if len(tops) == 1 else [k * x for side in sides for x in ends[name, side]]
-            )
+            highest += reduce(values.larger, (k * ends[name, side][-1] for side in sides))
     if not (highest < 0 or (highest <= 0 and is_strict and not with_margin)):
         raise Rejected("the multiples of the constraints do not contradict each other")
 
 
-def _largest(numbers: Sequence[Number]) -> Number:
-    top, *others = numbers
-    for x in others:
-        top = values.larger(top, x)
-    return top
-
-
 def bounds(case: Case) -> defaultdict[tuple[str, int], list[Number]]:
-    """For an unknown and a side, −1 or 1, the bounds that constraints on it alone put there."""
+    """For an unknown and a side, −1 or 1, the bounds that constraints on it alone put there, tightest last."""
     ends = defaultdict[tuple[str, int], list[Number]](list)
     for row in case:
         if isinstance(row, Row) and len(row.form) == 1 + (ONE in row.form):
             name = max(row.form)
             if (k := row.form[name]) > 0 or k < 0:
                 for side in (-1, 1) if row.relation == "=" else (-1 if k > 0 else 1,):
-                    ends[name, side].append(values.quotient(-row.form.get(ONE, 0), k))
+                    known, end = ends[name, side], values.quotient(-row.form.get(ONE, 0), k)
+                    if not known or side * end < side * known[-1]:
+                        known.append(end)
     return ends
 
 
@@ -191,11 +200,7 @@ def obligations(statement: OnDomain, hints: Hints) -> Obligations:
                     f"the statement needs {len(failing):,} refutations, not {len(hints.refutations):,}"
                 )
             for case, proof in zip(failing, hints.refutations, strict=True):
-                refute(
-                    [*programme.reader.facts, *case],
-                    proof,
-                    with_margin=outer is not None and "=" not in outer.relation,
-                )
+                programme.refute(case, proof, with_margin=outer is not None and "=" not in outer.relation)
             if inner or holds is False or statement.restricted:
                 wanted = (
                     programme.meeting(inner, bool(inner)) if inner or holds is False else programme.domain
