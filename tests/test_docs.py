@@ -47,6 +47,7 @@ def test_every_command(cli, page):
     Path("docs").mkdir()
     shutil.copy(ROOT / "docs/example.tex", "docs")
     Path("circle.smt2").write_text(blocks("smtlib.md", "smt2")[0])
+    Path("plan.lp").write_text(blocks("programmes.md", "lp")[0])
     for command, answer in commands(page):
         if answer is None:
             outcome = cli(*shlex.split(command, comments=True), "--time-limit=1.5", "--jobs=1")

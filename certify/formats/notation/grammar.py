@@ -300,7 +300,7 @@ class Parser:
             else:
                 node = self.atom()
             if node.form == "list" or (
-                node.form == "call" and node.text in ("matrix", *self.names.functions)
+                node.form == "call" and node.text in ("matrix", "polyroots", *self.names.functions)
             ):
                 node = lists.indexed(self, node)
             return self.suffixed(node, first)

@@ -73,7 +73,7 @@ def indexed(parser: Parser, node: Node) -> Node:
     """With the indices that follow it. One with a sign is taken only where a list is certain."""
     while parser.next.is_group("[") and not (parser.next.space and node.form != "name"):
         inner = parser.contents(parser.next)
-        is_certain = node.form in ("name", "list", "index") or node.text == "matrix"
+        is_certain = node.form in ("name", "list", "index") or node.text in ("matrix", "polyroots")
         if not is_certain and has_mark(inner[1:], *SIGNS):
             break
         parser.take()

@@ -72,7 +72,9 @@ class Search:
     def refuted(self, case: Case, multipliers: Point | None, bits: int, with_margin: bool) -> Proof | None:
         if multipliers is not None:
             with suppress(Rejected, NotShown, InputError):
-                self.programme.refute(case, proof := refutation(self.whole(case), multipliers, bits), with_margin)
+                self.programme.refute(
+                    case, proof := refutation(self.whole(case), multipliers, bits), with_margin
+                )
                 return proof
         return None
 
@@ -101,7 +103,9 @@ class Search:
     def _split(self, attempt: Attempt) -> tuple[str, int] | None:
         """The whole variable that is farthest from a whole value, and the one below it."""
         point = attempt.point or {}
-        gaps = {name: min(x - x.floor(), x.ceil() - x) for name in self.programme.wholes if (x := point.get(name))}
+        gaps = {
+            name: min(x - x.floor(), x.ceil() - x) for name in self.programme.wholes if (x := point.get(name))
+        }
         if not any(gaps.values()):
             return None
         name = max(gaps, key=gaps.__getitem__)

@@ -116,10 +116,10 @@ class Cone:
         cone.solves = self.solves
         return cone
 
-    def _holds(self, free: Point) -> bool:
+    def _holds(self, free: Point, definite: bool = False) -> bool:
         with ctx.workprec(128):
             return all(
-                is_semidefinite([[value_at(form, free) for form in row] for row in matrix])
+                is_semidefinite([[value_at(form, free) for form in row] for row in matrix], definite)
                 for matrix in self.matrices
             )
 
@@ -141,7 +141,9 @@ class Cone:
             values = _highest({MARGIN: 1}, [*lowered, [[{ONE: 1, MARGIN: -1}]]])
             margin = values.pop(MARGIN)
             for digits in (0, 1, 2, 3, 4, 6, 8, 10, 13) if margin > 0 else ():
-                if 10.0**-digits < margin * 10 and self._holds(free := _rounded(values, digits)):
+                if 10.0**-digits < margin * 10 and self._holds(
+                    free := _rounded(values, digits), definite=True
+                ):
                     self.centre = free
                     return self._whole(free)
             faces = self._faces(values, margin)

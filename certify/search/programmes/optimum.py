@@ -7,7 +7,6 @@ a little on the bounds of their unknowns. Where there is an equation or no bound
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any
 
 from flint import arb, fmpq
@@ -153,14 +152,16 @@ def refutation(case: Case, multipliers: Point, bits: int) -> dict[str, Any]:
         if counts[x] == 1 and relation != ">":
             del weights[name]
     proof: dict[str, Any] = {"multipliers": {name: str(y) for name, y in weights.items()}}
-    if bits:
-        ends = bounds(case)
-        free = {
-            name: {x: k for x, k in slope(forms[name]).items() if not (ends[x, -1] or ends[x, 1])}
+    if bits:  # what is left of these unknowns is a rounding error, which no bound is sure to take up
+        ends, left = bounds(case), combination((y, forms[name]) for name, y in weights.items())
+        loose = {
+            x: type(left.get(x)) is arb
             for name in weights
+            for x in slope(forms[name])
+            if not (ends[x, -1] and ends[x, 1]) and abs(left.get(x, 0)) < fmpq(1, 2 ** (3 * bits // 4 + 1))
         }
-        if any(map(_has_ball, free.values())):
-            rows = independent({name: _rounded(form, bits) for name, form in free.items()})
-            unknowns = list(dict.fromkeys(chain(*free.values())))
-            proof["cancel"] = dict(zip(unknowns, rows, strict=False))
+        if any(loose.values()):
+            parts = {name: {x: k for x, k in forms[name].items() if x in loose} for name in weights}
+            rows = independent({name: _rounded(form, bits) for name, form in parts.items()})
+            proof["cancel"] = dict(zip(loose, rows, strict=False))
     return proof

@@ -39,7 +39,10 @@ KNAPSACK = {
     "ints": {"n[1..4]": POSITIVE},
     "where": ["5*n[1] + 7*n[2] + 4*n[3] + 3*n[4] <= 14"],
 }
-MEAN = {"variables": {"p[1..8]": POSITIVE}, "where": ["sum(p[i], i, 1, 8) = 1", "sum(log(i)*p[i], i, 1, 8) = 1"]}
+MEAN = {
+    "variables": {"p[1..8]": POSITIVE},
+    "where": ["sum(p[i], i, 1, 8) = 1", "sum(log(i)*p[i], i, 1, 8) = 1"],
+}
 
 
 def over(names, span, *where):
@@ -93,7 +96,7 @@ CLAIMS = {
     "salem": (
         "all(abs(R[i]) = 1, i, {}, 3)", "2", "1", {"let": {"R": "polyroots([1, -1, -1, -1, 1])"}},
     ),
-    "hurwitz": ("all(re(polyroots([1, 2, 3, {}])[i]) < 0, i, 1, 3)", "5.99", "2*pi", {}),
+    "hurwitz": ("all(abs(1 + polyroots([1, 2, 3, {}])[i]) < abs(1 - polyroots([1, 2, 3, 6])[1]), i, 1, 3)", "5.9", "2*pi", {}),
     "vandermonde": (
         "det(matrix([a, b, c][i]^(j - 1), i, j, 3)) = (b - a)*(c - a)*{}", "(c - b)", "(b - c)", over("abc", REAL),
     ),
@@ -144,7 +147,12 @@ def test_a_rational_optimum_is_exact(job, formula, domain, exact):
     [
         (THETA, PENTAGON, "1e-7", "2.2360679774997896964"),
         ("sum(i*p[i], i, 1, 8)", MEAN, "1e-20", "4.366288428740914617173157589004"),
-        ("sum(x[i]*exp(-i/20), i, 1, 20)", CLAIMS["balance"][3], "1e-25", "0.951229424500714009091425319779652"),
+        (
+            "sum(x[i]*exp(-i/20), i, 1, 20)",
+            CLAIMS["balance"][3],
+            "1e-25",
+            "0.951229424500714009091425319779652",
+        ),
         ("a + b + c + d", CLAIMS["open"][3], "1e-12", "1"),
     ],
 )
