@@ -6,6 +6,7 @@ A target returns whether its input was well formed. Any exception that escapes i
 import json
 import re
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from tempfile import NamedTemporaryFile, TemporaryDirectory
@@ -19,6 +20,7 @@ from certify.base.outputs import Output
 from certify.base.project import Project
 from certify.base.tomlfile import read_toml
 from certify.formats import notation
+from certify.formats.programmes import read_model
 from certify.formats.smtlib import read_smtlib
 from certify.kinds import implies
 from certify.trusted.certificate import read_certificate, read_statement
@@ -56,6 +58,55 @@ SMTLIB = [
     "(assert (let ((y (f (to_real |a b|)))) (=> (distinct y 1) (< (^ y 2) 0))))(check-sat)(exit)",
     '(set-info :source "a ""b""") ; c\n(declare-const p Bool)(assert (! (xor p true) :named q))(check-sat)',
 ]
+MPS = """NAME own
+OBJSENSE
+    MAX
+ROWS
+ N cost
+ L a
+ G b
+ E c
+ E d
+COLUMNS
+ x cost 0.1 a 1
+ x b 1
+ y cost 2.5 c -1
+ y a 1
+ z b -3e-3 d 1
+ M 'MARKER' 'INTORG'
+ n cost -1 c 3
+ M 'MARKER' 'INTEND'
+* a comment
+RHS
+ R a 4 b 1.25
+ R c 1 cost -7
+RANGES
+ W a 2 c -0.5
+BOUNDS
+ UP B x 4
+ MI B y
+ UP B y 1
+ FR B z
+ BV B n
+ENDATA
+"""
+LP = """\\ a comment
+Maximize
+ cost: 0.1 x + 2.5 y - n + 7
+Subject To
+ a: 2 <= x + y <= 4
+ b: x - 3e-3z
+    >= 1.25
+ c: 0.5 <= -y + 3 n <= 1
+ z + 1 = 1
+Bounds
+ x <= 4
+ -inf <= y <= 1
+ z free
+Binary
+ n
+End
+"""
 PAPERS = [
     r"\documentclass{a}\newcommand{\r}[2][1]{\frac{#1}{#2}}\title{T}\begin{document}\section{A} Let $c := \r{3}$. "
     r"\iffalse 1.5 \else Then\footnote{See 0.25.} $2c \approx 0.67$ = 0.7 \fi \input{part}\end{document}",
@@ -118,6 +169,19 @@ def smtlib(data):
         assert str(read_statement(read_smtlib(Path(file.name))[0]))
         return True
     return False
+
+
+def programme(suffix, data):
+    """Whatever is read gives well-formed statements."""
+    with NamedTemporaryFile(suffix=suffix) as file:
+        Path(file.name).write_bytes(data)
+        try:
+            model = read_model(Path(file.name))
+        except InputError:
+            return False
+    assert str(read_statement(model.optimum() | {"bounds": {"<=": "0"}}))
+    assert str(read_statement(model.infeasibility())) and str(read_statement(model.boundedness()))
+    return True
 
 
 def paper(data):
@@ -271,10 +335,17 @@ CERTIFICATES += [
     for path in sorted(Path(__file__).parent.glob("corpus/v2/*.cert.json"))
     if path.stat().st_size < 1000
 ]
+CERTIFICATES += [
+    unpacked(path.read_bytes())
+    for pattern in ("programme-*", "*-squares*", "*-matrices*")
+    for path in sorted(Path(__file__).parent.glob(f"corpus/v3/{pattern}"))
+]
 
 TARGETS = {
     "pasted": (pasted, [text.encode() for text in PASTED]),
     "paper": (paper, [text.encode() for text in PAPERS]),
+    "mps": (partial(programme, ".mps"), [MPS.encode()]),
+    "lp": (partial(programme, ".lp"), [LP.encode()]),
     "smtlib": (smtlib, [text.encode() for text in SMTLIB]),
     "formula": (formula, [text.encode() for text in FORMULAS]),
     "certificate": (certificate, [encode(seed) for seed in CERTIFICATES]),

@@ -16,7 +16,7 @@ def mutated_bytes(rng, data):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["formula", "pasted", "smtlib", "paper"])
+@pytest.mark.parametrize("name", ["formula", "pasted", "smtlib", "mps", "lp", "paper"])
 def test_texts(name):
     target, seeds = fuzzing.TARGETS[name]
     for number, seed in enumerate(seeds):

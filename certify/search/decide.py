@@ -36,7 +36,7 @@ def _may_be_evaluated(statement: OnDomain) -> bool:
 def _may_be_programme(statement: OnDomain) -> bool:
     """Trees and derivations keep the statements that are too small to gain by it."""
     if statement.integers == statement.spans.keys():
-        if len(statement.spans) < 3 and statement.has_graph:
+        if len(statement.spans) + ("finite" in statement.scope.lemmas) < 3 and statement.has_graph:
             return False
         from .finite import claims
 

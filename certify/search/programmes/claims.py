@@ -1,5 +1,6 @@
 """From a statement to a candidate in the encoding programme/1. Each part is tried on the checker's own code."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -19,7 +20,7 @@ from ...trusted.theories.programmes.linear import ONE, Linear, combination, rati
 from ...trusted.theories.programmes.multipliers import Programme, halves
 from ...trusted.theories.programmes.reading import PRECISION, Case, Row, linear
 from .optimum import Attempt, attempts, refutation
-from .simplex import Point
+from .simplex import Point, slope
 
 Witness = dict[str, str]
 Proof = dict[str, Any]
@@ -27,7 +28,7 @@ ROOM = "the room"  # an unknown that no user can name: by how much the constrain
 CASES = 5_000  # that are solved, for one statement
 SHOWN = 8  # terms of a contradiction or a ray, in a message
 EXACT_BITS = 6_000  # of an optimum that is stated exactly
-FAR = 10**40  # along a ray
+FAR = 10**300  # along a ray
 
 
 class _Stop(Exception):
@@ -295,11 +296,9 @@ class Search:
             scale = lcm(*(int(x.q) for x in ray.values()))
             ray = {name: scale * x for name, x in ray.items()}
         far = {name: str(rational(start[name]) + FAR * ray.get(name, 0)) for name in names}
-        if (
-            self.admits([case], start)
-            and self.admits([case], far)
-            and self.height(far) > self.height(start) + 10**20
-        ):
+        is_inside = self.admits([case], start) and self.admits([case], far)
+        gain = FAR * value_at(slope(self.objective), defaultdict(fmpq, attempt.ray))
+        if is_inside and 2 * (self.height(far) - self.height(start)) > gain > 0:
             direction = {name: str(x) for name, x in ray.items()}
             way = "rises" if self.sign > 0 else "falls"
             raise _Stop(

@@ -96,7 +96,7 @@ CLAIMS = {
     "salem": (
         "all(abs(R[i]) = 1, i, {}, 3)", "2", "1", {"let": {"R": "polyroots([1, -1, -1, -1, 1])"}},
     ),
-    "hurwitz": ("all(abs(1 + polyroots([1, 2, 3, {}])[i]) < abs(1 - polyroots([1, 2, 3, 6])[1]), i, 1, 3)", "5.9", "2*pi", {}),
+    "hurwitz": ("all(re(polyroots([1, 2, 3, {}])[i]) < 0, i, 1, 3)", "5.99", "2*pi", {}),
     "vandermonde": (
         "det(matrix([a, b, c][i]^(j - 1), i, j, 3)) = (b - a)*(c - a)*{}", "(c - b)", "(b - c)", over("abc", REAL),
     ),

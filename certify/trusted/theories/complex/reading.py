@@ -43,6 +43,8 @@ class Reader:
 
     def formula(self, builder: Builder, tree: Tree) -> Node | None:
         """None, unless the tree itself, or the argument of which it takes a part, may be complex."""
+        if self.scope.finite and self.scope.finite.definitions.is_of_roots(tree, builder.local):
+            return None  # only the evaluator has the roots of a polynomial
         if self._is_complex(builder, tree):
             if not (z := self._value(builder, tree)).is_real:
                 tree.fail("a real value is needed here: write re(...), im(...) or abs(...)")
