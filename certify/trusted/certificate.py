@@ -17,6 +17,7 @@ from .statements.statement import Hints, Statement
 FORMAT = "certify-certificate"
 VERSION = 3
 KINDS = ("inequality", "maximum", "minimum", "regret", "minimax")
+PROOF_KEYS = "encoding symmetries witnesses mixture steps logarithms cases refutations trees"
 
 
 def read_statement(value: object) -> Statement:
@@ -109,12 +110,7 @@ def read_hints(proof: dict[str, Any]) -> Hints:
 
 def read_certificate(raw: bytes) -> Certificate:
     content = shape.record(read_json(raw, FORMAT), "the certificate", "format version statement proof")
-    proof = shape.record(
-        content["proof"],
-        "the proof",
-        "",
-        "encoding symmetries witnesses mixture steps logarithms cases refutations trees",
-    )
+    proof = shape.record(content["proof"], "the proof", "", PROOF_KEYS)
     statement, hints = read_statement(content["statement"]), read_hints(proof)
     if hints.mixture is not None and statement.data["kind"] != "minimax":
         raise InputError("only a statement about every rule takes a mixture")
