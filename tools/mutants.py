@@ -23,6 +23,7 @@ ARITHMETIC = {
     ),
     *("lookup", "normal", "operations", "pairs", "powers", "roots", "rounding", "series", "supremum"),
     *("tables", "tails", "taylor", "unary", "values", "wide"),
+    *("breaks", "corners", "inner", "parts", "sums", "unique", "waves"),
 }
 ALLOWANCES = {"EPS", "TINY", "SAFE", "ROUGH", "LIBRARY_ERROR", "REDUCTION_ERROR"}
 OPPOSITE = {ast.Lt: ast.GtE, ast.LtE: ast.Gt, ast.Eq: ast.NotEq, ast.Is: ast.IsNot, ast.In: ast.NotIn}

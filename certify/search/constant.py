@@ -18,7 +18,7 @@ from ..trusted.statements.domain import BOX
 from ..trusted.statements.inequality import Extremum
 
 # Why an operator has no enclosure, where that is not simply that it lacks a value.
-REASONS: dict[str, Reason] = {"integral": "convergence", "summation": "convergence"}
+REASONS: dict[str, Reason] = dict.fromkeys(("integral", "summation", "limit"), "convergence")
 
 
 def enclose(topic: dict[str, Any], statement: Extremum, tolerance: Fraction) -> Outcome:

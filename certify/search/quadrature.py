@@ -47,6 +47,8 @@ def _estimate(op: str, body: Body, outer: Floats) -> Any:
     a, b = (
         values(end, column) if end else column + far for end, far in ((body.lo, -np.inf), (body.hi, np.inf))
     )
+    if op == "limit":
+        return _limit(lambda t: values(body.formula, t), a, b)
     return _METHODS[op](lambda t: values(body.formula, t), a, b)
 
 
@@ -92,12 +94,26 @@ def _narrow(
     return t, y
 
 
-def _supremum(f: Function, a: Floats, b: Floats) -> Any:
+def _highest(f: Function, a: Floats, b: Floats) -> tuple[Any, Any]:
+    """The place of the greatest value, and that value."""
+
     def around_best(y: Floats) -> tuple[Any, Any]:
         best = np.where(np.isnan(y), -np.inf, y).argmax(axis=1)
         return best - 1, best + 1
 
-    return np.where((a <= b)[:, 0], np.fmax.reduce(_narrow(f, a, b, around_best)[1], axis=1), np.nan)
+    t, y = _narrow(f, a, b, around_best)
+    best = np.arange(len(t)), around_best(y)[0] + 1
+    is_defined = (a <= b)[:, 0] & ~np.isnan(y[best])
+    return np.where(is_defined, t[best], np.nan), np.where(is_defined, y[best], np.nan)
+
+
+def _limit(f: Function, a: Floats, b: Floats) -> Any:
+    """The value at the distance where it changes least: further in, rounding spoils it."""
+    d = 2.0 ** -np.arange(6, 30)
+    y = f(np.select([np.isfinite(a), np.isfinite(b)], [a + d, b - d], 1 / d))
+    extrapolated = 2 * y[:, 1:] - y[:, :-1]
+    change = np.nan_to_num(abs(np.diff(extrapolated)), nan=np.inf) + 1e-15 / d[2:] ** 2
+    return extrapolated[np.arange(len(y)), change.argmin(axis=1)]
 
 
 def _root(f: Function, a: Floats, b: Floats) -> Any:
@@ -115,6 +131,7 @@ def _root(f: Function, a: Floats, b: Floats) -> Any:
 _METHODS: dict[str, Callable[[Function, Floats, Floats], Any]] = {
     "integral": _integral,
     "summation": _summation,
-    "supremum": _supremum,
+    "supremum": lambda f, a, b: _highest(f, a, b)[1],
+    "argmax": lambda f, a, b: _highest(f, a, b)[0],
     "root": _root,
 }

@@ -9,6 +9,7 @@ from flint import ctx
 
 from .certificate import read_hints, read_statement
 from .core.bound import Bounder
+from .core.graph import OPERATORS
 from .core.region import Box, Region, halves
 from .core.tree import Leaf, LeafHint, read_hint
 from .limits import Rejected
@@ -58,8 +59,9 @@ class Prover:
         pending = [leaf]
         for _ in range(1 + SPARE_BOXES):
             if not self.closes(box := pending.pop(), hint):
-                if self.region.dimension == 0:
-                    return False
+                if self.region.dimension == 0:  # an operator's last digits vary with the method
+                    has_operator = any(node.op in OPERATORS for node in self.region.steps)
+                    return has_operator and self.closes(box, hint._replace(precision=2 * hint.precision))
                 pending += halves(box, box.index(min(box[: self.region.dimension])))
             if not pending:
                 return True

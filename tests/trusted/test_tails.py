@@ -15,6 +15,7 @@ from certify.trusted.limits import NotShown
 from certify.trusted.theories.operators.binding import BOUND, parameter
 from certify.trusted.theories.operators.ends import BodyTails
 from certify.trusted.theories.operators.evaluation import Evaluation, Work
+from certify.trusted.theories.operators.exact import as_ball
 from certify.trusted.theories.tails import LOG, UNITY, Tail
 
 mp = mpmath.mp.clone()
@@ -39,7 +40,9 @@ def tail(rng):
 
 
 def summed(x, d):
-    return sum((c * ball(d) ** ball(k) * (-ball(d).log()) ** ball(-n) for (k, n), c in x.items()), arb(0))
+    return sum(
+        (as_ball(c) * ball(d) ** ball(k) * (-ball(d).log()) ** ball(-n) for (k, n), c in x.items()), arb(0)
+    )
 
 
 def value(x, d):
@@ -219,5 +222,5 @@ def test_zero_has_no_sign():
 )
 def test_only_a_polynomial_with_whole_coefficients_is_whole(text, whole):
     node = body(text, parameter(0))
-    assert expansion(WIDTHS[0], 6, True)._is_whole(node) == whole
-    assert not expansion(WIDTHS[0], 6, False)._is_whole(node)
+    assert expansion(WIDTHS[0], 6, True).is_whole(node) == whole
+    assert not expansion(WIDTHS[0], 6, False).is_whole(node)

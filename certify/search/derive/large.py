@@ -30,7 +30,7 @@ def _outline(steps: Sequence[graph.Node]) -> list[tuple[str, str, list[int]]]:
     def datum(node: graph.Node) -> object:
         if node.op in graph.OPERATORS:
             return [
-                _outline(graph.walk(part)) if isinstance(part, graph.Node) else part for part in node.data
+                _outline(graph.walk(part)) if isinstance(part, graph.Node) else part for part in node.data[:4]
             ]
         return node.data
 

@@ -25,7 +25,7 @@ from .forms import Enclosure, number
 from .interval import ONE, ball, down, up
 from .interval import End as End
 
-OPERATORS = ("integral", "summation", "root", "supremum")  # they bind a variable
+OPERATORS = ("integral", "summation", "root", "supremum", "argmax", "limit")  # they bind a variable
 Compute = Callable[..., Enclosure]  # from the enclosures of a node's arguments to its own
 
 
@@ -85,6 +85,9 @@ class Operation(NamedTuple):
     # Each argument, with the derivative in it. That is defined only where the node is analytic.
     partials: Callable[[Node], Sequence[tuple[Node, Node]]] | None = None
     times: Callable[[Node, Node], Node | None] = lambda a, node: None  # a better formula for a·node
+    closed_form: Callable[[Node, Sequence[tuple[arb, arb]]], Node] | None = (
+        None  # given its arguments' ranges
+    )
 
 
 Operand = Node | Fraction | int

@@ -152,9 +152,10 @@ def both(x: arb) -> tuple[arb, arb]:
 def _power(exponent: Fraction) -> Function:
     """x^exponent. graph.py has its static range and its exact values, as for |x|."""
     whole = exponent.denominator == 1
+    is_root = 2 * exponent == 1
 
     def value(x: Any) -> Any:
-        return x.sqrt() if 2 * exponent == 1 else x ** (int(exponent) if whole else ball(exponent))
+        return x**exponent.numerator if whole else x.sqrt() if is_root else x ** ball(exponent)
 
     def third(lo: arb, hi: arb) -> arb:
         factor = abs(ball(exponent * (exponent - 1) * (exponent - 2)))

@@ -26,7 +26,8 @@ from .. import limits
 from ..core.logic import RELATIONS
 from ..limits import InputError, quote
 
-BINDERS = ("integral", "sum", "root", "minimum", "maximum")  # in name(f, t, ...), they bind t in f
+LIMITS = ("limit", "limitabove", "limitbelow")  # in name(f, t, ...), these and the next bind t in f
+BINDERS = ("integral", "sum", "root", "minimum", "maximum", "argmax", "argmin", *LIMITS)
 LOOPS = ("product", "all", "any", "maxover", "minover")  # and so do these
 MATRIX_FORMS = ("psd", "det", "eigmax", "eigmin", "eigabs", "polyroots")
 FINITE_FORMS = (*LOOPS, *MATRIX_FORMS, "matrix", "isprime", "gcd", "mod", "mangoldt")

@@ -12,7 +12,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from contextlib import suppress
 from fractions import Fraction
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple
 
 from flint import arb
 
@@ -21,14 +21,13 @@ from ..core.forms import PARTIAL, TOTAL, Enclosure, is_real, opaque, sign_of
 from ..core.graph import OPERATORS, Node, lift
 from ..core.interval import HALF, INF, NEG_INF, ONE, UNIT, ZERO, ball, down, exact, far, up
 from ..core.operations import WHOLE, multiply
-from ..core.records import Function, function, is_function
+from ..core.records import function, is_function
 from ..core.series import coefficients
 from ..core.unary import unary
 from ..limits import NotShown
-from .wide import Wide
 
 Order = tuple[Fraction | int, Fraction | int]  # (k, n). The larger of two orders is the smaller term.
-Coefficient = arb | Wide
+Coefficient = Any  # a ball; or what mixes with balls, as the `Wide` and the `Exact` of subclasses do
 Terms = dict[Order, Coefficient]
 UNITY: Order = (0, 0)
 LOG: Order = (0, -1)
@@ -47,7 +46,7 @@ def _plus(a: Order, b: Order, times: Fraction | int = 1) -> Order:
     return k, n  # whole numbers are faster than fractions
 
 
-def _scaled(x: Terms, factor: arb) -> Iterable[tuple[Order, Coefficient]]:
+def _scaled(x: Terms, factor: Coefficient) -> Iterable[tuple[Order, Coefficient]]:
     return ((order, factor * c) for order, c in x.items())
 
 
@@ -69,7 +68,7 @@ class Tails(ABC):
         self.start = -width.log()  # of L
         self.least = down(self.start)
         self.sizes: Terms = {UNITY: ONE}
-        self.found: dict[Node, Tail | None] = {variable: Tail({(-1 if whole else 1, 0): ONE}, {})}
+        self.found: dict[Node, Tail | None] = {variable: Tail({(-1 if whole else 1, 0): self.number(1)}, {})}
         self.ranges: dict[Node, Enclosure] = {}  # of nodes that are shown to be defined
         self.equal: dict[Node, Node] = {}  # a function, and the formula through which it was expanded
         self.moving = {variable}  # the nodes that depend on d
@@ -86,6 +85,17 @@ class Tails(ABC):
     def coefficient(self, z: Enclosure) -> Coefficient | None:
         return z.lo.union(z.hi) if is_real(z) else None
 
+    def number(self, q: Fraction | int) -> Coefficient:
+        return ball(q)
+
+    def constant(self, node: Node) -> Coefficient | None:
+        """Of a formula that does not depend on d."""
+        return self.coefficient(self.outer(node))
+
+    def series(self, op: str, data: Any, c: Coefficient) -> list[Coefficient]:
+        """A function's Taylor coefficients at c."""
+        return coefficients(function(op, data), down(c), up(c), self.length)
+
     def spend(self, steps: int) -> None:  # noqa: B027
         """A subclass may limit the work."""
 
@@ -94,10 +104,16 @@ class Tails(ABC):
 
     def theta(self) -> Node:
         """A new symbol, for some number in [0, 1] that may vary with the point."""
-        theta = graph.symbol(f"theta {len(self.moving)}")
-        self.moving.add(theta)
-        self.found[theta], self.ranges[theta] = Tail({UNITY: self.share}, {}), opaque(ZERO, ONE)
+        theta = self.unknown(self.share)
+        self.ranges[theta] = opaque(ZERO, ONE)
         return theta
+
+    def unknown(self, c: Coefficient) -> Node:
+        """A new symbol, for a coefficient."""
+        symbol = graph.symbol(f"unknown {len(self.moving)}")
+        self.moving.add(symbol)
+        self.found[symbol] = Tail({UNITY: c}, {})
+        return symbol
 
     # Sums of terms.
 
@@ -132,11 +148,12 @@ class Tails(ABC):
     def times(self, x: Terms, y: Terms) -> Terms:
         return self.total((_plus(i, j), a * b) for i, a in x.items() for j, b in y.items())
 
-    def taylor(self, f: Function, x: Terms) -> Terms:
+    def taylor(self, op: str, data: Any, x: Terms) -> Terms:
         """f(c + u) for a bounded x = c + u, with Lagrange's remainder."""
         c, u = x.get(UNITY, ZERO), {order: a for order, a in x.items() if order != UNITY}
         hull = c + self.fold(u, UNITY)
-        at, between = (coefficients(f, down(y), up(y), self.length) for y in (c, hull))
+        at = self.series(op, data, c)
+        between = coefficients(function(op, data), down(hull), up(hull), self.length)
         result: Terms = {UNITY: between[-1]}
         for coefficient in reversed(at[:-1]):
             result = self.total(self.times(result, u).items(), [(UNITY, coefficient)])
@@ -225,16 +242,16 @@ class Tails(ABC):
             half = self.power(self.product(x, x), Fraction(e // 2)) if e > 1 else Tail({UNITY: ONE}, {})
             return self.product(half, x) if e % 2 else half
         lead, c, rest = self._relative(x)
-        terms = self.times({_plus(UNITY, lead, e): c ** ball(e)}, self.taylor(function("pow", e), rest))
-        return Tail(terms, self.total(_scaled(x.exponent, ball(e))))
+        terms = self.times({_plus(UNITY, lead, e): c ** self.number(e)}, self.taylor("pow", e, rest))
+        return Tail(terms, self.total(_scaled(x.exponent, self.number(e))))
 
     def log(self, x: Tail) -> Tail:
         (k, n), c, rest = self._relative(x)
         if n and not self.least > ONE:
             raise NotShown
         log_of_log = _plus(UNITY, LOG, Fraction(1, 8)), -3 * ball(n) * self.share  # 0 ≤ log L ≤ (8/e)·L^(1/8)
-        head: list[tuple[Order, Coefficient]] = [(UNITY, c.log()), (LOG, -ball(k)), log_of_log]
-        return Tail(self.total(x.exponent.items(), head, self.taylor(function("log"), rest).items()), {})
+        head: list[tuple[Order, Coefficient]] = [(UNITY, c.log()), (LOG, self.number(-k)), log_of_log]
+        return Tail(self.total(x.exponent.items(), head, self.taylor("log", None, rest).items()), {})
 
     def exp(self, x: Tail) -> Tail:
         if x.exponent and self.rate(x.exponent) is None and self.sign(x) < 0:  # exp(E) ≥ E
@@ -243,11 +260,15 @@ class Tails(ABC):
             )
         terms = self.plain(x)
         large = {order: c for order, c in terms.items() if order < UNITY}
-        rest = self.taylor(function("exp"), {order: c for order, c in terms.items() if order >= UNITY})
-        if isinstance(c := large.get(LOG), arb) and (1024 * c).is_integer() and abs(c) < 2**20:
-            rest = self.times(rest, {_plus(UNITY, (-exact(c), 0)): ONE})
+        rest = self.taylor("exp", None, {order: c for order, c in terms.items() if order >= UNITY})
+        if LOG in large and (k := self.as_power(large[LOG])):
+            rest = self.times(rest, {_plus(UNITY, (-k, 0)): ONE})
             del large[LOG]
         return Tail(rest, large)
+
+    def as_power(self, c: Coefficient) -> Fraction | None:
+        """The coefficient as a short rational, if it is shown to be one."""
+        return exact(c) if isinstance(c, arb) and (1024 * c).is_integer() and abs(c) < 2**20 else None
 
     # Formulas.
 
@@ -271,13 +292,12 @@ class Tails(ABC):
 
     def _get(self, node: Node) -> Tail:
         if node not in self.found:  # it does not depend on the bound variable
-            self.found[node] = self._constant(self.outer(node))
+            self.found[node] = self._constant(self.constant(node))
         if (found := self.found[node]) is None:
             raise NotShown
         return found
 
-    def _constant(self, z: Enclosure) -> Tail | None:
-        c = self.coefficient(z)
+    def _constant(self, c: Coefficient | None) -> Tail | None:
         return None if c is None else Tail(self.total([(UNITY, c)]), {})
 
     def _range_of(self, node: Node) -> Enclosure:
@@ -295,13 +315,13 @@ class Tails(ABC):
             x: Tail | None = self._expand(node)
         except NotShown:
             x = None
-        if x is None or any(isinstance(c, arb) and not c.is_finite() for part in x for c in part.values()):
+        if x is None or any(not c.is_finite() for part in x for c in part.values()):
             if (z := self._interval(node)).definedness == TOTAL:
                 self.ranges[node] = opaque(z.lo, z.hi)
-            return self._constant(z)
+            return self._constant(self.coefficient(z))
         own, z = self.range(x), _NOTHING if node.op in OPERATORS else self._interval(node)
         self.ranges[node] = opaque(max(own.lo, z.lo), min(own.hi, z.hi))
-        return self._constant(z) if own.unbounded() and is_real(z) else x
+        return self._constant(self.coefficient(z)) if own.unbounded() and is_real(z) else x
 
     def _interval(self, node: Node) -> Enclosure:
         """An argument may be unbounded, but it is finite at each point. So 0·∞, ∞ − ∞ and sin ∞ do not occur."""
@@ -324,7 +344,7 @@ class Tails(ABC):
                 return self.of(graph.rebuild(node, [self.equal.get(a, a) for a in terms]))
             case "sum", _:
                 parts = zip(node.data[1:], map(get, node.args), strict=True)
-                scaled = [Tail(self.total(_scaled(x.terms, ball(k))), x.exponent) for k, x in parts]
+                scaled = [Tail(self.total(_scaled(x.terms, self.number(k))), x.exponent) for k, x in parts]
                 return self.add([*scaled, get(lift(node.data[0]))])
             case "mul", (a, b):
                 return self.product(get(a), get(b))
@@ -342,7 +362,7 @@ class Tails(ABC):
                 return self._real_power(a, b)
             case "abs", (a,) if not self.sign(x := get(a)) and x.terms:
                 c = self.fold(x.terms, lead := min(x.terms))
-                return Tail({lead: cast(Coefficient, abs(c))}, x.exponent)
+                return Tail({lead: abs(c)}, x.exponent)
             case "abs", (a,):
                 return self.of(self.sign(get(a)) * a)
             case "max", (a, b, difference):
@@ -365,12 +385,12 @@ class Tails(ABC):
         if self.sign(self._get(a)) > 0:
             return self.exp(self.product(self._get(b), self.log(self._get(a))))
         base = self._range_of(a)
-        if self.sign(self._get(b)) <= 0 or base.unbounded() or not (base.lo >= ZERO or self._is_whole(b)):
+        if self.sign(self._get(b)) <= 0 or base.unbounded() or not (base.lo >= ZERO or self.is_whole(b)):
             raise NotShown
         log_of_size = Tail({UNITY: up(far(base.lo, base.hi).max(arb((1, -64))).log())}, {})
         return self.product(Tail({UNITY: UNIT}, {}), self.exp(self.product(self._get(b), log_of_size)))
 
-    def _is_whole(self, root: Node) -> bool:
+    def is_whole(self, root: Node) -> bool:
         """True only if it is a polynomial with whole coefficients, in a bound variable that is whole."""
         for node in graph.walk(root):
             numbers = node.data if node.op == "sum" else [node.data] if node.op in ("const", "pow") else None
@@ -389,7 +409,7 @@ class Tails(ABC):
             equal = f.far(a, self.sign(x), self)
         else:
             try:
-                return Tail(self.taylor(f, terms), {})
+                return Tail(self.taylor(node.op, node.data, terms), {})
             except NotShown:
                 beside = (
                     near for end, near in f.near if z.lo <= end <= z.hi or end - 1 < z.lo <= z.hi < end + 1

@@ -23,6 +23,10 @@ class Wide:
     def is_zero(self) -> bool:
         return bool(self.lo == self.hi == ZERO)
 
+    def is_finite(self) -> bool:
+        """The number is so, whatever its bounds are."""
+        return True
+
     def __gt__(self, end: arb) -> bool:
         return bool(self.lo > end)
 

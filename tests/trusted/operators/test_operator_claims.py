@@ -14,21 +14,19 @@ from certify.trusted.language.scope import Scope
 from certify.trusted.limits import InputError
 
 UNDEFINED = [
-    ("integral(1/x, x, -1, 1)", "not shown to be defined and bounded near 0"),
-    ("integral(1/x, x, 1, inf)", "not shown to converge absolutely towards infinity"),
-    ("integral(1/x, x, 0, 1)", "not shown to converge absolutely near 0"),
+    ("integral(1/x, x, -1, 1)", "not shown to converge near 0"),
+    ("integral(1/x, x, 1, inf)", "not shown to converge towards infinity"),
+    ("integral(1/x, x, 0, 1)", "not shown to converge near 0"),
     ("integral(1/(x*log(x)), x, 2, inf)", "converge"),
     ("integral(1/x^2 + 1e-300/x, x, 1, inf)", "converge"),
     ("integral(exp(-x) + exp(x - 1e30), x, 0, inf)", "converge"),
     ("integral(x/(1 + x^2), x, -inf, inf)", "towards minus infinity"),
-    ("integral(sin(x)/x, x, 1, inf)", "converge absolutely"),
     ("integral(sqrt(x), x, -1, 1)", "not shown to be defined and bounded near -1"),
     ("integral(sqrt((x - 0.3)^2 - 1e-30), x, 0, 1)", "defined and bounded near 0.3"),
     ("integral(0*log(5 - x), x, 0, inf)", "not shown"),
     ("integral(1, x, 0, log(0))", "log(0) is undefined"),
-    ("integral(integral(1/(x - y), y, 0, 1), x, 0, 1)", "for the integral inside it"),
-    ("sum(1/k, k, 1, inf)", "not shown to converge absolutely"),
-    ("sum((-1)^k/k, k, 1, inf)", "converge absolutely"),
+    ("integral(integral(1/(x - y), y, 0, 3), x, 1, 2)", "for the integral inside it"),
+    ("sum(1/k, k, 1, inf)", "not shown to converge"),
     ("sum(2^-k + where(k > 1e12, 1/k, 0), k, 1, inf)", "converge"),
     ("sum(1/(k - 123456)^2, k, 1, inf)", "its term at 123456"),
     ("sum(1/(k + 7)^2, k, -inf, 0)", "its term at -7"),
@@ -68,11 +66,11 @@ def test_what_is_undefined_has_no_value_and_the_note_says_why(text, words):
         ("integral(t^p, t, 0, 1) < 1e9", {"p": (-1, 1)}, {}),
         ("root(t^2 - p, t, -1, 2) > -2", {"p": (0, 4)}, {}),
         ("integral(1/t, t, p, 1) < 1", {"p": (0, 1)}, {"where_defined": True}),
-        # The range is cut where its moving end starts, and the formula has no value just there.
-        ("integral(exp(-t)*(t - 1)/(t - 1), t, 0, x) < 5", {"x": "[1,inf)"}, {}),
-        ("integral(exp(t)*(t + 1)/(t + 1), t, x, 0) < 5", {"x": "(-inf,-1]"}, {}),
-        ("integral(exp(t)*(t + 1)/(t + 1), t, 0, x) < 5", {"x": "(-inf,-1]"}, {}),
-        ("integral(exp(-t^2)*t/t, t, -inf, x) < 5", {"x": "[0,inf)"}, {}),
+        # The range is cut where its moving end starts, and the integral diverges just there.
+        ("integral(exp(-t)/(t - 1), t, 0, x) < 5", {"x": "[1,inf)"}, {}),
+        ("integral(exp(t)/(t + 1), t, x, 0) < 5", {"x": "(-inf,-1]"}, {}),
+        ("integral(exp(t)/(t + 1), t, 0, x) < 5", {"x": "(-inf,-1]"}, {}),
+        ("integral(exp(-t^2)/t, t, -inf, x) < 5", {"x": "[0,inf)"}, {}),
         # The integral is p, but the integral of the derivative is 0 at p = 0.
         ("diff(integral(p^3*exp(-p^2*t), t, 0, inf), p) < 1/2", {"p": (0, 0)}, {}),
         ("diff(integral(abs(p)*t, t, 0, 1), p) < 9", {"p": (-1, 1)}, {}),
@@ -156,7 +154,7 @@ def test_mistakes(text, words):
 
 
 def test_work_is_limited_and_what_is_left_is_still_true():
-    node = Scope().constant("integral(abs(sin(50*t)), t, 0, pi)")
+    node = Scope().constant("integral(abs(sin(5000*t)), t, 0, pi)")
     for steps, total in ((3, False), (3000, True)):
         with mock.patch.object(limits, "OPERATOR_STEPS", steps), ctx.workprec(65 + total):
             z = point.enclosure(node)

@@ -19,6 +19,7 @@ from certify.trusted.limits import InputError, NotShown
 from certify.trusted.theories.operators.binding import BOUND, parameter
 from certify.trusted.theories.operators.ends import BodyTails
 from certify.trusted.theories.operators.evaluation import Evaluation, Work
+from certify.trusted.theories.operators.exact import as_ball
 
 SEED, ROUNDS = (int(os.environ.get(f"CERTIFY_{name}", 1)) for name in ("SEED", "ROUNDS"))
 T, P = graph.symbol("t"), graph.symbol("p")
@@ -91,7 +92,10 @@ def test_a_tail_holds_the_formula_and_shows_that_it_is_defined(whole):
                     small = ball(d)
                     factor, exponent = (
                         sum(
-                            (c * small ** ball(k) * (-small.log()) ** ball(-n) for (k, n), c in part.items()),
+                            (
+                                as_ball(c) * small ** ball(k) * (-small.log()) ** ball(-n)
+                                for (k, n), c in part.items()
+                            ),
                             arb(0),
                         )
                         for part in x

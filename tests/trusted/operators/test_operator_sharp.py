@@ -12,7 +12,7 @@ from certify.trusted import limits
 from certify.trusted.core import forms, graph
 from certify.trusted.language.scope import Scope
 from certify.trusted.limits import NotShown
-from certify.trusted.theories.operators import enclose, integrals, supremum
+from certify.trusted.theories.operators import enclose, parts, supremum
 from certify.trusted.theories.operators.binding import BOUND
 from certify.trusted.theories.operators.evaluation import Evaluation, Model, OutOfWork, Work
 
@@ -151,8 +151,8 @@ GUARDS = [
     ("integral(exp(p/t), t, 0, 1)", (-2, -1), (-1, 2**-30)),
     ("integral(log(t), t, 0, p)", (0, 1), (-(2**-20), 1)),
     ("integral(exp(-t)/t, t, 1, p)", (1, "inf"), (0, "inf")),
-    ("integral(exp(-t)*(t - 2)/(t - 2), t, 1, p)", None, (2, "inf")),
-    ("integral(exp(t)*(t + 2)/(t + 2), t, -1, p)", None, ("-inf", -2)),
+    ("integral(exp(-t)*(t - 2)/(t - 2), t, 1, p)", (2, "inf")),  # it lacks a value at one point only
+    ("integral(exp(t)*(t + 2)/(t + 2), t, -1, p)", ("-inf", -2)),
     ("integral(exp(-t^2)/(t - 1), t, p, 2*p)", None, (0.5, "inf")),
     ("integral(exp(-t)*(t - 2)/(t - 2), t, p, inf)", (2, "inf"), (1.5, "inf")),
     ("integral(exp(-t)*(t - 2)/(t - 2), t, 1 + atan(p)*(2 - 2/p)^2, p)", None, (2, "inf")),
@@ -280,7 +280,7 @@ def test_a_body_has_a_series_only_where_it_is_analytic(case):
 
 @pytest.mark.parametrize("sign", [-1, 0, 1])
 def test_a_tail_has_a_sign_only_if_its_formula_has(sign):
-    lo, hi = integrals._from_tail(Evaluation([], Work(None), 8, True), arb(0, 1), sign)[0][:2]
+    lo, hi = parts.from_tail(Evaluation([], Work(None), 8, True), arb(0, 1), sign)[0][:2]
     assert (lo < 0, hi > 0) == (sign <= 0, sign >= 0)
 
 

@@ -16,6 +16,7 @@ from certify.trusted.language.scope import Scope
 from certify.trusted.theories.operators.binding import BOUND, depth
 from certify.trusted.theories.operators.ends import BodyTails
 from certify.trusted.theories.operators.evaluation import Evaluation, Work
+from certify.trusted.theories.operators.exact import as_ball
 
 mp = mpmath.mp.clone()
 mp.dps = 30
@@ -264,7 +265,8 @@ def test_a_tail_is_an_identity(text):
                 arb(fmpq(*d.as_integer_ratio())),
             )
             factor, exponent = (
-                sum(c * small ** ball(k) * (-small.log()) ** ball(-n) for (k, n), c in part.items()) + arb(0)
+                sum(as_ball(c) * small ** ball(k) * (-small.log()) ** ball(-n) for (k, n), c in part.items())
+                + arb(0)
                 for part in x
             )
             assert (factor * exponent.exp()).overlaps(true.lo.union(true.hi)) and factor.is_finite()

@@ -10,6 +10,8 @@ from functools import lru_cache, partial
 from math import inf
 from typing import NamedTuple
 
+from flint import arb
+
 from ... import limits
 from ...core import graph
 from ...core.graph import OPERATORS, Node, lift
@@ -23,6 +25,11 @@ class Body(NamedTuple):
     lo: Node | None  # None is −∞
     hi: Node | None  # None is +∞
     around: bool = False  # it counts as defined only where it is so in a neighbourhood, by the same bounds
+    # An integral's derivative, with its ends held still: the first formula, and each variable that has varied.
+    source: tuple[Node, tuple[Node, ...]] | None = None
+    uncut: bool = (
+        False  # it counts as defined only if its formula is so inside its range, and |f| has a total
+    )
 
     @property
     def parts(self) -> list[Node]:
@@ -31,11 +38,21 @@ class Body(NamedTuple):
     def replaced(self, values: dict[Node, Node]) -> "Body":
         formula, lo, hi = (part and graph.replace(part, values) for part in (self.formula, self.lo, self.hi))
         assert formula is not None
-        return Body(formula, lo, hi, self.around)
+        return self._replace(formula=formula, lo=lo, hi=hi)
 
 
 def parameter(index: int) -> Node:
     return graph.symbol(f"outer variable {index}")
+
+
+def at(formula: Node, point: Node) -> Node:
+    return graph.replace(formula, {BOUND: point})
+
+
+def opened(node: Node, variable: Node) -> tuple[Node, Node | None, Node | None]:
+    """An operator's formula and ends, in its own arguments and in this bound variable."""
+    body: Body = node.data.replaced({parameter(i): a for i, a in enumerate(node.args)} | {BOUND: variable})
+    return body.formula, body.lo, body.hi
 
 
 def _variables(*roots: Node) -> list[Node]:
@@ -73,25 +90,40 @@ def rebind(node: Node, args: Sequence[Node]) -> Node:
 
 
 def summation(k: Node, body: Body) -> Node:
-    """Terms with a sign (−c)^k are summed for even and for odd k apart, since each of those is smooth."""
-    if not any(_alternates(node, k) for node in graph.walk(body.formula)):
-        return bind("summation", k, body)
-    total = lift(0)
+    """FROZEN: a sum whose terms have a sign (−c)^k is two nodes, and stored proofs count them.
+
+    They are its even and its odd terms. But a series may converge although those do not, so it is kept whole,
+    beside an empty sum.
+    """
+    halves = by_parity(k, body)
+    if len(halves) > 1 and None in (body.lo, body.hi):
+        halves = [
+            body,
+            body._replace(formula=graph.linear((0, part) for part in body.parts), lo=lift(1), hi=lift(0)),
+        ]
+    return graph.linear((1, bind("summation", k, half)) for half in halves)
+
+
+def by_parity(k: Node, body: Body) -> list[Body]:
+    """The sums over the even and the odd k, if the terms have a sign (−c)^k. Each of those is smooth."""
+    if not any(alternates(node, k) for node in graph.walk(body.formula)):
+        return [body]
+    halves = []
     for parity in (0, 1):
         formula = graph.replace(body.formula, {k: 2 * k + parity})
         plain = {}
-        for node in (node for node in graph.walk(formula) if _alternates(node, k)):
+        for node in (node for node in graph.walk(formula) if alternates(node, k)):
             base, exponent = node.args
-            constant, weights = graph.terms(node.args[1])
+            constant, weights = graph.terms(exponent)
             if weights[k] % 2 == 0:
                 size = lift(1) if base is lift(-1) else graph.make(node.op, -base, exponent)
                 plain[node] = -size if constant % 2 else size
         lo, hi = (end and (end - parity) / 2 for end in (body.lo, body.hi))
-        total += bind("summation", k, Body(graph.replace(formula, plain), lo, hi))
-    return total
+        halves.append(Body(graph.replace(formula, plain), lo, hi))
+    return halves
 
 
-def _alternates(node: Node, k: Node) -> bool:
+def alternates(node: Node, k: Node) -> bool:
     """Whether the node is a negative rational to the power m·k + n, for whole m and n."""
     if node.op != "power" or node.args[0].op != "const" or node.args[0].data >= 0:
         return False
@@ -123,18 +155,55 @@ def operator(
             return bind("supremum", t, body) + at_ends
         case "minimum":
             return -bind("supremum", t, body._replace(formula=-f)) + at_ends
+        case "argmax":
+            return bind("argmax", t, body) + at_ends
+        case "argmin":
+            return bind("argmax", t, body._replace(formula=-f)) + at_ends
     raise KeyError(name)
 
 
+def limit(name: str, f: Node, t: Node, a: Node | float) -> Node:
+    """Its body has a lower end if t comes from above, an upper end if from below, and neither if t → +∞."""
+    if isinstance(a, Node):
+        return bind(
+            "limit", t, Body(f, None if name == "limitbelow" else a, None if name == "limitabove" else a)
+        )
+    if name == ("limitabove" if a == inf else "limitbelow"):
+        raise limits.InputError(f"no number is {name.removeprefix('limit')} {a}: write limit(...)")
+    return bind("limit", t, Body(f if a == inf else graph.replace(f, {t: -t}), None, None))
+
+
+def degree(formula: Node, variable: Node = BOUND) -> int | None:
+    """At least its degree, if it is written as a polynomial in the variable."""
+    found = {variable: 1}
+    for node in (node for node in graph.walk(formula) if any(a in found for a in node.args)):
+        parts = [found.get(a, 0) for a in node.args]
+        if node.op == "sum":
+            found[node] = max(part if k else 0 for k, part in zip(node.data[1:], parts, strict=True))
+        elif node.op == "mul" or (node.op == "div" and node.args[1] not in found):
+            found[node] = sum(parts)
+        elif node.op == "pow" and node.data.denominator == 1:
+            found[node] = parts[0] * int(node.data)
+        else:
+            return None
+    return found.get(formula, 0)
+
+
+def polynomial(formula: Node, length: int, variable: Node = BOUND) -> list[Node]:
+    """The first coefficients of a polynomial."""
+    taylor = calculus.Taylor(variable)
+    return [graph.replace(taylor.coefficient(formula, k), {variable: lift(0)}) for k in range(length)]
+
+
 @lru_cache(maxsize=1024)
-def derivative(formula: Node, variable: Node) -> Node:
+def derivative(formula: Node, variable: Node, order: int = 1) -> Node:
     """As in calculus.py, but it is undefined everywhere if no rule gives it."""
     image: dict[Node, Node] = {}
     for node in graph.walk(formula):  # `restrict` changes nothing where its argument is defined
         args = [image[a] for a in node.args]
         image[node] = args[0] if node.op == "restrict" else graph.rebuild_as_read(node, args)
     try:
-        return calculus.derivative(image[formula], variable)
+        return calculus.derivative(image[formula], variable, order)
     except limits.InputError:
         return graph.make("div", lift(1), lift(0))
 
@@ -154,11 +223,13 @@ def _partial(op: str, body: Body, parameters: list[Node], p: Node) -> Node:
     if op == "root":  # f(root, p) = 0
         root = graph.make(op, *parameters, data=body._replace(around=True))
         return graph.replace(-slope / derivative(f, BOUND), {BOUND: root})
-    if op == "supremum" or (op == "summation" and moving):
-        raise limits.InputError("no derivative is known for a minimum, a maximum, or a sum with a moving end")
+    if op not in ("integral", "summation") or (op == "summation" and moving):
+        raise limits.InputError("no derivative is known for an extremum, a limit, or a sum with a moving end")
     parts: list[tuple[Fraction | int, Node]] = []
     if p in _variables(f):
-        parts.append((1, graph.make(op, *parameters, data=Body(slope, body.lo, body.hi, around=True))))
+        first, varied = body.source or (f, ())
+        source = (first, (*varied, p)) if op == "integral" else None
+        parts.append((1, graph.make(op, *parameters, data=Body(slope, body.lo, body.hi, True, source))))
     for sign, end in moving:  # Leibniz's rule, where f is analytic at that end
         analytic = f + graph.zero_if_defined(slope) + graph.zero_if_defined(derivative(f, BOUND))
         parts.append((sign, derivative(end, p) * graph.replace(analytic, {BOUND: end})))
@@ -171,6 +242,13 @@ def _enclose(node: Node) -> graph.Compute:
     return partial(enclose, node)
 
 
-graph.OPERATIONS |= dict.fromkeys(
-    OPERATORS, graph.Operation(lambda node: False, rebuild=rebind, enclose=_enclose, partials=partials)
-)
+def _closed_form(node: Node, ranges: Sequence[tuple[arb, arb]]) -> Node:
+    from .enclose import closed_form
+
+    return closed_form(node, ranges)
+
+
+_OPERATION = graph.Operation(lambda node: False, rebuild=rebind, enclose=_enclose, partials=partials)
+graph.OPERATIONS |= dict.fromkeys(OPERATORS, _OPERATION) | {
+    "limit": _OPERATION._replace(closed_form=_closed_form)
+}

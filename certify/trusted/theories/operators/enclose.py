@@ -4,6 +4,7 @@ It is TOTAL only if the operator is shown to be defined on the whole box. It is 
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import lru_cache
 
 from flint import arb, ctx
@@ -11,22 +12,73 @@ from flint import arb, ctx
 from ...core import graph
 from ...core.forms import PARTIAL, TOTAL, Enclosure, linearised, opaque
 from ...core.graph import OPERATORS, Node
-from ...core.interval import INF, NEG_INF, ZERO, down, far, up
+from ...core.interval import INF, NEG_INF, ZERO, down, far, near, up
 from ...limits import NotShown
-from .binding import Body, depth
+from .binding import Body, depth, parameter
 from .evaluation import Evaluation, Model, OutOfWork, Work
-from .integrals import integral, summation
-from .roots import root
-from .supremum import supremum
 
-_METHODS: dict[str, Callable[[Evaluation, Body], Model]] = {
-    "integral": integral,
-    "summation": summation,
-    "root": root,
-    "supremum": supremum,
-}
+SPARE = 16  # bits
 _Ranges = Sequence[tuple[arb, arb]]
 _Found = tuple[Model, list[tuple[int, arb]]]  # with the number and the midpoint of each wide parameter
+
+
+def _method(op: str) -> Callable[[Evaluation, Body], Model]:
+    """Each is loaded only for the formulas that have its operator."""
+    match op:
+        case "integral":
+            from .integrals import integral
+
+            return integral
+        case "summation":
+            from .sums import summation
+
+            return summation
+        case "root":
+            return _root
+        case "supremum":
+            from .supremum import supremum
+
+            return supremum
+        case "argmax":
+            from .unique import argmax
+
+            return argmax
+        case "limit":
+            from .limit import limit
+
+            return limit
+    raise KeyError(op)
+
+
+def _root(evaluation: Evaluation, body: Body) -> Model:
+    from .roots import simple_root
+
+    try:
+        return simple_root(evaluation, body)
+    except NotShown:
+        from .unique import multiple_root
+
+        if body.around or not (model := multiple_root(evaluation, body)):
+            raise
+        return model
+
+
+def _model(evaluation: Evaluation, node: Node) -> Model:
+    method = _method(node.op)
+    body: Body = node.data
+    if evaluation.narrow and node.op in ("integral", "summation") and _nesting(node):
+        from .inner import separated  # loaded only for an operator inside another
+
+        if (formula := separated(body.formula)) is not body.formula:
+            with suppress(NotShown):
+                return method(evaluation, body._replace(formula=formula))
+    try:
+        return method(evaluation, body)
+    except NotShown:
+        if evaluation.exact or not evaluation.has_tails:
+            raise
+    evaluation.exact = True
+    return method(evaluation, body)
 
 
 def _find(node: Node, ranges: _Ranges, work: Work, bits: int, linear: bool) -> _Found:
@@ -35,7 +87,8 @@ def _find(node: Node, ranges: _Ranges, work: Work, bits: int, linear: bool) -> _
         ranges = [(down(lo - m), up(hi + m)) for (lo, hi), m in zip(ranges, margins, strict=True)]
     work.spend(10)
     evaluation = Evaluation(ranges, work, bits, linear)
-    model = _METHODS[node.op](evaluation, node.data)
+    evaluation.uncut = node.data.around or node.data.uncut
+    model = _model(evaluation, node)
     span = evaluation.span(model.value, model.slopes)
     model = model._replace(lo=max(model.lo, down(span)), hi=min(model.hi, up(span)))
     if not NEG_INF < model.lo <= model.hi < INF:
@@ -61,18 +114,29 @@ def _inner(node: Node, args: Sequence[Enclosure], work: Work, bits: int, linear:
     return opaque(NEG_INF, INF, PARTIAL)
 
 
+def _nesting(node: Node) -> int:
+    """A constant does not count, since it is enclosed only once."""
+    return depth(*(part for part in graph.walk(*node.data.parts) if part.op in OPERATORS and part.args))
+
+
 def _aim(node: Node, precision: int) -> int:
-    """In bits. Each level of nesting makes them much dearer; but a constant is enclosed only once."""
-    inner = [part for part in graph.walk(*node.data.parts) if part.op in OPERATORS and part.args]
-    return 5 * precision // (8 + 6 * depth(*inner))
+    """In bits. Each level of nesting makes them much dearer."""
+    return 5 * precision // (8 + 6 * _nesting(node))
 
 
 @lru_cache(maxsize=512)
 def _outermost(node: Node, ends: tuple[tuple[arb | None, arb | None], ...], precision: int) -> _Found | str:
     """An infinite end is given as None, which has a hash."""
     ranges = [(NEG_INF if lo is None else lo, INF if hi is None else hi) for lo, hi in ends]
+    # FROZEN: a stored proof may need bounds that Taylor's formula made sharper than was aimed at.
+    is_single = node.op in ("integral", "summation") and not _nesting(node)
+    if is_single and all(
+        hi - lo <= (1 + near(lo, hi)) * arb((1, -_aim(node, precision + SPARE))) for lo, hi in ranges
+    ):
+        precision += SPARE
     try:
-        return _find(node, ranges, Work(_inner), _aim(node, precision), True)
+        with ctx.workprec(precision):
+            return _find(node, ranges, Work(_inner), _aim(node, precision), True)
     except (NotShown, OutOfWork) as failure:
         return str(failure)
 
@@ -88,3 +152,20 @@ def outcome(node: Node, args: Sequence[Enclosure]) -> _Found | str:
 def enclose(node: Node, *args: Enclosure) -> Enclosure:
     found = outcome(node, args)
     return opaque(NEG_INF, INF, PARTIAL) if isinstance(found, str) else _enclosure(found, args)
+
+
+def closed_form(node: Node, ranges: _Ranges) -> Node:
+    """A limit's value as a formula, for outer variables in these ranges. It raises NotShown."""
+    from .limit import exact_limit
+
+    if not all(lo <= hi for lo, hi in ranges):
+        raise NotShown
+    try:
+        with ctx.workprec(128):
+            evaluation = Evaluation(ranges, Work(_inner), 40, False)
+            formula = exact_limit(evaluation, node.data).formula()
+    except OutOfWork:
+        raise NotShown from None
+    if not evaluation.knows(formula):
+        raise NotShown
+    return graph.replace(formula, {parameter(i): a for i, a in enumerate(node.args)})

@@ -1,6 +1,7 @@
 """One evaluation of one operator, for outer variables in a box: its body's enclosures and Taylor series."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -18,6 +19,7 @@ from ...core.series import series_length
 from ...limits import NotShown
 from .. import calculus
 from .binding import BOUND, parameter
+from .exact import vanishes
 
 
 class OutOfWork(Exception):
@@ -38,8 +40,19 @@ class Work:
 
     def __init__(self, inner: Callable[[Node, Sequence[Enclosure], "Work", int, bool], Enclosure]) -> None:
         self.left = limits.OPERATOR_STEPS
+        self.left_for_arb = limits.OPERATOR_STEPS  # its integrator cannot starve the methods that follow it
         self.inner = inner
         self.cause = ""
+
+    @contextmanager
+    def for_arb(self) -> Iterator[None]:
+        left, self.left = self.left, self.left_for_arb
+        try:
+            yield
+        except OutOfWork:
+            raise NotShown from None
+        finally:
+            self.left_for_arb, self.left = self.left, left
 
     def spend(self, steps: int) -> None:
         self.left -= steps * (1 + ctx.prec // 2048)
@@ -108,6 +121,12 @@ class Evaluation:
             self.parameters[i] = coordinate(side, *ranges[i])
         width = min(ONE, max(widths, default=ZERO))  # more accuracy than it leaves would be wasted
         self.bits = bits if width == ZERO else min(bits, 4 + (1 + linear) * -_exponent(width))
+        self.narrow = bool(width <= arb((1, -bits)))  # each parameter is as good as a point
+        self.exact = (
+            self.narrow
+        )  # whether a tail's coefficients are tested for 0, which is slow on a wide box
+        self.has_tails = False
+        self.uncut = False  # whether the formula must be defined inside the range, and |f| have a total
         self.radii = [self.parameters[i].rad for i in self.wide]
         self.values = {parameter(i): p for i, p in enumerate(self.parameters)}
 
@@ -154,6 +173,18 @@ class Evaluation:
         """At any one value of the bound variable."""
         slopes = [z.form[side] / radius for side, radius in enumerate(self.radii, 2)]
         return Model(z.lo, z.hi, z.mid + z.form[0] + z.form[1] * UNIT, slopes)
+
+    def interval(self, lo: arb, hi: arb) -> Model:
+        return Model(lo, hi, lo.union(hi), [ZERO] * len(self.wide))
+
+    def is_zero(self, formula: Node) -> bool:
+        """True only if this formula without the bound variable is defined, and is 0."""
+        z = self.constant(formula)
+        return is_real(z) and z.holds_zero() and (z.lo == z.hi or vanishes(formula))
+
+    def knows(self, formula: Node) -> bool:
+        """Whether it has no symbol but the parameters."""
+        return graph.symbols(formula) <= {parameter(i).data for i in range(len(self.parameters))}
 
     def spread(self, value: arb, slopes: Sequence[arb]) -> arb:
         """How far a model may be from a linear function of the parameters."""

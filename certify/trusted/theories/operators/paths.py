@@ -13,7 +13,6 @@ from ...core import graph
 from ...core.forms import Enclosure, is_real, sign_of
 from ...core.graph import Node, lift
 from ...core.interval import ZERO
-from ...functions import apply
 from ...limits import NotShown
 from ..tails import Tail
 from .binding import BOUND, Body
@@ -21,7 +20,6 @@ from .ends import BodyTails
 from .evaluation import Evaluation, dyadic
 
 ONE = lift(1)
-PI = graph.make("pi")
 
 
 class Path(NamedTuple):
@@ -107,8 +105,13 @@ def singular_end(evaluation: Evaluation, g: Node, piece: Piece) -> bool:
 
 
 def at_end(evaluation: Evaluation, formula: Node, path: Path) -> Enclosure:
-    """At the end itself, which must be finite."""
-    return evaluation.enclose(_from_end(formula, path), ZERO, ZERO)
+    """At the end itself, which must be finite. A part that is exactly 0 there, as sin π is, counts as 0."""
+    image = {BOUND: path.origin}
+    for node in graph.walk(formula):
+        if node is not BOUND:
+            part = graph.rebuild_as_read(node, [image[a] for a in node.args])
+            image[node] = lift(0) if part.args and evaluation.is_zero(part) else part
+    return evaluation.constant(image[formula])
 
 
 def near_end(evaluation: Evaluation, formula: Node, piece: Piece) -> tuple[BodyTails, Tail]:
@@ -117,23 +120,4 @@ def near_end(evaluation: Evaluation, formula: Node, piece: Piece) -> tuple[BodyT
     if not sign_of(step):
         raise NotShown
     expansion = BodyTails(evaluation, abs(step.lo.union(step.hi)) * dyadic(piece.hi))
-    return expansion, expansion.of(_from_end(formula, piece.path._replace(step=lift(sign_of(step)))))
-
-
-@lru_cache(maxsize=256)
-def _from_end(formula: Node, path: Path) -> Node:
-    """With quarter turns taken out of sines and cosines, so that sin(π − s) is seen to be 0 at s = 0."""
-    image: dict[Node, Node] = {}
-    for node in graph.walk(root := along(formula, path)):
-        args = [image[a] for a in node.args]
-        image[node] = graph.rebuild_as_read(node, args)
-        if node.op == "mul" and PI in args:  # π·(c + x) = c·π + π·x
-            other = args[1] if args[0] is PI else args[0]
-            constant = graph.terms(other)[0]
-            image[node] = constant * PI + PI * (other - constant)
-        if node.op in ("sin", "cos") and (quarters := 2 * graph.terms(args[0])[1].get(PI, 0)) % 1 == 0:
-            rest = args[0] - PI * quarters / 2
-            turn = (quarters + (node.op == "cos")) % 4
-            wave = apply("cos" if turn % 2 else "sin", rest)
-            image[node] = -wave if turn >= 2 else wave
-    return image[root]
+    return expansion, expansion.of(along(formula, piece.path._replace(step=lift(sign_of(step)))))

@@ -28,7 +28,7 @@ class _Classified(NamedTuple):
         return self.sign, sign_of(self.slope) if self.slope else 0
 
 
-def root(evaluation: Evaluation, body: Body) -> Model:
+def simple_root(evaluation: Evaluation, body: Body) -> Model:
     check_ends(evaluation, body, least_length=1)
     f = body.formula
     first, last = paths(body)

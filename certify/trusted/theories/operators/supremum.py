@@ -1,12 +1,13 @@
 """A supremum. It is at most the greatest bound on any piece of the range, and at least the value at any point."""
 
+from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
 from flint import arb
 
 from ...core.forms import VOID, is_real
-from ...core.graph import OPERATORS, Node
+from ...core.graph import OPERATORS, Node, lift
 from ...core.interval import HALF, INF, NEG_INF, ZERO, down, far, up
 from ...limits import NotShown
 from .binding import Body
@@ -20,7 +21,8 @@ class _Bound(NamedTuple):
     middle: Model  # of f at the piece's midpoint
 
 
-def supremum(evaluation: Evaluation, body: Body) -> Model:
+def highest(evaluation: Evaluation, body: Body) -> tuple[list[_Bound], Model, arb]:
+    """The pieces on which f may be as high as at the best point; that point's value; and a lower bound on the supremum."""
     check_ends(evaluation, body, least_length=0)
     f = body.formula
     pieces = [Piece(path) for path in paths(body)]
@@ -49,6 +51,26 @@ def supremum(evaluation: Evaluation, body: Body) -> Model:
     except OutOfWork:
         if any(bound.whole is None for bound in bounds):
             raise
+    return [bound for bound in bounds if bound.whole and bound.whole.hi >= least], best, least
+
+
+def highest_pieces(evaluation: Evaluation, body: Body) -> list[Piece]:
+    """Short pieces, outside which f is below some value that it takes."""
+    bounds, _, least = highest(evaluation, body)
+    pending = [bound.piece for bound in bounds]
+    found = []
+    while pending:
+        piece = pending.pop()
+        if piece.hi - piece.lo < Fraction(1, 64) or not piece.halves():
+            found.append(piece)
+            continue
+        finer = (_bound(evaluation, body.formula, half) for half in piece.halves())
+        pending += [half for half, whole, _ in finer if not (whole and whole.hi < least)]
+    return found
+
+
+def supremum(evaluation: Evaluation, body: Body) -> Model:
+    bounds, best, least = highest(evaluation, body)
     models = [bound.whole for bound in bounds if bound.whole]
     slopes = _tilt(best)
     top = max(_less_tilt(evaluation, model, slopes)[1] for model in models)
@@ -106,6 +128,8 @@ def _bound(evaluation: Evaluation, f: Node, piece: Piece) -> _Bound:
     whole = evaluation.model(z) if is_real(z) else None
     if whole and not evaluation.wide:
         whole = whole._replace(hi=min(whole.hi, _top_by_taylor(evaluation, g, piece)))
+    if whole and evaluation.narrow and piece.lo == 0 and piece.hi < Fraction(1, 256):  # as for x^x at 0
+        whole = whole._replace(hi=min(whole.hi, _top_at_end(evaluation, f, piece)))
     if whole is None and singular_end(evaluation, g, piece):
         if (top := _top_at_end(evaluation, f, piece)) < INF:
             whole = Model(NEG_INF, top, arb(0, INF), [ZERO] * len(evaluation.wide))
@@ -136,4 +160,9 @@ def _top_at_end(evaluation: Evaluation, f: Node, piece: Piece) -> arb:
     except NotShown:
         return INF
     end = at_end(evaluation, f, piece.path)
-    return max(expansion.range(x).hi, NEG_INF if piece.path.far or end.definedness == VOID else end.hi)
+    top = expansion.range(x).hi
+    if top == ZERO and x.exponent and expansion.sign(x) < 0:  # it may fall too fast for any power
+        with suppress(NotShown):
+            size = expansion.product(x, expansion.of(lift(-1)))
+            top = min(top, up(-1 / expansion.range(expansion.power(size, Fraction(-1))).hi))
+    return max(top, NEG_INF if piece.path.far or end.definedness == VOID else end.hi)
