@@ -1,7 +1,7 @@
 """The search for missing bounds: estimate each quantity, then prove just enough for all claims about it."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -41,6 +41,7 @@ SLACK = Fraction(1, 10**14)  # by which a shorter witness may be lower than the 
 TIE = Fraction(1, 10**11)  # a bound this near to an estimate may be the value itself
 CLIMBS = 10  # to ever higher hills, for one estimate
 COARSE = Fraction(1, 10**9)  # the tolerance of the single command that is asked if a search finds no estimate
+FINE = Fraction(1, 10**28)  # that of a sharp estimate, relative to it
 
 
 class Postponed(Exception):
@@ -54,6 +55,7 @@ class Planner:
     def __init__(self, store: Store, folder: Path) -> None:
         self.store, self.folder = store, folder
         self.estimates: dict[Source, Fraction | None] = {}
+        self.sharpened = set[Source]()  # those for which a sharp estimate has been sought
         self.unknown: dict[Source, Result] = {}  # why there is no estimate
         self.failures: dict[tuple[Source, Bound | None], Result] = {}
         self.apart = set[Source]()  # those whose two sides are to be proved one at a time
@@ -66,7 +68,7 @@ class Planner:
         self.turns.next_round(waiting, time_left)
         self.waiting.clear()
 
-    def guess(self, quantity: Quantity, upper: bool) -> Fraction | None:
+    def guess(self, quantity: Quantity, upper: bool, sharp: bool = False) -> Fraction | None:
         source, exact = quantity.side(upper), quantity.constant or (None if upper else quantity.floor)
         if quantity.formula:
             values = {name: self.guess(part, False) for name, part in quantity.parts.items()}
@@ -76,8 +78,10 @@ class Planner:
         if exact:
             ends = numbers.enclosure(exact.node, 200)
             value = ends and ends[not upper]  # so that a bound equal to it seems true
+        elif source:
+            value = self._sharp_estimate(source) if sharp else self._estimate(source)
         else:
-            value = self._estimate(source) if source else None
+            value = None
         return value if value is None or not quantity.minus else value - numbers.approximate(quantity.minus)
 
     def _estimate(self, source: Source) -> Fraction | None:
@@ -88,7 +92,7 @@ class Planner:
             self.store.run(source.label).tick("estimate", 0, 0)
             found: Fraction | Result | None = _climbed(source) if _is_climbable(source) else None
             if found is None and isinstance(source.probes[False], Extremum):
-                found = self._surveyed_apart(source)
+                found = self._apart(source, partial(_surveyed, source))
             if not isinstance(found, Result):
                 self.estimates[source] = found
             elif found.reason == "time":
@@ -100,10 +104,25 @@ class Planner:
             raise Postponed(source)
         return self.estimates[source]
 
-    def _surveyed_apart(self, source: Source) -> Fraction | Result:
+    def _sharp_estimate(self, source: Source) -> Fraction | None:
+        """From a narrow enclosure, if one is found. Raises Postponed if that needs another turn."""
+        if (rough := self._estimate(source)) is None or source in self.sharpened:
+            return rough
+        if source not in self.waiting:
+            found = self._apart(source, partial(_enclosed, source, tolerance=FINE * (abs(rough) or 1)))
+            if isinstance(found, Result) and found.reason == "time":
+                self.waiting[source] = found
+            else:
+                self.sharpened.add(source)
+                self.estimates[source] = rough if isinstance(found, Result) else found
+        if source not in self.sharpened:
+            raise Postponed(source)
+        return self.estimates[source]
+
+    def _apart(self, source: Source, estimate: Callable[[Run], Fraction | Result]) -> Fraction | Result:
         with self.turns.taken(self.store.run(source.label)) as run:
             try:
-                return run.apart(partial(_surveyed, source))
+                return run.apart(estimate)
             except Stopped as stopped:
                 return stopped.result
 
@@ -270,9 +289,9 @@ def _surveyed(source: Source, run: Run) -> Fraction | Result:
     return _enclosed(source, run) if summit.witness is None else summit.sign * summit.height
 
 
-def _enclosed(source: Source, run: Run) -> Fraction | Result:
+def _enclosed(source: Source, run: Run, tolerance: Fraction = COARSE) -> Fraction | Result:
     """What the single command finds, which is most likely why the quantity has no value."""
-    outcome = enclose(source.topic, COARSE, run)
+    outcome = enclose(source.topic, tolerance, run)
     if isinstance(outcome, Candidate):
         return numbers.approximate(outcome.statement["bounds"][">="])
     return undecided(outcome.reason, outcome.message)

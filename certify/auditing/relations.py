@@ -5,10 +5,10 @@ loosest bounds that would let it; a wrong guess can cost time, and never a verdi
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from ..base import numbers
 from ..base.result import Reason, Result
@@ -22,8 +22,10 @@ from .wording import Math, Words
 
 CONSISTENT = Fraction(1, 10**9)  # how near to the claimed value an enclosure must be, relative to that value
 
-# Of a quantity and a side: about the tightest bound that can be proved there.
-Guess = Callable[[Quantity, bool], Fraction | None]
+
+class Guess(Protocol):
+    def __call__(self, quantity: Quantity, upper: bool, sharp: bool = False) -> Fraction | None:
+        """About the tightest bound that can be proved on that side. A `sharp` one is slow, and beats binary64."""
 
 
 class Need(NamedTuple):

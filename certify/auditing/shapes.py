@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import product
 from typing import Any, NamedTuple
 
 from ..base import numbers
@@ -23,7 +24,7 @@ from .wording import Math, Words
 
 # The order of the derivative, and its sign.
 SHAPES = {"increasing": (1, ">"), "decreasing": (1, "<"), "convex": (2, ">"), "concave": (2, "<")}
-NOISE = Fraction(1, 10**12)  # of a floating-point estimate, relative to it
+NOISE = {False: Fraction(1, 10**12), True: Fraction(1, 10**26)}  # of a plain and a sharp estimate, relative
 
 
 def _changed(table: Table, data: dict[str, Any], *dropped: str) -> Table:
@@ -173,10 +174,10 @@ class Located(Relation):
         return None
 
     def needs(self, guess: Guess) -> Iterator[Need]:
-        for rival in self.rivals:
+        for (sharp, noise), rival in product(NOISE.items(), self.rivals):
             small, large = self._pair(rival)
-            low, high = guess(small, True), guess(large, False)
-            if low is not None and high is not None and high - low > NOISE * abs(high):
+            low, high = guess(small, True, sharp), guess(large, False, sharp)
+            if low is not None and high is not None and high - low > noise * abs(high):
                 yield from separate(guess, small, large)
                 return
 

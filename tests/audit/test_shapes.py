@@ -34,3 +34,13 @@ def test_a_shape(tmp_path, formula, span, shape, verdict):
         f'[[claim]]\nid = "a"\nformula = "{formula}"\nvars = {{ x = "{span}" }}\nis = "{shape}"\n'
     )
     assert certify.audit(path)["a"].verdict == verdict
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("printed", "verdict"), [("0.70710678", "proved"), ("0.70710679", "refuted")])
+def test_the_place_of_a_maximum_to_more_digits_than_doubles_can_tell(tmp_path, printed, verdict):
+    (tmp_path / "claims.toml").write_text(
+        '[[claim]]\nid = "peak"\nargmax = "x*exp(-x^2)"\nvars = { x = [0, 5] }\n'
+        f'is = "approximately"\nprinted = "{printed}"\n'
+    )
+    assert certify.audit(tmp_path / "claims.toml", jobs=1)["peak"].verdict == verdict
