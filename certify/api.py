@@ -64,7 +64,7 @@ def _posed(
     ints: Ranges | None = None,
 ) -> tuple[str, dict[str, Any]]:
     """The formula in the plain language, and its domain. Any part may be given as a Python object."""
-    given = Objects(variables, ints, let)
+    given = Objects(variables, ints, let, where_defined)
     reals, wholes = given.spans(given.ranges), given.spans(given.ints)
     over = domain(reals, given.claims(where), given.definitions(), where_defined, wholes, given.names)
     return given.names.plain(given.text(formula)), over

@@ -108,7 +108,9 @@ def _as_written(value: Any, objects: Objects) -> Any:
     if isinstance(value, Mapping):
         table = objects.keyed(value)
         if table.keys() & {"vars", "ints", "let"}:  # a quantity, whose formulas may use these names
-            objects = Objects(table.get("vars"), table.get("ints"), table.get("let"))
+            objects = Objects(
+                table.get("vars"), table.get("ints"), table.get("let"), bool(table.get("where_defined"))
+            )
             table |= {
                 key: objects.spans(objects.keyed(table[key])) for key in ("vars", "ints") if key in table
             }

@@ -140,7 +140,7 @@ class _Reader:
 
     def delimiter(self) -> str:
         box = self.atom()
-        if box.parts or not box.text or box.text not in f"{_OPENING}{_CLOSING}|‖.":
+        if box.parts or len(box.text) != 1 or box.text not in f"{_OPENING}{_CLOSING}|‖.":
             raise NotAFormula
         return box.text
 

@@ -107,6 +107,25 @@ def test_what_is_complex_or_missing_has_no_value():
         assert not assert_agrees(expression, {x: Rational(-3, 2)})
 
 
+@pytest.mark.parametrize(
+    ("expression", "at"),
+    [
+        (sp.acot(x), 0),
+        (sp.li(x), 0),
+        (sp.binomial(x, 2), -2),
+        (sp.uppergamma(x, 1), 0),
+        (sp.polylog(x, 2, evaluate=False), 0),
+    ],
+    ids=str,
+)
+def test_where_defined_never_drops_a_point_at_which_sympy_has_a_value(expression, at):
+    assert expression.subs(x, at).is_real or sp.N(expression.subs(x, at)).is_real
+    assert not assert_agrees(expression, {x: at})
+    for claim, let in [(sp.Lt(expression, 9, evaluate=False), {}), ("y < 9", {y: expression})]:
+        with pytest.raises(certify.InputError, match="where_defined does not go with SymPy's"):
+            certify.prove(claim, {x: (-3, 3)}, let=let, where_defined=True)
+
+
 def test_a_sum_that_cannot_run_backwards_stays_one_sum():
     harmonic = Sum(1 / k, (k, 1, n))
     assert Objects(ints={n: (1, sp.oo)}).text(harmonic) == "sum(1/k, k, 1, n)"

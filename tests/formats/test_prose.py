@@ -28,6 +28,10 @@ def tex(text):
         (r"\(\sqrt[3]{10.5}\) & $$\left\{a\right.$$", r"$\sqrt[3]{10.5}$\&$\left\{a\right.$"),
         (r"${a^b}^c \text{ #1 }$", r"${a^{b}}^{c}\mbox{\#1}$"),
         ("$-f'(x) - 1$", r"$-f{}^\prime(x)-1$"),
+        (
+            r"$\left\text{([}\right)$",
+            r"\$\textbackslash{}left\textbackslash{}text\{({[}\}\textbackslash{}right)\$",
+        ),
         ("$5 and $6", r"\$5and\$6"),
         (r"$\input{a}$", r"\$\textbackslash{}input\{a\}\$"),
     ],

@@ -76,6 +76,7 @@ def test_bounds_just_above_and_just_below_the_truth(formula, variables, below, a
         ("where(I < 1, 1, 2) > 0", {}),
         ("z >= 0", {"z": "x + I"}),
         ("g(x + I) >= 0", {"g(z)": "z^2"}),
+        ("g(x + I)^2 >= 0", {"g(z)": "diff(z^2, z)"}),
         ("g(x + I) >= 0", {"g(z)": "maxover(z^2, k, 1, 2)"}),
         ("abs(f(3)) < 3", {"f(n)": "where(n = 0, 1, I*f(n - 1))"}),
     ],
@@ -93,6 +94,15 @@ def test_a_part_is_undefined_wherever_the_value_is(claim):
     for x, is_defined in [(0, False), (1, True)]:
         side = graph.substitute(scope.formula(claim).node, {graph.symbol("x"): graph.lift(x)})
         assert is_real(point.enclosure(side)) == is_defined
+
+
+def test_where_defined_never_drops_a_power_of_zero():
+    for claim in ("abs((I*x)^n) > 0", "abs((I*x)^(1/2)) > 0"):  # each is false at x = 0
+        with pytest.raises(certify.InputError, match="base may be 0"):
+            certify.prove(claim, {"x": "[0, 1]"}, ints={"n": (1, 3)}, where_defined=True)
+    scope = Scope(("x",))
+    scope.formula("abs((1 + I*x)^(1/2)) + abs((I*x)^2)")
+    assert scope.exact_domains
 
 
 def test_a_name_of_your_own_hides_the_unit():

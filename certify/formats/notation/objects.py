@@ -13,7 +13,7 @@ from typing import Any
 from ...trusted.language.syntax import plain, signature
 from ...trusted.limits import InputError, quote
 from . import Notation, floats
-from .symbolic import Printer, is_instance
+from .symbolic import Printer, is_instance, refuse_narrower
 
 
 class Objects:
@@ -27,7 +27,9 @@ class Objects:
         variables: Mapping[Any, Any] | None = None,
         ints: Mapping[Any, Any] | None = None,
         let: Mapping[Any, Any] | None = None,
+        where_defined: bool = False,
     ) -> None:
+        self.where_defined = where_defined
         self.symbols: dict[str, Any] = {}  # each of SymPy's that was met, by its plain name
         self.ranges = self.keyed(variables)
         self.ints = self.keyed(ints)
@@ -56,7 +58,10 @@ class Objects:
         wholes = {name: self._least(span) for name, span in self.ints.items()}
         wholes |= {name: int(n) for name, n in self.let.items() if _is_whole(n)}
         wholes = {plain(name): least for name, least in wholes.items() if plain(name) not in parameters}
-        return Printer(self.names.with_variables(parameters), wholes, self.symbols).whole(value)
+        text = Printer(self.names.with_variables(parameters), wholes, self.symbols).whole(value)
+        if self.where_defined:
+            refuse_narrower(value)
+        return text
 
     def definitions(self) -> dict[str, Any]:
         """The values under `let`. In a function's formula, its arguments are names too."""

@@ -56,6 +56,10 @@ FUNCTIONS = {
     ("chebyshevt", 2): "chebyshev(a, b)",
     ("conjugate", 1): "conj(a)",
 }
+# SymPy gives each of these a real value at some point where its formula here has none, as with acot(0).
+NARROWER = (
+    "acot li Li binomial beta lowergamma uppergamma betainc betainc_regularized polylog chebyshevt hyper"
+)
 CONSTANTS = {
     "Pi": "pi",
     "Exp1": "e",
@@ -109,6 +113,16 @@ def is_instance(value: object, module: str, name: str) -> bool:
     """Of a class of a library that need not be installed."""
     kind = getattr(sys.modules.get(module), name, None)
     return kind is not None and isinstance(value, kind)
+
+
+def refuse_narrower(expression: Any) -> None:
+    """With `where_defined`, such a point would be left out unseen."""
+    for name in NARROWER.split():
+        if expression.has(getattr(sys.modules["sympy"], name)):
+            raise InputError(
+                f"where_defined does not go with SymPy's {name}, which has values where ours has none: "
+                "leave points out with a constraint, or write the formula as text"
+            )
 
 
 def _joined(sign: str, parts: Sequence[Text], level: Level) -> Text:

@@ -131,6 +131,8 @@ def read(builder: "Builder", tree: Tree) -> Node:
     """diff(f, x) or diff(f, x, n). If x is a parameter, f is differentiated before x gets its value."""
     name, scope = tree.parts[1].text if len(tree.parts) in (2, 3) else "", builder.scope
     if name in builder.local:
+        if not isinstance(value := builder.local[name], Node) or value.op == "pair":
+            tree.fail(f"a real value is needed for {name}, since the derivative is taken in it")
         x = scope.dummy()
         formula = builder.binding(name, x).inner(tree.parts[0])
     elif name not in scope.variables:

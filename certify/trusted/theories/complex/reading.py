@@ -128,8 +128,10 @@ class Reader:
             return base ** int(exponent.re.data)
         if tree.parts[0].text == "e" and not builder.hides("e"):
             return exponent.exp()
-        is_typed_real = not self._is_complex(builder, tree.parts[0])
-        return (exponent * (Pair.real(apply("log", base.re)) if is_typed_real else base.log())).exp()
+        if not self._is_complex(builder, tree.parts[0]):
+            return (exponent * Pair.real(apply("log", base.re))).exp()
+        self.scope.exact_domains &= base.norm.lo > 0  # 0 has powers, but no logarithm
+        return (exponent * base.log()).exp()
 
     def _call(self, builder: Builder, tree: Tree) -> Pair:
         name, scope = tree.words[0], self.scope
