@@ -65,7 +65,7 @@ class _Auditor:
     ) -> None:
         self.options, self.replay, self.folder, self.position = run, replay, folder, ""
         self.store = Store(folder, others, project, self.run)
-        self.is_hasty = False  # whether the searches get a time limit of their own
+        self.is_hasty = False  # whether the searches are kept short, as a scan's are
         self.obstacles: dict[int, Result] = {}  # why the search left a relation open, by its `id`
         self.notes: Notes | None = None
         self.record: Callable[[Finding], None] = lambda finding: None  # is given each new finding
@@ -125,14 +125,16 @@ class _Auditor:
             return
         from .planner import Planner
 
-        if self.is_hasty:
+        if self.is_hasty and self.options.time_limit is None:
             spent = time.monotonic() - self.options.started
-            self.options.time_limit = round(spent + turns.HASTE + turns.FIRST * len(claims))
+            self.options.time_limit = round(spent + turns.HASTE + (turns.FIRST + turns.GLANCE) * len(claims))
         try:
             with sole_search(self.folder, self.run("another audit")):
                 if self.store.refresh():
                     claims = self.unsettled(claims)
-                self._rounds(Planner(self.store, self.folder), claims)
+                planner = Planner(self.store, self.folder)
+                planner.is_hasty = self.is_hasty
+                self._rounds(planner, claims)
         except OutOfTime:
             late = causes.undecided("time", LATE)
             self.obstacles = {id(claim.relation): late for claim in claims} | self.obstacles
@@ -289,7 +291,7 @@ def _audit(
     places = {id(claim): index for index, claim in enumerate(file.claims)}
     auditor = _Auditor(file.folder, file.others, project, run, replay)
     auditor.notes = Notes(file, project)
-    auditor.is_hasty = file.is_scanned and run.time_limit is None
+    auditor.is_hasty = file.is_scanned
     auditor.record = lambda finding: child.tell((places[id(finding.claim)], vars(finding) | {"claim": None}))
     (auditor.unsettled if replay else auditor.search)(turns.easy_first(file.claims))
 

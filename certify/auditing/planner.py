@@ -54,6 +54,7 @@ class Postponed(Exception):
 class Planner:
     def __init__(self, store: Store, folder: Path) -> None:
         self.store, self.folder = store, folder
+        self.is_hasty = False  # whether a tie gets only a glance
         self.estimates: dict[Source, Fraction | None] = {}
         self.sharpened = set[Source]()  # those for which a sharp estimate has been sought
         self.unknown: dict[Source, Result] = {}  # why there is no estimate
@@ -168,8 +169,10 @@ class Planner:
         if source in self.apart and len(sides) == 2:
             del sides[inner]
         hardest = sides.get(not inner) or sides.get(inner)
+        ties = {_at_source(need)[1] for need in needs if need.tie} & {*sides.values()}
+        is_glance = self.is_hasty and bool(ties)
         try:
-            with self.turns.taken(self.store.run(source.label)) as run:
+            with self.turns.taken(self.store.run(source.label), is_glance) as run:
                 run.may_overrun = source not in self.tried  # only for a check that an earlier audit began
                 self.tried.add(source)
                 result = self._attempt(source, sides, inner, run)
@@ -177,6 +180,10 @@ class Planner:
             raise
         except Exception as error:  # one claim never ends the rest
             result = Result("error", "", message=cause(error))
+        if result.reason == "time" and is_glance:
+            result = replace(
+                result, reason="tie", message="the two sides were not told apart, nor shown to be equal"
+            )
         if result.reason == "time":
             self.waiting[source] = result
             return
@@ -189,7 +196,6 @@ class Planner:
             result = replace(result, message=message, reason="work")
         if result.verdict == "refuted":
             self.refuted.add(source)
-        ties = {_at_source(need)[1] for need in needs if need.tie} & {*sides.values()}
         if result.verdict == "undecided" and len(sides) == 2 and not ties:
             self.apart.add(source)  # either bound may be the one that failed
             return

@@ -18,7 +18,8 @@ from .quantities import Quantity, Source
 
 FIRST = 1.0  # seconds
 GROWTH = 8
-HASTE = 15  # seconds for all the searches of a scan that has no time limit, beyond their first turns
+GLANCE = 1.0  # seconds that a scan gives to proving an equality, before it is content to find it consistent
+HASTE = 15  # seconds for all the searches of a scan that has no time limit, beyond a turn and a glance each
 # A search cannot give way inside one long operation, so in the first round it is stopped soon after its turn. That
 # is done only a few times, since the long operation may be the compilation that all the others need too.
 OVERRUN = 1.25
@@ -74,9 +75,14 @@ class Turns:
         self.round += 1
 
     @contextmanager
-    def taken(self, run: Run) -> Iterator[Run]:
+    def taken(self, run: Run, is_glance: bool = False) -> Iterator[Run]:
         """The run, which is on the clock of the whole audit, limited to one turn."""
         run.turn_ends = time.monotonic() + self.length
+        if is_glance:
+            run.time_limit = min(GLANCE, max(run.time_left, 0))
+            run.started = time.monotonic()
+            yield run
+            return
         allowed = OVERRUN * self.length
         is_watched = self.round == 1 and self.stops < STOPS and allowed < run.time_left
         if is_watched:

@@ -102,6 +102,7 @@ JUDGED = [
     (r"\[ \int_0^1 x^2\,dx = \left[ \frac{x^3}{3} \right]_0^1 = @\ldots \]", "0.333", "0.343"),
     (r"Define \[ C = \frac{\pi^2}{6} - 1 . \] Numerically, $C \approx @$.", "0.6449", "1.6449"),
     (r"Let $\gamma$ be Euler's constant. Then $e^\gamma = @\ldots$", "1.7810", "1.7801"),
+    (r"$\prod_{k=1}^{5} (1 + 1/k^2) \approx @$", "3.069", "3.096"),
     (r"Recall that $2^{10} = @$.", "1024", "1042"),
 ]
 
@@ -186,6 +187,13 @@ def test_nothing_is_judged_by_a_guess(scan, text):
     found = scan(f"Some words.\n\n{text}")
     assert verdicts(found) == []
     assert not found.coverage.missing
+
+
+def test_an_identity_that_is_no_exact_computation_is_consistent(scan):
+    assert verdicts(scan(r"\[ \sum_{k=1}^\infty \frac{1}{k^2} = \frac{\pi^2}{6} \]")) in (
+        ["consistent"],
+        ["proved"],
+    )
 
 
 def test_a_local_macro_ends_with_its_group(scan):

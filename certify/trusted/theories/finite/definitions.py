@@ -82,6 +82,7 @@ class Definitions:
     def __init__(
         self, scope: type[Scope], variables: tuple[str, ...], let: tuple[tuple[str, str], ...]
     ) -> None:
+        self.given = (scope, variables, let)
         self.new_scope: Callable[[], Scope] = lambda: scope(variables, dict(let))
         self.variables = {variable.name: variable for variable in map(Variable.of, variables)}
         self.size = sum(variable.size for variable in self.variables.values())
@@ -101,6 +102,10 @@ class Definitions:
             if self.is_recursive(name) and not (parameters and {"where", *LOOPS, "sum"} & self.reach(name)):
                 raise InputError(f"{name} is defined in terms of itself, with no case that ends it")
             self.refuse_capture(body, parameters)
+
+    def __reduce__(self) -> tuple[type["Definitions"], tuple[object, ...]]:
+        """An audit sends its claims from one process to another."""
+        return Definitions, self.given
 
     def parse(self, text: str, parameters: Sequence[str] = ()) -> Tree:
         return syntax.parse(text, lambda name: name in parameters or name in self.own)
