@@ -45,7 +45,8 @@ class Source:
     def __init__(self, paper: Paper) -> None:
         self.paper = paper
         self.decimals = self._indexed(paper.numbers)
-        self._quoted = Counter[str]()  # how many claims have had each quote
+        self._quoted = Counter[Link]()  # claims that quote alike take the places of their quote in turn
+        self._in_sentence: dict[str, dict[str, list[Link]]] = {}
         self._at_place: dict[Hashable, dict[str, list[Number]]] = {}
 
     @staticmethod
@@ -127,8 +128,13 @@ class Source:
             if squeezed(text) not in self.links:
                 raise InputError(f"{self.paper.name} has no comparison {text[:200]}")
         key = squeezed(claim.citation.quotes[0])
-        link = self.links[key][self._quoted[key] % len(self.links[key])]
-        self._quoted[key] += 1
+        if key not in self._in_sentence:
+            self._in_sentence[key] = defaultdict(list)
+            for link in self.links[key]:
+                self._in_sentence[key][link.excerpt].append(link)
+        links = self._in_sentence[key].get(claim.text) or self.links[key]
+        link = links[self._quoted[links[0]] % len(links)]
+        self._quoted[links[0]] += 1
         sentence = link.chain.formula.sentence
         shown = {key for number in link.numbers for key in _keys(number)}
         for printed in claim.citation.printed:

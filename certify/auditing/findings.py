@@ -47,9 +47,16 @@ class Finding:
         quantities = self.claim.relation.quantities if self.claim.relation else ()
         partial = self.caveat or any(quantity.where_defined for quantity in quantities)
         remarks = ["points where a formula is undefined are left out"] if partial else []
-        if self.claim.relation and self.claim.origin and (quotes := self.claim.citation.quotes):
-            remarks.append(f"{self.claim.origin.spot} has {' and '.join(quotes)}, judged as {self.statement}")
+        remarks += filter(None, [self.quotation])
         return remarks + [f"{typed} is read as {read}" for typed, read in self.claim.readings]
+
+    @property
+    def quotation(self) -> str:
+        """The paper's own formula beside the statement, if the claim quotes one."""
+        claim = self.claim
+        if not (claim.relation and claim.origin and claim.citation.quotes):
+            return ""
+        return f"{claim.origin.spot} has {' and '.join(claim.citation.quotes)}, judged as {self.statement}"
 
     @property
     def grade(self) -> str | None:

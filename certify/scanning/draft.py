@@ -57,13 +57,15 @@ class _Drafter:
         return numbers
 
     def statements(self, statements: list[Statement]) -> Iterator[Entry]:
+        seen = set[str]()
         for link, keys, doubt in statements:
             sentence = link.chain.formula.sentence
             if keys is None:
                 self.doubts |= dict.fromkeys(link.numbers, doubt)
                 continue
             for quote in keys["quote"] if isinstance(keys["quote"], list) else [keys["quote"]]:
-                self.done.update(self.source.numbers_in(quote))
+                self.done.update(() if quote in seen else self.source.numbers_in(quote))
+                seen.add(quote)
             if squeezed(link.quote) in self.quoted:
                 continue
             printed = _slug(keys.get("printed", "")) if Digits.match(keys.get("printed", "")) else ""

@@ -137,6 +137,15 @@ def test_what_a_written_claim_covers(cli):
     assert [number["printed"] for number in coverage["missing"]] == ["0.09"]
 
 
+def test_each_report_shows_the_source_of_a_refutation(cli):
+    Path("paper.tex").write_text("First.\nSo $1/3 = 0.343$ <script>.")
+    outcome = cli("scan", "paper.tex", *(f"--report=r.{end}" for end in ("html", "md", "tex", "xml")))
+    texts = [outcome.out, *(path.read_text(encoding="utf-8") for path in Path().glob("r.*"))]
+    assert outcome.code == 1 and len(texts) == 5
+    assert all("paper.tex, line 2" in text and "<script>" not in text for text in texts)
+    assert "<code>1/3 = 0.343</code>" in Path("r.html").read_text(encoding="utf-8")
+
+
 def test_a_paper_with_no_number(cli):
     Path("paper.tex").write_text("Only words.")
     outcome = cli("scan", "paper.tex", *(f"--report=r.{end}" for end in ("html", "md", "tex", "xml", "json")))

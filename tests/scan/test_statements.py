@@ -196,6 +196,11 @@ def test_an_identity_that_is_no_exact_computation_is_consistent(scan):
     )
 
 
+def test_a_comparison_that_is_printed_twice_is_placed_where_it_was_judged(scan):
+    (finding,) = scan("We get 3 times $1/4 = 0.75$.\nAlso $1/4 = 0.75$.").claims
+    assert (finding.verdict, finding.to_json()["source"]["line"]) == ("refuted", 7)
+
+
 def test_a_local_macro_ends_with_its_group(scan):
     found = scan(r"\def\k{3} {\def\k{4} $1/\k = 0.25$} and $1/\k = 0.333\ldots$")
     assert [finding.statement for finding in found.claims] == ["1/4 = 0.25", "1/3 ≈ 0.333…"]

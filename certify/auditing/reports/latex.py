@@ -13,6 +13,13 @@ def _typeset(words: Words, own: set[str]) -> str:
     return "".join(typeset.latex(word, own) if isinstance(word, Math) else spaced(word) for word in words)
 
 
+def _printing(finding: Finding) -> str:
+    if (source := story.source(finding)) is None:
+        return ""
+    sentence = source.sentence and f"``{typeset.sentence_in_latex(source.sentence)}''"
+    return "Source: " + "; ".join(filter(None, [escape(source.places), *map(code, source.quotes), sentence]))
+
+
 def _row(audit: Audit, finding: Finding, shared: dict[str, str]) -> str:
     claim, own = finding.claim, story.own_names(finding)
     verdict = [
@@ -29,6 +36,7 @@ def _row(audit: Audit, finding: Finding, shared: dict[str, str]) -> str:
     source = " ".join([*certificates, story.without_certificate(finding)]).strip()
     body = [
         story.text(finding) and rf"\emph{{{typeset.sentence_in_latex(story.text(finding))}}}",
+        _printing(finding),
         _typeset(story.statement(finding) + others, own) + (" Here" if local else ""),
         *(rf"\hangindent=2em \quad {typeset.latex(text, own)}" for text in local),
         escape(story.local(audit, story.outcome(finding))),

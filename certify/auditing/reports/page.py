@@ -122,6 +122,10 @@ class _Cards:
             parts.append(tag("p", tag("b", f"EXPECTED {claim.expectation}")))
         if text := story.text(finding):
             parts.append(tag("p", _sentence(text)))
+        if source := story.source(finding):
+            quotes = [part for quote in source.quotes for part in (" · ", tag("code", quote))]
+            sentence = [" · “", _sentence(source.sentence), "”"] if source.sentence else []
+            parts.append(tag("p", tag("b", "Source: "), source.places, *quotes, *sentence))
         if words := story.statement(finding):
             local, others = story.local_definitions(finding, self.shared)
             words += others

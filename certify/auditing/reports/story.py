@@ -203,7 +203,24 @@ def outcome(finding: Finding) -> str:
 
 
 def remarks(finding: Finding) -> list[str]:
-    return [f"Note: {remark}." for remark in finding.remarks]
+    """But for the paper's own formula, which `source` gives."""
+    return [f"Note: {remark}." for remark in finding.remarks if remark != finding.quotation]
+
+
+class Printing(NamedTuple):
+    places: str
+    quotes: tuple[str, ...]  # as LaTeX, which is shown as it is written
+    sentence: str  # unless the claim's text has it
+
+
+def source(finding: Finding) -> Printing | None:
+    """Where the paper prints the claim, and in what words."""
+    if (origin := finding.claim.origin) is None:
+        return None
+    places = list(dict.fromkeys(map(str, [origin.spot, *origin.repeats])))
+    shown = "; ".join(places[:3]) + f"; and {len(places) - 3:,} more" * (len(places) > 3)
+    is_shown = origin.sentence in text(finding) or finding.claim.curve
+    return Printing(shown, finding.claim.citation.quotes, "" if is_shown else origin.sentence)
 
 
 def witness(finding: Finding) -> Words:
