@@ -103,7 +103,7 @@ class Definitions:
                 raise InputError(f"{name} is defined in terms of itself, with no case that ends it")
             self.refuse_capture(body, parameters)
 
-    def __reduce__(self) -> tuple[type["Definitions"], tuple[object, ...]]:
+    def __reduce__(self) -> tuple[type[Definitions], tuple[object, ...]]:
         """An audit sends its claims from one process to another."""
         return Definitions, self.given
 
