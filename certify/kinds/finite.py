@@ -31,15 +31,24 @@ def first_failure(statement: OnDomain, witness: dict[str, str], claim: str) -> d
 
 
 def _first_failure(problem: Problem, claim: str, walk: Evaluator) -> dict[str, object]:
-    whole = problem.definitions.parse(claim)
-    if "all" not in problem.definitions.free(whole) and whole.kind != "and":
-        return {}
-    for tree, names, frame in walk.instances(whole, (), ()):
-        with suppress(Unsettled):
+    is_sure = True
+    for tree, names, frame in walk.instances(problem.definitions.parse(claim), (), ()):
+        try:
             if not walk.claim(tree, names)(frame):
                 indices = {name: values.shown(k) for name, k in zip(names, frame, strict=True)}
                 return {"fails": tree.text, "fails_at": indices}
-    raise Unsettled("precision", "no part is certainly false")
+        except Unsettled:
+            is_sure = False
+    if not is_sure:
+        raise Unsettled("precision", "no part is certainly false")
+    return {}
+
+
+def failing_part(statement: OnDomain, witness: dict[str, str]) -> dict[str, object]:
+    """As `first_failure`, for the statement's own claim, if it has parts."""
+    problem = Problem(statement)
+    has_parts = problem.subject.kind == "and" or problem.subject.words[:1] == ["all"]
+    return first_failure(statement, witness, problem.subject.text) if has_parts else {}
 
 
 def evidence(statement: OnDomain, witnesses: Sequence[Witness]) -> Evidence:
@@ -53,7 +62,7 @@ def evidence(statement: OnDomain, witnesses: Sequence[Witness]) -> Evidence:
     found = Evidence({"quantity": "value"})
     if statement.holds:
         return found
-    found.details.update(first_failure(statement, witnesses[0], statement.data["claim"]))
+    found.details.update(failing_part(statement, witnesses[0]))
     if len(statement.links) == 1:
         problem = Problem(statement, encloses=False)
         with suppress(NotShown, InputError):  # a programme's witness may have ranges, or very long numbers

@@ -160,9 +160,9 @@ def _of_false_claim(statement: Inequality, witness: Witness) -> Evidence:
     """For one comparison, the value at the witness: of the side that varies, or of small − large."""
     found = Evidence({"quantity": "value"}).shown_by(witness)
     if "finite" in statement.scope.lemmas:
-        from .finite import first_failure  # the theory is loaded by now
+        from .finite import failing_part  # the theory is loaded by now
 
-        found.details.update(first_failure(statement, witness, statement.data["claim"]))
+        found.details.update(failing_part(statement, witness))
     if len(statement.links) != 1 or _is_costly(statement):
         return found
     small, large = statement.sides

@@ -57,6 +57,7 @@ class Run:
     own_name: bool = False  # the output is named after the request, so that no other request is stored there
     turn_ends: float = math.inf  # on the monotonic clock: then a search, but no check, gives way to others
     may_overrun: bool = True  # whether `lift_time_limit` does so
+    witness: dict[str, str] | None = None  # a point that the user supplies
     started: float = field(default_factory=time.monotonic, init=False)
 
     def __post_init__(self) -> None:

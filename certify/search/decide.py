@@ -7,7 +7,7 @@ from operator import methodcaller
 from pkgutil import resolve_name
 from typing import Any
 
-from ..base.outcome import Candidate, Outcome, is_final
+from ..base.outcome import Candidate, GaveUp, Outcome, is_final
 from ..kinds import kind_of
 from ..running.run import Run
 from ..trusted.certificate import read_statement
@@ -70,14 +70,18 @@ def _as_programme(
 
 
 def inequality(statement: Inequality, run: Run, _: bool) -> Outcome:
+    if run.witness is not None:
+        return _any_inequality(statement, run)
     return _as_programme(statement, run, methodcaller("prove"), partial(_any_inequality, statement, run))
 
 
 def _any_inequality(statement: Inequality, run: Run) -> Outcome:
-    if not _may_be_evaluated(statement):
+    if run.witness is None and not _may_be_evaluated(statement):
         return _inequality(statement, run)
     from .finite import claims
 
+    if run.witness is not None:
+        return claims.evaluate(statement, run, claims.Search.confirm)
     return claims.decide(statement, run, claims.Search.prove, partial(_inequality, statement, run))
 
 
@@ -151,11 +155,15 @@ def enclose(topic: dict[str, Any], tolerance: Fraction, run: Run) -> Outcome:
 
 def _enclose_any(topic: dict[str, Any], statement: Statement, tolerance: Fraction, run: Run) -> Outcome:
     by_graphs = partial(_enclose, topic, statement, tolerance, run)
-    if not (isinstance(statement, Extremum) and _may_be_evaluated(statement)):
+    if not (isinstance(statement, Extremum) and (run.witness or _may_be_evaluated(statement))):
         return by_graphs()
     from .finite import claims
 
-    return claims.decide(statement, run, lambda search: search.enclose(tolerance), by_graphs)
+    own = claims.evaluate(statement, run, lambda search: search.reach(tolerance)) if run.witness else None
+    if isinstance(own, GaveUp):
+        return own
+    outcome = claims.decide(statement, run, lambda search: search.enclose(tolerance), by_graphs)
+    return claims.with_users_bound(outcome, own) if own else outcome
 
 
 def _enclose(topic: dict[str, Any], statement: Statement, tolerance: Fraction, run: Run) -> Outcome:

@@ -81,7 +81,11 @@ class _Enclosure(Job):
 
     def _start(self) -> Witness | None:
         peak = summit(self.subject.terrains)
-        if peak.height > -math.inf and (best := self.best(peak)):
+        best = self.best(peak) if peak.height > -math.inf else None
+        own = self.height(self.run.witness) if self.run.witness else None
+        if own is not None and (not best or own >= best[0]):
+            return self.run.witness
+        if best:
             return best[1]
         if isinstance(self.subject.statement, OnDomain):
             return inhabitant(self.subject, peak, self.run)

@@ -202,6 +202,9 @@ class Summit(Search):
 
     def start(self) -> None:
         """From a point of the domain where the formula is defined."""
+        if self.run.witness and self.at(self.run.witness) is not None:
+            self.adopt(self.run.witness)
+            return
         if self.statement.restricted:
             self.inhabitant()
         try:

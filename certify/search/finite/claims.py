@@ -3,18 +3,22 @@
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from ...base import numbers
 from ...base.outcome import NEGATED, Candidate, GaveUp, Outcome, is_final, negation, out_of_time
+from ...kinds.finite import first_failure
 from ...running.run import OutOfTime, Run
 from ...trusted import limits
 from ...trusted.core import graph
 from ...trusted.limits import InputError, NotShown
 from ...trusted.statements.domain import FINITE, OnDomain
-from ...trusted.theories.finite.cases import Problem
-from .sweep import Allowance, Found, Sweeps, gave_up, named
+from ...trusted.theories.finite import values
+from ...trusted.theories.finite.cases import ZERO_TEST, Problem
+from .sweep import Allowance, Found, Sweeps, gave_up, height, named
 
+FULL = Allowance()
 MODEST = Allowance(steps=2_000_000, encloses=False)  # for a first try at what a derivation may prove too
 MODEST_CASES = 2**20
 MANY_CASES = 10**7  # with more, a derivation is tried first
@@ -29,9 +33,12 @@ class _Stop(Exception):
 
 
 class Search(Sweeps):
-    def candidate(self, data: dict[str, Any], case: list[int] | None, everywhere: bool) -> Candidate:
-        witnesses = [] if case is None else [named(self.problem, case)]
-        proof = {"encoding": FINITE, "witnesses": witnesses, "cases": self.problem.count * everywhere}
+    def candidate(
+        self, data: dict[str, Any], case: list[int] | dict[str, str], everywhere: bool
+    ) -> Candidate:
+        witness = case if isinstance(case, dict) else named(self.problem, case)
+        proof = {"encoding": FINITE, "witnesses": [witness], "cases": everywhere and self.problem.count}
+        proof["steps"] = [ZERO_TEST] * self.allowance.ties
         return replace(Candidate.of(data, proof), keep=self.keep, forget=self.forget)
 
     def settled(self, found: Found) -> Found:
@@ -54,6 +61,38 @@ class Search(Sweeps):
         if (case := self.counterexample(data["claim"])) is not None:
             return self.candidate(negation(data), case, everywhere=False)
         return self.candidate(data, self.inhabitant(), everywhere=True)
+
+    def _users_point(self) -> dict[str, str]:
+        witness, problem = self.run.witness, self.problem
+        assert witness is not None
+        for proviso in problem.provisos:
+            if details := first_failure(problem.statement, witness, proviso.text):
+                raise InputError(f"the witness breaks a constraint: {_failing(details)}")
+        if not problem.shows(witness, None):
+            raise InputError("the witness is outside the ranges, or a formula is undefined there")
+        return witness
+
+    def confirm(self) -> Outcome:
+        """That the claim `not (C)` is false at the user's point, which is to say that C is true there."""
+        witness, problem = self._users_point(), self.problem
+        if not problem.shows(witness, problem.subject, truth=False):
+            details = first_failure(problem.statement, witness, problem.subject.parts[0].text)
+            raise InputError(
+                f"the witness does not meet the claim{': ' + _failing(details) if details else ''}"
+            )
+        return self.candidate(problem.statement.data, witness, everywhere=False)
+
+    def reach(self, tolerance: Fraction) -> Outcome:
+        """The bound on an extremum that the user's point gives."""
+        witness, data = self._users_point(), self.problem.statement.data
+        ends = self.problem.settle(
+            self.problem.witness(witness), partial(height, self.problem, tolerance / 100)
+        )
+        assert ends
+        reached = numbers.to_place(values.fraction(ends[0]), numbers.magnitude(tolerance) - 3, upward=False)
+        bounds = {">=": reached} if data["kind"] == "maximum" else {"<=": -reached}
+        texts = {relation: numbers.formula(bound) for relation, bound in bounds.items()}
+        return self.candidate(data | {"bounds": texts}, witness, everywhere=False)
 
     def bound(self) -> Outcome:
         """Of an extremum. An inner bound is met somewhere unless its negation holds everywhere."""
@@ -83,6 +122,11 @@ class Search(Sweeps):
         return self.candidate(data | {"bounds": bounds}, peak.case, everywhere=True)
 
 
+def _failing(details: dict[str, Any]) -> str:
+    indices = ", ".join(f"{name} = {k}" for name, k in details["fails_at"].items())
+    return f"{details['fails']} fails{' at ' + indices if indices else ''}"
+
+
 def count_of(statement: OnDomain) -> float:
     try:
         return Problem(statement).count
@@ -90,34 +134,53 @@ def count_of(statement: OnDomain) -> float:
         return float("inf")
 
 
+def evaluate(
+    statement: OnDomain, run: Run, by_cases: Callable[[Search], Outcome], allowance: Allowance = FULL
+) -> Outcome:
+    """The zero test is asked only after a tie, since a verdict that uses it rests on it."""
+    search = Search(statement, run, allowance)
+    try:
+        return by_cases(search)
+    except _Stop as stop:
+        outcome: GaveUp = stop.args[0]
+    except NotShown as failure:
+        outcome = gave_up(failure)
+    except OutOfTime as error:
+        return out_of_time(error, search.keep())
+    if outcome.reason == "tie" and not allowance.ties:
+        return evaluate(statement, run, by_cases, allowance._replace(ties=True))
+    return outcome
+
+
+def with_users_bound(outcome: Outcome, own: Candidate) -> Outcome:
+    """An enclosure that is not finished keeps the bound that the user's point gives, if the search has no better."""
+    if isinstance(outcome, Candidate):
+        return outcome
+    ((relation, text),) = own.statement["bounds"].items()
+    rival = outcome.lesser and outcome.lesser.statement.get("bounds", {}).get(relation)
+    if rival and (numbers.approximate(rival) >= numbers.approximate(text)) == (relation == ">="):
+        return outcome
+    return replace(outcome, lesser=own)
+
+
 def decide(
     statement: OnDomain, run: Run, by_cases: Callable[[Search], Outcome], by_graphs: Callable[[], Outcome]
 ) -> Outcome:
     """Evaluation and the searches on graphs each settle claims that the other cannot. The likelier goes first."""
 
-    def evaluated(allowance: Allowance) -> Outcome:
-        search = Search(statement, run, allowance)
-        try:
-            return by_cases(search)
-        except _Stop as stop:
-            return stop.args[0]  # type: ignore[no-any-return]
-        except NotShown as failure:
-            return gave_up(failure)
-        except OutOfTime as error:
-            return out_of_time(error, search.keep())
-
+    evaluated = partial(evaluate, statement, run, by_cases)
     if statement.integers != statement.spans.keys():
         return by_graphs() if statement.has_graph else GaveUp("unsupported", NO_GRAPH)
     count, lemmas = count_of(statement), statement.scope.lemmas
     if "finite" in lemmas and (count <= MANY_CASES or not statement.has_graph or _is_opaque(statement)):
-        return evaluated(Allowance())
+        return evaluated(FULL)
     is_likelier = "operators" in lemmas or len(statement.integers) > 2
     if is_likelier and count <= MODEST_CASES and is_final(first := evaluated(MODEST)):
         return first
     outcome = by_graphs()
     if is_final(outcome) or not isinstance(outcome, GaveUp) or count == float("inf"):
         return outcome
-    if (statement.integers or outcome.reason == "tie") and is_final(second := evaluated(Allowance())):
+    if (statement.integers or outcome.reason == "tie") and is_final(second := evaluated(FULL)):
         return second
     return outcome
 

@@ -32,6 +32,7 @@ SAVE_SECONDS = 30
 class Allowance(NamedTuple):
     steps: int = STEPS
     encloses: bool = True
+    ties: bool = False
 
 
 class Question(NamedTuple):
@@ -89,7 +90,8 @@ def gave_up(failure: NotShown, point: dict[str, str] | None = None) -> GaveUp:
     return GaveUp(reason, f"{failure}, at {place}{advice}" if place else str(failure))
 
 
-def _height(problem: Problem, width: Fraction, walk: Evaluator) -> tuple[Value, Value] | None:
+def height(problem: Problem, width: Fraction, walk: Evaluator) -> tuple[Value, Value] | None:
+    """Bounds on the formula, or on its negative for a minimum. None if the case is outside the domain."""
     if not problem.is_inside(problem.moving, walk):
         return None
     value = values.number(walk.formula(problem.subject)(()))
@@ -106,26 +108,37 @@ def _height(problem: Problem, width: Fraction, walk: Evaluator) -> tuple[Value, 
     return value.lower().fmpq(), value.upper().fmpq()
 
 
-def scan(question: Question, numbers: range) -> Found:
-    problem, found = problem_of(question.statement, question.allowance), Found(len(numbers))
-    ask: Any = partial(_height, problem, question.width) if question.width else None
-    ask = ask or partial(problem.is_met, problem.definitions.parse(question.claim))
-    for case, point in problem.cases(numbers):
-        try:
-            answer = problem.settle(point, ask)
-        except NotShown as failure:
-            found.doubts.append(gave_up(failure, named(problem, case)))
-            if found.is_over:
-                break
-            continue
-        if answer is False:
+def _failures(problem: Problem, claim: str, numbers: range) -> Found:
+    found = Found(len(numbers))
+    for case, doubt in problem.exceptions(problem.definitions.parse(claim), numbers):
+        if doubt:
+            found.doubts.append(gave_up(doubt, named(problem, case)))
+        else:
             found.failure = case
+        if found.is_over:
             break
-        if question.width and answer:
-            found.rise(Peak(answer[0], answer[1], case))
-    if found.peak:
+    return found
+
+
+def _heights(problem: Problem, width: Fraction, numbers: range) -> Found:
+    found, question = Found(len(numbers)), partial(height, problem, width)
+    for number, point in zip(numbers, problem.points(numbers), strict=True):
+        try:
+            if ends := problem.settle(point, question):
+                found.rise(Peak(*ends, problem.entries(number)))
+        except NotShown as doubt:
+            found.doubts.append(gave_up(doubt, named(problem, problem.entries(number))))
+            return Found(doubts=found.doubts)
+    if found.peak:  # a number of FLINT's is not sent to another process
         found.peak = Peak(values.fraction(found.peak.lo), values.fraction(found.peak.hi), found.peak.case)
     return found
+
+
+def scan(question: Question, numbers: range) -> Found:
+    problem = problem_of(question.statement, question.allowance)
+    if question.width:
+        return _heights(problem, question.width, numbers)
+    return _failures(problem, question.claim, numbers)
 
 
 class Sweeps:
@@ -170,7 +183,12 @@ class Sweeps:
         return (range(first, min(count, first + size)) for first in range(start, count, size))
 
     def sweep(self, claim: str = "", width: Fraction | None = None) -> Found:
-        request = {"statement": self.problem.statement.data, "claim": claim, "width": str(width)}
+        request = {
+            "statement": self.problem.statement.data,
+            "claim": claim,
+            "width": str(width),
+            "ties": self.allowance.ties,
+        }
         checkpoint = Checkpoint(self.run.output, request | {"encoding": FINITE})
         found, saved = self._resumed(checkpoint), time.monotonic()
         self.progress.append((checkpoint, found))
@@ -182,7 +200,7 @@ class Sweeps:
                     found.doubts += share.doubts
                     found.rise(share.peak)
                     found.done += share.done
-                    if found.is_over or found.done == count:
+                    if found.is_over or found.done == count or (width and found.doubts):
                         break
                     self.run.tick("search", found.done / count, found.done)
                     if time.monotonic() - saved > SAVE_SECONDS:

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 CASES = 10**10
 EFFORTS = [Effort(precision) for precision in (64, 256, 1024, 4096)]
 LONGER_HEADS = [Effort(96, 2**power) for power in (15, 18, 21, 24)]
+ZERO_TEST = ["zero-test"]
 CONNECTIVES = ("and", "or", "not", "all", "any")
 
 T = TypeVar("T")
@@ -40,9 +41,14 @@ Point = (
 
 
 class Problem:
-    """A statement as syntax trees. The search may ask for fewer steps, or for no enclosures of operators."""
+    """A statement as syntax trees. The search may ask for fewer steps, or for no enclosures of operators.
 
-    def __init__(self, statement: OnDomain, steps: int = STEPS, encloses: bool = True) -> None:
+    With `ties`, the zero test is asked about sides that cannot be told apart.
+    """
+
+    def __init__(
+        self, statement: OnDomain, steps: int = STEPS, encloses: bool = True, ties: bool = False
+    ) -> None:
         self.statement = statement
         self.definitions = known = definitions_of(statement.scope)
         self.subject = known.parse(statement.data.get("claim") or statement.data["formula"])
@@ -53,7 +59,9 @@ class Problem:
         }
         self.wholes = {name.partition("[")[0] for name in statement.integers}
         self.variables = [known.variables[name] for name in sorted(known.variables)]
-        self.evaluator = cache(lambda effort: Evaluator(known, effort._replace(encloses=encloses), steps))
+        self.evaluator = cache(
+            lambda effort: Evaluator(known, effort._replace(encloses=encloses, ties=ties), steps)
+        )
         self.claims: dict[tuple[Evaluator, str], Code] = {}
         moving = [
             any(end and known.needs(end) & {*self.spans} for end in self.ends[name]) for name in self.spans
@@ -80,7 +88,7 @@ class Problem:
 
     def holds(self, claim: Tree, walk: Evaluator) -> bool:
         code = self.claims.get(key := (walk, claim.text)) or self.claims.setdefault(key, walk.claim(claim))
-        return bool(code(()))
+        return code(())  # type: ignore[no-any-return]
 
     def meeting(self, bound: Bound) -> Tree:
         """The claim that an extremum's formula meets a bound, which has none of the user's names in it."""
@@ -140,20 +148,28 @@ class Problem:
     def count(self) -> int:
         return prod(map(len, self.box))
 
-    def cases(self, numbers: range) -> Iterator[tuple[list[int], Point]]:
-        """Each with the values of its entries."""
-        sides = [(side.start, len(side)) for side in reversed(self.box)]
-        for number in numbers:
-            entries = []
-            for start, size in sides:
-                number, digit = divmod(number, size)
-                entries.append(start + digit)
-            entries.reverse()
-            yield entries, self._point(entries)
+    def entries(self, number: int) -> list[int]:
+        """Of the variables, in the case with that number."""
+        found = []
+        for side in reversed(self.box):
+            number, digit = divmod(number, len(side))
+            found.append(side[digit])
+        return found[::-1]
 
-    def _point(self, entries: Sequence[Value]) -> dict[str, Value]:
+    def point(self, entries: Sequence[Value]) -> dict[str, Value]:
         remaining = iter(entries)
         return {variable.name: variable.filled(remaining) for variable in self.variables}
+
+    def points(self, numbers: range) -> Iterator[dict[str, Value]]:
+        """Those of the cases in order. Mostly only the last variable changes."""
+        name, axes = self.variables[-1] if self.variables else ("", True)
+        point: dict[str, Value] = {}
+        for number in numbers:
+            if point and not axes and point[name] + 1 in self.box[-1]:
+                point = {**point, name: point[name] + 1}
+            else:
+                point = self.point(self.entries(number))
+            yield point
 
     def witness(self, witness: dict[str, str]) -> Point:
         names = [entry for variable in self.variables for entry in variable.entries()]
@@ -170,7 +186,7 @@ class Problem:
 
         def point(walk: Evaluator) -> dict[str, Value]:
             walk.begin({})
-            return self._point(
+            return self.point(
                 [values.number(walk.formula(x)(())) if isinstance(x, Tree) else x for x in entries]
             )
 
@@ -180,20 +196,23 @@ class Problem:
 
     def is_met(self, claim: Tree, walk: Evaluator) -> bool:
         """Whether the claim is true in this case, or the case lies outside the domain."""
-        if not (self.moving or self.statement.where_defined or self.provisos):
-            return self.holds(claim, walk)
-        return every(
-            [lambda: not self.is_inside(self.moving, walk), partial(self.holds, claim, walk)], decisive=True
-        )
+        questions = [lambda: not self.is_inside(self.moving, walk), partial(self.holds, claim, walk)]
+        return every(questions, decisive=True)
 
-    def prove(self, claim: Tree, numbers: range) -> None:
-        question = partial(self.is_met, claim)
-        for entries, point in self.cases(numbers):
+    def exceptions(self, claim: Tree, numbers: range) -> Iterator[tuple[list[int], NotShown | None]]:
+        """Each case that is not shown to be met, with the cause; or with None, if the claim is false in it."""
+        is_whole_box = not (self.moving or self.provisos or self.statement.where_defined)
+        question = partial(self.holds if is_whole_box else self.is_met, claim)
+        for number, point in zip(numbers, self.points(numbers), strict=True):
             try:
                 if not self.settle(point, question):
-                    raise Rejected(f"the claim is false in the case {entries[:20]}")
+                    yield self.entries(number), None
             except NotShown as failure:
-                raise Rejected(f"in the case {entries[:20]}, {failure}") from None
+                yield self.entries(number), failure
+
+    def prove(self, claim: Tree, numbers: range) -> None:
+        for entries, answer in self.exceptions(claim, numbers):
+            raise Rejected(f"in the case {entries[:20]}, {answer or 'the claim is false'}")
 
     def shows(self, witness: dict[str, str], claim: Tree | None, truth: bool = True) -> bool:
         """Whether the witness lies in the domain, and gives the claim that truth value."""
@@ -206,6 +225,8 @@ class Problem:
 
 def _is_defined(tree: Tree, walk: Evaluator) -> bool:
     """Whether a formula is, or each side of each comparison in a claim."""
+    if "inf" in walk.definitions.free(tree) and walk.definitions.free(tree) & {"all", "any"}:
+        raise OutOfWork("where_defined needs every case of a quantifier, so its range must be finite")
     try:
         for atom, names, frame in walk.instances(tree, (), (), CONNECTIVES):
             if walk.is_call(atom, names, ["isprime"]):
@@ -220,7 +241,9 @@ def _is_defined(tree: Tree, walk: Evaluator) -> bool:
 
 def obligations(statement: OnDomain, hints: Hints) -> Obligations:
     """One claim holds in every case, of a domain that is not empty, and another is true or false at the witness."""
-    problem = Problem(statement)
+    if list(hints.steps) not in ([], [ZERO_TEST]):
+        raise Rejected(f"the only step that cases may have is {ZERO_TEST}")
+    problem = Problem(statement, ties=bool(hints.steps))
     holds = statement.data.get("holds", True)
     if statement.bounds:
         is_maximum = statement.data["kind"] == "maximum"
@@ -228,7 +251,7 @@ def obligations(statement: OnDomain, hints: Hints) -> Obligations:
         everywhere, somewhere = claims.get(True), claims.get(False)
     else:
         everywhere, somewhere = (problem.subject, None) if holds else (None, problem.subject)
-    todo = Obligations(lemmas=["finite", *statement.scope.lemmas])
+    todo = Obligations(lemmas=["finite", *statement.scope.lemmas, *ZERO_TEST * bool(hints.steps)])
     try:
         if (somewhere or statement.restricted) and not problem.shows(one_witness(hints), somewhere, holds):
             raise Rejected("the witness does not lie in the domain, or does not do there what it must")

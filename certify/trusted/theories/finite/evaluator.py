@@ -18,6 +18,7 @@ from ...core.interval import exact
 from ...functions.elementary import MACROS
 from ...functions.further import logarithm
 from ...language.syntax import FINITE_FORMS, Tree
+from ...limits import InputError, NotShown
 from . import values
 from .definitions import Definitions
 from .values import EXACT, OutOfWork, Table, Undefined, Unsettled, Value
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 
 POLYNOMIALS = fmpq_mpoly_ctx.get(("t", 12))  # one unknown for each level of nested integrals
 OPERATOR_BITS = 1_024  # the most at which an operator is enclosed
+TIE_BITS = 256  # the precision at which the zero test is asked
 WHEEL = 30  # a prime above this is prime to it
 
 
@@ -35,6 +37,7 @@ class Effort(NamedTuple):
     precision: int
     head: int = 2**10  # terms of an infinite product, or of a series over primes, that are taken one by one
     encloses: bool = True  # whether to enclose the operators that have no exact value
+    ties: bool = False  # whether to ask the zero test about sides that cannot be told apart
 
 
 class _Graph:
@@ -82,7 +85,11 @@ class Evaluator(Walk):
 
     @cached_property
     def scope(self) -> Scope:
-        return self.definitions.new_scope()
+        scope = self.definitions.new_scope()
+        scope.notice("[")
+        assert scope.finite
+        scope.finite.is_eager = True
+        return scope
 
     def function(self, name: str) -> Callable[..., Value]:
         shortcut = values.SHORTCUTS.get(name) or partial(_by_record, name)
@@ -101,10 +108,33 @@ class Evaluator(Walk):
         return function
 
     def by_graph(self, tree: Tree, local: Mapping[str, Value], build: Callable[[Builder], Node]) -> Value:
-        """`build` makes the node for a tree from a builder, in which the tree's local names have their values."""
         if not self.effort.encloses:
             raise OutOfWork(f"{tree.text[:200]} has no exact value")
-        nodes = _Graph()
+        node = self._node(tree, local, build, nodes := _Graph())
+        return nodes.value(node, tree.text[:200], self.scope.exact_domains)
+
+    def are_equal(self, left: Tree, right: Tree, names: Names, frame: Frame) -> bool:
+        if not (self.effort.ties and self.effort.precision == TIE_BITS):
+            return False
+        from ..derivation.identity import Identity  # loaded only for the certificates that ask for it
+        from ..derivation.knowledge import Knowledge
+
+        unroller, nodes = self.scope.finite, _Graph()
+        assert unroller
+        local = self.variables | dict(zip(names, frame, strict=True))  # so that each range is a constant
+        with suppress(NotShown, InputError):
+            a, b = (
+                self._node(side, local, partial(unroller.written_out, tree=side), nodes)
+                for side in (left, right)
+            )
+            if (a - b).fixed and is_real(point.enclosure(graph.substitute(a - b, {}))):
+                return Identity(Knowledge(), lambda bases: []).is_zero(a - b)
+        return False
+
+    def _node(
+        self, tree: Tree, local: Mapping[str, Value], build: Callable[[Builder], Node], nodes: _Graph
+    ) -> Node:
+        """`build` makes it from a builder, in which the tree's local names have their values."""
         used = {name: nodes.node(local[name]) for name in self.definitions.free(tree) if name in local}
         symbols = {
             graph.symbol(entry): nodes.node(x)
@@ -116,11 +146,9 @@ class Evaluator(Walk):
             )
         }
         self.scope.notice(tree.text)
-        self.scope.work = 0
+        self.scope.work = self.scope.depth = 0
         self.scope.operations.clear()
-        node = build(self.scope.builder(used))
-        node = graph.replace(node, symbols)  # type: ignore[arg-type]
-        return nodes.value(node, tree.text[:200], self.scope.exact_domains)
+        return graph.replace(build(self.scope.builder(used)), symbols)  # type: ignore[arg-type]
 
     def analytic(self, tree: Tree, names: Names) -> Code:
         polynomial = self._integral(tree, names) if tree.words[0] == "integral" else None

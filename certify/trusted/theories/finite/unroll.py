@@ -97,6 +97,7 @@ class Unroller:
         )  # each entry is a variable of the graph
         if any(variable.axes for variable in self.definitions.variables.values()):
             scope.lemmas["finite"] = None
+        self.is_eager = bool(scope.declared)  # a statement with no variable has no use for a graph
         self.constants: Evaluator | None = None  # while a form is being written out
         self.calls: dict[tuple[Any, ...], Any] = {}
         self.reader = Evaluator(self.definitions, Effort(64))  # it only refuses mistakes, and is never run
@@ -132,6 +133,9 @@ class Unroller:
             or (name in FINITE_FORMS and not builder.hides(name))
         ):
             return True
+        if tree.kind == "power" and all(part.text.isdigit() and len(part.text) < 20 for part in tree.parts):
+            base, exponent = (int(part.text) for part in tree.parts)  # the graph would refuse it as too long
+            return exponent > limits.EXPONENT or (base**exponent).bit_length() > limits.NUMBER_BITS
         if tree.kind != "call" or not (name in self.definitions.let or name in ("sum", "where")):
             return False
         if self.constants:
@@ -146,6 +150,12 @@ class Unroller:
         self.reader.formula(tree, tuple(builder.local))
         node = self._outermost(builder, tree, lambda: _single(self.value(builder, tree)), lambda node: [node])
         return builder.noted(node or self._evaluated(builder, tree, is_claim=False), tree)
+
+    def written_out(self, builder: Builder, tree: Tree) -> Node:
+        """Any formula, with its sums too as sums of nodes."""
+        if not (node := self._outermost(builder, tree, partial(builder.inner, tree), lambda node: [node])):
+            raise NotShown
+        return node  # type: ignore[no-any-return]
 
     def claim(self, builder: Builder, tree: Tree) -> Truth | None:
         if not self.reader.is_call(tree, tuple(builder.local), FINITE_FORMS):
@@ -168,7 +178,7 @@ class Unroller:
         scope = self.scope
         scope.lemmas |= dict.fromkeys(self.definitions.lemmas(tree, builder.local))
         self.definitions.refuse_capture(tree, tuple(builder.local), builder.bound)
-        if not (self.is_written_out and (scope.variables or builder.local)):
+        if not (self.is_written_out and (self.is_eager or builder.local)):
             return None
         before = scope.work, scope.depth, len(scope.operations)
         scope.work = 0
@@ -220,7 +230,9 @@ class Unroller:
             value = code(tuple(_mapped(lambda x: values.rational(x.data), arg) for arg in args))
             if is_claim:
                 return lift(int(value))
-            if all(type(x) in EXACT for x in Table([value]).entries()):
+            if all(
+                type(x) in EXACT and values.bits(x) <= limits.NUMBER_BITS for x in Table([value]).entries()
+            ):
                 return _mapped(lambda x: lift(values.fraction(x)), value)
         return None
 
@@ -367,7 +379,11 @@ def _item(table: Table, index: Node) -> Any:
         is_inside = index.data.denominator == 1 and 0 <= index.data - table.first < len(table.items)
         return table.at(int(index.data)) if is_inside else _mapped(lambda _: NOWHERE, table.items[0])
     limits.at_most(CHOICES, len(table.items), "items to choose from")
+    shift, weights = graph.terms(index)
+    is_floor = shift.denominator == 1 and [(term.op, k) for term, k in weights.items()] == [("floor", 1)]
+    x = next(iter(weights)).args[0] + shift if is_floor else index  # the index is then the whole part of x
     node = NOWHERE
     for k, item in reversed(list(enumerate(table.items, table.first))):
-        node = graph.pick(logic.outcome(Literal(index - k, ZERO_SIGN)), _single(item), node)
-    return node
+        is_chosen = graph.test(x - k - 1, True) if is_floor else logic.outcome(Literal(x - k, ZERO_SIGN))
+        node = graph.pick(is_chosen, _single(item), node)
+    return graph.pick(graph.test(x - table.first, True), NOWHERE, node)

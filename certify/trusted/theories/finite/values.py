@@ -105,7 +105,8 @@ def exact_bits() -> int:
 
 
 def trimmed(value: Value) -> Value:
-    return arb(value) if type(value) in EXACT and bits(value) > exact_bits() else value
+    is_long = type(value) in EXACT and (size := bits(value)) > 64 and size > exact_bits()
+    return arb(value) if is_long else value
 
 
 def number(value: Value) -> Value:
@@ -224,7 +225,9 @@ def prime_under(x: Value) -> int:
         raise Undefined(f"mangoldt needs a positive number, not {shown(n)}")
     if is_prime(n):
         return n
-    for degree in range(2, n.bit_length()) if fmpz(n).is_perfect_power() else ():
+    if not fmpz(n).is_perfect_power():
+        return 1
+    for degree in range(2, n.bit_length()):
         if (root := int(fmpz(n).root(degree))) ** degree == n:
             return prime_under(root)
     return 1

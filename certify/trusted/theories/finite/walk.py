@@ -12,7 +12,7 @@ import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from functools import partial, reduce
-from itertools import islice, repeat
+from itertools import count, islice, repeat, takewhile
 from math import inf, prod
 from typing import Any
 
@@ -29,6 +29,7 @@ DEPTH = 1_000_000  # calls, one within the other
 MEMORY = 500_000  # remembered values
 STACK = 400  # Python's frames; a deeper call waits on a list
 CHUNK = 64  # terms between two looks at the size of a total
+COLUMNS = 256  # runs of that many terms that are kept during one case
 GLANCE = 100_000  # terms that `all` and `any` try, of a range that is too long to finish
 
 Names = tuple[str, ...]
@@ -69,6 +70,7 @@ class Walk(ABC):
         self.variables: dict[str, Value] = {}  # their values in the case at hand
         self.steps = self.left = steps
         self.memory: dict[Hashable, Any] = {}  # each key holds all the values on which its entry depends
+        self.columns: dict[Hashable, list[Value]] = {}  # in the case at hand
         self.codes: dict[tuple[str, Names], Code] = {}
         self.bodies: dict[str, tuple[Code, list[str], int]] = {}
         self.height = 0  # of Python's stack, above the outermost recursive call
@@ -77,6 +79,7 @@ class Walk(ABC):
     def begin(self, variables: dict[str, Value]) -> None:
         self.variables = variables
         self.left = self.steps
+        self.columns.clear()
 
     def spend(self, steps: int) -> None:
         self.left -= steps
@@ -109,10 +112,18 @@ class Walk(ABC):
 
     def compare(self, a: Value, allowed: Signs, b: Value, tree: Tree) -> bool:
         """Whether a − b has one of these signs."""
-        possible = values.signs(a - b)
+        if (difference := a - b) < 0:
+            return -1 in allowed
+        if difference > 0:
+            return 1 in allowed
+        possible = values.signs(difference)
         if possible <= allowed or possible.isdisjoint(allowed):
             return possible <= allowed
         raise Unsettled("tie", f"the sides of {tree.text[:200]} cannot be told apart")
+
+    def are_equal(self, left: Tree, right: Tree, names: Names, frame: Frame) -> bool:
+        """True only if two formulas, whose values cannot be told apart, certainly have the same one."""
+        return False
 
     def larger(self, a: Value, b: Value) -> Value:
         return values.larger(a, b)
@@ -216,6 +227,15 @@ class Walk(ABC):
         if len(args) != len(usage) and (name, len(args)) != ("log", 2):
             tree.fail(f"write {name}({', '.join(usage)})" if usage else f"write a product as {name}*(")
         function = self.function(name)
+        if name == "mod" and tree.parts[0].kind == "power":
+            base, exponent = (self.formula(part, names) for part in tree.parts[0].parts)
+
+            def residue(frame: Frame) -> Value:
+                a, n, m = base(frame), exponent(frame), args[1](frame)
+                is_whole = type(a) is type(n) is type(m) is int and n >= 0 and m
+                return pow(a, n, m) if is_whole else function(self.power(a, n), m)
+
+            return residue
         if len(args) == 1:
             return lambda frame: function(args[0](frame))
         return lambda frame: function(*[arg(frame) for arg in args])
@@ -264,8 +284,7 @@ class Walk(ABC):
                 parts = [self.claim(part, names) for part in tree.parts]
                 return lambda frame: every([partial(part, frame) for part in parts], tree.kind == "or")
             case "chain":
-                sides = [self.formula(part, names) for part in tree.parts]
-                links = list(map(partial(self._link, tree), sides, tree.words, sides[1:]))
+                links = list(map(partial(self._link, tree, names), tree.parts, tree.words, tree.parts[1:]))
                 if len(links) == 1:
                     return links[0]
                 if from_the_left and not {"=", "!="} & {*tree.words}:
@@ -284,9 +303,20 @@ class Walk(ABC):
         word = tree.words[0] if tree.kind == "call" else ""
         return word in built_in and word not in names and word not in self.definitions.own
 
-    def _link(self, tree: Tree, left: Code, relation: str, right: Code) -> Code:
-        allowed, compare = RELATIONS[relation], self.compare
-        return lambda frame: compare(left(frame), allowed, right(frame), tree)
+    def _link(self, tree: Tree, names: Names, left: Tree, relation: str, right: Tree) -> Code:
+        allowed = RELATIONS[relation]
+        first, second = self.formula(left, names), self.formula(right, names)
+
+        def code(frame: Frame) -> bool:
+            a, b = first(frame), second(frame)
+            try:
+                return self.compare(a, allowed, b, tree)
+            except Unsettled:
+                if self.are_equal(left, right, names, frame):
+                    return 0 in allowed
+                raise
+
+        return code
 
     def instances(
         self, tree: Tree, names: Names, frame: Frame, through: Collection[str] = ("and", "all")
@@ -297,23 +327,27 @@ class Walk(ABC):
                 yield from self.instances(part, names, frame, through)
         elif self.is_call(tree, names, through):
             first, last = self.ends(tree, names)(frame)
-            self.spend(int(min(max(0, last - first + 1), self.steps + 1)))
-            for k in range(int(first), int(last) + 1) if first <= last else ():
+            if first == -inf:
+                raise OutOfWork(f"the range of {tree.text[:200]} has no beginning")
+            for k in takewhile(lambda k: k <= last, count(first)):
+                self.spend(1)
                 yield from self.instances(tree.parts[0], (*names, tree.parts[1].text), (*frame, k), through)
         else:
             yield tree, names, frame
 
     # Forms over a range of whole numbers.
 
-    def ends(self, tree: Tree, names: Names) -> Callable[[Frame], tuple[End, End]]:
+    def ends(self, tree: Tree, names: Names) -> Callable[[Frame], tuple[Value, Value]]:
         """The first and the last whole number in the range of form(f, k, a, b)."""
 
         def end(part: Tree, infinity: float, rounded: Callable[[Value], int]) -> Code:
             if part.text in ("inf", "+inf", "-inf") and "inf" not in (*names, *self.definitions.own):
                 if float(part.text) != infinity:
                     part.fail("a range must go up: it cannot begin at inf or end at -inf")
-                return lambda frame: infinity
+                return partial(_same, infinity)
             code = self.formula(part, names)
+            if part.kind == "number":
+                return partial(_same, rounded(code(())))
             return lambda frame: x if type(x := code(frame)) is int else rounded(x)
 
         if len(tree.parts) != 4 or tree.parts[1].kind != "name":
@@ -342,13 +376,16 @@ class Walk(ABC):
                 return self._endless(tree, names, frame, first, last)
             done, total = first - 1, empty
             if may_recur:
-                inputs = [frame[place] for place in places] + [self.variables[x] for x in variables]
-                key = (advance, first, *map(key_of, inputs))
+                key: tuple[Hashable, ...] = (advance, first)
+                for place in places:
+                    key += (key_of(frame[place]),)
+                for variable in variables:
+                    key += (key_of(self.variables[variable]),)
                 if (known := self.memory.get(key)) and known[0] <= last:
                     done, total = known
             if last - done > self.steps:
                 return self._endless(tree, names, frame, first, last)
-            total = advance(total, frame, int(done) + 1, int(last))
+            total = advance(total, frame, done + 1, last)
             if may_recur:
                 self.remember(key, (last, total))
             return total
@@ -378,9 +415,10 @@ class Walk(ABC):
 
         def advance(total: Value, frame: Frame, a: int, b: int) -> Value:
             self.spend(b - a + 1)
-            for start in range(a, b + 1, CHUNK):
-                total = join(total, terms(frame, start, min(b, start + CHUNK - 1)))
-            return total
+            while b - a >= CHUNK:
+                total = join(total, terms(frame, a, a + CHUNK - 1))
+                a += CHUNK
+            return join(total, terms(frame, a, b)) if a <= b else total
 
         return advance
 
@@ -414,7 +452,16 @@ class Walk(ABC):
                     found = map(operation, found, other(frame, a, b))
                 return found
 
-            return combined
+            def shared(frame: Frame, a: int, b: int) -> Iterable[Value]:
+                """It is the same in each round of the loops around it."""
+                if (found := self.columns.get(key := (shared, a, b))) is None:
+                    found = list(combined(frame, a, b))
+                    if len(self.columns) < COLUMNS:
+                        self.columns[key] = found
+                return found
+
+            is_shared = names[:-1] and self.definitions.free(tree).isdisjoint({*names} - {bound})
+            return shared if is_shared else combined
 
         def each(frame: Frame, a: int, b: int) -> Iterable[Value]:
             return [code((*frame, k)) for k in range(a, b + 1)]
@@ -493,6 +540,10 @@ class Walk(ABC):
 
 def _height(tree: Tree) -> int:
     return 1 + max(map(_height, tree.parts), default=0)
+
+
+def _same(value: Value, frame: Frame) -> Value:
+    return value
 
 
 def _once(code: Code) -> Code:
