@@ -11,7 +11,7 @@ from .trusted import __version__
 from .trusted.limits import InputError
 
 if TYPE_CHECKING:
-    from .api import check, maximum, minimum, prove, solutions, solve, value
+    from .api import check, exists, maximum, minimum, prove, solutions, solve, value
     from .auditing import assert_proves, audit
     from .base.result import Result
     from .forecast.api import evaluate, lower, mixture, regret, upper
@@ -28,6 +28,7 @@ __all__ = [
     "audit",
     "check",
     "evaluate",
+    "exists",
     "lower",
     "maximum",
     "minimum",
@@ -43,7 +44,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    ".api": ("check", "maximum", "minimum", "prove", "solutions", "solve", "value"),
+    ".api": ("check", "exists", "maximum", "minimum", "prove", "solutions", "solve", "value"),
     ".auditing": ("assert_proves", "audit"),
     ".base.result": ("Result",),
     ".forecast.api": ("evaluate", "lower", "mixture", "regret", "upper"),

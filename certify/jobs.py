@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -29,9 +30,9 @@ def constant(value: Number, what: str) -> str:
     return numbers.text(value)
 
 
-def decide(data: dict[str, Any], words: str, options: Options, whole_box: bool = False) -> Result:
+def decide(data: dict[str, Any], words: str, options: Options, whole_box: bool = False, witness: dict[str, str] | None = None) -> Result:
     """`words` go into the name of the certificate, if the output is a folder."""
-    run, statement = Run.of(options), read_statement(data)
+    run, statement = replace(Run.of(options), witness=witness), read_statement(data)
     child.report(statement=str(statement))
     if not run.certificate:
         run = output.named(run, f"{words} whole box" if whole_box else words, data)
@@ -83,10 +84,11 @@ def guard(run: Run, asked: Statement) -> None:
     output.guard(run, outcomes())
 
 
-def enclose(topic: dict[str, Any], tolerance: Number, words: str, options: Options) -> Result:
+def enclose(topic: dict[str, Any], tolerance: Number, words: str, options: Options, witness: dict[str, str] | None = None) -> Result:
     """Bound the quantity of a statement that has no bounds yet, from both sides."""
     started = time.monotonic()
-    run, width = Run.of(options), numbers.approximate(constant(tolerance, "the tolerance"))
+    run = replace(Run.of(options), witness=witness)
+    width = numbers.approximate(constant(tolerance, "the tolerance"))
     digits = 900 if topic.get("vars") == {} and "ints" not in topic else 100  # a constant needs no search
     if not Fraction(1, 10**digits) <= width <= 10**100:
         raise InputError(f"the tolerance must be positive, from 1e-{digits} to 1e100")

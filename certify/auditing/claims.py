@@ -8,6 +8,7 @@ from pathlib import Path
 from ..base.project import Project
 from ..base.result import cause
 from ..base.tomlfile import Place, Table, read_toml
+from ..formats.data import as_definitions
 from ..trusted import limits
 from ..trusted.language.syntax import plain
 from ..trusted.limits import InputError, quote
@@ -227,7 +228,21 @@ def read_claims(path: Path, project: Project) -> ClaimsFile:
     return claims_in(read_toml(path, version=VERSION), path, project)
 
 
+def _with_data(table: Table, project: Project) -> Table:
+    """With each `data`, of the file or of a quantity or a claim in it, read into the `let` beside it."""
+    changed = dict(table.data)
+    if not table.place:
+        named = table.table("quantity", optional=True)
+        is_table = {name: isinstance(value, dict) for name, value in named.data.items()}
+        inner = {name: _with_data(named.table(name), project).data for name in named if is_table[name]}
+        changed |= {"quantity": named.data | inner} if inner else {}
+        for kind in (kind for kind in keys.SECTIONS if kind in table):
+            changed[kind] = [_with_data(section, project).data for section in table.tables(kind)]
+    return as_definitions(replace(table, data=changed), project.path)
+
+
 def claims_in(file: Table, path: Path, project: Project, may_be_empty: bool = False) -> ClaimsFile:
+    file = _with_data(file, project)
     file.only(*keys.FILE)
     reader, claims, lines = _Reader(file, project), [], dict[str, int]()
     sections = [(kind, t) for kind in keys.SECTIONS for t in file.tables(kind, optional=True)]

@@ -27,12 +27,14 @@ _LETTERS = {plain(chr(code)) for code in range(ord("α"), ord("ω") + 1)}
 
 def head(key: str) -> str:
     """Of a definition: h for "h(p)"."""
-    return plain(key.partition("(")[0].strip())
+    return plain(re.split(r"[(\[]", key)[0].strip())
 
 
 def _trees(text: str) -> list[Tree]:
     """Every part of a formula of the plain language. The word `not` may be a user's name, so it is read both ways."""
     trees = list[Tree]()
+    if re.fullmatch(r"\[[-+0-9.e/, \[\]]*", text) and not re.search(r"(?<![0-9])e", text):  # data may be long
+        return trees
     if "not" in text:
         with suppress(InputError):
             trees.append(parse(text, lambda name: True))
@@ -155,7 +157,7 @@ class Resolver:
         mine, outer = own(quantity), self.file.hiding
         itself = {plain(name)} & {*CONSTANTS, *FUNCTIONS, *self.file.definitions}
         outer = outer - (itself - self.file.definitions.keys())
-        notation = Notation(mine - set(map(head, quantity.mapping("let"))), mine | outer | {*self.varied})
+        notation = self._notation(quantity, mine, outer)
         data, formulas = self._in_plain(quantity, notation)
         let: dict[str, str] = dict(data.get("let", {}))
         meanings = {head(key): key for key in let}
@@ -188,6 +190,14 @@ class Resolver:
         let = {key: let[key] for key in order} | let
         found.table = replace(quantity, data=data | ({"let": let} if let else {}))
         return found
+
+    def _notation(self, quantity: Table, mine: set[str], outer: set[str]) -> Notation:
+        """It is told which names are lists and which are functions, so that it can read a[k] and a_k."""
+        indexed = {head(key): key for key in variables(quantity) if "[" in key}
+        let = quantity.mapping("let")
+        shared = {key: self.file.let.text(key) for key in self.file.let if head(key) in outer - mine}
+        defined = dict.fromkeys(mine | outer | {*self.varied}, "") | shared | let
+        return Notation([indexed.get(name, name) for name in mine - set(map(head, let))], defined)
 
     def _free(self, key: str, text: str) -> list[str]:
         """The names that a definition takes from outside itself. With no key, those of a formula."""
@@ -230,7 +240,7 @@ class Resolver:
         return data, formulas
 
     def _definition(self, key: str, text: str, notation: Notation) -> str:
-        result = self.readings.read(notation.with_variables(signature(key)[1]), text)
+        result = self.readings.read(notation.with_parameters(signature(key)[1]), text)
         mentioned(result)  # as above
         return result
 

@@ -27,6 +27,7 @@ COMMANDS = {
     "lower": "lower",
     "tune": "tune",
     "prove": "prove",
+    "exists": "prove",
     "maximum": "prove",
     "minimum": "prove",
     "value": "value",

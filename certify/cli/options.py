@@ -4,7 +4,7 @@ import functools
 import os
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import click
@@ -47,6 +47,12 @@ tolerance_option = click.option(
 let_option = click.option(
     "--let", multiple=True, metavar="NAME=EXPR", help='A named sub-formula, or a function: "h(p)=...".'
 )
+data_option = click.option(
+    "--data", multiple=True, metavar="NAME=FILE", help="A list or a matrix of exact numbers, from CSV or JSON."
+)
+witness_option = click.option(
+    "--witness", multiple=True, metavar="NAME=VALUE", help="A variable's value; or a list or a file of them."
+)
 
 
 def _stacked(function: Callback, *options: Callable[[Callback], Callback]) -> Callback:
@@ -65,6 +71,15 @@ def assignments(option: str, items: Iterable[str]) -> dict[str, str]:
             raise InputError(f"{option}: {quote(name)} is given more than once")
         values[name] = value
     return values
+
+
+def definitions(let: Iterable[str], data: Sequence[str]) -> dict[str, str]:
+    named = assignments("--let", let)
+    if not data:
+        return named
+    from ..formats.data import with_data
+
+    return with_data(named, assignments("--data", data))
 
 
 def ranges(option: str, items: Iterable[str]) -> dict[str, tuple[str, str]]:
@@ -141,10 +156,10 @@ def box_options(function: Callback) -> Callback:
 
     @functools.wraps(function)
     def wrapper(
-        *, var: list[str], ints: list[str], where: list[str], where_defined: bool, let: list[str], **rest: Any
+        *, var: list[str], ints: list[str], where: list[str], where_defined: bool, let: list[str], data: list[str], **rest: Any
     ) -> int:
         box = {"variables": assignments("--var", var), "ints": assignments("--int", ints)}
-        named = assignments("--let", let)
+        named = definitions(let, data)
         return function(
             box=box | {"where": list(where), "let": named, "where_defined": where_defined}, **rest
         )
@@ -152,7 +167,7 @@ def box_options(function: Callback) -> Callback:
     return _stacked(
         wrapper,
         click.option(
-            "--var", multiple=True, metavar="NAME=RANGE", help='A variable: x=0:1, "x=(0,1]" or "x=[0,inf)".'
+            "--var", multiple=True, metavar="NAME=RANGE", help='A variable: x=0:1, "x=[0,inf)" or "x[1..9]=(0,1]".'
         ),
         click.option(
             "--int", "ints", multiple=True, metavar="NAME=RANGE", help="A variable that takes whole values."
@@ -162,6 +177,7 @@ def box_options(function: Callback) -> Callback:
             "--where-defined", is_flag=True, help="Leave out the points where a formula is undefined."
         ),
         let_option,
+        data_option,
     )
 
 

@@ -1,4 +1,5 @@
 from functools import partial
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,7 @@ import click
 from .. import api
 from ..trusted.limits import InputError
 from .display import report
-from .options import box_options, command, job_options, tolerance_option, watched
+from .options import assignments, box_options, command, job_options, tolerance_option, watched, witness_option
 from .plotting import plot_option, plotter
 
 
@@ -19,6 +20,7 @@ def _solve(
     plot: str | None,
     options: dict[str, Any],
     as_json: bool,
+    witness: Sequence[str] = (),
 ) -> int:
     if text.lower().endswith(api.PROGRAMMES):
         if kind == "prove" or plot or any(box.values()):
@@ -31,7 +33,8 @@ def _solve(
 
         text, box, stated = problems.read_problem(Path(text), kind, box)
         tolerance = tolerance or stated
-    extra = {"tolerance": tolerance} if tolerance else {}
+    extra: dict[str, Any] = {"tolerance": tolerance} if tolerance else {}
+    extra |= {"witness": assignments("--witness", witness)} if witness else {}
     work = partial(watched, getattr(api, kind), text, **box, **extra, **options)
     if plot is None:
         return report(work(), as_json)
@@ -59,9 +62,23 @@ def prove(claim: str, box: dict[str, Any], plot: str | None, options: dict[str, 
 
 
 @command()
+@click.argument("claim")
+@box_options
+@witness_option
+@job_options
+def exists(claim: str, **rest: Any) -> int:
+    """Prove that a claim is true at some point, or refute that.
+
+    The point is the --witness, if one is given, and is otherwise searched for. CLAIM may be a .toml file.
+    """
+    return _solve("exists", claim, tolerance=None, plot=None, **rest)
+
+
+@command()
 @click.argument("formula")
 @box_options
 @tolerance_option
+@witness_option
 @plot_option
 @job_options
 def maximum(formula: str, **rest: Any) -> int:
@@ -73,6 +90,7 @@ def maximum(formula: str, **rest: Any) -> int:
 @click.argument("formula")
 @box_options
 @tolerance_option
+@witness_option
 @plot_option
 @job_options
 def minimum(formula: str, **rest: Any) -> int:

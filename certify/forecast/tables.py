@@ -14,6 +14,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..base import files, numbers
+from ..formats import sheets
+from ..formats.sheets import Fault
 from ..trusted import limits, shape
 from ..trusted.limits import InputError, quote
 
@@ -27,7 +29,6 @@ class Grid(NamedTuple):
 
 SLACK = Fraction(1, 10**6)  # by which floating point may have moved a grid's ends
 
-_DATE = re.compile(r"\d{1,4}[-./]\d\d?[-./]\d{1,4}[ T]+\d\d?:\d\d[:.\d]*(?: ?[-+]\d\d:?\d\d)?")
 _REPORT = re.compile(r"(?<![a-z0-9])x ?([12])(?![0-9])")
 _CORNER = r"write x1\x2 in the corner if the rows are x1, or x2\x1 if they are x2"
 _NUMBER = re.compile(
@@ -40,19 +41,14 @@ _LAYOUTS = (
 )
 
 
-class _Fault(Exception):
-    def __init__(self, problem: str, line: int = 0, column: int = 0) -> None:
-        super().__init__(f", line {line}" * bool(line) + f", column {column}" * bool(column) + f": {problem}")
-
-
 class _Cell(NamedTuple):
     text: str
     value: Fraction | None
     line: int
     column: int
 
-    def fault(self, problem: str) -> _Fault:
-        return _Fault(problem, self.line, self.column)
+    def fault(self, problem: str) -> Fault:
+        return Fault(problem, self.line, self.column)
 
     def probability(self, what: str) -> Fraction:
         if self.value is None:
@@ -65,33 +61,6 @@ class _Cell(NamedTuple):
 
 
 Row = list[_Cell]
-
-
-def _text(raw: bytes) -> str:
-    if len(raw) > limits.FILE_BYTES:
-        raise _Fault(f"the file is over the limit of {limits.FILE_BYTES:,} bytes")
-    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise _Fault("this is a workbook or an archive: save the sheet as CSV")
-    try:
-        text = files.decode(raw, code_pages=True)
-    except InputError as error:
-        raise _Fault(str(error)) from None
-    text = re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a\x00")
-    if "\x00" in text:
-        raise _Fault("this is not text: save the sheet as CSV", text.count("\n", 0, text.index("\x00")) + 1)
-    spaces = {c: " " for c in set(text) if unicodedata.category(c) == "Zs"}
-    return text.translate(str.maketrans({**spaces, "−": "-", "\ufeff": "", "\u200b": ""}))
-
-
-def _separator(lines: Sequence[str]) -> str:
-    """Judged on the lines without words, so that a title has no say. A comma may be a decimal mark."""
-    lines = [_DATE.sub("0", line[:5_000]) for line in lines[:2_000] if line]
-    sample = [
-        line.strip() for line in lines if re.search(r"\d", line) and not re.search(r"[^\W\deE]|#", line)
-    ]
-    text = ",".join(part.strip(" \t") for part in "\n".join(sample or lines).split(","))
-    spaced = re.search(r"""[\d%"'] +["']?[-+\d.]""", text)
-    return next((mark for mark in ";|\t" if mark in text), " " if spaced else ",")
 
 
 def _cell(text: str, line: int, column: int) -> _Cell:
@@ -109,7 +78,7 @@ def _rows(text: str) -> tuple[list[Row], list[_Cell]]:
         if re.match(r"\s*#(?![A-Z/0]+[!?]|N/A)|```", line):
             lines[index] = ""
             comments.append(_Cell(line.lstrip("# \t"), None, index + 1, 0))
-    separator = _separator(lines)
+    separator = sheets.separator(lines)
     if stated := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
         separator, lines[0] = stated[1], ""
     for comment in comments[:100]:  # numpy.savetxt writes its headings as a comment
@@ -134,14 +103,14 @@ def _rows(text: str) -> tuple[list[Row], list[_Cell]]:
                 texts[start] = row
             start = reader.line_num + 1
     except (csv.Error, ValueError) as error:
-        raise _Fault(f"this is not CSV ({error})", start) from None
+        raise Fault(f"this is not CSV ({error})", start) from None
     _refuse_early(texts)
     rows = [[_cell(text, line, column) for column, text in enumerate(row, 1)] for line, row in texts.items()]
     return rows, comments
 
 
-def _too_large(line: int) -> _Fault:
-    return _Fault(f"a table has at most {limits.TABLE_SIDE:,} reports on a side", line)
+def _too_large(line: int) -> Fault:
+    return Fault(f"a table has at most {limits.TABLE_SIDE:,} reports on a side", line)
 
 
 def _refuse_early(texts: dict[int, list[str]]) -> None:
@@ -191,7 +160,7 @@ def _long(rows: Sequence[Row], heading: Row, notes: Row) -> Grid:
             others if len(others) == 1 else [i for i in others if labels[i] in ("value", "forecast", "f")]
         )
         if len(values) != 1 or labels.count("x1") != 1 or labels.count("x2") != 1:
-            raise _Fault("there must be one column headed x1, one x2, and one value", heading[0].line)
+            raise Fault("there must be one column headed x1, one x2, and one value", heading[0].line)
         order, width = [labels.index("x1"), labels.index("x2"), *values], len(labels)
     else:
         _check_usual_order(heading, notes)
@@ -200,13 +169,13 @@ def _long(rows: Sequence[Row], heading: Row, notes: Row) -> Grid:
         first, second, value = (_filled(row, width)[i] for i in order)
         at = first.probability("x1"), second.probability("x2")
         if at in grid:
-            raise _Fault(f"{_place(*at)} is given again, after line {lines[at]}", first.line)
+            raise Fault(f"{_place(*at)} is given again, after line {lines[at]}", first.line)
         grid[at], lines[at] = value.probability(f"the value at {_place(*at)}"), first.line
     x1, x2 = (sorted({at[side] for at in grid}) for side in (0, 1))
     if missing := len(x1) * len(x2) - len(grid):
         gap = next(at for at in product(x1, x2) if at not in grid)
         more = f", nor for {missing - 1:,} more pairs" * (missing > 1)
-        raise _Fault(f"there is no value for {_place(*gap)}{more}; each x1 must go with each x2")
+        raise Fault(f"there is no value for {_place(*gap)}{more}; each x1 must go with each x2")
     columns = "{}, {} and {}".format(*(_filled(rows[0], width)[i].column for i in order))
     layout = f"one row for each node, with x1, x2 and the value in columns {columns}"
     return Grid(x1, x2, [[grid[a, b] for b in x2] for a in x1], layout)
@@ -222,7 +191,7 @@ def _check_usual_order(heading: Row, notes: Row) -> None:
     )
     if swapped or _REPORT.findall(" ".join(_words(cell.text) for cell in notes))[:1] == ["2"]:
         problem = "the text above the table suggests another order: head the columns x1, x2 and value"
-        raise _Fault(problem, (heading or notes)[0].line)
+        raise Fault(problem, (heading or notes)[0].line)
 
 
 def _turned(notes: Row, first_column: int) -> bool:
@@ -241,7 +210,7 @@ def _turned(notes: Row, first_column: int) -> bool:
     in_order = named == ["1", "2"] and cells[0].column <= cells[-1].column
     if in_order and axes[:1] not in (["col"], ["across"]):
         return False
-    raise _Fault(
+    raise Fault(
         f"this text leaves it unclear whether x1 is the rows or the columns: {_CORNER}", cells[0].line
     )
 
@@ -275,7 +244,7 @@ def _headed(top: Row, rows: Sequence[Row], text: str, notes: Row) -> Grid:
     else:
         turned = _turned(notes, rows[0][0].column)
         if _REPORT.search(_words(text)) and corner != ("x2" if turned else "x1"):
-            raise _Fault(f"the corner may name the rows or the columns: {_CORNER}", top[0].line)
+            raise Fault(f"the corner may name the rows or the columns: {_CORNER}", top[0].line)
     rows = [_filled(row, 1 + len(top)) for row in rows]
     down, across = (
         _axis([row[0] for row in rows], "x2" if turned else "x1"),
@@ -308,7 +277,7 @@ def _bare(rows: Sequence[Row], notes: Row) -> Grid:
         )
     rows = [_filled(row, width) for row in rows]
     if len(rows) != width or width < 2:
-        raise _Fault(
+        raise Fault(
             f"a matrix without reports must be square and at least 2 by 2, and this is {len(rows)} by {width}; {_LAYOUTS}",
             rows[0][0].line,
         )
@@ -332,7 +301,7 @@ def _check_even(notes: Row, axis: Sequence[Fraction]) -> None:
                 and not counting
                 and any(abs(a - b) > 0.005 for a, b in zip(values, axis, strict=True))
             ):
-                raise _Fault(f"these headings hold reports that are not evenly spaced; {_LAYOUTS}", line)
+                raise Fault(f"these headings hold reports that are not evenly spaced; {_LAYOUTS}", line)
 
 
 def _pivoted(rows: list[Row]) -> list[Row]:
@@ -365,7 +334,7 @@ def _grid(rows: list[Row], comments: Row) -> Grid:
     )
     if start is None:
         hint = "; separate the cells by commas, semicolons, tabs or spaces" * (len(rows) > 1)
-        raise _Fault(f"it holds no rows of numbers{hint}" if rows else "the file is empty")
+        raise Fault(f"it holds no rows of numbers{hint}" if rows else "the file is empty")
     margin = min(next(i for i, cell in enumerate(row) if cell.text) for row in rows[start:])
     heading = rows[named[0] if named else start - 1] if start else []
     margin = min(margin, next((i for i, cell in enumerate(heading) if cell.text), 0)) if named else margin
@@ -374,7 +343,7 @@ def _grid(rows: list[Row], comments: Row) -> Grid:
     rows = [row[margin:] for row in rows[start:]]
     for row in rows:
         if _is_title(row, 0):
-            raise _Fault(
+            raise Fault(
                 "this row holds no number; text may stand above the table, or after a #", row[0].line
             )
     _one_decimal_mark(rows)
@@ -396,7 +365,7 @@ def _grid(rows: list[Row], comments: Row) -> Grid:
 def _reach(reports: Sequence[Fraction], name: str) -> tuple[dict[Fraction, int], list[str]]:
     """For each node of an axis from 0 to 1, the index of the report whose values it takes; and any note."""
     if not 2 <= len(reports) <= limits.TABLE_SIDE:
-        raise _Fault(
+        raise Fault(
             f"{name} must have from 2 to {limits.TABLE_SIDE:,} different values, not {len(reports):,}"
         )
     nodes = dict(sorted((x, index) for index, x in enumerate(reports)))
@@ -404,14 +373,14 @@ def _reach(reports: Sequence[Fraction], name: str) -> tuple[dict[Fraction, int],
     hi = max(nodes)
     span = f"{name} runs from {numbers.literal(lo)} to {numbers.literal(hi)}"
     if abs(lo + hi - 1) > SLACK or lo > second - lo + SLACK:
-        raise _Fault(f"{span}, so the rule is not given for all reports: add the values at 0 and 1")
+        raise Fault(f"{span}, so the rule is not given for all reports: add the values at 0 and 1")
     notes = [] if hi - lo == 1 else [f"{span}; the outermost values are held out to 0 and 1"]
     return {Fraction(0): nodes[lo]} | nodes | {Fraction(1): nodes[hi]}, notes
 
 
 @lru_cache(maxsize=2)
 def _parsed(raw: bytes) -> tuple[dict[str, Any], str, list[str]]:
-    grid = _grid(*_rows(_text(raw)))
+    grid = _grid(*_rows(sheets.decoded(raw)))
     (down, notes), (across, more) = _reach(grid.x1, "x1"), _reach(grid.x2, "x2")
     table = {
         "x1": [numbers.literal(x) for x in down],
@@ -424,7 +393,7 @@ def _parsed(raw: bytes) -> tuple[dict[str, Any], str, list[str]]:
 def _read(path: str | os.PathLike[str]) -> tuple[dict[str, Any], str, list[str]]:
     try:
         return _parsed(files.read_bytes(Path(path)))
-    except _Fault as fault:
+    except Fault as fault:
         raise InputError(f"{files.name(path)}{fault}") from None
 
 

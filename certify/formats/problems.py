@@ -8,6 +8,7 @@ from ..trusted.language.scope import Scope
 from ..trusted.language.syntax import declaration
 from ..trusted.limits import InputError
 from ..trusted.statements.inequality import Extremum
+from . import data
 from .notation import Notation
 from .ranges import Range, definitions, read_ranges, split
 
@@ -39,8 +40,9 @@ def read_domain(table: Table) -> dict[str, Any]:
 
 def read_problem(path: Path, command: str, extra: dict[str, Any]) -> tuple[str, dict[str, Any], str | None]:
     """The claim or formula, its domain with what the command line adds, and the tolerance if one is stated."""
-    table, key = read_toml(path, version=3), "claim" if command == "prove" else "formula"
-    table.only(key, "title", *DOMAIN_KEYS, *["tolerance"] * (command != "prove"))
+    table, key = read_toml(path, version=3), "claim" if command in ("prove", "exists") else "formula"
+    table.only(key, "title", "data", *DOMAIN_KEYS, *["tolerance"] * (key != "claim"))
+    table = data.as_definitions(table, path.parent.joinpath)
     box, text = read_domain(table), table.text(key)
     for name in [name for key in ("variables", "ints", "let") for name in box[key] if name in extra[key]]:
         raise InputError(f"{name} is given both in {path} and on the command line")
@@ -58,5 +60,5 @@ def read_problem(path: Path, command: str, extra: dict[str, Any]) -> tuple[str, 
         for constraint in box["where"]:
             scope.claim(notation.plain(constraint))
     with table.blame(key):
-        (scope.claim if command == "prove" else scope.formula)(notation.plain(text))
+        (scope.claim if key == "claim" else scope.formula)(notation.plain(text))
     return text, box, table.text("tolerance") if "tolerance" in table else None

@@ -109,14 +109,14 @@ def height(problem: Problem, width: Fraction, walk: Evaluator) -> tuple[Value, V
 
 
 def _failures(problem: Problem, claim: str, numbers: range) -> Found:
-    found = Found(len(numbers))
-    for case, doubt in problem.exceptions(problem.definitions.parse(claim), numbers):
+    found, tree = Found(len(numbers)), problem.definitions.parse(claim)
+    while not found.is_over and (exception := problem.exception(tree, numbers)):
+        number, doubt = exception
         if doubt:
-            found.doubts.append(gave_up(doubt, named(problem, case)))
+            found.doubts.append(gave_up(doubt, named(problem, problem.entries(number))))
         else:
-            found.failure = case
-        if found.is_over:
-            break
+            found.failure = problem.entries(number)
+        numbers = range(number + 1, numbers.stop)
     return found
 
 

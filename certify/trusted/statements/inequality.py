@@ -7,6 +7,7 @@ from ..core import graph, logic, point
 from ..core.graph import substitute
 from ..core.logic import Literal
 from ..core.region import Condition
+from ..language.syntax import parse
 from ..limits import Rejected
 from .domain import DERIVATIONS, DOMAIN_KEYS
 from .domain import OnDomain as OnDomain
@@ -27,6 +28,8 @@ class Inequality(OnDomain):
         self.refuse_unclear_domain()
 
     def __str__(self) -> str:
+        if self.spans and not self.holds and (tree := parse(self.text, self.scope.hides)).kind == "not":
+            return f"{tree.parts[0].text} for some {self.domain}{definitions(self.scope)}"
         if self.spans or self.restricted:
             verdict = f" for all {self.domain}" if self.holds else f" is false for some {self.domain}"
         else:

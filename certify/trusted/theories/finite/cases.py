@@ -70,25 +70,25 @@ class Problem:
 
     def settle(self, point: Point, question: Callable[[Evaluator], T]) -> T:
         """The answer at the first effort that gives one. Otherwise it raises what the last effort raised."""
-        efforts, precision = EFFORTS, ctx.prec
+        efforts = EFFORTS
         while True:
             walk = self.evaluator(efforts[0])
             try:
-                ctx.prec = walk.effort.precision
-                walk.begin(point if isinstance(point, dict) else point(walk))
-                return question(walk)
+                with ctx.workprec(walk.effort.precision):
+                    walk.begin(point if isinstance(point, dict) else point(walk))
+                    return question(walk)
             except Unsettled as failure:
                 efforts = LONGER_HEADS if walk.is_cut and walk.effort in EFFORTS else efforts[1:]
                 if isinstance(failure, Undefined) or not efforts:
                     raise
             except RecursionError:
                 raise OutOfWork("the definitions are nested too deeply") from None
-            finally:
-                ctx.prec = precision
+
+    def code(self, claim: Tree, walk: Evaluator) -> Code:
+        return self.claims.get(key := (walk, claim.text)) or self.claims.setdefault(key, walk.claim(claim))
 
     def holds(self, claim: Tree, walk: Evaluator) -> bool:
-        code = self.claims.get(key := (walk, claim.text)) or self.claims.setdefault(key, walk.claim(claim))
-        return code(())  # type: ignore[no-any-return]
+        return bool(self.code(claim, walk)(()))
 
     def meeting(self, bound: Bound) -> Tree:
         """The claim that an extremum's formula meets a bound, which has none of the user's names in it."""
@@ -199,20 +199,29 @@ class Problem:
         questions = [lambda: not self.is_inside(self.moving, walk), partial(self.holds, claim, walk)]
         return every(questions, decisive=True)
 
-    def exceptions(self, claim: Tree, numbers: range) -> Iterator[tuple[list[int], NotShown | None]]:
-        """Each case that is not shown to be met, with the cause; or with None, if the claim is false in it."""
+    def exception(self, claim: Tree, numbers: range) -> tuple[int, NotShown | None] | None:
+        """The first case that is not shown to be met, with the cause; or with None, if the claim is false in it."""
         is_whole_box = not (self.moving or self.provisos or self.statement.where_defined)
         question = partial(self.holds if is_whole_box else self.is_met, claim)
-        for number, point in zip(numbers, self.points(numbers), strict=True):
-            try:
-                if not self.settle(point, question):
-                    yield self.entries(number), None
-            except NotShown as failure:
-                yield self.entries(number), failure
+        walk = self.evaluator(EFFORTS[0])
+        at_once = partial(self.code(claim, walk), ()) if is_whole_box else partial(question, walk)
+        with ctx.workprec(walk.effort.precision):
+            for number, point in zip(numbers, self.points(numbers), strict=True):
+                try:
+                    try:
+                        walk.begin(point)
+                        is_met = at_once()
+                    except (Unsettled, RecursionError):
+                        is_met = self.settle(point, question)
+                except NotShown as failure:
+                    return number, failure
+                if not is_met:
+                    return number, None
+        return None
 
     def prove(self, claim: Tree, numbers: range) -> None:
-        for entries, answer in self.exceptions(claim, numbers):
-            raise Rejected(f"in the case {entries[:20]}, {answer or 'the claim is false'}")
+        if found := self.exception(claim, numbers):
+            raise Rejected(f"in the case {self.entries(found[0])[:20]}, {found[1] or 'the claim is false'}")
 
     def shows(self, witness: dict[str, str], claim: Tree | None, truth: bool = True) -> bool:
         """Whether the witness lies in the domain, and gives the claim that truth value."""
