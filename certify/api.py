@@ -21,12 +21,15 @@ from .formats.ranges import Range, read_ranges
 from .formats.ranges import definitions as definitions
 from .judge import door, shards, verdicts
 from .running.run import Options, Run, limited
+from .trusted.language import syntax
 from .trusted.limits import InputError
 
 Variables = Mapping[str, tuple[Number, Number]]
 Name = Any  # text, or a SymPy symbol
 Formula = Any  # text, a number, or a SymPy expression
 Ranges = Mapping[Name, Range]
+Data = Mapping[str, Any]  # each value is a file, or a list of numbers or of rows
+Point = Mapping[Name, Any]  # a constant for each variable; for an indexed one, a value as in `Data`
 File = str | os.PathLike[str]
 PROGRAMMES = (".mps", ".lp")
 ANSWERS = {"proved": "unsat", "refuted": "sat"}
@@ -62,8 +65,13 @@ def _posed(
     let: Mapping[Name, Formula] | None = None,
     where_defined: bool = False,
     ints: Ranges | None = None,
+    data: Data | None = None,
 ) -> tuple[str, dict[str, Any]]:
     """The formula in the plain language, and its domain. Any part may be given as a Python object."""
+    if data or (isinstance(let, Mapping) and any(isinstance(x, list | tuple | range) for x in let.values())):
+        from .formats.data import with_data
+
+        let = with_data(let, data)
     given = Objects(variables, ints, let, where_defined)
     reals, wholes = given.spans(given.ranges), given.spans(given.ints)
     over = domain(reals, given.claims(where), given.definitions(), where_defined, wholes, given.names)
@@ -79,12 +87,49 @@ def prove(
     where: Sequence[Formula] = (),
     let: Mapping[Name, Formula] | None = None,
     where_defined: bool = False,
+    data: Data | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Prove a claim at every point of the ranges that meets the constraints, or refute it."""
-    text, over = _posed(claim, variables, where, let, where_defined, ints)
-    data: dict[str, Any] = {"kind": "inequality", "claim": text, "holds": True} | over
-    return jobs.decide(data, f"inequality {data['claim'][:40]}", options)
+    text, over = _posed(claim, variables, where, let, where_defined, ints, data)
+    return jobs.decide(
+        {"kind": "inequality", "claim": text, "holds": True} | over, f"inequality {text[:40]}", options
+    )
+
+
+def _witness(given: Point | None, over: dict[str, Any]) -> dict[str, str] | None:
+    if given is None:
+        return None
+    from .formats import points
+
+    return points.witness(given, over)
+
+
+@limited
+def exists(
+    claim: Formula,
+    variables: Ranges | None = None,
+    *,
+    ints: Ranges | None = None,
+    where: Sequence[Formula] = (),
+    let: Mapping[Name, Formula] | None = None,
+    where_defined: bool = False,
+    data: Data | None = None,
+    witness: Point | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Prove that a claim is true at some point of the ranges that meets the constraints, or refute that.
+
+    The point is the `witness` if there is one, and is otherwise searched for.
+    """
+    text, over = _posed(claim, variables, where, let, where_defined, ints, data)
+    if not (over["vars"] or "ints" in over):
+        raise InputError("a claim that something exists needs a variable: use prove for one that has none")
+    if "not" in Notation([*over["vars"], *over.get("ints", ())], over.get("let", ())).own:
+        raise InputError("a claim that something exists needs the word 'not': rename your own")
+    syntax.parse(text)  # so that the brackets around it hold all of it
+    denial = {"kind": "inequality", "claim": f"not ({text})", "holds": False} | over
+    return jobs.decide(denial, f"exists {text[:40]}", options, witness=_witness(witness, over))
 
 
 @limited
@@ -97,12 +142,16 @@ def maximum(
     where: Sequence[Formula] = (),
     let: Mapping[Name, Formula] | None = None,
     where_defined: bool = False,
+    data: Data | None = None,
+    witness: Point | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Enclose the formula's supremum from both sides."""
-    text, over = _posed(formula, variables, where, let, where_defined, ints)
+    text, over = _posed(formula, variables, where, let, where_defined, ints, data)
     topic = {"kind": "maximum", "formula": text} | over
-    return jobs.enclose(topic, tolerance, f"maximum {topic['formula'][:40]}", options)
+    return jobs.enclose(
+        topic, tolerance, f"maximum {topic['formula'][:40]}", options, _witness(witness, over)
+    )
 
 
 @limited
@@ -115,12 +164,16 @@ def minimum(
     where: Sequence[Formula] = (),
     let: Mapping[Name, Formula] | None = None,
     where_defined: bool = False,
+    data: Data | None = None,
+    witness: Point | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Enclose the formula's infimum from both sides."""
-    text, over = _posed(formula, variables, where, let, where_defined, ints)
+    text, over = _posed(formula, variables, where, let, where_defined, ints, data)
     topic = {"kind": "minimum", "formula": text} | over
-    return jobs.enclose(topic, tolerance, f"minimum {topic['formula'][:40]}", options)
+    return jobs.enclose(
+        topic, tolerance, f"minimum {topic['formula'][:40]}", options, _witness(witness, over)
+    )
 
 
 @limited
@@ -129,10 +182,11 @@ def value(
     tolerance: Number = "1e-9",
     *,
     let: Mapping[Name, Formula] | None = None,
+    data: Data | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Enclose a formula that has no variable."""
-    text, over = _posed(formula, let=let)
+    text, over = _posed(formula, let=let, data=data)
     topic = {"kind": "maximum", "formula": text} | over
     return jobs.enclose(topic, tolerance, f"value {topic['formula'][:40]}", options)
 

@@ -30,7 +30,13 @@ def constant(value: Number, what: str) -> str:
     return numbers.text(value)
 
 
-def decide(data: dict[str, Any], words: str, options: Options, whole_box: bool = False, witness: dict[str, str] | None = None) -> Result:
+def decide(
+    data: dict[str, Any],
+    words: str,
+    options: Options,
+    whole_box: bool = False,
+    witness: dict[str, str] | None = None,
+) -> Result:
     """`words` go into the name of the certificate, if the output is a folder."""
     run, statement = replace(Run.of(options), witness=witness), read_statement(data)
     child.report(statement=str(statement))
@@ -84,7 +90,13 @@ def guard(run: Run, asked: Statement) -> None:
     output.guard(run, outcomes())
 
 
-def enclose(topic: dict[str, Any], tolerance: Number, words: str, options: Options, witness: dict[str, str] | None = None) -> Result:
+def enclose(
+    topic: dict[str, Any],
+    tolerance: Number,
+    words: str,
+    options: Options,
+    witness: dict[str, str] | None = None,
+) -> Result:
     """Bound the quantity of a statement that has no bounds yet, from both sides."""
     started = time.monotonic()
     run = replace(Run.of(options), witness=witness)

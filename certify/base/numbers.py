@@ -56,6 +56,8 @@ def enclosure(node: Node, bits: int = 70) -> tuple[Fraction, Fraction] | None:
     best = None
     for z in point.enclosures(node):
         lo, hi = _end(z.lo, False), _end(z.hi, True)
+        if z.definedness == TOTAL and (z.lo > _HUGE or z.hi < -_HUGE):
+            break
         if z.definedness == TOTAL and lo is not None and hi is not None:
             stalled, best = best and 2 * (hi - lo) > best[1] - best[0], (lo, hi)
             if stalled or (hi - lo) * 2**bits <= abs(lo):

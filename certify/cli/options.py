@@ -48,7 +48,10 @@ let_option = click.option(
     "--let", multiple=True, metavar="NAME=EXPR", help='A named sub-formula, or a function: "h(p)=...".'
 )
 data_option = click.option(
-    "--data", multiple=True, metavar="NAME=FILE", help="A list or a matrix of exact numbers, from CSV or JSON."
+    "--data",
+    multiple=True,
+    metavar="NAME=FILE",
+    help="A list or a matrix of exact numbers, from CSV or JSON.",
 )
 witness_option = click.option(
     "--witness", multiple=True, metavar="NAME=VALUE", help="A variable's value; or a list or a file of them."
@@ -156,7 +159,14 @@ def box_options(function: Callback) -> Callback:
 
     @functools.wraps(function)
     def wrapper(
-        *, var: list[str], ints: list[str], where: list[str], where_defined: bool, let: list[str], data: list[str], **rest: Any
+        *,
+        var: list[str],
+        ints: list[str],
+        where: list[str],
+        where_defined: bool,
+        let: list[str],
+        data: list[str],
+        **rest: Any,
     ) -> int:
         box = {"variables": assignments("--var", var), "ints": assignments("--int", ints)}
         named = definitions(let, data)
@@ -167,7 +177,10 @@ def box_options(function: Callback) -> Callback:
     return _stacked(
         wrapper,
         click.option(
-            "--var", multiple=True, metavar="NAME=RANGE", help='A variable: x=0:1, "x=[0,inf)" or "x[1..9]=(0,1]".'
+            "--var",
+            multiple=True,
+            metavar="NAME=RANGE",
+            help='A variable: x=0:1, "x=[0,inf)" or "x[1..9]=(0,1]".',
         ),
         click.option(
             "--int", "ints", multiple=True, metavar="NAME=RANGE", help="A variable that takes whole values."

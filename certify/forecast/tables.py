@@ -343,9 +343,7 @@ def _grid(rows: list[Row], comments: Row) -> Grid:
     rows = [row[margin:] for row in rows[start:]]
     for row in rows:
         if _is_title(row, 0):
-            raise Fault(
-                "this row holds no number; text may stand above the table, or after a #", row[0].line
-            )
+            raise Fault("this row holds no number; text may stand above the table, or after a #", row[0].line)
     _one_decimal_mark(rows)
     top, body = rows[0], rows[1:]
     if named and (len(heading) > 2 or len(top) == 2):

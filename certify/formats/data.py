@@ -8,8 +8,10 @@ import io
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,7 +25,9 @@ from .sheets import Fault
 _DECIMAL = re.compile(r"([-+]?)([0-9]*)(?:\.([0-9]*))?(?:[eE]([-+]?[0-9]{1,4}))? ?(%?)")
 _FRACTION = re.compile(r"(?:\+|(-))?([0-9]{1,999}) ?/ ?0*([1-9][0-9]{0,998})")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:([,. '’])[0-9]{3})(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?%?")
-_DOUBTFUL = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}%?")  # a decimal, or a whole number with its thousands
+_DOUBTFUL = re.compile(
+    r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}%?"
+)  # a decimal, or a whole number with its thousands
 _MISSING = re.compile(r"#.*|nan|n/?a|n\.a\.?|null|none|nil|inf(inity)?|true|false", re.IGNORECASE)
 _SUMMARY = re.compile(r"(grand |sub)?totals?|sum|mean|average", re.IGNORECASE)
 
@@ -97,15 +101,21 @@ def _body(rows: list[Row]) -> tuple[list[Row], Row]:
     if not rows:
         raise Fault("it has no numbers")
     width = max(map(len, rows))
-    while _is_words(last := rows[-1]) and (width > 1 or " " in last[0].text or last[0].line > rows[-2][0].line + 1):
+    while _is_words(last := rows[-1]) and (
+        width > 1 or " " in last[0].text or last[0].line > rows[-2][0].line + 1
+    ):
         rows.pop()
     while not any(row[0].text for row in rows):  # the table begins further to the right
         rows, heading = [row[1:] for row in rows], heading[1:]
     if not rows[0][0].text and len(rows) > 1 and all(row[0].text for row in rows[1:]):
         if [cell.text for cell in rows[0][1:]] != [str(k) for k in range(len(rows[0]) - 1)]:
-            raise rows[0][0].fault("a number is missing; or if this row holds headings, begin each with a letter")
+            raise rows[0][0].fault(
+                "a number is missing; or if this row holds headings, begin each with a letter"
+            )
         heading, rows = rows[0], rows[1:]  # the headings that pandas writes
-    is_numbered = [row[0].text for row in rows] in ([str(k + first) for k in range(len(rows))] for first in (0, 1))
+    is_numbered = [row[0].text for row in rows] in (
+        [str(k + first) for k in range(len(rows))] for first in (0, 1)
+    )
     is_labelled = all(row[0].is_label for row in rows)
     if is_labelled or (is_numbered and heading and not heading[0].text and min(map(len, rows)) > 1):
         for row in rows:
@@ -128,12 +138,17 @@ def _refuse_bad_shape(rows: list[Row], heading: Row, separator: str) -> None:
             raise Fault(f"this row has {counts}", row[0].line, row[0].column + min(len(row), len(rows[0])))
         for cell in row[1:] if separator == "," else ():
             if re.match(r"0[0-9]{2}(?![0-9])", cell.text):
-                raise cell.fault(f"{quote(cell.text)} may be the end of the number before it: leave out 0s in front")
+                raise cell.fault(
+                    f"{quote(cell.text)} may be the end of the number before it: leave out 0s in front"
+                )
     if len(rows[0]) == 1:
-        steps = [(after[0].line - before[0].line, before[0]) for before, after in zip(rows, rows[1:], strict=False)]
+        steps = [(after[0].line - before[0].line, before[0]) for before, after in pairwise(rows)]
+        least = min(steps, default=(1,))[0]
         for step, cell in steps:
-            if step != min(steps)[0]:
-                raise Fault("a number may be missing here: fill the line in, or delete it", cell.line + 1, cell.column)
+            if step != least:
+                raise Fault(
+                    "a number may be missing here: fill the line in, or delete it", cell.line + 1, cell.column
+                )
 
 
 def _decimal_mark(cells: list[_Cell], separator: str) -> str:
@@ -147,10 +162,12 @@ def _decimal_mark(cells: list[_Cell], separator: str) -> str:
             (doubtful if _DOUBTFUL.fullmatch(cell.text) else shown).setdefault(mark, cell)
     if len(shown) == 2:
         early, late = shown.values()
-        raise late.fault(f"{quote(late.text)} and {quote(early.text)} on line {early.line} have different decimal marks")
-    if not shown and (cell := doubtful.get(",") or (separator == ";" and doubtful.get(".")) or None):
+        raise late.fault(
+            f"{quote(late.text)} and {quote(early.text)} on line {early.line} have different decimal marks"
+        )
+    if not shown and (first := doubtful.get(",") or (separator == ";" and doubtful.get("."))):
         advice = "save the file with decimal points, commas between its cells, and no marks between thousands"
-        raise cell.fault(f"{quote(cell.text)} may be a decimal or a whole number: {advice}")
+        raise first.fault(f"{quote(first.text)} may be a decimal or a whole number: {advice}")
     return next(iter(shown), ".")
 
 
@@ -179,17 +196,21 @@ def _of_sheet(text: str) -> str:
 
 
 def _of_value(value: Any, place: str = "") -> str:
-    value = value.tolist() if hasattr(value, "tolist") else value  # an array of NumPy's
-    if isinstance(value, list | tuple | range):
-        if not value or place.count("[") > 2:
-            raise Fault(f"the list {place} is {'nested too deeply' if value else 'empty'}".replace("  ", " "))
+    if isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0:  # or an array of NumPy's
+        if len(value) == 0 or place.count("[") > 2:
+            raise Fault(
+                f"the list {place} is {'nested too deeply' if len(value) else 'empty'}".replace("  ", " ")
+            )
+        value = (
+            value.to_numpy() if hasattr(value, "to_numpy") else value
+        )  # a table of pandas would give its headings
         return _listed([_of_value(item, f"{place}[{k}]") for k, item in enumerate(value, 1)])
     if not place:
         raise Fault("it must hold a list of numbers, or a list of rows")
-    is_number = isinstance(value, numbers.Number) and not isinstance(value, bool)
-    if not (is_number and (number := _number(numbers.written(value)))):
-        raise Fault(f"the item {place} is {quote(value)}, which is not a number")
-    return number
+    with suppress(InputError):
+        if number := _number(value.strip() if isinstance(value, str) else numbers.written(value)):
+            return number
+    raise Fault(f"the item {place} is {quote(value)}, which is not a number")
 
 
 def _of_json(text: str) -> str:
@@ -237,7 +258,7 @@ def with_data(let: Mapping[Any, Any] | None, data: Mapping[str, Any] | None) -> 
     return let | {name: read(name, given) for name, given in (lists | dict(data or {})).items()}
 
 
-def as_definitions(table: Table, locate: Any) -> Table:
+def as_definitions(table: Table, locate: Callable[[str], Path]) -> Table:
     """A table of a TOML file, with what its `data` names under its `let`. `locate` gives the path of a file."""
     if "data" not in table:
         return table
@@ -245,4 +266,6 @@ def as_definitions(table: Table, locate: Any) -> Table:
     for name, given in data.data.items():
         with data.blame(name):
             let = with_data(let, {name: locate(given) if is_file(given) else given})
-    return replace(table, data={key: value for key, value in table.data.items() if key != "data"} | {"let": let})
+    return replace(
+        table, data={key: value for key, value in table.data.items() if key != "data"} | {"let": let}
+    )

@@ -13,13 +13,14 @@ from . import data
 from .notation import Notation
 
 
-def witness(given: Mapping[str, Any], domain: Mapping[str, Any], names: Notation) -> dict[str, str]:
+def witness(given: Mapping[str, Any], domain: Mapping[str, Any]) -> dict[str, str]:
     """Each variable needs a constant. An indexed one needs a list of numbers, or a file of them."""
     variables = [Variable.of(declaration(key)) for key in (*domain["vars"], *domain.get("ints", ()))]
     values = {identifier(str(name)): value for name, value in given.items()}
     for name in values.keys() - {variable.name for variable in variables}:
         raise InputError(f"the witness has a value for {quote(name)}, which is not a variable")
-    found = {}
+    names = Notation([*domain["vars"], *domain.get("ints", ())], domain.get("let", ()))
+    found: dict[str, str] = {}
     for variable in variables:
         if variable.name not in values:
             raise InputError(f"the witness has no value for {variable.name}")

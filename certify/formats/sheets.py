@@ -41,5 +41,3 @@ def separator(lines: Sequence[str]) -> str:
     text = ",".join(part.strip(" \t") for part in "\n".join(sample or lines).split(","))
     spaced = re.search(r"""[\d%"'] +["']?[-+\d.]""", text)
     return next((mark for mark in ";|\t" if mark in text), " " if spaced else ",")
-
-

@@ -82,6 +82,6 @@ def _with_value(found: Evidence, problem: Problem, walk: Evaluator) -> Evidence:
         return found
     end = value if type(value) is not arb else (value.upper() if from_above else value.lower()).fmpq()
     shown = lift(values.fraction(end))
-    if type(value) is arb:
+    if type(value) is arb or values.bits(value) > 200:
         shown = lift(Fraction(numbers.decimal(shown.data, upward=from_above)))
     return found.at_most(shown) if from_above else found.at_least(shown)

@@ -81,7 +81,7 @@ def _any_inequality(statement: Inequality, run: Run) -> Outcome:
     from .finite import claims
 
     if run.witness is not None:
-        return claims.evaluate(statement, run, claims.Search.confirm)
+        return claims.confirm(statement, run)
     return claims.decide(statement, run, claims.Search.prove, partial(_inequality, statement, run))
 
 

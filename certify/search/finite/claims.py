@@ -1,6 +1,7 @@
 """From a statement to a candidate in the encoding finite/1."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -11,9 +12,10 @@ from ...base.outcome import NEGATED, Candidate, GaveUp, Outcome, is_final, negat
 from ...kinds.finite import first_failure
 from ...running.run import OutOfTime, Run
 from ...trusted import limits
+from ...trusted.certificate import read_hints
 from ...trusted.core import graph
-from ...trusted.limits import InputError, NotShown
-from ...trusted.statements.domain import FINITE, OnDomain
+from ...trusted.limits import InputError, NotShown, Rejected
+from ...trusted.statements.domain import DERIVATIONS, FINITE, OnDomain
 from ...trusted.theories.finite import values
 from ...trusted.theories.finite.cases import ZERO_TEST, Problem
 from .sweep import Allowance, Found, Sweeps, gave_up, height, named
@@ -152,6 +154,17 @@ def evaluate(
     return outcome
 
 
+def confirm(statement: OnDomain, run: Run) -> Outcome:
+    """At the user's point. One that is irrational and meets an equation needs the witness of a derivation."""
+    outcome = evaluate(statement, run, Search.confirm)
+    if isinstance(outcome, GaveUp) and outcome.reason == "tie":
+        proof = {"encoding": DERIVATIONS[-1], "witnesses": [run.witness]}
+        with suppress(InputError, Rejected):
+            statement.obligations(read_hints(proof))
+            return Candidate.of(statement.data, proof)
+    return outcome
+
+
 def with_users_bound(outcome: Outcome, own: Candidate) -> Outcome:
     """An enclosure that is not finished keeps the bound that the user's point gives, if the search has no better."""
     if isinstance(outcome, Candidate):
@@ -178,6 +191,11 @@ def decide(
     if is_likelier and count <= MODEST_CASES and is_final(first := evaluated(MODEST)):
         return first
     outcome = by_graphs()
+    is_refuted = isinstance(outcome, Candidate) and outcome.statement.get("holds") is False
+    if (
+        is_refuted and not is_likelier and 1 < count <= MODEST_CASES
+    ):  # evaluation names the first case that fails
+        return first if isinstance(first := evaluated(MODEST), Candidate) else outcome
     if is_final(outcome) or not isinstance(outcome, GaveUp) or count == float("inf"):
         return outcome
     if (statement.integers or outcome.reason == "tie") and is_final(second := evaluated(FULL)):

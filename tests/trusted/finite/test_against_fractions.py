@@ -50,7 +50,9 @@ def three_valued(questions, decisive):
 
 
 def span(rng, names):
-    (lo, first), (hi, last) = (rng.choice([small(rng, names), small(rng, names), ("1", lambda e: 1)]) for _ in "ab")
+    (lo, first), (hi, last) = (
+        rng.choice([small(rng, names), small(rng, names), ("1", lambda e: 1)]) for _ in "ab"
+    )
     return f"{lo}, {hi}", lambda e: map(Fraction, range(math.ceil(first(e)), math.floor(last(e)) + 1))
 
 
@@ -69,7 +71,10 @@ def formula(rng, names, depth):
     k = rng.choice("ijn")
     (body, term), (ends, indices) = formula(rng, [*names, k], depth - 1), span(rng, names)
     (condition, holds), loop = claim(rng, names, depth - 1), rng.choice([*LOOPS])
-    over = f"{loop}({body}, {k}, {ends})", lambda e: Fraction(LOOPS[loop]([term(e | {k: i}) for i in indices(e)]))
+    over = (
+        f"{loop}({body}, {k}, {ends})",
+        lambda e: Fraction(LOOPS[loop]([term(e | {k: i}) for i in indices(e)])),
+    )
     return rng.choice(
         [
             *[over] * 5,

@@ -36,7 +36,7 @@ def shallow(monkeypatch):
     "formula",
     ["x[0]", "x[3/2]", "x[4]", "x[-1]", "x[pi]", "sum(x[k], k, 0, 2)", "sum(x[k], k, 2, 4)", "[1, x[4]][1]"],
 )
-@pytest.mark.parametrize("variables", [None, {"t": (0, 1)}], ids=["evaluated", "written out"])
+@pytest.mark.parametrize("variables", [None, {"t": "(0, 1)"}], ids=["evaluated", "written out"])
 def test_an_index_out_of_range_has_no_value_even_times_0(formula, variables):
     result = prove(f"0*{formula} < 1{' + t' * bool(variables)}", variables, let=LIST)
     assert (result.verdict, result.reason) == ("undecided", "undefined")
@@ -78,13 +78,14 @@ def test_empty_ranges():
     assert prove("minover(t, k, 1, 0) < 2", {"t": (0, 1)}).reason == "undefined"
 
 
+@pytest.mark.slow
 def test_a_recursion_that_does_not_end_has_no_value(shallow):
     with pytest.raises(InputError, match="no case that ends it"):
         prove("f(1) = f(2)", let={"f(n)": "f(n + 1)"})
     for claim in ("F(5/2) > 0", "0*F(0) = 0", "F(0) = F(0)"):
         result = prove(claim, let=FIBONACCI)
         assert result.reason == "work" and "does not end" in result.message
-    assert not prove("0*F(0) < t", {"t": (1, 2)}, let=FIBONACCI)
+    assert not prove("0*F(0) < t", {"t": "(1, 2)"}, let=FIBONACCI)
 
 
 def test_a_deep_recursion_does_without_pythons_stack():
@@ -95,7 +96,9 @@ def test_a_deep_recursion_does_without_pythons_stack():
 
 def test_nothing_is_remembered_under_other_parameters():
     let = {"f(k)": "where(k = 0, a, f(k - 1))", "b": "2*a", "g(v, k)": "sum(v[j], j, 1, k)"}
-    claim = "f(3) = a and b = 2*a and sum(a*k, k, 1, n) = a*n*(n + 1)/2 and g([a, 1], 2) = g([1, a], 2) = a + 1"
+    claim = (
+        "f(3) = a and b = 2*a and sum(a*k, k, 1, n) = a*n*(n + 1)/2 and g([a, 1], 2) = g([1, a], 2) = a + 1"
+    )
     assert prove(claim, ints={"a": (-2, 2), "n": (0, 4)}, let=let)
     assert prove("f(3) = -2", ints={"a": (-2, 2)}, let=let).witness == {"a": "-1"}
     assert prove("all(all(sum(j, k, 1, 5 - m) = j*(5 - m), m, 0, 5), j, 1, 3)")
@@ -118,8 +121,9 @@ def test_products_and_series_that_diverge_or_are_negative(claim):
     assert not prove(claim)
 
 
+@pytest.mark.slow
 def test_a_tail_over_the_primes_is_not_judged_from_its_first_terms(monkeypatch):
-    monkeypatch.setattr(cases, "LONGER_HEADS", cases.LONGER_HEADS[:1])
+    monkeypatch.setattr(cases, "LONGER_HEADS", [cases.Effort(96, 2**11)])
     late = "sum(where(isprime(p), 10^9/(p + 10^9)^2, 0), p, 2, inf)"  # about 1/21, nearly all of it far out
     assert not prove(f"{late} < 0.01") and not prove(f"-{late} > -0.01") and prove(f"{late} < 0.3")
 
@@ -147,7 +151,8 @@ def test_primes_and_their_powers():
     assert prove("isprime(2^127 - 1) and not isprime(2^67 - 1)")
     assert prove("isprime(5/2) or not isprime(5/2)").reason == "undefined"
     for n in range(1, 1100):
-        assert values.prime_under(n) == (min(primes) if len(primes := sympy.factorint(n)) == 1 else 1)
+        primes = sympy.factorint(n)
+        assert values.prime_under(n) == (min(primes) if len(primes) == 1 else 1)
 
 
 def test_a_users_name_hides_a_built_in_one():
@@ -173,7 +178,10 @@ def test_a_case_with_an_undefined_constraint_is_not_left_out():
         ({"claim": "n < 5", "ints": {"n": ["1", "5"]}}, {"cases": 5, "witnesses": [{"n": "1"}]}),
         ({"claim": "n < 5", "ints": {"n": ["1", "5"]}}, {"witnesses": [{"n": "1"}]}),
         ({"claim": "t*t = t", "vars": {"t": ["0", "1"]}}, {"cases": 2}),
-        ({"claim": "n < 0", "ints": {"n": ["1", "5"]}, "where": ["n > 5"]}, {"cases": 5, "witnesses": [{"n": "6"}]}),
+        (
+            {"claim": "n < 0", "ints": {"n": ["1", "5"]}, "where": ["n > 5"]},
+            {"cases": 5, "witnesses": [{"n": "6"}]},
+        ),
         ({"claim": "n < 6", "holds": False, "ints": {"n": ["1", "5"]}}, {"witnesses": [{"n": "6"}]}),
         ({"claim": "n != 1.5", "holds": False, "ints": {"n": ["1", "5"]}}, {"witnesses": [{"n": "3/2"}]}),
         ({"claim": "t < 1", "holds": False, "vars": {"t": "[0, 1)"}}, {"witnesses": [{"t": "1"}]}),
@@ -181,7 +189,10 @@ def test_a_case_with_an_undefined_constraint_is_not_left_out():
         ({"claim": "sqrt(2)^2 = 2"}, {"cases": 1}),
         ({"claim": "sqrt(2)^2 = 2 + 1e-200"}, {"cases": 1, "steps": [["zero-test"]]}),
         ({"claim": "1 < 2"}, {"cases": 1, "steps": [["box"]]}),
-        ({"claim": "1 > 0", "vars": {"x[1..65]": ["0", "1"]}}, {"encoding": "derivation/2", "steps": [["signs"]]}),
+        (
+            {"claim": "1 > 0", "vars": {"x[1..65]": ["0", "1"]}},
+            {"encoding": "derivation/2", "steps": [["signs"]]},
+        ),
     ],
 )
 def test_a_forged_certificate_is_rejected(statement, proof):
@@ -190,12 +201,16 @@ def test_a_forged_certificate_is_rejected(statement, proof):
 
 
 def test_the_zero_test_is_named_when_it_is_used():
-    assert checked({"claim": "sqrt(2)^2 = 2"}, cases=1, steps=[["zero-test"]]).assumptions == ("finite", "zero-test")
+    assert checked({"claim": "sqrt(2)^2 = 2"}, cases=1, steps=[["zero-test"]]).assumptions == (
+        "finite",
+        "zero-test",
+    )
     assert prove("sum(1/k, k, 1, 3) <= 11/6").assumptions[0] == "finite"
 
 
 def test_changed_data_is_rejected(tmp_path):
-    assert prove("maxover(x[k], k, 1, 3) = 7", let=LIST, output=(path := tmp_path / "x.json"))
+    path = tmp_path / "x.json"
+    assert prove("maxover(x[k], k, 1, 3) = 7", let=LIST, output=path)
     assert not prove("maxover(x[k], k, 1, 3) = 7", let={"x": "[3, 5, 8]"}, certificate=path)
     stored = json.loads(path.read_text())
     stored["statement"]["let"]["x"] = "[3, 8, 7]"

@@ -196,7 +196,10 @@ class Problem:
 
     def is_met(self, claim: Tree, walk: Evaluator) -> bool:
         """Whether the claim is true in this case, or the case lies outside the domain."""
-        questions = [lambda: not self.is_inside(self.moving, walk), partial(self.holds, claim, walk)]
+        questions: list[Callable[[], bool]] = [
+            lambda: not self.is_inside(self.moving, walk),
+            partial(self.holds, claim, walk),
+        ]
         return every(questions, decisive=True)
 
     def exception(self, claim: Tree, numbers: range) -> tuple[int, NotShown | None] | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 from math import gcd, inf
@@ -98,6 +98,8 @@ class Evaluator(Walk):
         macro: Any = functions.built_in(name)
 
         def function(*args: Value) -> Value:
+            if fmpq_mpoly in map(type, args):
+                return _polynomial(macro.build, args)
             if (value := shortcut(*map(values.plain, args))) is not None:
                 return value
             nodes = _Graph()
@@ -212,7 +214,15 @@ class Evaluator(Walk):
         if first == -inf or last < inf:
             raise OutOfWork(f"the range of {tree.text[:200]} is over the limit of {self.steps:,} terms")
         cut = WHEEL * ((max(int(first), 0) + self.effort.head) // WHEEL + 1)
-        head = self.advance(tree, names)(0 if name == "sum" else 1, frame, int(first), cut - 1)
+        head: Value = 0 if name == "sum" else 1
+        if weight == "isprime":  # the other terms change nothing
+            self.spend(cut - int(first))
+            at_prime = self.formula(term, (*names, bound))
+            for p in filter(values.is_prime, range(int(first), cut)):
+                x = at_prime((*frame, p))
+                head = values.trimmed(head + x if name == "sum" else head * x)
+        else:
+            head = self.advance(tree, names)(head, frame, int(first), cut - 1)
         if weight:  # each term lies between 0 and what it would be at a prime
             period = WHEEL if weight == "isprime" else 1
             classes = cut // period, [r for r in range(period) if gcd(r, period) == 1], period
@@ -239,6 +249,25 @@ class Evaluator(Walk):
                     others = (sign + part.text for sign, part in factors[:index] + factors[index + 1 :])
                     return "mangoldt", self.definitions.parse("1" + "".join(others), names)
         return "", body
+
+
+def _polynomial(build: Callable[..., Node], args: Sequence[Value]) -> Value:
+    """The value of a built-in function whose graph is a polynomial, as that of legendre(5, t) is."""
+    nodes = [_Graph().node(x) if type(x) in EXACT else graph.symbol(f"#{i}") for i, x in enumerate(args)]
+    image: dict[Any, Value] = dict(zip(nodes, args, strict=True))
+    for node in graph.walk(root := build(*nodes)):
+        parts = [image[a] for a in node.args]
+        if node.op == "const":
+            image[node] = values.rational(node.data)
+        elif node.op == "sum":
+            image[node] = sum(values.rational(k) * x for k, x in zip(node.data, [1, *parts], strict=True))
+        elif node.op in ("mul", "pow"):
+            image[node] = (
+                parts[0] * parts[1] if parts[1:] else values.power(parts[0], values.rational(node.data))
+            )
+        elif node not in image:
+            raise Unsettled("unsupported", "it is not a polynomial")
+    return image[root]
 
 
 def _by_record(name: str, *args: Value) -> Value:

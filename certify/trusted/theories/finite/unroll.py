@@ -19,16 +19,16 @@ from flint import arb, ctx
 
 from ... import functions, limits
 from ...core import graph, logic
-from ...core.forms import PARTIAL, VOID, Enclosure, is_real, number, opaque
+from ...core.forms import PARTIAL, TOTAL, VOID, Enclosure, is_real, opaque
 from ...core.graph import Node, lift
-from ...core.interval import INF, NEG_INF
+from ...core.interval import INF, NEG_INF, down, up
 from ...core.logic import NEGATIVE, POSITIVE, ZERO_SIGN, Literal, Logic
 from ...language.syntax import FINITE_FORMS, Tree, signature
 from ...limits import InputError, NotShown
 from . import values
 from .definitions import Definitions, definitions_of
 from .evaluator import Effort, Evaluator
-from .values import EXACT, Table, Undefined, Value, listed
+from .values import EXACT, OutOfWork, Table, Undefined, Unsettled, Value, listed
 
 if TYPE_CHECKING:
     from ...language.scope import Builder, Scope
@@ -52,33 +52,36 @@ class Evaluated:
 
 
 def _enclose(node: Node, *args: Enclosure) -> Enclosure:
-    if node.fixed and all(a.op == "const" for a in node.args):
-        z = _of_constants(node, ctx.prec)
-        return opaque(z.lo, z.hi, z.definedness)
-    if not all(map(is_real, args)):
-        return opaque(NEG_INF, INF, PARTIAL)
-    pairs = zip(node.args, args, strict=True)
-    return _evaluated(
-        node.data, [values.rational(a.data) if a.op == "const" else z.lo.union(z.hi) for a, z in pairs]
-    )
+    ends = NEG_INF, INF, PARTIAL
+    if all(a.op == "const" for a in node.args):
+        if _of_constants(node, 64):  # work that runs out is not done again at each precision
+            ends = _of_constants(node, ctx.prec) or ends
+    elif all(map(is_real, args)):
+        pairs = zip(node.args, args, strict=True)
+        balls = [values.rational(a.data) if a.op == "const" else z.lo.union(z.hi) for a, z in pairs]
+        ends = _evaluated(node.data, balls) or ends
+    return opaque(*ends)
 
 
 @lru_cache(maxsize=256)
-def _of_constants(node: Node, precision: int) -> Enclosure:
-    return _evaluated(node.data, [values.rational(a.data) for a in node.args])
+def _of_constants(node: Node, precision: int) -> tuple[arb, arb, int] | None:
+    with ctx.workprec(precision):
+        return _evaluated(node.data, [values.rational(a.data) for a in node.args])
 
 
-def _evaluated(form: Evaluated, args: list[Value]) -> Enclosure:
+def _evaluated(form: Evaluated, args: list[Value]) -> tuple[arb, arb, int] | None:
+    """The ends and the definedness of its enclosure, unless the work runs out."""
     walk, entries = Evaluator(form.definitions, Effort(ctx.prec)), iter(args[len(form.names) :])
     walk.begin({name: form.definitions.variables[name].filled(entries) for name in form.variables})
+    code = (walk.claim if form.is_claim else walk.formula)(form.tree, form.names)
     try:
-        value = (walk.claim if form.is_claim else walk.formula)(form.tree, form.names)(
-            tuple(args[: len(form.names)])
-        )
-        value = int(value) if form.is_claim else values.number(value)
-    except NotShown as failure:
-        return opaque(NEG_INF, INF, VOID if isinstance(failure, Undefined) else PARTIAL)
-    return number(arb(value))
+        value = code(tuple(args[: len(form.names)]))
+        ball = arb(int(value) if form.is_claim else values.number(value))
+    except Unsettled as failure:
+        return NEG_INF, INF, VOID if isinstance(failure, Undefined) else PARTIAL
+    except NotShown:
+        return None
+    return down(ball), up(ball), TOTAL
 
 
 graph.OPERATIONS["evaluated"] = graph.Operation(
@@ -380,7 +383,9 @@ def _item(table: Table, index: Node) -> Any:
         return table.at(int(index.data)) if is_inside else _mapped(lambda _: NOWHERE, table.items[0])
     limits.at_most(CHOICES, len(table.items), "items to choose from")
     shift, weights = graph.terms(index)
-    is_floor = shift.denominator == 1 and [(term.op, k) for term, k in weights.items()] == [("floor", 1)]
+    is_floor = shift.denominator == 1 and [term.op == "floor" and k == 1 for term, k in weights.items()] == [
+        True
+    ]
     x = next(iter(weights)).args[0] + shift if is_floor else index  # the index is then the whole part of x
     node = NOWHERE
     for k, item in reversed(list(enumerate(table.items, table.first))):
