@@ -67,7 +67,13 @@ ENTRIES: dict[str, tuple[str, ...]] = {
     "best-reply": ("instance", "pair"),
 }
 # The keys of a quantity that may stand in the claim itself, in place of `of`.
-DIRECT = {*LOCATIONS, "constraints", *QUANTITIES, *(key for keys in QUANTITIES.values() for key in keys)}
+DIRECT = {
+    *LOCATIONS,
+    "constraints",
+    "data",
+    *QUANTITIES,
+    *(key for keys in QUANTITIES.values() for key in keys),
+}
 DIRECT -= {"where"}
 
 # The keys of a quantity by what they hold.

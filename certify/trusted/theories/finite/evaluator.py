@@ -83,6 +83,9 @@ class Evaluator(Walk):
         self.effort = effort
         self.is_cut = False  # whether a longer head would give a narrower ball
 
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), (self.definitions, self.effort, self.steps)
+
     @cached_property
     def scope(self) -> Scope:
         scope = self.definitions.new_scope()
