@@ -16,6 +16,7 @@ FILE: tuple[str, ...] = (
     "certificates",
     "also_in",
     "let",
+    "data",
     "quantity",
 )
 FILE += SECTIONS

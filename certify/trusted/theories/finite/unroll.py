@@ -28,7 +28,7 @@ from ...limits import InputError, NotShown
 from . import values
 from .definitions import Definitions, definitions_of
 from .evaluator import Effort, Evaluator
-from .values import EXACT, OutOfWork, Table, Undefined, Unsettled, Value, listed
+from .values import EXACT, Table, Undefined, Unsettled, Value, listed
 
 if TYPE_CHECKING:
     from ...language.scope import Builder, Scope
@@ -154,7 +154,7 @@ class Unroller:
         node = self._outermost(builder, tree, lambda: _single(self.value(builder, tree)), lambda node: [node])
         return builder.noted(node or self._evaluated(builder, tree, is_claim=False), tree)
 
-    def written_out(self, builder: Builder, tree: Tree) -> Node:
+    def in_full(self, builder: Builder, tree: Tree) -> Node:
         """Any formula, with its sums too as sums of nodes."""
         if not (node := self._outermost(builder, tree, partial(builder.inner, tree), lambda node: [node])):
             raise NotShown

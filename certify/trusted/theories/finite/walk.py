@@ -112,11 +112,7 @@ class Walk(ABC):
 
     def compare(self, a: Value, allowed: Signs, b: Value, tree: Tree) -> bool:
         """Whether a − b has one of these signs."""
-        if (difference := a - b) < 0:
-            return -1 in allowed
-        if difference > 0:
-            return 1 in allowed
-        possible = values.signs(difference)
+        possible = values.signs(a - b)
         if possible <= allowed or possible.isdisjoint(allowed):
             return possible <= allowed
         raise Unsettled("tie", f"the sides of {tree.text[:200]} cannot be told apart")
