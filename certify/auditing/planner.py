@@ -265,7 +265,8 @@ def _is_climbable(source: Source) -> bool:
     statement = source.probes[False]
     if not isinstance(statement, Extremum):
         return True
-    return statement.plain and all(map(is_compiled, statement.region(Condition(statement.formula)).steps))
+    is_box = statement.plain and statement.has_graph
+    return is_box and all(map(is_compiled, statement.region(Condition(statement.formula)).steps))
 
 
 def _climbed(source: Source) -> Fraction | None:
@@ -280,6 +281,11 @@ def _climbed(source: Source) -> Fraction | None:
 
 def _surveyed(source: Source, run: Run) -> Fraction | Result:
     """On any domain: the top of the hill that a search climbs, once no point seems to be 1% higher."""
+    statement = source.probes[False]
+    if isinstance(statement, Extremum) and "finite" in statement.scope.lemmas:
+        is_evaluated = statement.integers == statement.spans.keys()
+        if is_evaluated or not statement.has_graph:
+            return _enclosed(source, run)
     summit = Summit(source.topic, run, SLACK, {})
     with suppress(Stuck):
         summit.start()

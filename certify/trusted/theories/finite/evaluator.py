@@ -129,8 +129,7 @@ class Evaluator(Walk):
         local = self.variables | dict(zip(names, frame, strict=True))  # so that each range is a constant
         with suppress(NotShown, InputError):
             a, b = (
-                self._node(side, local, partial(unroller.in_full, tree=side), nodes)
-                for side in (left, right)
+                self._node(side, local, partial(unroller.in_full, tree=side), nodes) for side in (left, right)
             )
             if (a - b).fixed and is_real(point.enclosure(graph.substitute(a - b, {}))):
                 return Identity(Knowledge(), lambda bases: []).is_zero(a - b)
