@@ -37,7 +37,8 @@ ACCENTS = {
 FONTS = {"mathbb": "DOUBLE-STRUCK", "mathcal": "SCRIPT", "mathbf": "BOLD"}  # with Unicode's word for each
 _RELATIONS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥", "=": "=", "!=": "≠"}
 _FENCED = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
-_RANGED = {"minimum": "inf", "maximum": "sup", "root": "root"}
+_RANGED = {"minimum": "inf", "maximum": "sup", "root": "root", "argmax": "argmax", "argmin": "argmin"}
+_SIDES = {"limitabove": "+", "limitbelow": "−"}
 
 
 class Box(NamedTuple):
@@ -253,7 +254,11 @@ def _special(name: str, arguments: Sequence[_Term]) -> _Term | None:
             return _Term(row(argument.within(1), Box("text", " is prime")), 3)
         case "mangoldt", [_]:
             return _Term(row(Box("letter", "Λ"), _fenced(boxes[0])))
-        case "minimum" | "maximum" | "root", [body, _, _, _]:
+        case "limit" | "limitabove" | "limitbelow", [body, _, point]:
+            side = Box("power", parts=[point.within(0), _sign(_SIDES[name])]) if name in _SIDES else boxes[2]
+            below = row(boxes[1], _sign("→"), side)
+            return _Term(row(Box("index", parts=[Box("function", "lim"), below]), body.within(0)), 2)
+        case "minimum" | "maximum" | "root" | "argmax" | "argmin", [body, _, _, _]:
             span = row(boxes[2], _sign("≤"), boxes[1], _sign("≤"), boxes[3])
             return _Term(row(Box("index", parts=[Box("function", _RANGED[name]), span]), body.within(0)), 2)
         case "diff", [body, _] | [body, _, _]:

@@ -8,33 +8,39 @@ from flint import arb, ctx
 from ..base import numbers
 from ..base.outcome import Candidate, GaveUp, Outcome
 from ..base.result import Reason
+from ..running.run import Run
 from ..trusted.core import graph, point, tree
-from ..trusted.core.forms import TOTAL, VOID, Enclosure
+from ..trusted.core.forms import PARTIAL, TOTAL, VOID, Enclosure, is_real
 from ..trusted.core.graph import OPERATORS, Node
 from ..trusted.core.interval import ZERO, exact
 from ..trusted.language.scope import Formula
-from ..trusted.limits import NUMBER_BITS, InputError
+from ..trusted.limits import NUMBER_BITS, PRECISION, InputError
 from ..trusted.statements.domain import BOX
 from ..trusted.statements.inequality import Extremum
 
+LARGEST = arb((1, NUMBER_BITS // 2))
 # Why an operator has no enclosure, where that is not simply that it lacks a value.
 REASONS: dict[str, Reason] = dict.fromkeys(("integral", "summation", "limit"), "convergence")
 
 
-def enclose(topic: dict[str, Any], statement: Extremum, tolerance: Fraction) -> Outcome:
-    node, place, best = graph.substitute(statement.formula, {}), numbers.magnitude(tolerance), None
+def enclose(topic: dict[str, Any], statement: Extremum, tolerance: Fraction, run: Run) -> Outcome:
+    node = graph.substitute(statement.formula, {})
+    place = numbers.magnitude(tolerance)
+    best = None
     for precision, z in point.ladder(node):
         if z.definedness == VOID:
             break
         if z.definedness != TOTAL or z.unbounded():
             continue
-        if not abs(z.mid) < arb((1, NUMBER_BITS // 2)):
+        if not abs(z.mid) < LARGEST:
             return GaveUp("unsupported", "the value is too large to write down")
         lo, hi = _widened(z, place - 1, precision)
         if hi - lo <= tolerance:
             return _candidate(topic, lo, hi, precision)
         if best is None or z.rad < best[1].rad:
             best = precision, z
+    if best is None and z.definedness == PARTIAL and (found := _at_an_edge(topic, node, place, run)):
+        return found
     if best is None:
         return why_undefined(statement.scope.operations, {}) or GaveUp(
             "singular", "the value is not shown to be finite"
@@ -48,6 +54,26 @@ def enclose(topic: dict[str, Any], statement: Extremum, tolerance: Fraction) -> 
         "the limits on precision and work allow no narrower enclosure; widen the tolerance",
         lesser,
     )
+
+
+def _at_an_edge(topic: dict[str, Any], node: Node, place: int, run: Run) -> Candidate | None:
+    """An argument may be exactly at the edge of its function's domain, which only a derivation can show."""
+    if any(part.op in (*OPERATORS, "log0") for part in graph.walk(node)):
+        return None
+    from ..trusted.theories.derivation.identity import Identity
+    from ..trusted.theories.derivation.knowledge import Knowledge
+    from .derive import claims
+
+    precision = min(PRECISION, 128 - 4 * min(0, place))
+    with ctx.workprec(precision):
+        z = point.enclosure(Identity(Knowledge(), lambda bases: []).shorter(node))
+    if not (is_real(z) and abs(z.mid) < LARGEST):
+        return None
+    lo, hi = _widened(z, place - 1, precision)
+    if hi - lo > Fraction(10) ** place:
+        return None
+    found = claims.bound(topic | {"bounds": {">=": numbers.formula(lo), "<=": numbers.formula(hi)}}, run)
+    return found if isinstance(found, Candidate) else None
 
 
 def _widened(z: Enclosure, place: int, precision: int) -> tuple[Fraction, Fraction]:

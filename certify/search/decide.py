@@ -168,7 +168,7 @@ def _enclose_any(topic: dict[str, Any], statement: Statement, tolerance: Fractio
 
 def _enclose(topic: dict[str, Any], statement: Statement, tolerance: Fraction, run: Run) -> Outcome:
     if isinstance(statement, Extremum) and not (statement.spans or statement.restricted):
-        return constant.enclose(topic, statement, tolerance)
+        return constant.enclose(topic, statement, tolerance, run)
     from . import enclosure
 
     if isinstance(statement, Extremum):

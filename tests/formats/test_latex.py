@@ -14,6 +14,12 @@ from certify.trusted.language.scope import Scope
 VARIABLES = ("x", "y", "n", "theta")
 
 READ = {
+    r"\lim_{t \to 0} \frac{\sin t}{t} = 1": "limit(sin(t)/t, t, 0) = 1",
+    r"\lim_{k\to\infty} (1 + x/k)^k < 3": "limit((1 + x/k)^k, k, inf) < 3",
+    r"\lim_{t \to 0^+} t^t > \lim\limits_{t \rightarrow 1^{-}} t": "limitabove(t^t, t, 0) > limitbelow(t, t, 1)",
+    r"\lim_{t \to -\infty} e^t = \lim_{t \to 0-} t": "limit(e^t, t, -inf) = limitbelow(t, t, 0)",
+    r"\arg\max_{t \in [0, 1]} t(1-t) < x": "argmax(t*(1 - t), t, 0, 1) < x",
+    r"\operatorname*{argmin}_{t \ge 0} (t-x)^2 < 1": "argmin((t - x)^2, t, 0, inf) < 1",
     r"\int_0^1 x\,dx + x": "integral(x, x, 0, 1) + x",
     r"\int_0^1 x\,dx \int_0^2 x\,dx": "integral(x, x, 0, 1)*integral(x, x, 0, 2)",
     r"\max_{x \in [0, 1]} x^2 < x": "maximum(x^2, x, 0, 1) < x",
@@ -97,6 +103,11 @@ READ = {
     "x ≤ y².": "x <= y^2",
 }
 REFUSED = {
+    r"\lim_{t} t": "has a point that is not read",
+    r"\limsup_{t \to 0} t": "only a limit",
+    r"\lim_{t \to 0} t \lim_{t \to 1} t": "each limit",
+    r"\arg\max_{t \in (0, 1)} t": "give a closed range",
+    r"\sup_{t > 0} \int_0^\infty \frac{\sin(-tu)}{u}\,du": "may jump",
     # A variable of the user's, where an operator that binds it might still reach.
     r"\max_{x \in [0, 1]} x^2 - \int_0^x t\,dt": "may be the operator's",
     r"\int_0^1 x\,dx \int_0^x y\,dy": "may be the operator's",

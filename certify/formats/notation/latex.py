@@ -250,6 +250,11 @@ class _Splitter:
             return [replace(self.made("group", opening, piece, inner), closing=closing)]
         if name in _SIZES:
             return [self.sized(piece)]
+        if name == "arg":
+            self.space()
+            for extremum in ("max", "min"):
+                if self.skip(f"\\{extremum}"):
+                    return [self.made("operator", f"arg{extremum}", piece)]
         if name == "not" and self.skip("="):
             return [self.made("mark", "!=", piece)]
         if name == "\\":
@@ -301,7 +306,9 @@ class _Splitter:
             self.source.refuse("is not read: only a name may be set upright", word)
         if word.text in _PROSE and not self.names.owns(word.text):
             return [replace(word, kind="mark")]
-        if word.text in ("sup", "inf"):
+        if word.text in ("sup", "inf") or (
+            word.text in ("argmax", "argmin") and not self.names.owns(word.text)
+        ):
             return [replace(word, kind="operator")]
         if (
             re.fullmatch(r"d[A-Za-z]", word.text)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from ...trusted.language.syntax import FINITE_FORMS
+from ...trusted.language.syntax import FINITE_FORMS, LIMITS
 from . import lists, symbols, tree
 from .names import spelt
 from .tokens import CONNECTIVES, RELATIONS, SIGNS, TIMES, Row, Token, at, cut, has_mark, is_one_symbol, walk
@@ -15,11 +15,14 @@ if TYPE_CHECKING:
     from .grammar import Parser
 
 _EXTREMA = {"max": "maximum", "sup": "maximum", "min": "minimum", "inf": "minimum"}
+_PLACES = ("argmax", "argmin")
+_SIDES = {"+": "limitabove", "-": "limitbelow"}
 _OVER = {"maximum": "maxover", "minimum": "minover"}
 _USAGE = {
     "integral": r"write \int_a^b f \, dx",
     "sum": r"write \sum_{k=a}^b, \sum_{k \ge a} or \sum_{a \le k \le b}",
     "product": r"write \prod_{k=a}^b, \prod_{k \ge a} or \prod_{a \le k \le b}",
+    "limit": r"write \lim_{x \to a}, \lim_{x \to a^+} or \lim_{x \to \infty}",
     "extremum": r"write \max_{x \in [a, b]} or \max_{a \le x \le b}",
 }
 
@@ -50,6 +53,10 @@ def read(parser: Parser) -> Node:
         if not (below and above):
             parser.source.refuse(f"needs both of its ends: {_USAGE['integral']}", head, parser.last)
         return _integral(parser, head, parser.read(below), parser.read(above))
+    if head.text == "lim":
+        return _limit(parser, head, below, above)
+    if head.text in _PLACES:
+        return _extremum(parser, head, below, above)
     if not above and is_one_symbol(below) and below[0].is_name:
         return _over_list(parser, head, below)
     if head.text in ("sum", "product") or (above and len(cut(below, "=")) == 2) or _counts(parser, below):
@@ -219,6 +226,11 @@ def _extremum(parser: Parser, head: Token, below: Row, above: Row) -> Node:
     leaves_out_end = not (span.has_low or parser.is_infinite(span.low, "-")) or not (
         span.has_high or parser.is_infinite(span.high, "")
     )
+    if head.text in _PLACES:
+        if leaves_out_end:
+            advice = "its formula may be extreme at an end that is left out; give a closed range"
+            parser.source.refuse(f"is not read: {advice}", head, parser.last)
+        return _operator(parser, head.text, head, body, variable, span.low, span.high)
     if leaves_out_end and not _is_continuous(parser, body, variable):
         advice = "its formula may jump at an end that is left out; give a closed range"
         parser.source.refuse(f"is not read: {advice}", head, parser.last)
@@ -231,9 +243,33 @@ def _extremum(parser: Parser, head: Token, below: Row, above: Row) -> Node:
     return parser.call("where", head, has_points, node, parser.call("log", head, tree.number(0)))
 
 
+def _limit(parser: Parser, head: Token, below: Row, above: Row) -> Node:
+    """The variable is real. Where that limit exists, the one along whole numbers is the same."""
+    sides = cut(below, "→")
+    if above or len(sides) != 2 or not all(sides):
+        parser.source.refuse(f"has a point that is not read: {_USAGE['limit']}", head, parser.last)
+    letter, point = sides
+    sign = point[-1].inner if point[-1].kind == "sup" else point[-1:]
+    function = "limit"
+    if len(point) > 1 and len(sign) == 1 and sign[0].is_mark(*_SIDES):
+        function = _SIDES[sign[0].text]
+        point = point[:-1]
+    end = parser.read(point)
+    variable = _variable(parser, letter)
+    start = parser.index
+    body = _body(parser, head, letter[0], variable, is_endless=False)
+    if any(
+        _is_operator(parser.row, i) and parser.row[i].text == "lim" for i in range(start + 1, parser.index)
+    ):
+        parser.source.ambiguous("put brackets around each limit with its formula", head, parser.last)
+    return _operator(parser, function, head, body, variable, end)
+
+
 def _is_continuous(parser: Parser, node: Node, variable: str) -> bool:
     """Wherever it is defined, as far as its text shows. Then an end does not change a supremum."""
     if node.form == "call" and node.text in ("floor", "ceil", "sign", "where", "atan2", "sum", "root", "pow"):
+        return False
+    if node.form == "call" and node.text in ("integral", *_PLACES, *LIMITS):
         return False
     if node.form == "index" or (node.form == "call" and node.text in FINITE_FORMS):
         return False
