@@ -70,6 +70,7 @@ def _at_an_edge(topic: dict[str, Any], node: Node, place: int, run: Run) -> Cand
     if not (is_real(z) and abs(z.mid) < LARGEST):
         return None
     lo, hi = _widened(z, place - 1, precision)
+    lo, hi = lo - Fraction(10) ** (place - 1), hi + Fraction(10) ** (place - 1)
     if hi - lo > Fraction(10) ** place:
         return None
     found = claims.bound(topic | {"bounds": {">=": numbers.formula(lo), "<=": numbers.formula(hi)}}, run)

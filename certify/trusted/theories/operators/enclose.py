@@ -11,7 +11,7 @@ from flint import arb, ctx
 
 from ...core import graph
 from ...core.forms import PARTIAL, TOTAL, Enclosure, linearised, opaque
-from ...core.graph import OPERATORS, Node
+from ...core.graph import OPERATORS, Node, lift
 from ...core.interval import INF, NEG_INF, ZERO, down, far, near, up
 from ...limits import NotShown
 from .binding import Body, depth, parameter
@@ -66,6 +66,9 @@ def _root(evaluation: Evaluation, body: Body) -> Model:
 def _model(evaluation: Evaluation, node: Node) -> Model:
     method = _method(node.op)
     body: Body = node.data
+    zeros = {parameter(i): lift(0) for i, z in enumerate(evaluation.parameters) if z.lo == z.hi == ZERO}
+    if zeros:  # a tail drops such a term, so the formulas of its other coefficients must too
+        body = body.replaced(zeros)
     if evaluation.narrow and node.op in ("integral", "summation") and _nesting(node):
         from .inner import separated  # loaded only for an operator inside another
 
@@ -128,15 +131,14 @@ def _aim(node: Node, precision: int) -> int:
 def _outermost(node: Node, ends: tuple[tuple[arb | None, arb | None], ...], precision: int) -> _Found | str:
     """An infinite end is given as None, which has a hash."""
     ranges = [(NEG_INF if lo is None else lo, INF if hi is None else hi) for lo, hi in ends]
-    # FROZEN: a stored proof may need bounds that Taylor's formula made sharper than was aimed at.
-    is_single = node.op in ("integral", "summation") and not _nesting(node)
-    if is_single and all(
-        hi - lo <= (1 + near(lo, hi)) * arb((1, -_aim(node, precision + SPARE))) for lo, hi in ranges
-    ):
-        precision += SPARE
+    work = Work(_inner)
+    narrow = arb((1, -_aim(node, precision + SPARE)))
+    work.at_a_point = all(hi - lo <= (1 + near(lo, hi)) * narrow for lo, hi in ranges)
+    if work.at_a_point and node.op in ("integral", "summation") and not _nesting(node):
+        precision += SPARE  # there they cost little
     try:
         with ctx.workprec(precision):
-            return _find(node, ranges, Work(_inner), _aim(node, precision), True)
+            return _find(node, ranges, work, _aim(node, precision), True)
     except (NotShown, OutOfWork) as failure:
         return str(failure)
 

@@ -41,6 +41,7 @@ class Work:
     def __init__(self, inner: Callable[[Node, Sequence[Enclosure], "Work", int, bool], Enclosure]) -> None:
         self.left = limits.OPERATOR_STEPS
         self.left_for_arb = limits.OPERATOR_STEPS  # its integrator cannot starve the methods that follow it
+        self.at_a_point = False  # whether the outermost operator's own parameters are as good as a point
         self.inner = inner
         self.cause = ""
 

@@ -41,12 +41,16 @@ def _first_that_works(attempts: Iterator[Callable[[], Model]]) -> Model:
 
 
 def _attempts(evaluation: Evaluation, body: Body) -> Iterator[Callable[[], Model]]:
-    """FROZEN: on a wide box the range is first tried whole, for stored proofs need those very bounds."""
+    """FROZEN: on a wide box of the outermost variables the range is first tried whole, for stored proofs need those very bounds."""
     whole = partial(_uncut, evaluation, body)
     if evaluation.uncut:
+        if body.source and (points := inner_points(evaluation, Body(body.source[0], body.lo, body.hi))):
+            yield partial(_derivative, evaluation, body, points)
         yield whole
         if body.source:
-            yield partial(_derivative, evaluation, body, *body.source)
+            first = Body(body.source[0], body.lo, body.hi)
+            if (more := inner_points(evaluation, first, numerically=True)) and more != points:
+                yield partial(_derivative, evaluation, body, more)
         return
     if any(node.op == "integral" for node in moving_steps(body.formula)):
         from . import corners  # loaded only for an operator inside another
@@ -54,7 +58,8 @@ def _attempts(evaluation: Evaluation, body: Body) -> Iterator[Callable[[], Model
         if square := corners.from_a_corner(evaluation, body):
             bodies = map(corners.over_the_square, (square, corners.cancelled(square)))
             yield partial(_by_an_equal, evaluation, *bodies)
-    if not evaluation.narrow:
+    is_frozen = not (evaluation.narrow or evaluation.work.at_a_point)
+    if is_frozen:
         yield whole
     if body.lo and body.hi and is_below(evaluation, body.hi, body.lo):
         body = Body(-body.formula, body.hi, body.lo)
@@ -63,7 +68,7 @@ def _attempts(evaluation: Evaluation, body: Body) -> Iterator[Callable[[], Model
         cut = segments(evaluation, body, points)
         if points or cut[0].formula is not body.formula:
             yield partial(_over, evaluation, cut, False)
-    if evaluation.narrow:
+    if not is_frozen:
         yield whole
     if points := inner_points(evaluation, body, numerically=True):
         yield partial(_over, evaluation, segments(evaluation, body, points), False)
@@ -88,20 +93,20 @@ def _from_each(evaluation: Evaluation, body: Body, points: list[Node]) -> Model:
     return added(evaluation, [_uncut(evaluation, segment) for segment in shifted])
 
 
-def _derivative(evaluation: Evaluation, body: Body, f: Node, varied: tuple[Node, ...]) -> Model:
+def _derivative(evaluation: Evaluation, body: Body, points: list[Node]) -> Model:
     """The derivative of the integral of f is that of its segments, whose ends may move with the breaks."""
-    whole = Body(f, body.lo, body.hi)
-    if not (points := inner_points(evaluation, whole, numerically=True)):
-        raise NotShown
-    cut = segments(evaluation, whole, points)
-    held = {graph.symbol(f"end {i}"): end for i, end in enumerate((body.lo, body.hi))}
-    lo, hi = (end and name for name, end in held.items())
+    assert body.source is not None
+    f, varied = body.source
+    cut = segments(evaluation, Body(f, body.lo, body.hi), points)
+    moving = [end for end in body.parts[1:] if not set(varied).isdisjoint(graph.walk(end))]
+    held = {end: graph.symbol(f"end {i}") for i, end in enumerate(moving)}
+    lo, hi = (end and held.get(end, end) for end in (body.lo, body.hi))
     cut[0] = cut[0]._replace(lo=lo)
     cut[-1] = cut[-1]._replace(hi=hi)
     joined = graph.linear((1, bind("integral", BOUND, segment)) for segment in cut)
     for p in varied:
         joined = derivative(joined, p)
-    z = evaluation.constant(graph.replace(joined, {name: end for name, end in held.items() if end}))
+    z = evaluation.constant(graph.replace(joined, {name: end for end, name in held.items()}))
     if not is_real(z):
         raise NotShown
     return evaluation.model(z)
