@@ -187,7 +187,10 @@ class Summit(Search):
 
     def at(self, witness: Witness) -> Fraction | None:
         located = derived.located(self.statement, witness, read_hints({}))
-        node = self.sign * graph.substitute(graph.replace(self.statement.formula, located.values), {})
+        formula = graph.replace(self.statement.formula, located.values)
+        if not self.statement.spans:  # a constant comes here only if it may be at the edge of a domain
+            formula = located.at_edges(formula)
+        node = self.sign * graph.substitute(formula, {})
         if not node.fixed:
             with ctx.workprec(256):
                 z = point.enclosure(node, located.dimension)

@@ -382,6 +382,8 @@ class Tails(ABC):
         return theta * a + (1 - theta) * b
 
     def _real_power(self, a: Node, b: Node) -> Tail:
+        if a is lift(-1) and self.is_whole(b):
+            return Tail({UNITY: UNIT}, {})
         if self.sign(self._get(a)) > 0:
             return self.exp(self.product(self._get(b), self.log(self._get(a))))
         base = self._range_of(a)

@@ -13,6 +13,7 @@ from ...core.forms import TOTAL, VOID
 from ...core.graph import Node, lift
 from ...core.interval import HALF, UNIT, ZERO
 from ...core.logic import Literal, Logic
+from ...core.records import function, is_function
 from .. import calculus
 from .identity import Identity, Relations
 from .knowledge import Knowledge, Value
@@ -50,9 +51,22 @@ class Witness:
                 return []
             if z.definedness == TOTAL and node.fixed and Identity(Knowledge(), self.relations).is_zero(node):
                 return [] if 0 in signs else None
+        if node.fixed and (settled := self.at_edges(node)) is not node:
+            return self._for_literal(settled, signs)
         if node.fixed or 0 not in signs:
             return None
         return [node if next((k for k in graph.terms(node)[1].values() if k), 1) > 0 else -node]
+
+    def at_edges(self, constant: Node) -> Node:
+        """With the first argument that is exactly an end of its function's domain written as that number."""
+        for node in graph.walk(constant):
+            if is_function(node.op) and (a := node.args[0]).op != "const":
+                ends = [end for end in function(node.op, node.data).domain[:2] if not isinstance(end, float)]
+                for end in ends:
+                    is_equal = Identity(Knowledge(), self.relations).is_zero(a - end)
+                    if is_equal and point.holds(point.defined(graph.substitute(a, {}))):
+                        return graph.replace(constant, {a: lift(end)})
+        return constant
 
     def _solvable(self, equations: Sequence[Node]) -> bool:
         """Krawczyk's test: t ↦ t − C·f(t) maps the box into its interior, for a C near the Jacobian's inverse."""

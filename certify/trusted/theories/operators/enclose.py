@@ -17,6 +17,7 @@ from ...limits import NotShown
 from .binding import Body, depth, parameter
 from .evaluation import Evaluation, Model, OutOfWork, Work
 
+REMEMBERED = 256  # enclosures of inner operators
 SPARE = 16  # bits
 _Ranges = Sequence[tuple[arb, arb]]
 _Found = tuple[Model, list[tuple[int, arb]]]  # with the number and the midpoint of each wide parameter
@@ -106,12 +107,22 @@ def _enclosure(found: _Found, args: Sequence[Enclosure]) -> Enclosure:
     return linearised(lo, hi, TOTAL, value, links) if links and value.rad() < hi - lo else opaque(lo, hi)
 
 
+def _hashable(args: Sequence[Enclosure]) -> tuple[tuple[arb | None, arb | None], ...]:
+    """Their ends. An infinite end is given as None, which has a hash."""
+    return tuple((z.lo if z.lo.is_finite() else None, z.hi if z.hi.is_finite() else None) for z in args)
+
+
 def _inner(node: Node, args: Sequence[Enclosure], work: Work, bits: int, linear: bool) -> Enclosure:
     """Of an operator in another's body. It draws on the same work."""
     try:
         if all(z.definedness == TOTAL for z in args):
             work.cause = ""
-            return _enclosure(_find(node, [(z.lo, z.hi) for z in args], work, bits, linear), args)
+            ranges = [(z.lo, z.hi) for z in args]
+            if (key := (node, _hashable(args), bits, linear)) not in work.found:
+                if len(work.found) > REMEMBERED:
+                    work.found.clear()
+                work.found[key] = _find(node, ranges, work, bits, linear)
+            return _enclosure(work.found[key], args)
     except NotShown as failure:
         work.cause = f"; for the {node.op} inside it, {failure}"
     return opaque(NEG_INF, INF, PARTIAL)
@@ -129,12 +140,11 @@ def _aim(node: Node, precision: int) -> int:
 
 @lru_cache(maxsize=512)
 def _outermost(node: Node, ends: tuple[tuple[arb | None, arb | None], ...], precision: int) -> _Found | str:
-    """An infinite end is given as None, which has a hash."""
     ranges = [(NEG_INF if lo is None else lo, INF if hi is None else hi) for lo, hi in ends]
     work = Work(_inner)
     narrow = arb((1, -_aim(node, precision + SPARE)))
     work.at_a_point = all(hi - lo <= (1 + near(lo, hi)) * narrow for lo, hi in ranges)
-    if work.at_a_point and node.op in ("integral", "summation") and not _nesting(node):
+    if work.at_a_point and node.op in ("integral", "summation") and depth(node) == 1:
         precision += SPARE  # there they cost little
     try:
         with ctx.workprec(precision):
@@ -147,8 +157,7 @@ def outcome(node: Node, args: Sequence[Enclosure]) -> _Found | str:
     """What was found; or else, what could not be shown."""
     if any(z.definedness != TOTAL for z in args):
         return "an outer variable is not shown to be defined"
-    ends = tuple((z.lo if z.lo.is_finite() else None, z.hi if z.hi.is_finite() else None) for z in args)
-    return _outermost(node, ends, ctx.prec)
+    return _outermost(node, _hashable(args), ctx.prec)
 
 
 def enclose(node: Node, *args: Enclosure) -> Enclosure:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import arb, arb_series, ctx
 
@@ -42,6 +42,7 @@ class Work:
         self.left = limits.OPERATOR_STEPS
         self.left_for_arb = limits.OPERATOR_STEPS  # its integrator cannot starve the methods that follow it
         self.at_a_point = False  # whether the outermost operator's own parameters are as good as a point
+        self.found: dict[object, Any] = {}  # what the latest inner operators came to
         self.inner = inner
         self.cause = ""
 

@@ -41,7 +41,7 @@ def _first_that_works(attempts: Iterator[Callable[[], Model]]) -> Model:
 
 
 def _attempts(evaluation: Evaluation, body: Body) -> Iterator[Callable[[], Model]]:
-    """FROZEN: on a wide box of the outermost variables the range is first tried whole, for stored proofs need those very bounds."""
+    """FROZEN: on a wide outermost box the range is first tried whole, as stored proofs need those bounds."""
     whole = partial(_uncut, evaluation, body)
     if evaluation.uncut:
         if body.source and (points := inner_points(evaluation, Body(body.source[0], body.lo, body.hi))):

@@ -7,12 +7,12 @@ from typing import NamedTuple
 from flint import arb
 
 from ...core.forms import TOTAL, VOID, Enclosure, is_real, opaque, sign_of
-from ...core.graph import Node
+from ...core.graph import OPERATORS, Node
 from ...core.interval import HALF, ZERO, down, far, up
 from ...core.operations import divide
 from ...limits import NotShown
 from .binding import BOUND, Body, derivative
-from .evaluation import Evaluation, Model, OutOfWork
+from .evaluation import Evaluation, Model, OutOfWork, moving_steps
 from .paths import Path, Piece, along, at_end, check_ends, closest, near_end, paths, singular_end
 
 
@@ -109,11 +109,17 @@ def _newton(evaluation: Evaluation, f: Node, run: list[_Classified]) -> Model:
     on_run = opaque(min(z.lo for z in slopes), max(z.hi for z in slopes))
     model = Model(lo, hi, lo.union(hi), [ZERO] * len(evaluation.wide))
     start = hi - lo
+    is_dear = evaluation.narrow and any(node.op in OPERATORS for node in moving_steps(f))
+    here: Enclosure | None = None
     try:
         while hi - lo > far(lo, hi).max(start * arb((1, -evaluation.bits))) * arb((1, -evaluation.bits)):
             m = min(max(((lo + hi) * HALF).mid(), lo), hi)
             y = evaluation.enclose(f, m, m)
-            here = evaluation.enclose(derivative(f, BOUND), lo, hi)
+            if not (is_dear and here and is_real(here) and 256 * here.rad < abs(here.mid)):
+                here = evaluation.enclose(
+                    derivative(f, BOUND), lo, hi
+                )  # it holds for each later interval too
+            assert here is not None
             known = [on_run] if inside[0] <= m <= inside[1] else []
             known += [here] if is_real(here) else []
             if not (known and is_real(y)):
