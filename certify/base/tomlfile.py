@@ -26,7 +26,7 @@ from ..trusted import limits
 from ..trusted.limits import InputError, quote
 from . import files
 
-FILE_BYTES = 2**20
+FILE_BYTES = 2**22  # a claims file that is drafted for a book has some thousands of entries
 NESTING = 32  # of brackets, and of the parts of a dotted key
 
 T = TypeVar("T")
