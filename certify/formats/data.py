@@ -29,6 +29,7 @@ _DOUBTFUL = re.compile(
     r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}%?"
 )  # a decimal, or a whole number with its thousands
 _MISSING = re.compile(r"#.*|nan|n/?a|n\.a\.?|null|none|nil|inf(inity)?|true|false", re.IGNORECASE)
+_NOTED = re.compile(r"(?!table|fig)\S+ +[-+]?[0-9]*[.,][0-9]+", re.IGNORECASE)  # as in "about 0.5"
 _SUMMARY = re.compile(r"(grand |sub)?totals?|sum|mean|average", re.IGNORECASE)
 
 
@@ -81,7 +82,10 @@ def _rows(text: str) -> tuple[list[Row], str]:
     try:
         for texts in reader:
             row = [_Cell(t.strip().removeprefix("=").strip("'\" "), line, i) for i, t in enumerate(texts, 1)]
-            while row and not row[-1].text:
+            is_one_empty_cell = (
+                lines[line - 1].strip() == '""'
+            )  # so a missing number in a single column is saved
+            while row and not row[-1].text and not is_one_empty_cell:
                 row.pop()
             rows += [row] * bool(row)
             line = reader.line_num + 1
@@ -91,7 +95,7 @@ def _rows(text: str) -> tuple[list[Row], str]:
 
 
 def _is_words(row: Row) -> bool:
-    return all(cell.is_label or not cell.text for cell in row)
+    return bool(row[-1].text) and all(cell.is_label or not cell.text for cell in row)
 
 
 def _body(rows: list[Row]) -> tuple[list[Row], Row]:
@@ -101,13 +105,17 @@ def _body(rows: list[Row]) -> tuple[list[Row], Row]:
     if not rows:
         raise Fault("it has no numbers")
     width = max(map(len, rows))
+    if width == len(heading) == 1 and _NOTED.fullmatch(heading[0].text):
+        raise heading[0].fault(
+            f"{quote(heading[0].text)} may be a heading or a number: leave the number or the words out"
+        )
     while _is_words(last := rows[-1]) and (
         width > 1 or " " in last[0].text or last[0].line > rows[-2][0].line + 1
     ):
         rows.pop()
-    while not any(row[0].text for row in rows):  # the table begins further to the right
+    while all(len(row) > 1 and not row[0].text for row in rows):  # the table begins further to the right
         rows, heading = [row[1:] for row in rows], heading[1:]
-    if not rows[0][0].text and len(rows) > 1 and all(row[0].text for row in rows[1:]):
+    if not rows[0][0].text and len(rows[0]) > 1 < len(rows) and all(row[0].text for row in rows[1:]):
         if [cell.text for cell in rows[0][1:]] != [str(k) for k in range(len(rows[0]) - 1)]:
             raise rows[0][0].fault(
                 "a number is missing; or if this row holds headings, begin each with a letter"
@@ -132,6 +140,10 @@ def _refuse_bad_shape(rows: list[Row], heading: Row, separator: str) -> None:
         first, second = next(row for row in rows if len(row) == 2)
         advice = "write decimals with a point, or put a line with two headings above the two columns"
         raise first.fault(f"{quote(first.text + ',' + second.text)} may be one number or two: {advice}")
+    if len(heading) > max(map(len, rows)) > 1:
+        raise heading[-1].fault(
+            f"the column {quote(heading[-1].text)} has no numbers: fill it in, or delete it"
+        )
     for row in rows:
         if len(row) != len(rows[0]):
             counts = f"{len(row)} cells, and that on line {rows[0][0].line} has {len(rows[0])}"

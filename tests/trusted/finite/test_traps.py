@@ -71,6 +71,12 @@ def test_a_strict_claim_that_ties_at_one_point_is_refuted_there():
     assert not prove("all(sin(k*pi/7) != 0, k, 1, 13)")
 
 
+@pytest.mark.parametrize("over", [{"ints": {"t": (1, 2)}}, {"variables": {"t": "(1, 2)"}}])
+def test_a_chain_in_where_is_read_from_the_left(over):
+    assert prove("sum(where(k < 0 < x[k], 0, t), k, 4, 4) > 0", **over, let=LIST)
+    assert not prove("sum(where(x[k] < 1 < 0, 0, t), k, 4, 4) > 0", **over, let=LIST)
+
+
 def test_empty_ranges():
     assert prove("all(1 < 0, k, 1, 0) and not any(1 > 0, k, 1, 0) and product(0, k, 1, 0) = 1")
     assert prove("maxover(1, k, 1.2, 1.8) < 2").reason == "undefined"
@@ -239,4 +245,4 @@ def test_a_mistake_is_named(claim, keywords, words):
 
 
 def test_too_many_cases_are_declined_at_once():
-    assert prove("sum(s[k], k, 1, 100) >= 0", ints={"s[1..100]": (0, 1)}).reason == "work"
+    assert prove("mod(sum(s[k], k, 1, 100), 7) >= 0", ints={"s[1..100]": (0, 1)}).reason == "work"

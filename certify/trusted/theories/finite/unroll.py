@@ -228,7 +228,8 @@ class Unroller:
         if self.reader.variables_of(tree, names) or not all(x.op == "const" for x in Table(args).entries()):
             return None
         assert self.constants
-        code = (self.constants.claim if is_claim else self.constants.formula)(tree, names)
+        walk = self.constants  # the only claims here are isprime(k) and the condition of a `where`
+        code = walk.claim(tree, names, from_the_left=True) if is_claim else walk.formula(tree, names)
         with suppress(NotShown), ctx.workprec(self.constants.effort.precision):
             value = code(tuple(_mapped(lambda x: values.rational(x.data), arg) for arg in args))
             if is_claim:
