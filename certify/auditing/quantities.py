@@ -332,7 +332,7 @@ def _value(table: Table, parts: Mapping[str, Quantity]) -> Quantity:
     defined, value = wording.definitions(definitions(scope)), scope.formula(text)
     meanings = [*defined, *(f"{name} = {part.label}" for name, part in parts.items())]
     label = f"({value.text}, with {', '.join(meanings)})" if meanings else value.text
-    if not parts and any(node.op in graph.OPERATORS for node in graph.walk(value.node)):
+    if not parts and any(node.op in (*graph.OPERATORS, "evaluated") for node in graph.walk(value.node)):
         # It is too costly to evaluate for each comparison, so a certificate bounds it, as a maximum over no variable.
         whole = read_formula(replace(table, data=table.data | {"maximum": text}), "maximum")
         return replace(whole, label=label, phrase=(Math(value.text),), partial=False)

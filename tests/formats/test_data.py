@@ -116,7 +116,7 @@ def test_a_claims_file(cli):
         data.w = "w.csv"
         let."F(n)" = "where(n <= 2, 1, F(n - 1) + F(n - 2))"
         claim = [
-          {id = "sum", value = "sum(w[k], k, 1, 3)", is = "exactly", printed = "7/8"},
+          {id = "sum", value = "sum(w[k]/3, k, 1, 3)", is = "exactly", printed = "7/24"},
           {id = "pasted", value = 'F(10) \max_i w_i', is = "approximately", printed = "27.5"},
           {id = "own", value = "product(v[k], k, 1, 2)", data.v = [2, 3.5], is = "below", printed = "7"},
           {id = "cases", inequality = "sum(w[k]*s[k], k, 1, 3) < 1", ints."s[1..3]" = [0, 1]},

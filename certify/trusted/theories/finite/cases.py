@@ -263,7 +263,7 @@ def obligations(statement: OnDomain, hints: Hints) -> Obligations:
         everywhere, somewhere = claims.get(True), claims.get(False)
     else:
         everywhere, somewhere = (problem.subject, None) if holds else (None, problem.subject)
-    todo = Obligations(lemmas=["finite", *statement.scope.lemmas, *ZERO_TEST * bool(hints.steps)])
+    todo = Obligations(lemmas=[*{"finite": None} | statement.scope.lemmas, *ZERO_TEST * bool(hints.steps)])
     try:
         if (somewhere or statement.restricted) and not problem.shows(one_witness(hints), somewhere, holds):
             raise Rejected("the witness does not lie in the domain, or does not do there what it must")
