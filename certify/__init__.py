@@ -11,7 +11,7 @@ from .trusted import __version__
 from .trusted.limits import InputError
 
 if TYPE_CHECKING:
-    from .api import check, exists, maximum, minimum, prove, solutions, solve, value
+    from .api import check, exists, maximum, minimum, prove, solutions, solve, solve_each, value
     from .auditing import assert_proves, audit
     from .base.result import Result
     from .forecast.api import evaluate, lower, mixture, regret, upper
@@ -38,13 +38,14 @@ __all__ = [
     "scan",
     "solutions",
     "solve",
+    "solve_each",
     "tune",
     "upper",
     "value",
 ]
 
 _HOMES = {
-    ".api": ("check", "exists", "maximum", "minimum", "prove", "solutions", "solve", "value"),
+    ".api": ("check", "exists", "maximum", "minimum", "prove", "solutions", "solve", "solve_each", "value"),
     ".auditing": ("assert_proves", "audit"),
     ".base.result": ("Result",),
     ".forecast.api": ("evaluate", "lower", "mixture", "regret", "upper"),

@@ -4,7 +4,7 @@ The search is imported only where it is needed, so that checking a certificate l
 """
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,13 +13,12 @@ from typing import Any, Unpack
 from . import jobs
 from .base import files
 from .base.numbers import Number
-from .base.outcome import LEAVE_OUT, negation
 from .base.result import Result
 from .formats.notation import Notation
 from .formats.notation.objects import Objects
 from .formats.ranges import Range, read_ranges
 from .formats.ranges import definitions as definitions
-from .judge import door, shards, verdicts
+from .judge import shards, verdicts
 from .running.run import Options, Run, limited
 from .trusted.language import syntax
 from .trusted.limits import InputError
@@ -32,10 +31,6 @@ Data = Mapping[str, Any]  # each value is a file, or a list of numbers or of row
 Point = Mapping[Name, Any]  # a constant for each variable; for an indexed one, a value as in `Data`
 File = str | os.PathLike[str]
 PROGRAMMES = (".mps", ".lp")
-ANSWERS = {"proved": "unsat", "refuted": "sat"}
-UNSPECIFIED = (
-    "; SMT-LIB leaves such a value open, so assert that the case does not arise, as in (distinct x 0)"
-)
 
 
 def domain(
@@ -191,28 +186,24 @@ def value(
     return jobs.enclose(topic, tolerance, f"value {topic['formula'][:40]}", options)
 
 
-@limited
 def solve(path: File, **options: Unpack[Options]) -> Result:
     """Decide an SMT-LIB file. The claim is that its assertions never hold together, so "refuted" means `sat`.
 
+    If it has several check-sats, this is the last one's result, and `details["answers"]` has every answer.
     For an MPS or an LP file, find the optimum, or show that the programme is infeasible or unbounded.
     """
-    if Path(path).suffix.lower() in PROGRAMMES:
-        return optimum(path, **options)
-    from .formats import smtlib
+    *earlier, last = solve_each(path, **options)
+    answers = [result.details["answer"] for result in (*earlier, last)]
+    return replace(last, details=last.details | {"answers": answers})
 
-    data, variables = smtlib.read_smtlib(Path(path))
-    stored = options.get("certificate")
-    if stored is not None and jobs.is_refutation(Path(stored)):
-        result = door.as_refutation(jobs.decide(negation(data), "", options), data)
-    else:
-        result = jobs.decide(data, f"solve {Path(path).stem}", options)
-    if result.reason == "undefined":
-        result = replace(result, message=result.message.removesuffix(LEAVE_OUT) + UNSPECIFIED)
-    details: dict[str, Any] = {"answer": ANSWERS.get(result.verdict, "unknown")}
-    if result.verdict == "refuted" and result.witness is not None:
-        details["model"] = smtlib.model(variables, result.witness)
-    return replace(result, details=result.details | details)
+
+def solve_each(path: File, **options: Unpack[Options]) -> Iterator[Result]:
+    """As `solve`, with the result of each check-sat in turn. Each is a job that has the limits to itself."""
+    from . import solving
+
+    is_programme = Path(path).suffix.lower() in PROGRAMMES
+    for result in [optimum(path, **options)] if is_programme else solving.results(Path(path), options):
+        yield replace(result, details={"answer": "unknown", "file": str(path)} | result.details)
 
 
 @limited

@@ -166,7 +166,8 @@ def pasted(data):
 def smtlib(data):
     with suppress(InputError), NamedTemporaryFile(suffix=".smt2") as file:
         Path(file.name).write_bytes(data)
-        assert str(read_statement(read_smtlib(Path(file.name))[0]))
+        for question in read_smtlib(Path(file.name)):
+            assert str(read_statement(question.statement()))
         return True
     return False
 

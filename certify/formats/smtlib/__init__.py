@@ -6,6 +6,6 @@ script         the commands
 writing        the terms in the formula language
 """
 
-from .script import Problem, model, read_smtlib
+from .script import Question, read_smtlib
 
-__all__ = ["Problem", "model", "read_smtlib"]
+__all__ = ["Question", "read_smtlib"]

@@ -55,3 +55,14 @@ def parse(text: str) -> list[Expression]:
     if len(stack) > 1:
         raise Fault(stack[1].line, "this ( is never closed")
     return stack[0].items
+
+
+def punctuated(items: list[Expression]) -> list[Expression]:
+    """With the marks of dReal's range [low, high] as words of their own. Elsewhere they may be part of a name."""
+    found = []
+    for item in items:
+        if item.word and item.word[0] not in '|"':
+            found += [item._replace(word=word) for word in re.findall(r"[][,]|[^][,]+", item.word)]
+        else:
+            found.append(item)
+    return found

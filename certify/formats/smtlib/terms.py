@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Generator, Mapping, Sequence
+from fractions import Fraction
 from functools import reduce
 from itertools import combinations, pairwise
 from typing import NamedTuple
@@ -11,9 +12,10 @@ from .sexpressions import Expression, Fault
 
 MOST_TERMS = 50_000
 MOST_STEPS = 600_000  # of reading terms; a defined function is read again for each use
-_NUMBER = re.compile(
-    r"-?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?|-?\.[0-9]+"
-)  # the sign and the exponent are dReal's
+# The sign, the exponent and the hexadecimal form are dReal's.
+_DECIMAL = r"([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?"
+_HEXADECIMAL = r"0[xX](?=\.?[0-9a-fA-F])([0-9a-fA-F]{0,200})\.?([0-9a-fA-F]{0,200})(?:[pP]([-+]?[0-9]{1,4}))?"
+_NUMBER = re.compile(f"[-+]?({_DECIMAL}|{_HEXADECIMAL})")
 _UNARY = ["exp", "log", "sqrt", "abs", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"]
 # By SMT-LIB's or dReal's name: ours, and the number of arguments.
 FUNCTIONS = {name: (name, 1) for name in _UNARY} | {
@@ -27,6 +29,8 @@ FUNCTIONS |= {
     "pow": ("^", 2),
 }
 COMPARISONS = ("<", "<=", "=", ">=", ">")
+KEEP_WHOLE = ("+", "-", "*", "abs", "min", "max", "div", "mod", "^", "pow")
+OTHERS = ("/", "to_real", "is_int", "distinct", "ite", "and", "or", "not", "=>", "xor")
 
 
 class Term(NamedTuple):
@@ -37,15 +41,27 @@ class Term(NamedTuple):
     is_claim: bool = False
 
 
+class Sorted(NamedTuple):
+    """A term, with the sort that it has where it stands."""
+
+    term: int
+    sort: str
+
+    def taken_as(self, sort: str, line: int) -> "Sorted":
+        """An Int may stand for a Real, as in every solver."""
+        if self.sort != sort and (self.sort, sort) != ("Int", "Real"):
+            raise Fault(line, f"this term is not of the sort {sort}, but {self.sort}")
+        return Sorted(self.term, sort)
+
+
 class Macro(NamedTuple):
-    parameters: list[str]
+    parameters: dict[str, str]  # each with its sort
+    sort: str
     body: Expression
 
 
-Names = Mapping[str, int]
-Reading = Generator[
-    tuple[Expression, Names], int, int
-]  # asks for the terms of its parts, and returns its own
+Names = Mapping[str, Sorted]
+Reading = Generator[tuple[Expression, Names], Sorted, Sorted]  # asks for its parts, and returns its own term
 
 
 def new_name(name: Expression) -> str:
@@ -64,30 +80,47 @@ class Terms:
         self.table: list[Term] = []
         self.places: dict[Term, int] = {}
         self.macros: dict[str, Macro] = {}
-        self.built_in: set[str] = set()  # the functions that were applied with no definition in the file
+        self.built_in: dict[str, None] = {}  # the functions that were applied with no definition in the file
+        self.open: set[int] = set()  # the terms that depend on a parameter of a definition
+        self.expanding = 0  # how many definitions are being read again, one within the other
         self.steps = 0
         self.zero = self.make("0")
         self.true, self.false = (
             self.make(relation, self.zero, self.zero, is_claim=True) for relation in ("<=", "<")
         )
-        self.names = {"true": self.true, "false": self.false, "real.pi": self.make("pi")}
+        self.names = {
+            "true": Sorted(self.true, "Bool"),
+            "false": Sorted(self.false, "Bool"),
+            "real.pi": Sorted(self.make("pi"), "Real"),
+        }
 
     def make(self, op: str, *args: int, is_claim: bool = False) -> int:
         if (term := Term(op, args, is_claim)) not in self.places:
             self.places[term] = len(self.table)
             self.table.append(term)
+            if not self.open.isdisjoint(args):
+                self.open.add(self.places[term])
         return self.places[term]
 
-    def read(self, expression: Expression, local: Names) -> int:
+    def parameter(self, sort: str) -> Sorted:
+        """What stands for a parameter while its definition is first read."""
+        self.open.add(term := self.make(f"?{sort}", is_claim=sort == "Bool"))
+        return Sorted(term, sort)
+
+    def spend(self, steps: int, line: int) -> None:
+        self.steps += steps
+        if self.steps > MOST_STEPS or len(self.table) > MOST_TERMS:
+            raise Fault(
+                line,
+                f"the file is over the limit of {MOST_TERMS:,} different terms, or {MOST_STEPS:,} in all",
+            )
+
+    def read(self, expression: Expression, sort: str, local: Names) -> Sorted:
         """Without recursion, since files nest deeply."""
-        stack, answer = [self._reading(expression, local)], None
+        stack = [self._reading(expression, local)]
+        answer: Sorted | None = None
         while stack:
-            self.steps += 1
-            if self.steps > MOST_STEPS or len(self.table) > MOST_TERMS:
-                raise Fault(
-                    expression.line,
-                    f"the file is over the limit of {MOST_TERMS:,} different terms, or {MOST_STEPS:,} in all",
-                )
+            self.spend(1, expression.line)
             try:
                 part, names = next(stack[-1]) if answer is None else stack[-1].send(answer)
             except StopIteration as finished:
@@ -98,16 +131,29 @@ class Terms:
             if answer is None:
                 stack.append(self._reading(part, names))
         assert answer is not None
-        return int(answer)
+        return answer.taken_as(sort, expression.line)
 
-    def _word(self, expression: Expression, local: Names) -> int:
+    def _word(self, expression: Expression, local: Names) -> Sorted:
         if _NUMBER.fullmatch(expression.word):
-            size = self.make(expression.word.removeprefix("-"))
-            return self.make("neg", size) if expression.word.startswith("-") else size
+            return self._number(expression.word)
         for names in (local, self.names):
             if expression.symbol in names:
                 return names[expression.symbol]
         raise Fault(expression.line, f"{quote(expression.word)} is not declared")
+
+    def _number(self, word: str) -> Sorted:
+        digits = word.lstrip("+-")
+        if hexadecimal := re.fullmatch(_HEXADECIMAL, digits):
+            whole, fraction, exponent = hexadecimal.groups()
+            value = int(whole + fraction, 16) * Fraction(2) ** (int(exponent or 0) - 4 * len(fraction))
+            size = self.make(str(value.numerator))
+            if value.denominator > 1:
+                size = self.make("/", size, self.make(str(value.denominator)))
+        else:
+            size = self.make(digits)
+        return Sorted(
+            self.make("neg", size) if word[0] == "-" else size, "Int" if digits.isdigit() else "Real"
+        )
 
     def _reading(self, expression: Expression, local: Names) -> Reading:
         if expression.word:
@@ -115,12 +161,10 @@ class Terms:
         if len(expression.items) < 2 or not expression.items[0].word:
             raise Fault(expression.line, "expected a function with its arguments")
         head, *rest = expression.items
-        if head.word == "!":  # an annotation, which may name the term
-            term = yield rest[0], local
-            for key, name in pairwise(rest[1:]):
-                if key.word == ":named":
-                    self.declare(name, term)
-            return term
+        if head.word == "!":
+            annotated = yield rest[0], local
+            self._annotate(annotated, rest[1:], head.line)
+            return annotated
         if head.word == "let":
             pairs = [binding.items for binding in rest[0].items]
             if len(rest) != 2 or not pairs or any(len(pair) != 2 or not pair[0].word for pair in pairs):
@@ -137,14 +181,31 @@ class Terms:
         args = []
         for part in rest:
             args.append((yield part, local))
+        if head.symbol in local and head.symbol in self.macros:
+            raise Fault(head.line, f"{quote(head.symbol)} is a constant here, and takes no arguments")
         if macro := self.macros.get(head.symbol):
             if len(args) != len(macro.parameters):
                 raise Fault(head.line, f"{quote(head.symbol)} takes {len(macro.parameters)} arguments")
-            return (yield macro.body, dict(zip(macro.parameters, args, strict=True)))
-        self.built_in.add(head.symbol)
+            given = zip(macro.parameters.items(), args, rest, strict=True)
+            passed = {name: arg.taken_as(sort, part.line) for (name, sort), arg, part in given}
+            self.expanding += 1
+            value = yield macro.body, passed
+            self.expanding -= 1
+            return value.taken_as(macro.sort, head.line)
+        self.built_in[head.symbol] = None
         return self._applied(head, args)
 
-    def declare(self, name: Expression, meaning: int | Macro) -> None:
+    def _annotate(self, annotated: Sorted, attributes: list[Expression], line: int) -> None:
+        """Only :named means anything. In a definition it names its term once, where that is first read."""
+        if not attributes or not attributes[0].word.startswith(":") or attributes[-1].word == ":named":
+            raise Fault(line, "write (! term :named name)")
+        for key, name in pairwise(attributes):
+            if key.word == ":named" and not self.expanding:
+                if annotated.term in self.open:
+                    raise Fault(name.line, f"{quote(name.symbol)} names a term that depends on a parameter")
+                self.declare(name, annotated)
+
+    def declare(self, name: Expression, meaning: Sorted | Macro) -> None:
         if new_name(name) in self.names or name.symbol in self.macros:
             raise Fault(name.line, f"{quote(name.symbol)} is declared twice")
         if isinstance(meaning, Macro):
@@ -157,13 +218,9 @@ class Terms:
             self.names[name.symbol] = meaning
 
     def all_of(self, claims: Sequence[int]) -> int:
-        return (
-            self.make("and", *claims, is_claim=True)
-            if len(claims) > 1
-            else claims[0]
-            if claims
-            else self.true
-        )
+        if len(claims) > 1:
+            return self.make("and", *claims, is_claim=True)
+        return claims[0] if claims else self.true
 
     def negated(self, claim: int) -> int:
         return self.make("not", claim, is_claim=True)
@@ -172,32 +229,39 @@ class Terms:
         cases = self.all_of([condition, yes]), self.all_of([self.negated(condition), no])
         return self.make("or", *cases, is_claim=True)
 
-    def _applied(self, head: Expression, args: list[int]) -> int:
-        name, count = head.symbol, len(args)
-        claims = [self.table[a].is_claim for a in args]
-        if name == "ite" and count == 3 and claims[0] and claims[1] == claims[2]:
-            return self._choice(*args) if claims[1] else self.make("where", *args)
-        if all(claims) and (term := self._of_claims(name, args)) is not None:
-            return term
-        if not any(claims) and (term := self._of_numbers(name, args)) is not None:
-            return term
-        known = (
-            *FUNCTIONS,
-            *COMPARISONS,
-            *"+-*/",
-            "min",
-            "max",
-            "distinct",
-            "ite",
-            "and",
-            "or",
-            "not",
-            "=>",
-            "xor",
-        )
-        if name in known:
-            raise Fault(head.line, f"{name} does not take {count} arguments of these sorts")
+    def _applied(self, head: Expression, given: list[Sorted]) -> Sorted:
+        name = head.symbol
+        args = [arg.term for arg in given]
+        sorts = [arg.sort for arg in given]
+        match name, sorts:
+            case "ite", ["Bool", "Bool", "Bool"]:
+                return Sorted(self._choice(*args), "Bool")
+            case "ite", ["Bool", "Int" | "Real" as yes, "Int" | "Real" as no]:
+                return Sorted(self.make("where", *args), yes if yes == no else "Real")
+            case "div", ["Int", "Int", *more] if set(more) <= {"Int"}:
+                return Sorted(reduce(self._quotient, args), "Int")
+            case "mod", ["Int", "Int"]:
+                return Sorted(self.make("-", args[0], self.make("*", args[1], self._quotient(*args))), "Int")
+        if set(sorts) == {"Bool"} and (term := self._of_claims(name, args)) is not None:
+            return Sorted(term, "Bool")
+        if "Bool" not in sorts and (term := self._of_numbers(name, args)) is not None:
+            return Sorted(term, "Bool" if self.table[term].is_claim else self._numeric_sort(name, given))
+        if name in (*FUNCTIONS, *COMPARISONS, *KEEP_WHOLE, *OTHERS):
+            raise Fault(head.line, f"{name} does not take {len(args)} arguments of these sorts")
         raise Fault(head.line, f"the function {quote(name)} is not supported")
+
+    def _numeric_sort(self, name: str, given: list[Sorted]) -> str:
+        if name in ("^", "pow") and not self.table[given[1].term].op.isdigit():
+            return "Real"
+        keeps = name in KEEP_WHOLE and all(arg.sort == "Int" for arg in given)
+        return "Int" if keeps or name == "to_int" else "Real"
+
+    def _quotient(self, a: int, b: int) -> int:
+        """Euclid's, which leaves a remainder in [0, |b|) whatever the signs."""
+        if self.table[b].op.isdigit():
+            return self.make("floor", self.make("/", a, b))
+        size = self.make("abs", b)
+        return self.make("*", self.make("/", b, size), self.make("floor", self.make("/", a, size)))
 
     def _of_claims(self, name: str, args: list[int]) -> int | None:
         def differ(a: int, b: int) -> int:
@@ -231,6 +295,8 @@ class Terms:
         if name in FUNCTIONS:
             ours, count = FUNCTIONS[name]
             return self.make(ours, *args) if len(args) == count else None
+        if name == "is_int" and len(args) == 1:
+            return self.make("=", self.make("floor", *args), *args, is_claim=True)
         if len(args) == 1:
             return (
                 self.make("neg", *args) if name == "-" else args[0] if name in ("+", "*", "to_real") else None

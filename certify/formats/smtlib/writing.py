@@ -55,8 +55,9 @@ def _written(op: str, args: Sequence[Text]) -> Text:
     return Text(f"{op}({inner.text})", ATOM, inner.depth + 1)
 
 
-def write(table: Sequence[Term], root: int, prefix: str) -> tuple[str, dict[str, str]]:
-    """The term's text, and the named sub-formulas. In order of name, each uses only those before it."""
+def write(table: Sequence[Term], prefix: str) -> tuple[str, dict[str, str]]:
+    """The last term's text, and the named sub-formulas. In order of name, each uses only those before it."""
+    root = len(table) - 1
     uses = Counter([root])
     for place in range(root, -1, -1):
         if uses[place]:
