@@ -7,6 +7,8 @@ state        a goal on the way, and how a search ends
 survey       one box for a goal: its tree, or the point where it fails
 witnesses    from a promising point to an exact witness
 algebra      steps that solve equations and take factors out
+polynomials, elimination, planned
+             a goal of polynomials: its algebra, a plan for it, and the plan's steps
 descent      minimising over one variable, and taking logarithms
 rewriting    squaring a root; induction, and the derivative of an integral
 squares      sums of squares

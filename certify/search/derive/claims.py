@@ -25,7 +25,7 @@ from ...trusted.statements.statement import Bound, Statement, number
 from ...trusted.theories.derivation import derived
 from ...trusted.theories.derivation.goal import variable
 from ..constant import why_undefined
-from . import algebra, closed, recognise
+from . import algebra, closed, planned, recognise
 from .large import LargeBoxes
 from .prover import CLOSEUPS, Prover
 from .state import Found, Line, Spot, State, Stuck, Values
@@ -60,7 +60,8 @@ class Search:
             derived.against(self.statement, truth), {name: back[name] for name in self.statement.spans}
         )
         sys.setrecursionlimit(max(sys.getrecursionlimit(), DEEP_STACK))
-        return [line for line in prover.solve(state) if isinstance(line, Line)]
+        proof = planned.prove(prover, state) if isinstance(self.statement, Inequality) else None
+        return [line for line in proof or prover.solve(state) if isinstance(line, Line)]
 
     def inhabitant(self) -> Witness:
         try:

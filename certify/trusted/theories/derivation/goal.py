@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import ceil, floor
 from typing import Self
 
@@ -163,15 +163,16 @@ def _merged(facts: Iterable[Logic]) -> tuple[Logic, ...]:
             continue
         if fact.signs == ANY_SIGN and (fact.lax or fact.node.total):
             continue
-        key, signs = _key(fact.node), fact.signs
-        if _key(-fact.node) in kept and key not in kept:
-            key, signs = _key(-fact.node), logic.opposite(signs)
+        key, signs = _key(fact.node, 1), fact.signs
+        if _key(fact.node, -1) in kept and key not in kept:
+            key, signs = _key(fact.node, -1), logic.opposite(signs)
         old = kept.setdefault(key, fact)
         assert isinstance(old, Literal)
         kept[key] = Literal(old.node, old.signs & signs, old.lax and fact.lax)
     return tuple(kept.values())
 
 
-def _key(node: Node) -> object:
-    constant, weights = graph.terms(node)
+@lru_cache(maxsize=1024)
+def _key(node: Node, sign: int) -> object:
+    constant, weights = graph.terms(node if sign > 0 else -node)
     return constant, frozenset(weights.items())

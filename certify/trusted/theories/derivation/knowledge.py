@@ -7,6 +7,7 @@ the formula is defined there.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from flint import arb, ctx
@@ -104,6 +105,14 @@ def _constant(node: Node) -> Node:
     return graph.linear([(1, constant), *((k, term) for term, k in weights.items() if term.fixed and k)])
 
 
+@lru_cache(maxsize=1024)
+def _proportion(node: Node, other: Node) -> tuple[Node, Fraction] | None:
+    """For formulas with the same varying terms: a constant c and a ratio such that node − c = ratio·other."""
+    theirs = _varying(other)
+    ratio, *others = {k / theirs[term] for term, k in _varying(node).items()}
+    return None if others else (_constant(node) - ratio * _constant(other), ratio)
+
+
 class Knowledge:
     def __init__(self, facts: Iterable[Logic] = ()) -> None:
         self.facts = defaultdict[frozenset[Node], list[Literal]](list)  # by the terms that vary in them
@@ -139,12 +148,9 @@ class Knowledge:
 
     def bounds(self, node: Node) -> Iterator[tuple[Node, Signs]]:
         """From each fact on the same varying terms: a constant c, with the signs that node − c may have."""
-        varying = _varying(node)
-        for fact in self.facts.get(frozenset(varying), ()):
-            theirs = _varying(fact.node)
-            ratio, *others = {k / theirs[term] for term, k in varying.items()}
-            if not others:  # node − c = ratio·fact.node
-                c = _constant(node) - ratio * _constant(fact.node)
+        for fact in self.facts.get(frozenset(_varying(node)), ()):
+            if found := _proportion(node, fact.node):
+                c, ratio = found
                 yield c, fact.signs if ratio > 0 else logic.opposite(fact.signs)
 
     def value(self, root: Node) -> Value:
