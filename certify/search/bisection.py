@@ -1,7 +1,7 @@
 """Branch and bound in Arb alone, one box at a time. It starts at once, and it is quick to meet trouble."""
 
 import struct
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -218,15 +218,20 @@ class Bisection:
 
     def written(self) -> bytes:
         """With a hole for each box that is still open."""
-        pieces, stack = [], [self.root]
-        while stack:
-            entry = self.grown.get(box := stack.pop(), bytes([HOLE]))
-            if isinstance(entry, bytes):
-                pieces.append(entry)
-            else:
-                pieces.append(bytes([entry + 1]))
-                stack += reversed(halves(box, entry))
-        return b"".join(pieces)
+        return written(self.grown, self.root)
+
+
+def written(grown: Mapping[Box, bytes | int], root: Box) -> bytes:
+    """A tree, from each box's leaf or the side that is halved. Any other box is a hole."""
+    pieces, stack = [], [root]
+    while stack:
+        entry = grown.get(box := stack.pop(), bytes([HOLE]))
+        if isinstance(entry, bytes):
+            pieces.append(entry)
+        else:
+            pieces.append(bytes([entry + 1]))
+            stack += reversed(halves(box, entry))
+    return b"".join(pieces)
 
 
 def _share(after: arb, before: arb) -> float:

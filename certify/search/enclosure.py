@@ -106,9 +106,10 @@ class _Enclosure(Job):
                     return self.partly(GaveUp("singular", "the quantity seems to be infinite"))
                 if not self.subject.proof:
                     return self.partly(GaveUp("unsupported", GENERAL))
-                forest = Forest(
-                    statement, self.subject.proof | {"witnesses": [witness]}, forest.trees if forest else ()
-                )
+                if forest:
+                    forest = Forest(statement, self.subject.proof | {"witnesses": [witness]}, forest.trees)
+                else:
+                    forest = self.begun(statement, [witness])
                 try:
                     self.grow(forest)
                     return self.harvest(forest)

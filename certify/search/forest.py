@@ -55,13 +55,15 @@ class Forest:
 
     def grow(self, run: Run, checkpoint: Checkpoint, lookout: Callable[[int, Floats], None]) -> None:
         saved, finished = time.monotonic(), 0
+        unfinished = [index for index, draft in enumerate(self.drafts) if draft.roots]
 
         def tick(growth: "Growth") -> None:
             nonlocal saved
             if time.monotonic() - saved > SAVE_EVERY:
                 self.save(checkpoint)
                 saved = time.monotonic()
-            run.tick("search", (growth.index + growth.done) / len(self.drafts), finished + growth.leaves)
+            done = (unfinished.index(growth.index) + growth.done) / len(unfinished)
+            run.tick("search", done, finished + growth.leaves)
 
         if self.statement["kind"] in ("maximum", "minimum") and all(draft.is_blank for draft in self.drafts):
             found = [small.tree(region, run) for region in obligations(self.source).regions]
@@ -74,8 +76,8 @@ class Forest:
         from .growth import Growth
 
         with run.workers(compiled=True) as workers:
-            for index, draft in enumerate(self.drafts):
-                growth = Growth(self.source, index, draft, tick)
+            for index in unfinished:
+                growth = Growth(self.source, index, self.drafts[index], tick)
                 try:
                     growth.grow(workers, partial(lookout, index), remote=bool(run.scheduler))
                 except Obstacle as obstacle:

@@ -21,7 +21,7 @@ ROUND = 16  # tasks, on one machine; a fixed number, so that counterexamples do 
 BEAM = 8
 
 
-def _hints(multipliers: Floats) -> dict[int, bytes]:
+def multiplier_hints(multipliers: Floats) -> dict[int, bytes]:
     rows = np.flatnonzero(multipliers.any(axis=1))
     return {int(i): bytes([tree.MULTIPLIERS]) + multipliers[i].astype(">f4").tobytes() for i in rows}
 
@@ -68,7 +68,7 @@ class Growth:
                 answers = spread(partial(halve, self.compiled), [boxes[part] for part in parts])
             for part, (sides, halves, multipliers) in zip(parts, answers, strict=True):
                 closed = self.compiled.closed(halves.results)
-                first = self.draft.halved(numbers[part], sides, closed, _hints(multipliers))
+                first = self.draft.halved(numbers[part], sides, closed, multiplier_hints(multipliers))
                 self._push(first + np.flatnonzero(~closed), halves[~closed])
                 self.leaves += int(closed.sum())
             if self.draft.nodes > limits.TREE_BYTES // 2:
@@ -86,7 +86,7 @@ class Growth:
         boxes, multipliers = assess(self.compiled, sides)
         multipliers = needed(self.compiled, boxes, multipliers)
         confirm(self.compiled, sides, boxes.results, multipliers)
-        closed, hints = self.compiled.closed(boxes.results), _hints(multipliers)
+        closed, hints = self.compiled.closed(boxes.results), multiplier_hints(multipliers)
         self.draft.graft({shallow[i]: hints.get(int(i), bytes([tree.PLAIN])) for i in np.flatnonzero(closed)})
         self._push(np.array(shallow, np.int64)[~closed], boxes[~closed])
 

@@ -53,8 +53,17 @@ class Job:
             self.run.lift_time_limit()
         return forest
 
+    def begun(self, statement: dict[str, Any], witnesses: list[Witness]) -> Forest:
+        """Planting cannot be resumed. If it is cut off, the next run does without it, and so comes to an end."""
+        try:
+            trees = self.subject.planted(statement, self.run)
+        except (OutOfTime, KeyboardInterrupt):
+            Forest(statement, self.subject.proof | {"witnesses": witnesses}).save(self.checkpoint)
+            raise
+        return Forest(statement, self.subject.proof | {"witnesses": witnesses}, trees)
+
     def _lookout(self, region: int, points: Floats) -> None:
-        terrain = self.subject.terrains[region]
+        terrain = self.subject.terrains[self.subject.terrain_of(region)]
         if self.alarms < FALSE_ALARMS and points.shape[1] == terrain.dimension and len(points):
             height, violation = terrain.rate(points)
             best = int(np.argmax(np.where(violation == 0, height, -np.inf)))
@@ -69,7 +78,7 @@ class Job:
         try:
             forest.grow(self.run, self.checkpoint, self._lookout)
         except Obstacle as obstacle:
-            terrain = self.subject.terrains[obstacle.region]
+            terrain = self.subject.terrains[self.subject.terrain_of(obstacle.region)]
             if len(obstacle.point) == terrain.dimension and (
                 witness := self.above(Peak(-math.inf, terrain, obstacle.point))
             ):

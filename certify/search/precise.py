@@ -17,7 +17,7 @@ from ..trusted.core.point import on_box
 from ..trusted.core.region import Box, Region, halves
 from ..trusted.limits import InputError
 from ..trusted.theories import edge
-from .bisection import Point
+from .bisection import Point, written
 from .bisection import centre as middle
 from .derive.recognise import simplest
 
@@ -84,12 +84,7 @@ class Precise:
                 precision = self._precision(part, bound, precision)
                 grown[part], scored = self._halve(part, bound, precision)
                 pending += sorted(((*half, precision) for half in scored), key=lambda entry: entry[1])
-        pieces, stack = [], [box]
-        while stack:
-            entry = grown[part := stack.pop()]
-            pieces.append(entry if isinstance(entry, bytes) else bytes([entry + 1]))
-            stack += [] if isinstance(entry, bytes) else reversed(halves(part, entry))
-        return b"".join(pieces)
+        return written(grown, box)
 
     def _singular(self, box: Box, precision: int) -> bool:
         self._bound(box, precision)

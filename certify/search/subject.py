@@ -3,7 +3,7 @@
 import math
 import random
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from pkgutil import resolve_name
@@ -12,6 +12,7 @@ from typing import Any
 from ..base import numbers
 from ..base.outcome import GaveUp
 from ..kinds import kind_of
+from ..running.run import Run
 from ..trusted.certificate import canonical, read_hints, read_statement
 from ..trusted.core import graph, point
 from ..trusted.core.graph import Node
@@ -55,7 +56,7 @@ class Subject(ABC):
     @cached_property
     @abstractmethod
     def terrains(self) -> list[Terrain]:
-        """In the order of the proof's regions, but for a constant rule."""
+        """See `terrain_of` for which goes with a region of the proof."""
 
     @abstractmethod
     def at(self, witness: Witness) -> tuple[list[Node], list[tuple[Condition, str]]]:
@@ -76,6 +77,13 @@ class Subject(ABC):
 
     def resume(self, proof: dict[str, Any]) -> None:  # noqa: B027
         """Go on with the hints of a checkpoint, which an earlier release may have chosen."""
+
+    def planted(self, data: dict[str, Any], run: Run) -> Sequence[bytes]:
+        """The trees to start from for these bounds, if not blank ones. The hints in `proof` then go with them."""
+        return ()
+
+    def terrain_of(self, region: int) -> int:
+        return region
 
     def exact_ends(self, values: dict[str, Node]) -> Witness:
         """Those of the values that are an end of their range, which may be irrational."""

@@ -13,7 +13,6 @@ from ..trusted.statements.inequality import Inequality, OnDomain
 from .climb import Peak, summit
 from .domain import as_extremum, inhabitant
 from .enclosure import enclose_by_trees
-from .forest import Forest
 from .job import GENERAL, Above, Job
 from .precise import Obstacle
 from .subject import Subject, Witness, subject_of, witnessed
@@ -69,7 +68,7 @@ class _Claim(Job):
                         assert self.otherwise
                         return self.otherwise()
                     witnesses = [inside]
-                forest = Forest(self.subject.data, self.subject.proof | {"witnesses": witnesses})
+                forest = self.begun(self.subject.data, witnesses)
             forest.statement = self.subject.data  # a checkpoint may list the same names in another order
             self.grow(forest)
             return self.harvest(forest)

@@ -14,7 +14,17 @@ from typing import NamedTuple
 from flint import fmpq_mpoly
 
 from ...trusted.core import logic
-from ...trusted.core.logic import ANY_SIGN, NEGATIVE, POSITIVE, RELATIONS, ZERO_SIGN, Literal, Logic, Signs, Some
+from ...trusted.core.logic import (
+    ANY_SIGN,
+    NEGATIVE,
+    POSITIVE,
+    RELATIONS,
+    ZERO_SIGN,
+    Literal,
+    Logic,
+    Signs,
+    Some,
+)
 from ...trusted.limits import NotShown
 from .polynomials import Cells, Polynomial, Ring, Sample, rational, small
 
@@ -174,7 +184,9 @@ class Planner:
         plans = []
         for added in map(logic.conjuncts, fact.parts):
             plans.append(self.refute(self.assuming(others, added)))
-            if plans[-1].used.isdisjoint(self.ring.fact(a)[0] if isinstance(a, Literal) else a for a in added):
+            if plans[-1].used.isdisjoint(
+                self.ring.fact(a)[0] if isinstance(a, Literal) else a for a in added
+            ):
                 return plans[-1]
         return Cases(frozenset([fact]).union(*(own.used for own in plans)), fact, plans)
 
@@ -297,7 +309,10 @@ class Planner:
         """
         ring, d = self.ring, p.degrees[x]
         zero, one = ring.context.constant(0), ring.context.constant(1)
-        ends = {1: (one, zero, one, POSITIVE), -1: (one, zero, one, POSITIVE)}  # by the way in which each rises
+        ends = {
+            1: (one, zero, one, POSITIVE),
+            -1: (one, zero, one, POSITIVE),
+        }  # by the way in which each rises
         for h in bounds:
             constant, slope = h.coefficients(x)
             turn = -1 if -1 in facts.of(h) else 1
@@ -332,7 +347,9 @@ class Planner:
 
 
 def _homogeneous(
-    coefficients: Sequence[fmpq_mpoly], above: tuple[fmpq_mpoly, fmpq_mpoly], below: tuple[fmpq_mpoly, fmpq_mpoly]
+    coefficients: Sequence[fmpq_mpoly],
+    above: tuple[fmpq_mpoly, fmpq_mpoly],
+    below: tuple[fmpq_mpoly, fmpq_mpoly],
 ) -> list[fmpq_mpoly]:
     """The coefficients of Σ cⱼ·aboveʲ·belowᵈ⁻ʲ, where `above` and `below` are those of two linear functions."""
 

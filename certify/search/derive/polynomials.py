@@ -101,7 +101,9 @@ class Ring:
                 return self.context.gen(self.names.index(node.data))
             case "sum":
                 constant, *weights = map(rational, node.data)
-                return sum((k * a for k, a in zip(weights, args, strict=True)), self.context.constant(constant))
+                return sum(
+                    (k * a for k, a in zip(weights, args, strict=True)), self.context.constant(constant)
+                )
             case "mul":
                 return args[0] * args[1]
             case "pow" if node.data.denominator == 1 and 0 < node.data <= HIGHEST_DEGREE:

@@ -1,28 +1,39 @@
 """A statement about a rule's regret, as the search sees it."""
 
 import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from itertools import accumulate, zip_longest
+from typing import Any, cast
 
 import numpy as np
 from flint import ctx
 
+from ...base import numbers
 from ...base.outcome import GaveUp
+from ...running.run import Run
 from ...trusted.certificate import read_hints
 from ...trusted.core import graph
 from ...trusted.core.graph import Node
 from ...trusted.core.point import on_box
 from ...trusted.core.region import Condition
-from ...trusted.statements.statement import Hints
-from ...trusted.theories.forecast import faces, losses, model
+from ...trusted.limits import NotShown
+from ...trusted.statements.statement import Hints, read_bounds
+from ...trusted.theories.forecast import faces, lines, losses, model
 from ...trusted.theories.forecast.regret import Regret
+from ..bisection import HOLE
 from ..climb import Terrain
 from ..floats import Evaluator
 from ..precise import Obstacle
 from ..subject import Subject, Witness, shown
+from .lines import Planter
 
-EARLIER = {"informed/1": "extreme-states/1", "pairs/1": "extreme-states/1", "blackwell/2": "blackwell/1"}
+EARLIER = dict.fromkeys(["lines/1", "informed/1", "pairs/1"], "extreme-states/1") | {
+    "blackwell/2": "blackwell/1"
+}
 HUGE = 1000  # under log loss, a regret of this much stands for an infinite one
 
 
@@ -77,8 +88,39 @@ class RegretSubject(Subject):
 
     def resume(self, proof: dict[str, Any]) -> None:
         if self.proof.get("encoding") in EARLIER:
-            self.proof = self._faces = {key: proof[key] for key in self._faces if key in proof}
+            self.proof = self._faces = {key: proof[key] for key in (*self._faces, "steps") if key in proof}
             vars(self).pop("terrains", None)
+
+    def planted(self, data: dict[str, Any], run: Run) -> Sequence[bytes]:
+        """A line stands for an expert on each face where slopes are found. Those faces are then complete."""
+        s = self.statement
+        if self.proof["encoding"] not in ("informed/1", "pairs/1"):
+            return ()
+        bound = read_bounds(data["bounds"])[-1]
+        target = numbers.as_float(numbers.approximate(bound.value.text))
+        hints = read_hints(self.proof)
+        steps, trees = list[list[object]](), list[bytes]()
+        for face, name in zip_longest(s.faces(hints)[0], s.face_names(hints)):
+            own = [bytes([HOLE])]
+            if name and lines.has_line(name) and face.dimension > lines.BASE + 1:
+                line = lines.line(name)
+                ceiling = s.loss.ceiling(line.instance, s.forecast)
+                with suppress(NotShown):
+                    halvings, slopes, own = Planter(
+                        line, ceiling, bound, target, partial(run.tick, "search", 0)
+                    ).plant()
+                    steps.append(["line", name[:2], halvings, slopes])
+            trees += own
+        if steps:
+            self.proof = self._faces = self.proof | {"encoding": "lines/1", "steps": steps}
+        return trees
+
+    def terrain_of(self, region: int) -> int:
+        """A face with a line has a region for each cell."""
+        hints = read_hints(self.proof)
+        cells = {step[1]: len(cast(list[object], step[3])) for step in hints.steps}
+        sizes = [cells.get(name[:2], 1) for name in self.statement.face_names(hints)] if cells else []
+        return bisect_right(list(accumulate(sizes)), region) if cells else region
 
     @cached_property
     def terrains(self) -> list[Terrain]:
@@ -106,7 +148,7 @@ class RegretSubject(Subject):
                 "an outcome that is certain",
                 GaveUp("undefined", undefined) if statement.forecast.formula.op == "settle" else None,
             )
-        instance = statement.faces(read_hints(self.proof))[0][obstacle.region].instance
+        instance = statement.faces(read_hints(self.proof))[0][self.terrain_of(obstacle.region)].instance
         rows, point = [], np.array([obstacle.point], float)
         for pair in instance.pairs:
             weight, x1, x2, mu = Evaluator([pair.weight, pair.first.x, pair.second.x, instance.mean.x])(

@@ -13,7 +13,7 @@ from functools import lru_cache
 from math import inf
 from typing import Any, NamedTuple, Protocol
 
-from flint import acb, arb, arb_series
+from flint import acb, arb, arb_series, fmpq
 
 from . import graph
 from .graph import Node, Operation, lift
@@ -153,13 +153,13 @@ def _power(exponent: Fraction) -> Function:
     """x^exponent. graph.py has its static range and its exact values, as for |x|."""
     whole = exponent.denominator == 1
     is_root = 2 * exponent == 1
+    e = fmpq(exponent.numerator, exponent.denominator)  # a Fraction would take longer than Arb does
 
     def value(x: Any) -> Any:
-        return x**exponent.numerator if whole else x.sqrt() if is_root else x ** ball(exponent)
+        return x**exponent.numerator if whole else x.sqrt() if is_root else x ** arb(e)
 
     def third(lo: arb, hi: arb) -> arb:
-        factor = abs(ball(exponent * (exponent - 1) * (exponent - 2)))
-        return factor * (far if exponent >= 3 else near)(lo, hi) ** (ball(exponent) - 3)
+        return abs(arb(e * (e - 1) * (e - 2))) * (far if e >= 3 else near)(lo, hi) ** (arb(e) - 3)
 
     return Function(
         value,
@@ -169,7 +169,7 @@ def _power(exponent: Fraction) -> Function:
         zeros=(0,),
         smooth=whole,
         bottom=(lambda: ZERO) if exponent % 2 == 0 else rises,
-        at_slope=lambda slope: both(abs(slope / ball(exponent)) ** (1 / ball(exponent - 1))),
+        at_slope=lambda slope: both(abs(slope / arb(e)) ** (1 / arb(e - 1))),
         third=third,
         series=value,
         holomorphic=value,

@@ -40,7 +40,7 @@ class Face(NamedTuple):
     constraints: list[Condition]
 
 
-def _expert(a: Node, r: Node) -> list[Signal]:
+def expert(a: Node, r: Node) -> list[Signal]:
     """Signal 0 has probability a in the state θ1, and a·r in the state θ2 (proofs/binary-signals.md)."""
     return [(a, ONE, r), (1 - r, ZERO, ONE) if a is ONE else (ONE, 1 - a, 1 - a * r)]
 
@@ -71,7 +71,7 @@ def independent_face(zero: str, one: str, halve_prior: bool, order_experts: bool
     dimension, (theta1, theta2, prior, a, ra, b, rb), constraints = _face(
         zero, one, halve_prior, order_experts
     )
-    instance = model.independent(theta1, theta2, prior, _expert(a, ra), _expert(b, rb))
+    instance = model.independent(theta1, theta2, prior, expert(a, ra), expert(b, rb))
     return Face(dimension, _named(theta1, theta2, prior, a, a * ra, b, b * rb), instance, constraints)
 
 
@@ -94,7 +94,7 @@ def _signals(y: Node, z: Node, p: Node) -> tuple[Node, Node]:
 def split_face() -> Face:
     """The face 10, in the coordinates of `model.split`. Expert 1's signal 1 has probability q in θ1."""
     theta1, p, q, y, z = map(coordinate, range(5))
-    instance = model.split(theta1, ONE, _expert(1 - q, ZERO), y, z, p)
+    instance = model.split(theta1, ONE, expert(1 - q, ZERO), y, z, p)
     values = _named(theta1, ONE, lerp(p, y, z), 1 - q, ZERO, *_signals(y, z, p))
     return Face(5, values, instance, [Condition(y - z)])
 
@@ -107,18 +107,18 @@ def informed_face(informed: int, mirror: bool) -> Face:
     return Face(3, _named(ZERO, ONE, lerp(p, y, z), *experts), instance, [Condition(y - z)])
 
 
-def _listed(known_states: bool, swap: bool, mirror: bool) -> list[str]:
+def listed(known_states: bool, swap: bool, mirror: bool) -> list[str]:
     """Known states are the face 00."""
     return EXTREME_FACES[swap, mirror].split()[: 1 if known_states else None]
 
 
-def _read(name: str) -> tuple[str, str, bool, bool]:
+def read_name(name: str) -> tuple[str, str, bool, bool]:
     return HELD_AT_0[name[0]], HELD_AT_1[name[1]], "½" in name, "≤" in name
 
 
 def extreme_faces(known_states: bool, swap: bool, mirror: bool) -> list[Face]:
     """The encoding extreme-states/1: every face in the coordinates of proofs/binary-signals.md."""
-    return [independent_face(*_read(name)) for name in _listed(known_states, swap, mirror)]
+    return [independent_face(*read_name(name)) for name in listed(known_states, swap, mirror)]
 
 
 def _compact(name: str, uses_mean: bool) -> Face:
@@ -127,13 +127,13 @@ def _compact(name: str, uses_mean: bool) -> Face:
         case "11" | "22" if not uses_mean:
             return informed_face(int(name[0]), "½" in name)
         case "12" | "21":
-            return independent_face(*_read(name))
-    return paired_face(*_read(name))
+            return independent_face(*read_name(name))
+    return paired_face(*read_name(name))
 
 
 def paired_faces(known_states: bool, uses_mean: bool, swap: bool, mirror: bool) -> list[Face]:
     """The encoding pairs/1."""
-    return [_compact(name, uses_mean) for name in _listed(known_states, swap, mirror)]
+    return [_compact(name, uses_mean) for name in listed(known_states, swap, mirror)]
 
 
 def informed_faces(known_states: bool, uses_mean: bool, swap: bool, mirror: bool) -> list[Face]:
@@ -143,7 +143,7 @@ def informed_faces(known_states: bool, uses_mean: bool, swap: bool, mirror: bool
     """
     if known_states:
         return [informed_face(1, mirror)]
-    _, *others = _listed(False, swap, mirror)
+    _, *others = listed(False, swap, mirror)
     return [split_face() if name == "10" and not uses_mean else _compact(name, uses_mean) for name in others]
 
 

@@ -131,7 +131,13 @@ def paired(theta1: Node, theta2: Node, prior: Node, *experts: tuple[Node, Node])
 
 def split(theta1: Node, theta2: Node, first: Sequence[Signal], y: Node, z: Node, p: Node) -> Instance:
     """Expert 2's posterior for θ2 is z with probability p, and else y (proofs/coordinates.md)."""
-    prior = lerp(p, y, z)
+    return given_posteriors(theta1, theta2, lerp(p, y, z), first, [y, z])._replace(chances=[p])
+
+
+def given_posteriors(
+    theta1: Node, theta2: Node, prior: Node, first: Sequence[Signal], posteriors: Sequence[Node]
+) -> Instance:
+    """For each of expert 2's posteriors for θ2, its pairs with expert 1's signals, weighted as given that posterior."""
     mean = _belief(lerp(prior, theta1, theta2))
 
     def belief(x: Node, yes: Node, no: Node) -> Belief:
@@ -148,11 +154,11 @@ def split(theta1: Node, theta2: Node, first: Sequence[Signal], y: Node, z: Node,
         return belief(lerp(q if l1 is l2 else share(q * l2, (1 - q) * l1), theta1, theta2), yes, no)
 
     pairs = []
-    for q, (scale, l1, l2) in product((y, z), first):
+    for q, (scale, l1, l2) in product(posteriors, first):
         weight = scale * lerp(q, l1, l2)
         yes = None if ZERO in (l1, l2) else scale * lerp(q, l1 * theta1, l2 * theta2)
         pairs.append(Pair(weight, after(prior, l1, l2), after(q, ONE, ONE), after(q, l1, l2).x, yes=yes))
-    return Instance(mean, pairs, chances=[p])
+    return Instance(mean, pairs)
 
 
 Cell = tuple[Node, Node]  # a pair of signals: its probability, and the Bayes forecast

@@ -1,17 +1,20 @@
 """The encodings that turn a bound on one rule's regret into regions and facts."""
 
+from dataclasses import replace
 from functools import reduce
+from itertools import zip_longest
 
 from ... import limits
 from ...core import graph
 from ...core.region import Region
 from ...limits import Rejected
 from ...statements.statement import (
+    Bound,
     Hints,
     Obligations,
     one_witness,
 )
-from . import faces
+from . import faces, lines
 from .algebra import CUBE
 from .bounded import BoundedRule
 from .rule import Forecast
@@ -29,6 +32,8 @@ class Regret(BoundedRule):
         rule = self.forecast_for(hints)
         if (swap and not rule.swaps) or (mirror and not rule.mirrors):
             raise Rejected("the proof uses a symmetry that the rule is not shown to have")
+        if hints.encoding == "lines/1":
+            return self.faces(replace(hints, encoding="informed/1" if rule.adds_logits else "pairs/1"))
         if hints.encoding == "informed/1" and not rule.adds_logits:
             raise Rejected("the proof needs a rule of logit(x1) + logit(x2), which this is not shown to be")
         known = self.setting.states == "known"
@@ -53,6 +58,28 @@ class Regret(BoundedRule):
                 return faces.blackwell_faces(self.uses_mean, swap, mirror), ["blackwell", *lemmas]
         raise Rejected(f"the encoding {limits.quote(hints.encoding)} does not fit the statement")
 
+    def face_names(self, hints: Hints) -> list[str]:
+        """Of the faces of lines/1. The one informed expert that stands for known states has none."""
+        known = self.setting.states == "known"
+        names = faces.listed(known, "swap" in hints.symmetries, "mirror" in hints.symmetries)
+        return names[1:] if self.forecast.adds_logits else names
+
+    def regions(self, bound: Bound, hints: Hints) -> tuple[list[Region], list[str]]:
+        """One for each face; or, where a line stands for an expert, one for each cell."""
+        found, lemmas = self.faces(hints)
+        rule = self.forecast_for(hints)
+        names = self.face_names(hints) if hints.encoding == "lines/1" else []
+        cells = lines.read_cells(hints.steps, names) if hints.encoding == "lines/1" else {}
+        regions: list[Region] = []
+        for face, name in zip_longest(found, names):
+            if name in cells:
+                line = lines.line(name)
+                regions += line.regions(self.loss.ceiling(line.instance, rule), bound, cells[name])
+            else:
+                objective = bound.condition(self.loss.ceiling(face.instance, rule))
+                regions.append(Region(face.dimension, objective, face.constraints))
+        return regions, [*lemmas, "line"] if cells else lemmas
+
     def obligations(self, hints: Hints) -> Obligations:
         if hints.encoding == "chord/1":
             from . import chord  # it loads the derivations
@@ -71,10 +98,8 @@ class Regret(BoundedRule):
                 todo.regions.append(Region(1, bound.condition(regret)))
                 todo.lemmas.append("constant-rule")
             elif bound.upper:
-                found, lemmas = self.faces(hints)
-                for face in found:
-                    objective = bound.condition(self.loss.ceiling(face.instance, self.forecast_for(hints)))
-                    todo.regions.append(Region(face.dimension, objective, face.constraints))
+                regions, lemmas = self.regions(bound, hints)
+                todo.regions += regions
                 todo.lemmas += lemmas
             elif not self.free.ends:
                 regret, facts = self.at(one_witness(hints))
