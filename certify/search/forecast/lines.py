@@ -29,7 +29,7 @@ DEEPEST_CELL = 14  # halvings of one side
 DEEPEST_BOX = 40
 CROWD = 3_000  # boxes in one cell's tree, beyond which the cell is halved
 TOGETHER = 128  # cells
-WASTE = 30_000  # boxes in trees that were given up, besides half as many as were kept
+WASTE = 30_000  # boxes in trees that were given up, besides as many as were kept
 
 
 class Lined(NamedTuple):
@@ -104,7 +104,7 @@ class Planter:
     def _halve(self, cells: list[Fitted]) -> list[Box]:
         self.halved |= {own.cell: own.side for own in cells}
         too_deep = any(own.cell[own.side] >> DEEPEST_CELL for own in cells)
-        if too_deep or len(self.halved) >= MOST_CELLS or self.wasted > WASTE + self.kept // 2:
+        if too_deep or len(self.halved) >= MOST_CELLS or self.wasted > WASTE + self.kept:
             raise NotShown
         return [half for own in cells for half in halves(own.cell, own.side)]
 
