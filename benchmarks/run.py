@@ -1,4 +1,4 @@
-"""Measure certify beside release 1.0.0 and its peers, in one run. It prints Markdown tables.
+"""Measure certify beside release 1.1.0 and its peers, in one run. It prints Markdown tables.
 
 python benchmarks/run.py                  everything
 python benchmarks/run.py --quick          the parts headline and small
@@ -28,7 +28,7 @@ import psutil
 from flint import arb
 
 HERE = Path(__file__).resolve().parent
-RELEASE = "08b7550"  # the commit of release 1.0.0
+RELEASE = "8c1cc4d"  # the commit of release 1.1.0
 THEOREMS = {
     "unknown states, 0.0256": "--alpha 0.585 --target 0.0256",
     "known states, 0.0226": "--alpha 0.5168 --target 0.0226 --states known",
@@ -162,11 +162,11 @@ class Benchmark:
     def before(self) -> Version:
         archive = subprocess.run(["git", "archive", RELEASE, "certify"], cwd=HERE.parent, capture_output=True)
         if archive.returncode:
-            sys.exit(f"release 1.0.0 is read from the commit {RELEASE}: {archive.stderr.decode().strip()}")
+            sys.exit(f"release 1.1.0 is read from the commit {RELEASE}: {archive.stderr.decode().strip()}")
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extraction_filter = getattr(tarfile, "data_filter", None)
             files.extractall(self.folder / "release")
-        return self._warmed(Version("1.0.0", self.folder / "release", self.folder / "release-cache"))
+        return self._warmed(Version("1.1.0", self.folder / "release", self.folder / "release-cache"))
 
     def _theorems(self, names: list[str]) -> None:
         heading(
@@ -198,7 +198,7 @@ class Benchmark:
         heading("Small proof", "Whole command s", "Times as fast")
         cold = [replace(self.now, cache=self.folder / f"empty-{i}") for i in range(5)]
         medians = []
-        for name, versions in {"1.0.0, warm cache": [self.before] * 5, "now, empty cache": cold}.items():
+        for name, versions in {"1.1.0, warm cache": [self.before] * 5, "now, empty cache": cold}.items():
             results = [version(*SMALL, "--output", self._fresh()) for version in versions]
             assert all(r["verdict"] == "proved" for r in results), results
             medians.append(sorted(r["wall"] for r in results)[2])
@@ -234,7 +234,7 @@ class Benchmark:
 
     def inequalities(self) -> None:
         """Whole commands, each the quicker of two runs."""
-        heading("Problem", "Grade", "Verdict", "Leaves", "1.0.0 s", "Now s", "Now / 1.0.0", "Peak MB")
+        heading("Problem", "Grade", "Verdict", "Leaves", "1.1.0 s", "Now s", "Now / 1.1.0", "Peak MB")
         for problem, arguments, _ in inequality_problems():
             old, new = (
                 min(

@@ -38,16 +38,15 @@ def results(path: Path, options: Options) -> Iterator[Result]:
                 raise
             result = Result("error", "", message=f"{files.name(path)}, line {question.line}: {error}")
         answer = ANSWERS.get(result.verdict, "unknown")
-        yield replace(
-            result, details=result.details | {"answer": answer, "line": question.line}
-        )
+        yield replace(result, details=result.details | {"answer": answer, "line": question.line})
 
 
 def _tagged(options: Options, tag: str) -> Options:
     """One file holds one certificate, so p.cert.json stands for p-1.cert.json, p-2.cert.json and so on."""
     tagged = options.copy()
     for key in ("output", "certificate"):
-        if (given := options.get(key)) is not None and not (path := Path(given)).is_dir():
+        given: Any = options.get(key)
+        if given is not None and not (path := Path(given)).is_dir():
             stem, dot, ending = path.name.partition(".")
             tagged[key] = path.with_name(f"{stem}{tag}{dot}{ending}")
     return tagged

@@ -53,6 +53,19 @@ def solve(tmp_path, body, head=HEAD, **options):
         ("(assert (= (* x (/ 1 x)) 0))", "unknown"),
         ("(assert (< (sqrt x) 0))", "unknown"),
         ("(assert (= (^ x 0) 0))", "unknown"),
+        ("(declare-fun z () Real [0, 1]) (assert (> z 1))", "unsat"),
+        ("(declare-const z Real[(- 1),1.5]) (assert (or (< z -1) (> z 1.5)))", "unsat"),
+        ("(declare-const z Int [1, 2]) (assert (> z 1))", "sat"),
+        ("(assert (not (and (= +1.5 0x1.8p0 0X3p-1 15e-1) (= .5e-3 0.0005) (= -0xA.8 (- 10.5)))))", "unsat"),
+        (
+            "(assert (and (= (div 7 2) 3) (= (div -7 2) -4) (= (div 7 -2) -3) (= (div -7 -2) 4) (= (div 20 3 2) 3)))",
+            "sat",
+        ),
+        ("(assert (= (mod 7 2) (mod -7 2) (mod 7 -2) (mod -7 -2) 1))", "sat"),
+        ("(declare-const n Int) (assert (= (div n 2) 3)) (assert (= (mod n 2) 1))", "sat"),
+        ("(assert (= (mod 1 0) 1))", "unknown"),
+        ("(assert (and (is_int 2.0) (not (is_int 2.5))))", "sat"),
+        ("(define-fun f ((z Real)) Real (+ z (! x :named nm))) (assert (distinct (f 1) (+ nm 1)))", "unsat"),
     ],
 )
 def test_answers(tmp_path, body, answer):
@@ -66,9 +79,22 @@ def test_answers(tmp_path, body, answer):
 @pytest.mark.parametrize(
     ("body", "cause"),
     [
-        ("(push 1)", "line 4: the command 'push' is not supported"),
+        ("(declare-sort U 0)", "line 4: the command 'declare-sort' is not supported"),
+        ("(push 2) (pop 1) (pop 2)", "line 4: this pop has no push"),
+        ("(push) (declare-const z Real) (pop) (assert (> z 0))", "'z' is not declared"),
+        ("(push x)", "wrong arguments"),
+        ("(set-option :global-declarations true)", "not supported"),
+        ("(declare-const z Real [0 1])", "only a range"),
+        ("(declare-const z Real [0, z])", "'z' is not declared"),
+        ("(declare-const p Bool [0, 1])", "only a range"),
+        ("(define-fun f ((p Bool)) Bool p) (assert (= (f 1) 1))", "not of the sort Bool"),
+        ("(define-fun f ((k Int)) Real k) (assert (= (f x) 1))", "not of the sort Int"),
+        ("(define-fun h ((k Int)) Int (/ k 2))", "not of the sort Int"),
+        ("(define-const k Int (to_real 1))", "not of the sort Int"),
+        ("(define-fun f ((z Real)) Bool (! (> z 0) :named nm))", "depends on a parameter"),
+        ("(assert (! (> x 0) :named))", "write"),
         ("\n(assert (forall ((z Real)) (> z x)))", "line 5: forall"),
-        ("(assert (> (mod x 2) 0))", "line 4: the function 'mod'"),
+        ("(assert (> (mod x 2) 0))", "line 4: mod does not take 2 arguments of these sorts"),
         ("(assert (> z 0))", "'z' is not declared"),
         ("(assert (+ x 1))", "not of the sort Bool"),
         ("(assert (and x true))", "sorts"),
@@ -77,7 +103,7 @@ def test_answers(tmp_path, body, answer):
         ("(define-fun f ((z Real)) Real (f z))", "'f' is not supported"),
         ("(assert (> x 0)", "line 4: this . is never closed"),
         ("(assert (> x 0)))", "closes nothing"),
-        ("(check-sat) (assert false)", "after check-sat"),
+        ("(check-sat) (assert z)", "'z' is not declared"),
         ("(assert (> x 0,5))", "'0,5' is not declared"),
     ],
 )
@@ -128,3 +154,40 @@ def test_the_command_and_its_certificates(cli):
     Path("p.smt2").write_text(f"{HEAD}(assert (= (/ x 0) 1))(check-sat)")
     unknown = cli("solve", "p.smt2")
     assert (unknown.code, unknown.out.splitlines()[0]) == (3, "unknown")
+
+
+def test_each_question_has_what_is_in_force_there(tmp_path):
+    body = """(assert (> x 0)) (check-sat)
+        (push 2) (declare-const z Int) (assert (< x z 1)) (check-sat)
+        (pop 1) (declare-const z Real) (assert (< x z 1)) (check-sat) (check-sat-assuming ((> x 1)))
+        (pop 1) (assert (> x 1)) (check-sat) (assert (< x 1)) (check-sat) (get-unsat-core)
+        (reset-assertions)"""
+    answers = solve(tmp_path, body, output=tmp_path / "p.cert.json").details["answers"]
+    assert answers == ["sat", "unsat", "sat", "unsat", "sat", "unsat", "sat"]
+    assert sorted(path.name for path in tmp_path.glob("*.json")) == [f"p-{n}.cert.json" for n in range(1, 8)]
+    assert solve(tmp_path, body, certificate=tmp_path / "p.cert.json").details["answers"] == answers
+
+
+def test_an_objective_is_enclosed(tmp_path):
+    result = solve(tmp_path, "(assert (<= 1 x 3)) (assert (= y 2)) (maximize (- y x))")
+    assert (result.details["model"], result.details["optimum"]["exact"]) == ({"x": "1", "y": "2"}, "1")
+
+
+def test_many_files_in_one_run(cli):
+    bodies = {"a": "(assert (< (* x x) 0))", "b": "(assert z)", "c": "(check-sat) (assert (> x 1))"}
+    for name, body in bodies.items():
+        Path(f"{name}.smt2").write_text(f"{HEAD}{body}(check-sat)")
+    Path("proofs").mkdir()
+    for option in ("--output", "--certificate"):
+        outcome = cli("solve", "c.smt2", "b.smt2", "a.smt2", option, "proofs", "--json")
+        found = [
+            (result["file"][0], result["verdict"], result["answer"]) for result in outcome.json["results"]
+        ]
+        assert found == [*[("c", "refuted", "sat")] * 2, ("b", "error", "unknown"), ("a", "proved", "unsat")]
+        assert (outcome.code, len(list(Path("proofs").iterdir()))) == (2, 3)
+    plain = cli("solve", "a.smt2", "c.smt2")
+    assert (plain.code, [row for row in plain.out.splitlines() if row.endswith("sat")]) == (
+        0,
+        ["unsat", "sat", "sat"],
+    )
+    assert cli("solve", "a.smt2", "c.smt2", "--output", "one.json").code == 2

@@ -189,9 +189,9 @@ class Terms:
             given = zip(macro.parameters.items(), args, rest, strict=True)
             passed = {name: arg.taken_as(sort, part.line) for (name, sort), arg, part in given}
             self.expanding += 1
-            value = yield macro.body, passed
+            expanded = yield macro.body, passed
             self.expanding -= 1
-            return value.taken_as(macro.sort, head.line)
+            return expanded.taken_as(macro.sort, head.line)
         self.built_in[head.symbol] = None
         return self._applied(head, args)
 

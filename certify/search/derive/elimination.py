@@ -239,7 +239,7 @@ class Planner:
             if not self.ring.sign_at(p.coefficients(x)[-1], sample):
                 return self._by_lower_degree(facts, p, x)
             if facts.of(p) == NONZERO:
-                return self._cut(facts, p, NEGATIVE, POSITIVE)
+                return self._cut(facts, p, NEGATIVE, NONNEGATIVE)
         p, *others = core
         if not others and p.degrees[x] == 2:
             return self._by_square(facts, p, x, sample)
@@ -284,7 +284,10 @@ class Planner:
         def vanishing(facts: Facts) -> Plan:
             if rest.is_constant():
                 return clash
-            return self._split(facts, lower, (signs, self.refute), (ANY_SIGN - signs, lambda _: clash))
+            others = [NEGATIVE, POSITIVE] if signs == ZERO_SIGN else [ANY_SIGN - signs]
+            return self._split(
+                facts, lower, (signs, self.refute), *((own, lambda _: clash) for own in others)
+            )
 
         return self._split(facts, self.ring.monic(lead)[0], (NONZERO, self.refute), (ZERO_SIGN, vanishing))
 
@@ -354,7 +357,11 @@ def _homogeneous(
     """The coefficients of Σ cⱼ·aboveʲ·belowᵈ⁻ʲ, where `above` and `below` are those of two linear functions."""
 
     def times(series: list[fmpq_mpoly], linear: tuple[fmpq_mpoly, fmpq_mpoly]) -> list[fmpq_mpoly]:
-        return [small(a * linear[0] + b * linear[1]) for a, b in zip([*series, 0], [0, *series], strict=True)]
+        zero = 0 * linear[0]
+        return [
+            small(a * linear[0] + b * linear[1])
+            for a, b in zip([*series, zero], [zero, *series], strict=True)
+        ]
 
     total, power = [coefficients[-1]], [coefficients[-1] ** 0]
     for c in reversed(coefficients[:-1]):

@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
+from typing import cast
 
-from flint import ctx, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+from flint import acb, ctx, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from ...trusted.core import graph, logic
 from ...trusted.core.graph import Node
@@ -123,7 +124,7 @@ class Ring:
             return [(fraction(-irreducible[0] / irreducible[1]), Fraction(0))]
         if (key := str(irreducible)) not in self.roots:
             with ctx.workprec(100):
-                roots = [root for root, _ in irreducible.complex_roots()]
+                roots = [root for root, _ in cast(list[tuple[acb, int]], irreducible.complex_roots())]
                 self.roots[key] = [(exact(z.real.mid()), abs(exact(z.imag.mid()))) for z in roots]
         return self.roots[key]
 

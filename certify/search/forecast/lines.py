@@ -50,7 +50,7 @@ class _Sloped(Program):
         slope = graph.linear([(1, constant), *((1, k * coordinate(i)) for i, k in enumerate(weights))])
         objective = bound.condition(ceiling + slope * line.gap)
         self.whole = Program(Region(2 * (BASE + 1), objective, line.constraints))
-        self.coefficients = np.zeros((0, BASE + 1))
+        self.coefficients: Floats = np.zeros((0, BASE + 1))
 
     def bounds(self, lows: Floats, highs: Floats, multipliers: Floats | None = None) -> tuple[Floats, Floats]:
         own = (1 + self.coefficients[(lows[:, -1] * NUMBERS).astype(np.int64)] / STEEPEST) / 2

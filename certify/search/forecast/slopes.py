@@ -25,6 +25,7 @@ MISSES = 8  # of those, the most that give way to points at which a slope has fa
 EDGE = 1e-9  # how far the samples keep from the ends of a range, where a rule may be undefined
 POSTERIORS = (1 - np.cos(np.linspace(0, np.pi, 25))) / 2
 ZOOM = np.linspace(-1, 1, 7)  # a finer grid around a posterior
+ZOOMS = 4  # one within the other; the height at the last is right to about 1e-8
 LEAVES = 150.0  # in the unit box, if the margin were 1 everywhere
 CELL = 20.0  # what one more cell costs the check, in leaves
 STEEP = 0.05  # what a slope costs, so that it stays small where it hardly matters
@@ -51,8 +52,8 @@ class Fitter:
         middle, radius = (lows + highs) / 2, (highs - lows) / 2
         places = np.tile(GRID, (len(cells), 1, 1))
         offsets = (self.misses - middle[:, None]) / radius[:, None]
-        for cell, inside in enumerate((abs(offsets) <= 1).all(axis=2)):
-            own = offsets[cell, inside][-MISSES:]
+        for cell, near in enumerate(offsets):
+            own = near[(abs(near) <= 1).all(axis=1)][-MISSES:]
             places[cell, len(GRID) - len(own) :] = own
         features = np.concatenate([np.ones((*places.shape[:2], 1)), places], axis=2)
         bases = middle[:, None] + radius[:, None] * places
@@ -102,13 +103,13 @@ class Fitter:
         rows = np.arange(len(bases))[:, None]
         for side in (-1, 1):
             near, near_room, near_gap, reach = ys, room, gap, 0.06
-            for zooms in range(3):
+            for zooms in range(ZOOMS + 1):
                 limit = np.where(side * near_gap > 0, near_room / (abs(near_gap) + 1e-300), np.inf)
                 best = limit.argmin(axis=1)[:, None]
-                if zooms < 2:
+                if zooms < ZOOMS:
                     near = np.clip(near[rows, best] + reach * ZOOM, 0, 1)
                     near_room, near_gap = self._at(bases, near)
-                    reach /= 5
+                    reach /= 4
             rooms.append(near_room[rows, best])
             gaps.append(near_gap[rows, best])
         return np.hstack(rooms), np.hstack(gaps)

@@ -96,6 +96,8 @@ class RegretSubject(Subject):
         s = self.statement
         if self.proof["encoding"] not in ("informed/1", "pairs/1"):
             return ()
+        if s.uses_mean and s.forecast.formula.op == "settle":
+            return ()  # it has no value where μ is 0 or 1, and no slope makes up for that
         bound = read_bounds(data["bounds"])[-1]
         target = numbers.as_float(numbers.approximate(bound.value.text))
         hints = read_hints(self.proof)

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import reduce
-from itertools import zip_longest
 
 from ... import limits
 from ...core import graph
@@ -14,7 +13,7 @@ from ...statements.statement import (
     Obligations,
     one_witness,
 )
-from . import faces, lines
+from . import faces
 from .algebra import CUBE
 from .bounded import BoundedRule
 from .rule import Forecast
@@ -68,17 +67,24 @@ class Regret(BoundedRule):
         """One for each face; or, where a line stands for an expert, one for each cell."""
         found, lemmas = self.faces(hints)
         rule = self.forecast_for(hints)
-        names = self.face_names(hints) if hints.encoding == "lines/1" else []
-        cells = lines.read_cells(hints.steps, names) if hints.encoding == "lines/1" else {}
-        regions: list[Region] = []
-        for face, name in zip_longest(found, names):
-            if name in cells:
+        lined: dict[int, list[Region]] = {}  # by the face's place
+        if hints.encoding == "lines/1":
+            from . import lines
+
+            names = self.face_names(hints)
+            for name, cells in lines.read_cells(hints.steps, names).items():
                 line = lines.line(name)
-                regions += line.regions(self.loss.ceiling(line.instance, rule), bound, cells[name])
+                lined[names.index(name)] = [
+                    *line.regions(self.loss.ceiling(line.instance, rule), bound, cells)
+                ]
+        regions = []
+        for place, face in enumerate(found):
+            if place in lined:
+                regions += lined[place]
             else:
                 objective = bound.condition(self.loss.ceiling(face.instance, rule))
                 regions.append(Region(face.dimension, objective, face.constraints))
-        return regions, [*lemmas, "line"] if cells else lemmas
+        return regions, [*lemmas, "line"] if lined else lemmas
 
     def obligations(self, hints: Hints) -> Obligations:
         if hints.encoding == "chord/1":
