@@ -29,8 +29,8 @@ ZOOMS = 4  # one within the other; the height at the last is right to about 1e-8
 LEAVES = 150.0  # in the unit box, if the margin were 1 everywhere
 CELL = 20.0  # what one more cell costs the check, in leaves
 STEEP = 0.05  # what a slope costs, so that it stays small where it hardly matters
-NEWTON = 7  # steps
-KEPT = 0.25  # of a point's best margin, the share that a good slope leaves
+NEWTON = 10  # steps
+KEPT = 0.45  # of a point's best margin, the share that a good slope leaves
 
 
 class Fitted(NamedTuple):
