@@ -112,7 +112,7 @@ class Planter:
         """Returns the cells whose slope fails between the samples, each with its widest side."""
         compiled = self.compiled
         whole = np.round(np.clip([own.coefficients for own in cells], -STEEPEST, STEEPEST) / float(UNIT))
-        compiled.coefficients = whole * float(UNIT)
+        compiled.coefficients = np.asarray(whole * float(UNIT), np.float64)
         rest = (1,) * (compiled.sides - BASE - 1)
         roots = [(*own.cell, *rest, NUMBERS + number) for number, own in enumerate(cells)]
         boxes, multipliers = split.assess(compiled, np.array(roots))
