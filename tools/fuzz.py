@@ -20,7 +20,7 @@ import traceback
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-TARGETS = ("formula", "certificate", "pasted", "smtlib", "paper")
+TARGETS = ("formula", "certificate", "pasted", "smtlib", "mps", "lp", "paper")
 ROUND_SECONDS, INPUT_SECONDS, MEGABYTES, INPUT_BYTES = 300, 10, 1024, 4096
 
 

@@ -15,7 +15,7 @@ from ...trusted.core import graph
 from ...trusted.core.graph import Node, lift
 from ...trusted.core.logic import NEGATIVE, POSITIVE, ZERO_SIGN, Literal
 from ...trusted.theories.derivation.goal import variables_in
-from ...trusted.theories.derivation.identity import KERNELS, RING, Identity
+from ...trusted.theories.derivation.identity import KERNELS, RING, Identity, Ratio
 from ...trusted.theories.derivation.knowledge import Knowledge
 from ...trusted.theories.programmes.linear import ONE, Linear
 from .algebra import UNFIT
@@ -87,11 +87,22 @@ class System:
         self.facts = [fact for own in literals if (fact := self._cleared(own)) and fact.degree > 0]
         self.size = len(self.algebra.kernels)
         self.unknowns = [RING.gen(KERNELS - 1 - i) for i in range(self.size)]
+        # A kernel's radicand is multiplied out. Only as the facts write it is the root known to be defined.
+        roots = [node for node in graph.walk(*(own.node for own in literals)) if node.op == "pow"]
+        self.as_written = {
+            kernel: root
+            for kernel, unknown in zip(self.algebra.kernels, self.unknowns, strict=True)
+            for root in roots
+            if self.algebra.forms.get(root) == Ratio(unknown)
+        }
         for i, (n, power) in self.algebra.roots.items():  # the zero test knows these equations
             self.facts.append(Fact((), self.unknowns[i] ** n - power, ZERO_SIGN))
-            self.facts.append(self._signed(self.algebra.kernels[i], self.unknowns[i]))
+            self.facts.append(self._signed(self._formula(self.unknowns[i]), self.unknowns[i]))
         self.degree = max((fact.degree for fact in self.facts), default=0)
         self.is_homogeneous = all(len({*map(sum, fact.polynomial.monoms())}) == 1 for fact in self.facts)
+
+    def _formula(self, polynomial: fmpq_mpoly) -> Node:
+        return graph.replace(self.algebra.formula(polynomial), self.as_written)
 
     def _signed(self, node: Node, polynomial: fmpq_mpoly) -> Fact:
         return Fact(
@@ -143,7 +154,7 @@ class System:
 
     def _text(self, polynomial: dict[Exponents, Any]) -> str:
         padded = {(0,) * (KERNELS - self.size) + powers[::-1]: k for powers, k in polynomial.items()}
-        return write(self.algebra.formula(RING.from_dict(padded)))
+        return write(self._formula(RING.from_dict(padded)))
 
     def _products(self, facts: Sequence[Fact], degree: int) -> Iterator[Fact]:
         """Of different inequalities, as many at a time as there is room for."""
@@ -168,7 +179,14 @@ class System:
     def _identity(self, facts: Sequence[Fact], degree: int, tick: Callable[[], None]) -> list[Any] | None:
         exact = self.is_homogeneous
         products = list(self._products(facts, degree))
-        positive = [p for p in products if p.signs == POSITIVE and (p.degree == degree or not exact)]
+        powers_of_facts = [
+            Fact(fact.factors * n, fact.polynomial**n, fact.signs)
+            for fact in facts
+            for n in range(2, degree // fact.degree + 1)
+        ]
+        positive = [
+            p for p in (*products, *powers_of_facts) if p.signs == POSITIVE and (p.degree == degree or not exact)
+        ]
         zeros = [fact for fact in facts if fact.signs == ZERO_SIGN]
         multiples = [self._monomials(degree - fact.degree, exact) for fact in zeros]
         even = [p for p in products if not (exact and (degree - p.degree) % 2)]

@@ -26,6 +26,7 @@ Witness = dict[str, str]
 Proof = dict[str, Any]
 ROOM = "the room"  # an unknown that no user can name: by how much the constraints at stake are met
 CASES = 5_000  # that are solved, for one statement
+FEW_CASES = 1_000  # with more, a derivation is the better way, since it drops many at once
 SHOWN = 8  # terms of a contradiction or a ray, in a message
 EXACT_BITS = 6_000  # of an optimum that is stated exactly
 FAR = 10**300  # along a ray
@@ -80,6 +81,8 @@ class Search:
         return None
 
     def settle(self, cases: Sequence[Case], with_margin: bool = False) -> Settled:
+        if len(cases) > (FEW_CASES if self.statement.has_graph else CASES):
+            raise _Stop(GaveUp("work", f"the programme falls into {len(cases):,} cases, which is too many"))
         proofs = []
         for case in cases:
             if (found := self._settle(case, with_margin)).witness is not None:

@@ -110,6 +110,9 @@ CLAIMS = {
     "schur": ("a^3 + b^3 + c^3 + {}*a*b*c >= a*b*(a + b) + b*c*(b + c) + c*a*(c + a)", "3", "2.999", over("abc", POSITIVE)),
     "shapiro": ("a/(b + c) + b/(c + d) + c/(d + a) + d/(a + b) >= {}", "2", "2.001", over("abcd", "(0,inf)")),
     "spheres": ("a*x + b*y + c*z <= {}", "1", "0.999", over("abcxyz", REAL, "a^2 + b^2 + c^2 = 1", "x^2 + y^2 + z^2 = 1")),
+    "minkowski": (
+        "sqrt(a^2 + b^2) + sqrt(x^2 + y^2) >= {}*sqrt((a + x)^2 + (b + y)^2)", "1", "1.001", over("abxy", REAL),
+    ),
     "indexed": ("{}*sum(x[i]^2, i, 1, 8) >= sum(x[i], i, 1, 8)^2", "8", "7.9", over(["x[1..8]"], REAL)),
     "system": (
         "0.7 < x < {}", "0.76817", "0.76816", over("xy", "[-4,4]", "x = cos(y) + x*y/10^20", "x*y + y = sin(x) + x*y"),
