@@ -185,7 +185,9 @@ class System:
             for n in range(2, degree // fact.degree + 1)
         ]
         positive = [
-            p for p in (*products, *powers_of_facts) if p.signs == POSITIVE and (p.degree == degree or not exact)
+            p
+            for p in (*products, *powers_of_facts)
+            if p.signs == POSITIVE and (p.degree == degree or not exact)
         ]
         zeros = [fact for fact in facts if fact.signs == ZERO_SIGN]
         multiples = [self._monomials(degree - fact.degree, exact) for fact in zeros]

@@ -8,7 +8,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
-import highspy
 from flint import fmpq
 
 from ...trusted.theories.programmes.linear import ONE, Linear, combination, value_at
@@ -37,10 +36,7 @@ def slope(form: Linear) -> Linear:
 def maximise(objective: Linear, rows: Sequence[Row], tick: Tick) -> Optimum:
     """Over the closure of the region: a strict constraint counts as a weak one."""
     simplex = _Simplex(objective, rows, tick)
-    status = simplex.start()
-    if status in (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnbounded) or (
-        status == highspy.HighsModelStatus.kUnboundedOrInfeasible
-    ):
+    if not simplex.start():
         return _without_optimum(objective, rows, tick) or simplex.finish()
     return simplex.finish()
 
@@ -82,8 +78,10 @@ class _Simplex:
         self.pins = range(len(rows), len(self.forms))
         self.basis = set(self.pins)
 
-    def start(self) -> object:
-        """Take the basis of HiGHS, to which a constraint on one unknown is a bound. Returns its status."""
+    def start(self) -> bool:
+        """Take the basis of HiGHS, to which a constraint on one unknown is a bound. Returns whether it is optimal."""
+        import highspy  # loaded only once a statement has turned out to be a programme
+
         place = {name: j for j, name in enumerate(self.unknowns)}
         ends: dict[tuple[str, int], tuple[fmpq, int]] = {}  # the tightest on each side, with its constraint
         general = []
@@ -142,7 +140,8 @@ class _Simplex:
                 if own != state.kBasic:
                     basis.add(ends[name, side][1] if (name, side) in ends else pin)
             self.basis = basis if len(basis) == len(place) else self.basis
-        return solver.getModelStatus()
+        statuses = highspy.HighsModelStatus
+        return solver.getModelStatus() in (statuses.kOptimal, statuses.kModelEmpty)
 
     def _point(self) -> Point:
         vertex = Elimination((self.forms[i] for i in self.basis), self.tick)

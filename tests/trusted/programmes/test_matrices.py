@@ -44,6 +44,8 @@ def verdict(claim, **domain):
         ("im(R[1]) = 0", "undecided"),
         ("part(R[1]) = 0", "undecided"),
         ("R[1] < 5", "undecided"),
+        ("abs(S[1]) > 1.4 and S[1] < 1.5 and S[2]^2 > 1.9", "proved"),
+        ("eigabs([[exp(-10^20), 0], [0, 1]], 2) < 1", "undecided"),
         ("S[1] < S[2]", "undecided"),
         ("S[1] > S[2]", "undecided"),
         ("polyroots([1, 0, -1])[1] < 0", "undecided"),

@@ -88,6 +88,12 @@ def test_equal_balls_do_not_share_an_unknown():
     assert not accepted(statement | {"claim": "f(pi + 1e-200) >= f(pi + 2e-200 - 2e-200)"}, proof)
 
 
+def test_a_skipped_formula_may_leave_no_point_where_all_are_defined():
+    where, multipliers = ["x + y <= 1", "1 < 2 or x < 1/0"], {"x + y > 1": "1", "1 >= x + y": "1"}
+    assert claim("x + y <= 1", where, multipliers)
+    assert not claim("x + y <= 1", where, multipliers, where_defined=True)
+
+
 def test_only_a_whole_variable_is_split():
     below = {"multipliers": {"x > 0": "1", "0 >= x": "1"}}
     above = {"multipliers": {"x >= 1": "2", "1 >= 2*x": "1"}}

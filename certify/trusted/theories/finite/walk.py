@@ -112,7 +112,7 @@ class Walk(ABC):
 
     def compare(self, a: Value, allowed: Signs, b: Value, tree: Tree) -> bool:
         """Whether a − b has one of these signs."""
-        possible = values.signs(a - b)
+        possible = values.signs(getattr(a, "comparable", a) - getattr(b, "comparable", b))  # of polyroots
         if possible <= allowed or possible.isdisjoint(allowed):
             return possible <= allowed
         raise Unsettled("tie", f"the sides of {tree.text[:200]} cannot be told apart")

@@ -72,7 +72,7 @@ def read(walk: Walk, tree: Tree, names: Names) -> Code:
         z = args[0](frame)
         if type(z) is Complex:
             return z.part(name)
-        return walk.function(name)(z) if name == "abs" else z * (name != "im")
+        return walk.function(name)(z) if name == "abs" else z * int(name != "im")
 
     codes: dict[str, Code] = {
         "psd": psd,
@@ -132,7 +132,7 @@ def largest_eigenvalue(a: Triangle, b: Triangle | None = None) -> Value:
     ).upper()
     gap = quotient.rad() + size * arb((1, -2 * ctx.prec // 3))
     if _is_exact([*a, *b]) and size < 2**64:
-        guess = values.rational(Fraction(exact(quotient.mid())).limit_denominator(10**4))
+        guess = values.rational(Fraction(exact((quotient + 1).mid()) - 1).limit_denominator(10**4))
         at_guess = pencil(guess)
         if abs(quotient - guess) < gap and fmpq_mat(_full(at_guess)).det() == 0 and is_semidefinite(at_guess):
             return guess
@@ -172,12 +172,20 @@ class Root(NamedTuple):
 
 
 class Complex:
-    """A root that may not be real, or what arithmetic makes of some. It lies in one of the balls `options`."""
+    """A root that may not be real or is not alone with its modulus, or what arithmetic makes of some.
+
+    It lies in one of the balls `options`.
+    """
 
     def __init__(self, options: Sequence[acb], modulus: Value = None) -> None:
         self.options = options if len(options) <= 16 else [_union(options)]
         self.modulus = modulus
         self.key = self
+
+    @property
+    def comparable(self) -> Value:
+        """Roots such as ±√2 are real, whichever is meant."""
+        return self.part("re") if all(z.imag == 0 for z in self.options) else self
 
     def part(self, name: str) -> Value:
         match name:
@@ -248,8 +256,6 @@ def polyroots(coefficients: Value) -> Table:
 def _as_value(root: Root) -> Value:
     if len(root.options) == 1 and type(root.options[0]) is not acb:
         return root.options[0]
-    if acb not in map(type, root.options):
-        return _union(list(map(arb, root.options)))
     return Complex(list(map(acb, root.options)), root.modulus)
 
 
@@ -288,6 +294,8 @@ def by_modulus(roots: Sequence[Root]) -> list[Root]:
 
     def ends(root: Root) -> tuple[fmpq, fmpq]:
         x = root.modulus
+        if type(x) is arb and any(abs(end.man_exp()[1]) > 10**6 for end in (x.lower(), x.upper())):
+            raise Unsettled("unsupported", "a root is too large, or too near 0")
         return (x, x) if type(x) in EXACT else (x.lower().fmpq(), x.upper().fmpq())
 
     known = [(root.options[0], *ends(root)) for root in roots]

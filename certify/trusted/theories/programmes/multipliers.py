@@ -27,7 +27,8 @@ class Programme:
     """To be used at the reader's precision. It raises NotShown if the statement is no programme."""
 
     def __init__(self, statement: OnDomain) -> None:
-        self.statement = statement
+        if statement.where_defined:
+            raise NotShown("where_defined speaks of formulas that a programme may skip")
         self.problem = problem = Problem(statement)
         self.reader = reader = Reader(problem.definitions)
         self.names = [name for variable in problem.variables for name in variable.entries()]

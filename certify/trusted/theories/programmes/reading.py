@@ -135,6 +135,7 @@ class Reader(Evaluator):
         self.unknowns: dict[Hashable, Form] = {}
         self.namesakes = Counter[str]()
         self.has_balls = False  # in the arguments of a further unknown
+        self.varies: dict[tuple[str, Names], bool] = {}  # whether a claim depends on a variable
         self.rows = 0
         declared = definitions.variables.values()
         self.begin({v.name: v.filled(Form({name: 1}) for name in v.entries()) for v in declared})
@@ -192,7 +193,11 @@ class Reader(Evaluator):
     def add(self, total: Value, terms: Iterable[Value]) -> Value:
         if Form not in map(type, addends := [total, *terms]):
             return super().add(total, addends[1:])
-        return _value(combination((1, linear(x)) for x in addends))
+        whole = dict(linear(total))  # it may be long, so only the terms that change are worked on
+        more = [linear(x) for x in addends[1:]]
+        shared = {name: whole.pop(name) for form in more for name in form if name in whole}
+        whole |= combination((1, form) for form in (shared, *more))
+        return _value(whole)
 
     # Claims.
 
@@ -200,7 +205,9 @@ class Reader(Evaluator):
         """The claim has that truth value exactly where one of the cases holds."""
         if tree.kind == "bracket" or (tree.kind == "not" and "not" not in (*names, *self.definitions.own)):
             return self.cases(tree.parts[0], truth == (tree.kind == "bracket"), names, frame)
-        if not self.variables_of(tree, names):
+        if (tree.text, names) not in self.varies:
+            self.varies[tree.text, names] = bool(self.variables_of(tree, names))
+        if not self.varies[tree.text, names]:
             return [[]] if self.claim(tree, names)(frame) == truth else []
         for connectives, is_conjunction in ((("and", "all"), truth), (("or", "any"), not truth)):
             if tree.kind in connectives or self.is_call(tree, names, connectives):
