@@ -112,7 +112,9 @@ class Walk(ABC):
 
     def compare(self, a: Value, allowed: Signs, b: Value, tree: Tree) -> bool:
         """Whether a − b has one of these signs."""
-        possible = values.signs(getattr(a, "comparable", a) - getattr(b, "comparable", b))  # of polyroots
+        if hasattr(a, "comparable") or hasattr(b, "comparable"):  # a root of a polynomial may be real
+            a, b = (getattr(x, "comparable", x) for x in (a, b))
+        possible = values.signs(a - b)
         if possible <= allowed or possible.isdisjoint(allowed):
             return possible <= allowed
         raise Unsettled("tie", f"the sides of {tree.text[:200]} cannot be told apart")
