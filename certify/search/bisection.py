@@ -186,7 +186,8 @@ class Bisection:
 
     def _sharpen(self, entry: Open) -> None:
         """A constant can only be helped by more bits."""
-        for precision in (128, 256, 512) if self.costly else (256, 1024, 4096):
+        is_false = self.costly and self.enclosures(self.precision(entry.box))[0].lo > ZERO
+        for precision in () if is_false else (128, 256, 512) if self.costly else (256, 1024, 4096):
             if leaf := self.assess(entry.box, precision)[1]:
                 self.grown[entry.box] = leaf
                 return

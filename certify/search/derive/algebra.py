@@ -133,7 +133,8 @@ def by_factors(prover: Searcher, state: State, index: int, literal: Literal, sin
 def by_identity(prover: Searcher, state: State) -> Proof | None:
     """If a literal's formula is 0 at a point with nothing special about it, it may be 0 everywhere."""
     for index, literal in state.telling:
-        if literal.lax or 0 in literal.signs or any(map(is_costly, graph.walk(literal.node))):
+        is_dear = any(is_costly(node) and node.op != "limit" for node in graph.walk(literal.node))
+        if literal.lax or 0 in literal.signs or is_dear:  # a limit has a closed form
             continue
         with suppress(*UNFIT):
             frame = Frame(state, variables_in(literal.node))

@@ -198,6 +198,8 @@ def test_a_singular_point_may_pass_an_end():
     [
         ("limit(n*(1 - (1 - 1/n^2)^n) + (1 - 1/n^2)^n*p, n, inf) = 1 + p", "[0, 1]", "proved"),
         ("limit(n*(1 - (1 - 1/n^2)^n) + (1 - 1/n^2)^n*p, n, inf) > 1 + p", "[0, 1]", "refuted"),
+        ("limit((1 + p/n)^n, n, inf) = exp(p)", "[-2, 2]", "proved"),
+        ("limit((1 + p/n)^n, n, inf) = exp(p) + p^2/10^40", "[-2, 2]", "not proved"),
         ("limit(p^n, n, inf) = 0", "[1/2, 1]", "not proved"),
         ("limit(p*n/(1 + p*n), n, inf) = 1", "[0, 1]", "not proved"),
         ("argmax(p*t, t, -1, 1) > -2", "[-1, 1]", "not proved"),
