@@ -232,8 +232,8 @@ class Identity:
                 return self._power(self.forms[a], int(node.data))
             case op, (a,) if is_function(op):
                 return self._function(node, a)
-            case op, args if closed_form := graph.OPERATIONS[op].closed_form:
-                return self.normal(closed_form(node, [self.known.value(a)[:2] for a in args]))
+            case _ if closed_form := self.known.closed_form(node):
+                return self.normal(closed_form)
         return self._new(node)
 
     def _function(self, node: Node, a: Node) -> Ratio:

@@ -19,7 +19,7 @@ from ...core.graph import Node, lift
 from ...core.interval import INF, NEG_INF, ZERO, ball, down, up
 from ...core.logic import ANY_SIGN, NEGATIVE, POSITIVE, Literal, Logic, Signs
 from ...core.records import function, is_function
-from ...limits import Rejected
+from ...limits import NotShown, Rejected
 
 SIGN_BITS = 256
 ARITHMETIC = ("sum", "mul", "div", "max", "test")
@@ -137,7 +137,18 @@ class Knowledge:
             self.domains[node] = False  # until it is shown, so that no argument runs in a circle
             arguments = all(self.domains[a] for a in needed(node))
             self.domains[node] = node.total or (arguments and self.excludes(outside(node)))
+            if not self.domains[node] and self.closed_form(node):
+                self.domains[node] = all(map(self.is_defined, node.args))
         return self.domains[root]
+
+    def closed_form(self, node: Node) -> Node | None:
+        """Of a limit. If there is one, the node is defined and equal to it wherever its arguments are defined."""
+        if (find := graph.OPERATIONS[node.op].closed_form) is None:
+            return None
+        try:
+            return find(node, [self.value(a)[:2] for a in node.args])
+        except NotShown:
+            return None
 
     def excludes(self, condition: Logic) -> bool:
         """True only if the condition certainly does not hold."""
