@@ -234,3 +234,11 @@ def test_a_thread_that_outlasts_a_failure_leaves_the_callers_precision():
                 entered.wait(60)
             failed.set()
         assert ctx.prec == 10
+
+
+def test_a_cluster_goes_through_cases(tmp_path):
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path / "dask"}
+    with LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster:
+        over = {"ints": {"n": (1, 20)}, "scheduler": cluster.scheduler_address}
+        result = certify.prove("sum(mangoldt(k), k, 1, n) < 1.04*n", **over)
+        assert (result.verdict, result.leaves) == ("proved", 20) and cluster.scheduler.n_tasks >= 40
