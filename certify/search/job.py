@@ -2,12 +2,14 @@
 
 import math
 import time
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from ..base.outcome import Candidate, GaveUp, out_of_time
+from ..running import child
 from ..running.run import OutOfTime, Run
 from ..running.workers import WorkerLost
 from ..trusted.limits import Rejected
@@ -51,10 +53,17 @@ class Job:
             raise self.checkpoint.unusable(str(error)) from None
         if not any(draft.roots for draft in forest.drafts):
             self.run.lift_time_limit()
+        elif all(draft.is_blank for draft in forest.drafts):
+            with child.while_(
+                "untimed"
+            ):  # it may have been cut off here, and could otherwise never get further
+                trees = self.subject.planted(forest.statement, replace(self.run, time_limit=None))
+            if trees:
+                return Forest(forest.statement, forest.proof | self.subject.proof, trees)
         return forest
 
     def begun(self, statement: dict[str, Any], witnesses: list[Witness]) -> Forest:
-        """Planting cannot be resumed. If it is cut off, the next run does without it, and so comes to an end."""
+        """Planting cannot be resumed. If it is cut off, the checkpoint has blank trees, and the next run plants."""
         try:
             trees = self.subject.planted(statement, self.run)
         except (OutOfTime, KeyboardInterrupt):

@@ -38,6 +38,7 @@ def test_a_proof_is_written_shown_and_replayed(cli):
         "coordinates",
         "blackwell",
         "symmetries",
+        "line",
     ]
     path = Path(result["certificate"])
     assert path.name.startswith("average-target-0.2-") and path.read_text().count("0.2") == 1

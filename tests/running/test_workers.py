@@ -24,7 +24,7 @@ from certify.running.workers import Processes, Threads, WorkerLost
 
 pytestmark = pytest.mark.slow
 
-TARGET = "0.066"
+TARGET = "0.0626"
 
 
 @pytest.fixture(scope="module")

@@ -29,7 +29,6 @@ from ..climb import Terrain
 from ..floats import Evaluator
 from ..precise import Obstacle
 from ..subject import Subject, Witness, shown
-from .lines import Planter
 
 EARLIER = dict.fromkeys(["lines/1", "informed/1", "pairs/1"], "extreme-states/1") | {
     "blackwell/2": "blackwell/1"
@@ -98,6 +97,9 @@ class RegretSubject(Subject):
             return ()
         if s.uses_mean and s.forecast.formula.op == "settle":
             return ()  # it has no value where μ is 0 or 1, and no slope makes up for that
+        run.tick("search", 0, 0)
+        from .lines import Planter  # it loads the compiled bounds
+
         bound = read_bounds(data["bounds"])[-1]
         target = numbers.as_float(numbers.approximate(bound.value.text))
         hints = read_hints(self.proof)
