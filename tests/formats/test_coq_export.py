@@ -272,7 +272,7 @@ def test_a_hypothesis_that_coq_would_read_otherwise_is_refused(cli, tmp_path, en
 def test_coq_proves_that_the_constraints_are_defined(folder, tmp_path):
     where = ["x >= 0.5", "log(x) <= 1/y", "x^y < 9"]
     result = certify.maximum(
-        "x - y^2/9",
+        "sin(2*x)*exp(-x) - (y - 1.2)^2/9 + x/50",
         {"x": (0, 3), "y": (1, "sqrt(pi)")},
         "1e-2",
         where=where,
