@@ -91,7 +91,7 @@ class _Primitive:
             raise NotShown
         self.tails = tails
         self.start = lift(exact(least.floor()))
-        own = type(tails)(tails.evaluation, 1 / least.floor())
+        own = type(tails)(tails.evaluation, 1 / least.floor(), length=tails.length)
         if is_sum:  # Euler and Maclaurin
             d1, d2, d4, d6 = (derivative(f, BOUND, order) for order in (1, 2, 4, 6))
             f += d1 / 2 + d2 / 12 - d4 / 720 + own.theta() * d6 / 15120

@@ -9,12 +9,12 @@ from flint import arb, fmpq, fmpq_poly
 
 from ...core import graph
 from ...core.forms import TOTAL, is_real, opaque
-from ...core.graph import Node, lift
+from ...core.graph import OPERATORS, Node, lift
 from ...core.interval import HALF, INF, NEG_INF, ZERO, exact
 from ...limits import NotShown
 from .binding import BOUND, Body, by_parity
 from .ends import BodyTails
-from .evaluation import Evaluation, Model
+from .evaluation import Evaluation, Model, moving_steps
 from .exact import LARGE
 from .parts import Block, Bounded, Part, added, best_tail, bounded, from_tail, total, try_tail, unknown
 from .paths import closest
@@ -77,7 +77,9 @@ def _terms(
         return arb(2 * fmpq_poly.bernoulli_poly(order + 1)(fmpq(count + 1, 2)) / (order + 1))
 
     def absolutely(start: int) -> Bounded:
-        expansion = BodyTails(evaluation, 1 / arb(max(start, 1)), whole=True)
+        is_dear = evaluation.narrow and any(node.op in OPERATORS for node in moving_steps(f))
+        length = 10 if is_dear and evaluation.bits < 160 else 0  # a longer tail spares many inner sums
+        expansion = BodyTails(evaluation, 1 / arb(max(start, 1)), whole=True, length=length)
         x = expansion.of(f)
         return from_tail(evaluation, expansion.accumulated(x, some), expansion.sign(x))
 
