@@ -10,7 +10,7 @@ from flint import arb
 from ..formats.notation import Notation
 from ..formats.notation.objects import Objects
 from ..trusted import limits
-from ..trusted.core import point
+from ..trusted.core import graph, point
 from ..trusted.core.forms import TOTAL
 from ..trusted.core.graph import Node
 from ..trusted.core.interval import exact
@@ -53,6 +53,8 @@ def enclosure(node: Node, bits: int = 70) -> tuple[Fraction, Fraction] | None:
     """Of a constant, to that relative accuracy if it can be had. None unless it is certainly defined."""
     if node.op == "const":
         return node.data, node.data
+    if bits <= 70 and any(part.op in graph.OPERATORS for part in graph.walk(node)):
+        bits = min(bits, 44)  # more would cost an operator many times what its proof did
     best = None
     for z in point.enclosures(node):
         lo, hi = _end(z.lo, False), _end(z.hi, True)
