@@ -170,9 +170,9 @@ class Planner:
             del sides[inner]
         hardest = sides.get(not inner) or sides.get(inner)
         ties = {_at_source(need)[1] for need in needs if need.tie} & {*sides.values()}
-        is_glance = self.is_hasty and bool(ties)
+        glance = turns.glance(source, self.is_hasty) if ties else None
         try:
-            with self.turns.taken(self.store.run(source.label), is_glance) as run:
+            with self.turns.taken(self.store.run(source.label), glance) as run:
                 run.may_overrun = source not in self.tried  # only for a check that an earlier audit began
                 self.tried.add(source)
                 result = self._attempt(source, sides, inner, run)
@@ -180,7 +180,7 @@ class Planner:
             raise
         except Exception as error:  # one claim never ends the rest
             result = Result("error", "", message=cause(error))
-        if result.reason == "time" and is_glance:
+        if result.reason == "time" and glance:
             result = replace(
                 result, reason="tie", message="the two sides were not told apart, nor shown to be equal"
             )

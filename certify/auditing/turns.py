@@ -19,6 +19,7 @@ from .quantities import Quantity, Source
 FIRST = 1.0  # seconds
 GROWTH = 8
 GLANCE = 1.0  # seconds that a scan gives to proving an equality, before it is content to find it consistent
+PATIENCE = 8.0  # the same in an audit, for a constant with an integral or a sum
 HASTE = 15  # seconds for all the searches of a scan that has no time limit, beyond a turn and a glance each
 # A search cannot give way inside one long operation, so in the first round it is stopped soon after its turn. That
 # is done only a few times, since the long operation may be the compilation that all the others need too.
@@ -41,6 +42,15 @@ def costly_parts(source: Source) -> list[str]:
     statement = source.probes[False]
     operations = statement.scope.operations if isinstance(statement, OnDomain) else []
     return [operation.text for operation in operations if operation.node.op in graph.OPERATORS]
+
+
+def glance(source: Source, is_hasty: bool) -> float | None:
+    """The seconds for proving that it equals a value. Bounds on an infinite sum close in on that, and never end."""
+    if is_hasty:
+        return GLANCE
+    statement = source.probes[False]
+    is_constant = isinstance(statement, OnDomain) and not statement.spans
+    return PATIENCE if is_constant and costly_parts(source) else None
 
 
 def sources(quantity: Quantity) -> list[Source]:
@@ -75,11 +85,11 @@ class Turns:
         self.round += 1
 
     @contextmanager
-    def taken(self, run: Run, is_glance: bool = False) -> Iterator[Run]:
+    def taken(self, run: Run, glance: float | None = None) -> Iterator[Run]:
         """The run, which is on the clock of the whole audit, limited to one turn."""
         run.turn_ends = time.monotonic() + self.length
-        if is_glance:
-            run.time_limit = min(GLANCE, max(run.time_left, 0))
+        if glance:
+            run.time_limit = min(glance, max(run.time_left / 2, 0))
             run.started = time.monotonic()
             yield run
             return

@@ -65,6 +65,7 @@ _LINKING = re.compile(
     r"\W*(?:and|or|for|if|when(?:ever)?|where|with|while|since|because|by|so|hence|thus|then|as|but|otherwise|i\.e)\b"
     r"|\s*[(,.;]"
 )
+_NEW_CASE = re.compile(r"intertext|\b(?:if|for|when(?:ever)?|otherwise|else|unless|case|or)\b")
 _NESTED = re.compile(r"\\begin\{(aligned|alignedat|split|gathered|multlined|[dr]?cases\*?|array)\}")
 _ONE_FORMULA = ("", "equation", "displaymath", "math", "dmath", "multline", "multlined", "split")
 
@@ -173,6 +174,8 @@ def _kind(token: re.Match[str], before: list[Atom]) -> Kind:
     if token["relation"] or token[0] in RELATIONS:
         return "relation"
     if token["text"]:  # other words, such as a unit, stay in their side, and keep it from being read
+        if runs.MORE_WORDS.match(token["inner"]):
+            return "operand"
         last = next((atom.kind for atom in reversed(before) if atom.kind != "space"), "")
         is_remark = last == "cell" or (last == "gap" and " " in token["inner"].strip())
         is_apart = "inter" in token[0][:16] or last in ("comma", "stop") or is_remark
@@ -190,6 +193,8 @@ class _Cutter:
         self.chains = [Chain(formula)]
         self.side: list[Atom] = []
         self.is_whole = True
+        self.has_columns = False  # whether a chain has ended within this row
+        self.is_aligned = False  # whether a relation in this row has begun a cell
         self.listed: list[int] = []  # the chains that only a comma parts from the next
 
     def cut(self) -> list[Chain]:
@@ -216,6 +221,17 @@ class _Cutter:
 
     def _join(self, last: Atom | None, between: list[Atom], index: int) -> None:
         seam = self._seam(last, between, index) if last else "none"
+        kinds = {atom.kind for atom in between}
+        is_relation = self.atoms[index].kind == "relation"
+        if "row" in kinds:
+            is_new_case = any(_NEW_CASE.search(atom.text) for atom in between)
+            if is_relation and (self.has_columns or is_new_case):  # it is not known what it goes on with
+                seam = "unsure"
+            self.has_columns = self.is_aligned = False
+        elif seam == "none" and is_relation and "cell" in kinds and self.is_aligned:
+            seam = "unsure"
+        self.has_columns |= seam != "none" and "row" not in kinds and bool(self.chains[-1].signs)
+        self.is_aligned = (self.is_aligned and seam == "none") or (is_relation and "cell" in kinds)
         if seam == "none":
             self.side += [
                 atom for atom in between if atom.kind == "space" and atom.text != "{}" and self.side
@@ -233,11 +249,11 @@ class _Cutter:
         kinds = {atom.kind for atom in between} - {"space"}
         if not kinds:
             return "none"
-        if "bond" in kinds:
+        if "bond" in kinds or runs.MORE_WORDS.match(following.text.partition("\\text{")[2]):
             return "unsure"
         if kinds <= {"comma", "stop"}:
             is_in_number = last.text[-1].isdigit() and following.text[0].isdigit()
-            is_tight = following.start - last.end == 1 or "stop" in kinds
+            is_tight = following.start - last.end == 1 or "stop" in kinds or between[-1].text == "\\!"
             return "unsure" if is_in_number and is_tight else "list"
         if following.kind == "relation" and "row" in kinds and not kinds & {"comma", "stop"}:
             return "none"  # also after a remark on the row above

@@ -71,6 +71,7 @@ SYMBOLS = _table(
         "ł": "l",
         "i": "i",
         "−": "textminus",
+        "–": "textendash",
         "×": "texttimes",
         "°": "textdegree",
         "LaTeX": "LaTeX",

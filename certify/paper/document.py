@@ -155,6 +155,7 @@ class _Reader:
         elif not self.is_known(name, spot, commands.TEXT_SIGNATURES):
             if self.stream.peek() == "[":
                 self.stream.option()
+            self.writer.sentence.holes.append(self.writer.length)
             self.owner = name if name != "\\untold" else "a macro that only TeX could expand"
 
     def is_known(self, name: str, spot: Spot, signatures: dict[str, str]) -> bool:
@@ -296,9 +297,15 @@ class _Reader:
 
     # Tables and pictures
 
-    def end_cell(self, _: str, spot: Spot) -> None:
+    def leave_cell(self) -> None:
         self.end_sentence()
         self.paragraph += 1
+        if self.tabulars:  # a macro ends with its cell
+            self.tex.group(False)
+            self.tex.group(True)
+
+    def end_cell(self, _: str, spot: Spot) -> None:
+        self.leave_cell()
         if self.tabular and self.tabulars == 1:
             self.tabular.rows[-1].append([])
 
@@ -307,7 +314,7 @@ class _Reader:
         if not self.tabulars:
             self.writer.add(" ", spot)
             return
-        self.end_paragraph("", spot)
+        self.leave_cell()
         if self.tabular and self.tabulars == 1:
             self.tabular.rows.append([[]])
 
@@ -360,6 +367,7 @@ class _Reader:
         start = self.writer.length
         veil = self.veil
         depth = 0
+        self.tex.group(True)
         while True:
             text, spot = self.tex.take()
             veil = veil or self.tex.veil
@@ -372,6 +380,7 @@ class _Reader:
                 self.math_command(text, spot)
             else:
                 self.writer.add(text, spot)
+        self.tex.group(False)
         self.writer.trim()
         sentence = self.writer.sentence
         sentence.formulas.append(Formula(sentence, start, self.writer.length, environment, veil))

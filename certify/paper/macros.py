@@ -42,6 +42,12 @@ def _name(stream: Stream) -> str:
     return spelt(stream.argument())
 
 
+def next_name(stream: Stream) -> str:
+    """After \\def or \\let."""
+    name = stream.take_solid()[0]
+    return "\\" + spelt(stream.until("\\endcsname")) if name == "\\csname" else name
+
+
 def _defaults(stream: Stream) -> tuple[Body | None, ...]:
     count = spelt(stream.option() or [])
     default = stream.option()
@@ -58,7 +64,7 @@ def command(stream: Stream) -> Definitions:
 
 def primitive(stream: Stream) -> Definitions:
     """After \\def. Arguments that end at a delimiter are not followed."""
-    name = stream.take_solid()[0]
+    name = next_name(stream)
     pattern = ""
     while (text := stream.take()[0]) not in ("{", END):
         pattern += text
@@ -73,6 +79,19 @@ def document_command(stream: Stream) -> Definitions:
     kinds = spelt(stream.argument()).replace(" ", "")
     body = stream.argument()
     yield name, _macro(body, (None,) * len(kinds)) if re.fullmatch("m{0,9}", kinds) else UNTOLD
+
+
+def computed(stream: Stream) -> Definitions:
+    """After a command that works out a macro, or adds to it."""
+    name = _name(stream)
+    stream.argument()
+    yield "\\" + name.removeprefix("\\"), UNTOLD
+
+
+def loop(stream: Stream) -> Definitions:
+    """After \\foreach."""
+    while stream.peek().startswith(("\\", "/")):
+        yield stream.take()[0], UNTOLD
 
 
 def operator(stream: Stream) -> Definitions:
@@ -125,6 +144,11 @@ DEFINERS = {
     **dict.fromkeys(
         ("\\newcommand", "\\renewcommand", "\\providecommand", "\\DeclareRobustCommand"), command
     ),
+    **dict.fromkeys(("\\newrobustcmd", "\\renewrobustcmd"), command),
+    **dict.fromkeys(("\\pgfmathsetmacro", "\\pgfmathtruncatemacro", "\\FPeval", "\\FPset"), computed),
+    **{f"\\{how}{verb}": computed for how in ("", "g", "e", "x") for verb in ("appto", "preto")},
+    **{f"\\cs{how}def": computed for how in ("", "g", "e", "x")},
+    "\\foreach": loop,
     **dict.fromkeys(("\\def", "\\gdef", "\\edef", "\\xdef"), primitive),
     **{f"\\{verb}DocumentCommand": document_command for verb in ("New", "Renew", "Declare", "Provide")},
     **dict.fromkeys(("\\newenvironment", "\\renewenvironment"), environment),

@@ -66,6 +66,7 @@ class Sentence:
     text: str = ""
     starts: list[int] = field(default_factory=list)  # of each stretch that comes from one line
     spots: list[Spot] = field(default_factory=list)
+    holes: list[int] = field(default_factory=list)  # where an unknown command may print something
     formulas: list[Formula] = field(default_factory=list)
     numbers: list[Number] = field(default_factory=list)
 

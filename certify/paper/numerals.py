@@ -25,6 +25,11 @@ _LABEL = re.compile(
     re.IGNORECASE,
 )
 _LENGTH = re.compile(r"\s?(?:(?:pt|em|ex|bp|mu)\b|\\(?:text|line|column)(?:width|height))")
+# A minus, or a power of ten, that a dollar or a brace parts from its number.
+_SET_MINUS = re.compile(r"(?:\$ ?[-−] ?\$|(?<![_^])\{[-−]\}|[-−]\\[,!]|(?<![^ (\[=])(?:--|–))$")
+_SET_POWER = re.compile(
+    rf"(?:{_GAP}|\$)*(?:\\times|\\cdot|[×·])(?:{_GAP}|\$)*10\$?\^\s?(?:\{{([-−]?[0-9]{{1,3}})\}}|([0-9])(?![0-9]))"
+)
 _EQUATION = re.compile(r"\([1-9][0-9]?\.[1-9][0-9]?\)")
 _OPERAND_END = re.compile(r"(?:[0-9)\]}|!$]|(?<![A-Za-z\\])[A-Za-z]+|\\(?:pi|ell|[a-z]+[aiu]))\s?$")
 
@@ -68,7 +73,9 @@ def _is_label(sentence: Sentence, match: re.Match[str], is_in_table: bool) -> bo
 
 def _signed(sentence: Sentence, match: re.Match[str], printed: str) -> Number:
     start, end = match.span()
-    before = sentence.text[max(0, start - 20) : start]
+    if not printed.endswith("%") and "×" not in printed and (power := _SET_POWER.match(sentence.text, end)):
+        printed += f"×10^{(power[1] or power[2]).replace('−', '-')}"
+    before = _SET_MINUS.sub("-", sentence.text[max(0, start - 20) : start])
     minus = re.search(r"(?<!-)[-−]\s?$", before)
     if not minus:
         return Number(sentence, start, end, printed)

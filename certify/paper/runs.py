@@ -5,6 +5,7 @@ Authors write "$\\sqrt2$ = 1.414" and "89/1282 = 0.0694…", which are one compa
 """
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -18,14 +19,24 @@ _IN_TEXT = re.compile(rf"[0-9]+/[0-9]+(?![0-9.]*[0-9/])|[=≈]|(?:(?<=[ =≈$])[
 # Text that makes a formula beside it part of a longer expression.
 _GOES_ON_BEFORE = re.compile(
     r"(?:[+*/×·−^=<>√0-9]|(?<!-)-|\b(?:times|plus|minus|over|twice|half|(?:multipli|divid)ed by|sin|cos|tan|log|ln|exp|"
+    r"double|triple|thrice|negative|(?:sum|product|difference|quotient|ratio|mean|average) of \S+ (?:and|to|with)|"
     r"(?:half|third|quarter|root|square|cube|log|logarithm|sine|cosine|inverse|reciprocal|percent)s? of)|% of)\s?$"
-    r"|[A-Za-z)]$",
+    r"|[A-Za-z)]$|[A-Za-z0-9]\($|(?<![^ (])(?:--|–)$",
     re.IGNORECASE,
 )
+MORE_WORDS = re.compile(
+    r"\s*\(?(?:in )?(?:times|plus|minus|over|(?:multipli|divid)ed|squared|cubed|per|percent|percentage|degrees?|"
+    r"hundred|thousand|[mb]illion|trillion|bits?|bytes?|(?:kilo|mega|giga|centi|milli|micro|nano)[a-z]+|"
+    r"seconds?|minutes?|hours?|days?|weeks?|months?|years?|cents|(?:with )?remainder|and an? (?:half|third|quarter))\b"
+)
+_SHORT_WORDS = (
+    "a all also an and are as at be both but by can does each even for from had has have here i if iff in into is it "
+    "its just lies may more must no nor not now of on once one only or see so such than that the then this thus to too "
+    "upon used via was we were when will with yet"
+)
 _GOES_ON_AFTER = re.compile(
-    r"[A-Za-z]|,[0-9]|\s?(?:[+*/×·−^%°‰±0-9]|-(?![-a-z])|(?:times|plus|minus|over|(?:multipli|divid)ed|squared|cubed|"
-    r"per|percent|percentage|degrees?|thousand|[mb]illion|trillion|dB|[kMGT]i?B|[kcmn]?m|m?s|k?g|bits?|bytes?|"
-    r"(?:milli)?seconds?|minutes?|hours?|days?|years?)\b)"
+    r"[A-Za-z]|[,'’][0-9]|\s?(?:[+*/×·−^%°‰±0-9]|-(?![-a-z])|(?:--|–|to |of )\s?\$?[0-9])"
+    rf"|\s(?!(?i:{_SHORT_WORDS.replace(' ', '|')})\b)[^\W\d_]{{1,4}}\b"  # any other short word may be a unit
 )
 _PREPOSITION = re.compile(
     r"\b(?:at|of|for|in|to|with|on|from|after)\s$"
@@ -93,6 +104,13 @@ def _run(sentence: Sentence, pieces: list[_Piece]) -> Formula | None:
     )
 
 
+def _has_hole(sentence: Sentence, start: int, end: int) -> bool:
+    """Whether an unknown command stands in that stretch, or beside it."""
+    start -= sentence.text[start - 1 : start] == " "
+    end += sentence.text[end : end + 1] in (" ", "")
+    return bisect_left(sentence.holes, start) < bisect_right(sentence.holes, end)
+
+
 def formulas_of(sentence: Sentence, previous: str, following: str) -> Iterator[Run]:
     """The sentences beside it matter where a formula is spread over the cells of a table."""
     groups: list[list[_Piece]] = []
@@ -111,15 +129,19 @@ def formulas_of(sentence: Sentence, previous: str, following: str) -> Iterator[R
         if not (formula := _run(sentence, pieces)):
             continue
         first, last = pieces[0], pieces[-1]
-        before = sentence.text[max(0, first.start - 30) : first.start]
+        before = sentence.text[max(0, first.start - 60) : first.start]
         is_open_before = (
             _GOES_ON_BEFORE.search(before + " " * first.is_display)
             or (index > 0 and _may_be_one(sentence, groups[index - 1][-1], first))
             or (not first.start and _LEFT_OPEN.search(previous[-30:]))
             or (len(pieces) > 1 and _PREPOSITION.search(before))
+            or (not first.is_display and _has_hole(sentence, first.start, first.start))
         )
-        is_open_after = (not last.is_display and _GOES_ON_AFTER.match(sentence.text, last.end)) or (
-            index + 1 < len(groups) and _may_be_one(sentence, last, groups[index + 1][0])
+        is_open_after = (
+            MORE_WORDS.match(sentence.text, last.end)
+            or (not last.is_display and _GOES_ON_AFTER.match(sentence.text, last.end))
+            or (not last.is_display and _has_hole(sentence, first.end, last.end))
+            or (index + 1 < len(groups) and _may_be_one(sentence, last, groups[index + 1][0]))
         )
         is_continued = last.end == len(sentence.text) and _CONTINUING.match(following)
         yield Run(formula, bool(is_open_before), bool(is_open_after or is_continued))

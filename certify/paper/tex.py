@@ -12,7 +12,7 @@ from ..base.project import Project
 from ..formats.notation import spellings
 from ..trusted.limits import quote
 from . import commands
-from .macros import DEFINERS, UNTOLD, Macro
+from .macros import DEFINERS, UNTOLD, Macro, next_name
 from .model import Spot
 from .tokens import END, Stream, Token, spelt
 
@@ -20,6 +20,7 @@ from .tokens import END, Stream, Token, spelt
 _NOT_CONDITIONAL = re.compile(
     r"\\if(f|thenelse|toggle|bool.*|(un)?def(?!ined).*|cs(?!name).+|str.+|blank|num.+|dim.+)"
 )
+_UNTOLD_CONDITIONAL = Macro(("\\ifuntold",), is_built_in=True)
 _COMPARISONS = {"=": operator.eq, "<": operator.lt, ">": operator.gt}
 
 
@@ -45,6 +46,8 @@ class Expander:
             "\\global": self._global,
             "\\let": self._let,
             "\\newif": self._new_conditional,
+            **dict.fromkeys(("\\setboolean", "\\setbool", "\\booltrue", "\\boolfalse"), self._set_boolean),
+            "\\unless": self._unless,
             "\\ifthenelse": self._if_then_else,
             "\\else": self._else,
             "\\fi": self._fi,
@@ -60,7 +63,7 @@ class Expander:
             text, spot = token = self.stream.take()
             if text[:1] != "\\":
                 if text in ("{", "}"):
-                    self._group(text == "{")
+                    self.group(text == "{")
                 return token
             if (macro := self._macros.get(text)) and not self.stream.is_in_package:
                 if not macro.is_built_in:
@@ -73,7 +76,7 @@ class Expander:
                 self._if(text, spot)
             else:
                 if text.startswith(("\\begin", "\\end{", "\\endgroup", "\\bgroup", "\\egroup")):
-                    self._group(text[1] == "b")
+                    self.group(text[1] == "b")
                 return text, spot
 
     # Macros
@@ -94,7 +97,7 @@ class Expander:
             tokens.append(("\\endgroup", spot))
         self.stream.push(tokens, name)
 
-    def _group(self, opens: bool) -> None:
+    def group(self, opens: bool) -> None:
         if opens:
             self._groups.append({})
             return
@@ -111,7 +114,9 @@ class Expander:
         if self._groups and not (is_global or self._is_global):
             self._groups[-1].setdefault(name, self._macros.get(name))
         self._is_global = False
-        self._macros[name] = UNTOLD if self.veil else macro
+        is_conditional = macro.is_built_in and self._is_conditional(str(macro.body[0]))
+        untold = _UNTOLD_CONDITIONAL if is_conditional else UNTOLD
+        self._macros[name] = untold if self.veil else macro
 
     def _global(self, name: str, spot: Spot) -> None:
         self._is_global = self.stream.peek() in ("\\def", "\\edef", "\\let")
@@ -122,10 +127,11 @@ class Expander:
             if definer.lower().startswith("\\provide") and is_known:
                 continue
             is_expanded_now = definer in ("\\edef", "\\xdef") and any(p in self._macros for p in macro.body)
-            self._set(name, UNTOLD if is_expanded_now else macro, definer in ("\\gdef", "\\xdef"))
+            is_clash = definer == "\\newcommand" and self._macros.get(name, macro) != macro
+            self._set(name, UNTOLD if is_expanded_now or is_clash else macro, definer in ("\\gdef", "\\xdef"))
 
     def _let(self, _: str, spot: Spot) -> None:
-        name = self.stream.take_solid()[0]
+        name = next_name(self.stream)
         self.stream.skip("=")
         other = self.stream.take_solid()[0]
         self._set(name, self._macros.get(other) or Macro((other or "\\relax",), is_built_in=True))
@@ -190,6 +196,16 @@ class Expander:
         for truth in ("true", "false"):
             self._macros[f"\\{name[3:]}{truth}"] = Macro(("\\let", name, f"\\if{truth}"))
 
+    def _set_boolean(self, command: str, spot: Spot) -> None:
+        name = spelt(self.stream.argument())
+        truth = command[5:] if command.startswith("\\bool") else self.expanded(self.stream.argument())
+        conditional = f"\\if{truth}" if truth in ("true", "false") else "\\ifuntold"
+        self._set(f"\\if{name}", Macro((conditional,), is_built_in=True))
+
+    def _unless(self, _: str, spot: Spot) -> None:
+        self.stream.take_solid()
+        self._if("\\ifuntold", spot)
+
     def _truth(self, name: str) -> bool | None:
         if name in ("\\iftrue", "\\iffalse"):
             return name == "\\iftrue"
@@ -200,7 +216,9 @@ class Expander:
             return True if self._macros.get(self.stream.take_solid()[0], UNTOLD) is not UNTOLD else None
         if name == "\\ifnum":
             left, relation, right = (self.expanded([self.stream.take_solid()]) for _ in range(3))
-            if relation in _COMPARISONS and re.fullmatch("[0-9]{1,9} [0-9]{1,9}", f"{left} {right}"):
+            is_plain = re.fullmatch("[0-9]{1,9} [0-9]{1,9}", f"{left} {right}")
+            may_go_on = self.expanded([(self.stream.peek(), self.stream.spot)])[:1].isdigit()
+            if relation in _COMPARISONS and is_plain and not may_go_on:
                 return bool(_COMPARISONS[relation](int(left), int(right)))
         if name == "\\ifx":
             self.stream.take_solid()

@@ -4,9 +4,10 @@ import re
 from bisect import bisect_left
 
 from ..paper.chains import Chain, Link
-from ..paper.model import Formula, Paper, Sentence
+from ..paper.model import Block, Formula, Paper, Sentence
 
 REACH = 600  # characters on each side of a formula that are looked at
+NEAR = 80  # and those that may qualify its numbers
 
 
 def _words(pattern: str) -> re.Pattern[str]:
@@ -15,7 +16,7 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 _SUPPOSING = _words(
     r"if|iff|suppos\w+|assum\w+|whether|unless|when(?:ever)?|provided|hypothes\w+|pretend\w*|imagin\w+|were|had|"
-    r"in case|as long as|either|condition|(?:check|test|decide|ask)s? that|"
+    r"in (?:the )?case(?! of)|as long as|either|condition|(?:check|test|decide|ask)s? that|"
     r"(?:requires?|needs?|wants?|wish)(?=(?: that| to have)?(?: \$.*)?$)"
 )
 _CONCLUDING = re.compile(r"\bthen\b|;|, (?:we|one|it|the|this|there)\b", re.IGNORECASE)
@@ -26,7 +27,8 @@ _DENYING = _words(
     r"(?:claim(?:s|ed)|believ\w+|thought|guess\w*)|(?:state|assert|print|report)(?:s|d|ed)? that|prints|printed|wrote"
 )
 _DENIED = _words(
-    r"(?:is|are|was|does|do|did|can|need|could) ?(?:not|never|no longer)|\w+n['’]t|fails?|should (?:be|read)"
+    r"(?:is|are|was|does|do|did|can|need|could) ?(?:not|never|no longer)|\w+n['’]t|fails?|should (?:be|read)|"
+    r"(?:is|are|was) (?:violated|excluded|ruled out)"
 )
 _NEW_CLAUSE = re.compile(
     r"\b(?:since|because|but|whereas|although|so|hence|which|while)\b|;|, (?:and|as|we|one|it|the)\b",
@@ -34,7 +36,19 @@ _NEW_CLAUSE = re.compile(
 )
 _FALSEHOOD = _words(
     r"false(?:ly)?(?! (?:positive|negative|discovery|alarm))|untrue|wrong\w*|incorrect\w*|erroneous\w*|mistake\w*|"
-    r"misprint\w*|typos?|errat(?:um|a)|fallac\w+|invalid|nonsens\w+|spurious|bogus|(?:an|the) error(?! (?:of|term|is|bound))"
+    r"misprint\w*|typos?|errat(?:um|a)|fallac\w+|invalid|sic|nonsens\w+|spurious|bogus|"
+    r"(?:an|the) error(?! (?:of|term|is|bound))"
+)
+_LOOSELY = _words(
+    r"to within|up to (?:an?|the|\$)|(?:first|second|leading|lowest|zeroth).order|significant (?:figures?|digits?)|"
+    r"order of magnitude|or so|integer division|round(?:ed|ing) (?:up|down|to the nearest)|in degrees"
+)
+_OPENS_A_CASE = re.compile(
+    r"(?:(?:Now|Next|First|So|Indeed|Conversely),? |We (?:may |now )?)?(?:[Ss]uppos|[Aa]ssum)"
+)
+_CONTRADICTION = _words(r"contradict\w*|contrary|absurd\w*")
+_RESTRICTING = _words(
+    r"(?:is|are|runs?|ranges?|taken|sum|product) over|restricted|primes?|odd|even|squarefree|omit\w+"
 )
 _UNREAL = _words(r"contradict\w*|contrary|absurd\w*|impossible|would|might|otherwise(?=,| we| \$)")
 _DISOWNING = re.compile(
@@ -100,6 +114,11 @@ def is_noun(chain: Chain) -> bool:
     return bool(_NOUN.search(before(chain.formula, chain.sides[0].start)[-40:]))
 
 
+def says_exactly(link: Link) -> bool:
+    near = words(link.chain.formula.sentence, link.left.start - NEAR, link.right.end + NEAR)
+    return bool(re.search(r"\b(?:exactly|precisely)\b", near, re.IGNORECASE))
+
+
 def _lead(sentence: Sentence) -> str:
     """The words that open the list of which the sentence is an item."""
     lead = sentence.lead
@@ -112,6 +131,17 @@ class Prose:
     def __init__(self, paper: Paper) -> None:
         self._following = dict(zip(paper.sentences, paper.sentences[1:], strict=False))
         self._supposing = set[int]()  # the paragraphs that have supposed a statement about constants
+        self._in_a_case = set[Sentence]()  # those that may draw a false conclusion on purpose
+        supposed = set[int]()
+        indirect = set[Block]()
+        for sentence in paper.sentences:
+            if _CONTRADICTION.search(sentence.text):
+                indirect.update(block for block in sentence.blocks if block.kind == "proof")
+        for sentence in paper.sentences:
+            if _OPENS_A_CASE.match(sentence.text):
+                supposed.add(sentence.paragraph)
+            if sentence.paragraph in supposed or not indirect.isdisjoint(sentence.blocks):
+                self._in_a_case.add(sentence)
         self.has_other_arithmetic = any(has_other_arithmetic(sentence.text) for sentence in paper.sentences)
 
     def suppose(self, sentence: Sentence) -> None:
@@ -136,6 +166,11 @@ class Prose:
             return "it may follow from what its paragraph supposes"
         if word := _FALSEHOOD.search(self._around(link)):
             return f"the words around it say '{word[0]}', so it may be shown as an error"
+        near = words(sentence, link.left.start - NEAR, link.right.end + NEAR)
+        if word := _LOOSELY.search(near):
+            return f"the words around it say '{word[0]}', so it may not be meant to its last digit"
+        if re.search(r"\\(?:sum|prod)", link.quote) and (word := _RESTRICTING.search(near)):
+            return f"the words around it say '{word[0]}', so some terms may be left out"
         if has_other_arithmetic(sentence.text[max(0, link.left.start - REACH) : link.right.end + REACH]):
             return "its sentence speaks of another arithmetic than that of the real numbers"
         return ""
@@ -171,6 +206,8 @@ class Prose:
             or _DENIED.search(self._sequel(sentence)[:30])
         )
         word = found[0] if found else ""
+        if not word and sentence in self._in_a_case and not (link.numbers and link.relation in ("=", "≈")):
+            return "it may follow from what is supposed, as in a proof by contradiction"
         for text in (before(formula, start), _lead(sentence)):
             word = word or _governing(_DENYING, text, _NEW_CLAUSE)
         if word:

@@ -19,7 +19,7 @@ from ..paper import numerals
 from ..paper.chains import Chain, Link, Side
 from ..paper.model import Paper
 from ..trusted.limits import InputError
-from .prose import Prose, is_noun
+from .prose import Prose, is_noun, says_exactly
 from .symbols import Definition, Symbols, digits_of, name_of
 
 DEPTH = 12  # of constants that are defined by other constants
@@ -36,7 +36,15 @@ _REAL = re.compile(r"\b(?!abs|binomial|factorial|min\b|max\b|floor|ceil)[A-Za-z]
 _BARE_LOG = re.compile(
     r"(?:\\log(?![A-Za-z])|\\(?:operatorname|mathrm)\{log\}|(?<![\\A-Za-z{])log)(?!\s?(?:\^\s?\S\s?)?_)"
 )
-_DEGREES = re.compile(r"\b(?:sin|cos|tan)\((?:15|18|30|36|45|54|60|72|75|90|120|135|150|180|270|360)\)")
+_ANGLE = re.compile(r"\b(?:sin|cos|tan)\(-?([\w.]+)\)")
+_TWO_READINGS = {
+    r"(?:\\left)?\(\\[dt]?frac\s?\{-?[0-9]+\}\{[0-9]+\}(?:\\right)?\)": "it may be a Legendre symbol",
+    r"[0-9]\\cdot ?[0-9]{3,}": "its dot may be a decimal point",
+    r".* !": "!= may mean that the sides differ",
+    r".*\\(?:sum|prod)(?:\\limits)?_\{[^{}]*(?<![A-Za-z\\])p(?![A-Za-z]).*": "p may run over the primes",
+}
+# Percent, thousands, millions and degrees, which a heading or an earlier sentence may have announced.
+_SCALES = ("100", "1000", "10^6", "1/1000", "1/10^6", "180/pi")
 _INEXACT = re.compile(
     r"^$|(?<![A-Za-z])(?:[Oo]|Omega|Theta)(?![A-Za-z])|\\(?:pm|mp|[bp]?mod|text[a-z]*)(?![a-z])|[0-9]\.[0-9]"
 )
@@ -93,6 +101,9 @@ class _Reader:
             raise Open("it may be only a part of a formula")
         if printed := digits_of(side):
             return Closed(str(Digits.read(printed)), printed)
+        for pattern, doubt in _TWO_READINGS.items():
+            if re.fullmatch(pattern, side.text):
+                raise Open(doubt)
         latex = _BARE_LOG.sub(lambda log: self.symbols.log or log[0], side.text)
         closed = Closed("")
         unknown = _read(latex).unknown
@@ -103,6 +114,9 @@ class _Reader:
         reading = _read(latex, unknown)
         closed.text = reading.text
         self.refuse_guesses(reading.text, unknown)
+        for angle in _ANGLE.findall(closed.text):
+            if re.fullmatch(r"[1-9][0-9]+(?:\.[0-9]+)?", closed.let.get(angle, angle)):
+                raise Open("its angle may be in degrees")
         if self.symbols.has_iterated_logs and "\\log_" in side.text:
             raise Open("the paper also writes iterated logarithms with a subscript")
         if reading.bare_log and not _is_free_of_base(latex, closed):
@@ -114,12 +128,10 @@ class _Reader:
         for name, symbol in (("e", "e"), ("pi", "pi"), ("zeta", "zeta"), ("gamma", "Gamma")):
             if name in used and symbol in self.symbols.own:
                 raise Open(f"the paper may have a meaning of its own for {symbol}")
-        for name in sorted(set(re.findall(r"(\w+)\(", text)) - _STANDARD):
+        for name in sorted(set(re.findall(r"(\w+)\(", text)) - (_STANDARD - self.symbols.own)):
             raise Open(f"the paper may have a meaning of its own for {name}")
         if "inf" in used and not _OPERATOR.search(text):
             raise Open("infinity is no number")
-        if _DEGREES.search(text):
-            raise Open("its angle may be in degrees")
 
     def meaning(self, name: str, link: Link) -> Closed:
         if name == "gamma" and self.symbols.is_gamma_eulers:
@@ -199,9 +211,15 @@ class _Reader:
         is_rational = not any(map(_REAL.search, (left.let | right.let).values()))
         if (left.let or right.let) and is_rational and relation != "≈" and not _has_decimal(link.chain):
             raise Open("a letter that stands for a rational number may be a variable")
+        if relation not in ("=", "≈") and _has_rounded_side(link):
+            raise Open("a decimal in it may have been rounded")
         keys = (
             _equality(left, right, relation) if relation in ("=", "≈") else _inequality(left, right, relation)
         )
+        if keys.get("is") == "approximately":
+            if relation == "=" and "…" not in keys["printed"] and says_exactly(link):
+                raise Open("it may be meant exactly, and not just to its last digit")
+            _refuse_other_meanings(left, keys["printed"])
         if let := left.let | right.let:
             keys["of"]["let"] = let
         steps = [Link(link.chain, at).quote for at in range(link.at, first.at - 1, -1)]
@@ -216,6 +234,29 @@ class _Reader:
 
 def _has_decimal(chain: Chain) -> bool:
     return bool(chain.formula.sentence.numbers_in(chain.sides[0].start, chain.sides[-1].end))
+
+
+def _has_rounded_side(link: Link) -> bool:
+    """In  √2 = 1.414 < 1.4141, the bound is claimed of √2, and not of its digits."""
+    relations = ["", *link.chain.relations, ""]
+    beside = ((link.left, relations[link.at]), (link.right, relations[link.at + 2]))
+    return any(relation in ("=", "≈") and "." in (digits_of(side) or "") for side, relation in beside)
+
+
+def _refuse_other_meanings(left: Closed, printed: str) -> None:
+    """Digits that are far off may be right in another unit, or with another meaning for e or π."""
+    if not left.is_constant:
+        return
+    digits = Digits.read(printed)
+    with suppress(InputError):
+        value = numbers.approximate(left.text)
+        if abs(value - digits.value) <= max(digits.unit, abs(value) / 2):
+            return
+        if re.search(r"\bpi\b|\be\b(?!\^)", left.text) and not re.search(r"\w\(|\^", left.text):
+            raise Open("its digits are so far off that the paper may have a meaning of its own for a letter")
+        scaled = (value * numbers.approximate(scale) for scale in _SCALES)
+        if "×" not in printed and digits.value and any(abs(v - digits.value) < digits.unit for v in scaled):
+            raise Open("its digits fit if they are in another unit, such as percent or degrees")
 
 
 def _is_free_of_base(latex: str, closed: Closed) -> bool:

@@ -41,6 +41,14 @@ _CHOOSING = re.compile(
 _VARYING = re.compile(
     r"\b(?:let|all|any|every|each|some|exists?|fix|given|arbitrary)(?: an?| \w+)?$", re.IGNORECASE
 )
+# Before and after a letter that stands alone, and is given a meaning in words.
+_RENAMING = re.compile(
+    r"\b(?:denot\w+ by|replac\w+|redefin\w+|rescal\w+|updat\w+|write|call)$", re.IGNORECASE
+)
+_INTRODUCING = re.compile(r"(?:be|denotes?|stands? for|(?:is|are) (?:now|the|its|their))\b")
+_ONE_OF_SEVERAL = re.compile(r"\$? ?,? ?(?:if|or|when(?:ever)?|unless|in case|initially|at first)\b")
+_FUNCTION = re.compile(r"(?:\\(?:operatorname|mathrm)\s?\{|\\)([a-z]+)\}?\s?\(?(?:[a-z]|\\[a-z]+)\)?")
+_ARGUMENTS = re.compile(r"(?:[A-Za-z]\s?)?\(([^()]*)\)")
 _LOCAL = ("proof", "example", "remark", "exercise", "footnote")
 
 # For each name that is built in, the words with which a paper speaks of that constant or function.
@@ -53,8 +61,12 @@ _CLASSICAL = {
 _EULERS = re.compile(r"Euler(?:['’]s|[-–— ]+Mascheroni(?:['’]s)?)? constant|Mascheroni")
 _BASE = re.compile(
     r"(?:\blogarithms\b|\blogs\b|\$\\log(?: ?[a-z]|\(\\cdot\))?\$)[^$]{0,60}?"
-    r"(?:(?P<natural>\bnatural\b)|(?P<binary>\bbinary\b)|\bbase[- ]\$?(?P<base>2|10|e|two|ten)\b(?![.,][0-9]))"
+    r"(?:(?P<natural>\bnatural\b(?! number))|(?P<binary>\bbinary\b)|\bbase[- ]\$?(?P<base>2|10|e|two|ten)\b(?![.,][0-9]))"
     r"|(?P<first>\bnatural) logarithms?[^$]{0,30}\$\\log(?: ?[a-z])?\$",
+    re.IGNORECASE,
+)
+_LOCAL_BASE = re.compile(
+    r"\blog[^.]{0,80}\bthis (?:(?:sub)?section|proof|example)|\bthis (?:(?:sub)?section|proof|example)[^.]{0,80}\blog",
     re.IGNORECASE,
 )
 _ITERATED = re.compile(r"iterated log|-fold log|\\log_\s?\{?[2k]\}?[^$=]{0,9}=\s?\\log\s?\(?\\log")
@@ -97,6 +109,8 @@ class Symbols:
         self._heads = defaultdict[str, list[Link]](list)  # the comparisons that begin with each symbol
         self._alone = defaultdict[str, list[Formula]](list)  # the formulas that are just that symbol
         self._bound = set[str]()
+        self._reused = set[str]()  # the symbols that get a value or a range without beginning a comparison
+        self._functions = set[str]()  # the usual names that the paper defines
         self._first: dict[str, Sentence] = {}  # where each symbol is first a side or a formula
         for chain in chains:
             self._note(chain)
@@ -107,12 +121,39 @@ class Symbols:
         self._bound |= {letter.lstrip("\\") for text in formulas for letter in _SUBSCRIPT.findall(text)}
         text = "\n".join(sentence.text for sentence in paper.sentences)
         self.own = {name for name in _CLASSICAL if self._is_own(name, text)}
+        self.own |= self._functions
+        if re.search(r"\bexponentials?\b[^.]{0,60}\bbase\b", text, re.IGNORECASE):
+            self.own.add("exp")
         self.has_iterated_logs = bool(_ITERATED.search(text))
         self.log = _logarithm(text)
         self.definitions = {name: found for name in self._heads if (found := self._definition(name))}
         self.is_gamma_eulers = self._is_gamma_eulers()
 
+    def _note_defined(self, chain: Chain) -> None:
+        """What a chain such as f(c) = …, (b, c) = …, b = c = 2 or 0 < c may give a new meaning."""
+        first = chain.sides[0]
+        is_equation = chain.relations[0] in ("=", ":=")
+        function = _FUNCTION.fullmatch(first.text) if is_equation else None
+        arguments = _ARGUMENTS.fullmatch(first.text) if is_equation else None
+        later = [
+            name
+            for index, side in enumerate(chain.sides[1:])
+            if (name := name_of(side.text))
+            and (digits_of(chain.sides[index]) or chain.relations[index : index + 2] == ["=", "="])
+            and chain.relations[index] != "=:"
+        ]
+        if not (function or arguments or later):
+            return
+        opening = prose.before(chain.formula, first.start)
+        if chain.relations[0] == ":=" or _DEFINING.search(opening[-30:]) or _CHOOSING.search(opening):
+            self._functions.update(function.groups() if function else ())
+            self._reused.update(later)
+            parts = arguments[1].split(",") if arguments else []
+            self._reused.update(filter(None, (name_of(part.strip()) for part in parts)))
+
     def _note(self, chain: Chain) -> None:
+        if chain.signs:
+            self._note_defined(chain)
         for index, side in enumerate(chain.sides):
             if not (name := name_of(side.text)):
                 continue
@@ -134,7 +175,11 @@ class Symbols:
         if name in ("zeta", "Gamma"):
             is_defined = re.search(rf"\\{name}\s?\([^()0-9]{{1,9}}\)\s?(?::?=|\\coloneqq)", text)
             is_letter = name in self._heads or name in self._alone or name in self._bound
-            return bool(is_defined or is_letter) and not classical.search(text)
+            is_other = any(
+                _is_introduced(formula) and not classical.search(formula.sentence.text[:2000])
+                for formula in self._alone.get(name, ())
+            )
+            return is_other or (bool(is_defined or is_letter) and not classical.search(text))
         if name in self._bound or any(not _is_named(f, classical) for f in self._alone.get(name, ())):
             return True
         return not all(_fits(link, numbers.approximate(name)) for link in self._heads.get(name, ()))
@@ -154,7 +199,7 @@ class Symbols:
 
     def _definition(self, name: str) -> Definition | None:
         """The one equation that gives the symbol a value, if all else that begins with it only describes that."""
-        if name in _CLASSICAL or name in self._bound:
+        if name in _CLASSICAL or name in self._bound or name in self._reused:
             return None
         equations = [link for link in self._heads[name] if _is_equation(link)]
         if not equations:
@@ -169,6 +214,8 @@ class Symbols:
             return None
         if not is_marked and _UNDER_A_CONDITION.search(opening):
             return None
+        if _ONE_OF_SEVERAL.match(prose.after(formula, link.chain.sides[-1].end)):
+            return None
         if not (link.left.whole and link.right.whole) or formula.veil:
             return None
         for other in self._heads[name]:
@@ -179,7 +226,7 @@ class Symbols:
             if other.relation in ("=", "≈") and not is_beside and _is_far(link, other):
                 return None
         for alone in self._alone.get(name, ()):
-            if alone.sentence is not formula.sentence and _VARYING.search(prose.before(alone, alone.start)):
+            if alone.sentence is not formula.sentence and _is_introduced(alone):
                 return None
         return Definition(link, name)
 
@@ -192,6 +239,8 @@ class Symbols:
             return definition
         if self._order[home] > self._order[sentence]:
             return None
+        if home.lead and home.lead is sentence.lead and home.paragraph != sentence.paragraph:
+            return None  # each item of a list may be a case of its own
         if any(block.kind in _LOCAL and block not in sentence.blocks for block in home.blocks):
             return None
         opening = prose.before(definition.link.chain.formula, definition.link.chain.sides[0].start)
@@ -204,6 +253,13 @@ class Symbols:
 def _chapter(sentence: Sentence) -> str:
     """Its section, without any subsection."""
     return sentence.section.partition(".")[0]
+
+
+def _is_introduced(formula: Formula) -> bool:
+    """Whether words give a meaning to a letter that stands alone."""
+    opening = prose.before(formula, formula.start)
+    sequel = prose.after(formula, formula.end + 1)
+    return bool(_VARYING.search(opening) or _RENAMING.search(opening) or _INTRODUCING.match(sequel))
 
 
 def _is_named(formula: Formula, classical: re.Pattern[str]) -> bool:
@@ -263,6 +319,8 @@ def _fits(link: Link, value: Fraction) -> bool:
 def _logarithm(text: str) -> str | None:
     """The LaTeX for the paper's \\log, if it says what base that has, and says it of one base alone."""
     spelt = {"e": r"\ln", "2": r"\log_{2}", "two": r"\log_{2}", "10": r"\log_{10}", "ten": r"\log_{10}"}
+    if _LOCAL_BASE.search(text):
+        return None
     found = {
         spelt[(match["base"] or ("2" if match["binary"] else "e")).lower()] if " not " not in match[0] else ""
         for match in _BASE.finditer(text)

@@ -46,6 +46,11 @@ def test_numbers_as_they_are_printed(read):
     assert printed(read(text)) == expected.split()
 
 
+def test_a_sign_or_a_power_that_is_set_apart_belongs_to_its_number(read):
+    paper = read(r"We get $-$0.25, --0.5, ${-}0.75$, $-\,1.5$, 2.5$\times 10^{-3}$ and 0.1--0.2.")
+    assert printed(paper) == ["-0.25", "-0.5", "-0.75", "-1.5", "2.5×10^-3", "0.1", "0.2"]
+
+
 def test_labels_and_lengths_are_no_numbers(read):
     text = (
         r"Theorems 1.2 and 3.4, \S 2.1, (3.2), v1.5, 1.2.3, \cite[Table 7.1]{a}, \vspace{0.5em} \url{a.org/1.5%20} "

@@ -103,6 +103,10 @@ JUDGED = [
     (r"Define \[ C = \frac{\pi^2}{6} - 1 . \] Numerically, $C \approx @$.", "0.6449", "1.6449"),
     (r"Let $\gamma$ be Euler's constant. Then $e^\gamma = @\ldots$", "1.7810", "1.7801"),
     (r"$\prod_{k=1}^{5} (1 + 1/k^2) \approx @$", "3.069", "3.096"),
+    (r"\def\x{3} $\def\x{4} y$ and $1/\x = @$", "0.333", "0.250"),
+    (r"\def\x{3} \begin{tabular}{cc} \def\x{4} a & $1/\x = @$ \end{tabular}", "0.333", "0.250"),
+    (r"\def\x{4} \expandafter\def\csname x\endcsname{3} So $1/\x = @$", "0.333", "0.250"),
+    (r"Suppose that $x > 0$. Then $2/7 = @\ldots$ suffices.", "0.2857", "0.02857"),
     (r"Recall that $2^{10} = @$.", "1024", "1042"),
 ]
 
@@ -178,6 +182,50 @@ LEFT = [
     r"\[ \frac12 \quad \frac13 = 0.1666 \] $1/3 = 1 + o(1) = 0.9$",
     r"\begin{tabular}{ll} $x+$ & $1/3 = 0.5$ \\ $1/2 = 0.3$ & $+ 0.2$ \end{tabular}",
     r"If $x > 0$, $\sqrt2 < 1.4$ and $y > 0$, then all is well. We need $\sqrt3 < 1.7$.",
+    r"$1/400 = 2.5$ ppt; $1/4000 = 2.5$ bp; $1/2 = 0.25$ and a quarter; $1/4 = 0.5$ of $1/2$; $1/300 = 3.33$ x $10^{-3}$.",
+    r"$\sqrt2 \approx 1.2$--$1.5$, $\sqrt2 \approx 1.2$ to $1.5$, $10^3 = 1$'000 and $7/2 = 3$ with remainder $1$.",
+    r"\[ \frac12 = 0.25 \] times two, and \[ 1/3 = 0.1 \quad \text{plus a bit} \]",
+    r"\minus$1/3 = -0.333$, --$1/3 = -0.333$, $1/40 = 2.5$\dB, $1/3$ \no = 0.5 and 2($1/4 = 0.5$).",
+    r"The sum of 1 and $1/3 = 1.333$. Double $1/4 = 0.5$. $1/2 = 0,\!5 < 1$.",
+    r"$1/3 = 0.35$ up to an error of $0.02$. $\sqrt2 = 3/2$ to first order. $1/3 = 0.33$ exactly.",
+    r"\begin{tabular}{l} Rate (\%) \\ $1/4 = 25.0$ \\ $3000/2 = 1.500$ \\ $\arctan 1 = 45.0$ \end{tabular}",
+    r"$\sin 20 = 0.342$. Let $\theta = 30$. Then $\sin\theta = 0.5$.",
+    r"$\left(\frac{2}{7}\right) = 1$, $\sqrt2 = 1\cdot414$, $3 != 4$ and $\sum_{p=2}^{10} 1/p = 1.176$.",
+    r"$\sum_{n=1}^{10} 1/n = 1.787$, where $n$ is odd.",
+    r"$x = 1.414 < 1.4141$",
+    r"\begin{align} a &= 1/3 & b &= 1/4 \\ &\approx 0.333 & &\approx 0.25 \end{align}",
+    r"\begin{align} a &= b && \text{since } x < 1/2 \\ &= 0.25 \end{align}",
+    r"\begin{align} f &= 0.5 \quad \text{for odd} \\ &= 1/4 \quad \text{for even} \end{align}",
+    r"\begin{align} x &= 1/3 \\ \intertext{and after doubling} &= 0.667 \end{align}",
+    r"Suppose the claim fails. Then $\sqrt2 < 1.4$. Therefore it holds.",
+    r"\begin{proof} Take a larger one. \par Then $1 < 1/2$. So we stop. \par We have a contradiction. \end{proof}",
+    r"The inequality $2 < 1.5$ is violated. In the case $\sqrt2 < 1.4$ we stop.",
+    r"Write $\exp(x) = 2^x$. Then $\exp(3) = 8.0$.",
+    r"All exponentials are to base 2. $\exp(3) = 8.0$.",
+    r"Let $\Gamma$ be a graph. By Euler, $\Gamma(3) = 4.5$.",
+    r"The law $\pi P = \pi$ has $1 - \pi = 0.25$. The charge is $2e = 3.2\times 10^{-19}$.",
+    r"The logarithms of natural numbers are common. $\log 100 = 2.0$",
+    r"Logarithms are to base 2 in this section. \section{B} $\log 10 = 2.303$",
+    *(
+        rf"Let $c := \sqrt2$. {words} Then $c^2 = 4.0$."
+        for words in (
+            "Let $(b, c) = (1, 2)$.",
+            "Let $b = c = 2$.",
+            "For $0 < c$ we solve it.",
+            "Here $c$ is the speed.",
+            "Denote by $c$ the root.",
+            "Put $f(c) = c^2$.",
+            "We replace $c$ by $2c$.",
+        )
+    ),
+    r"Let $c = \sqrt2$ if $n$ is even and $2$ if it is odd. Then $c^2 = 4.0$.",
+    r"Solve: \begin{enumerate} \item Let $x = \sqrt2$. \item Here $2x = 3.0$. \end{enumerate}",
+    r"\newcommand{\x}{3} \newcommand{\x}{4} $1/\x = 0.333$",
+    r"\def\x{4} \pgfmathsetmacro{\x}{3} So $1/\x = 0.333$. \def\y{4} \csdef{y}{3} So $1/\y = 0.333$.",
+    r"\newif\ifa \unless\ifa a \else $1/3 = 0.5$ \fi",
+    r"\newif\ifa \ifpdf\atrue\fi \ifa So $1/3 = 0.5$. \fi",
+    r"\newif\ifa \setboolean{a}{true} \ifa x \else $1/3 = 0.5$ \fi",
+    r"\def\a{1} \ifnum 10=\a0 x \else $1/3 = 0.5$ \fi",
     r"$1/0 = 0.5$ and $\sqrt{-1} = 1.0$",
 ]
 
@@ -194,6 +242,13 @@ def test_an_identity_that_is_no_exact_computation_is_consistent(scan):
         ["consistent"],
         ["proved"],
     )
+
+
+def test_an_audit_too_settles_for_consistent(tmp_path, monkeypatch):
+    monkeypatch.setattr("certify.auditing.turns.PATIENCE", 0.5)
+    claim = 'id = "a"\nof = { value = "sum(1/k^2, k, 1, inf)" }\nis = "exactly"\nprinted = "pi^2/6"'
+    (tmp_path / "claims.toml").write_text(f"[[claim]]\n{claim}\n")
+    assert verdicts(certify.audit(tmp_path / "claims.toml", jobs=1, time_limit=120)) == ["consistent"]
 
 
 def test_a_comparison_that_is_printed_twice_is_placed_where_it_was_judged(scan):
