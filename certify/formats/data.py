@@ -29,6 +29,9 @@ _DOUBTFUL = re.compile(
     r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}%?"
 )  # a decimal, or a whole number with its thousands
 _MISSING = re.compile(r"#.*|nan|n/?a|n\.a\.?|null|none|nil|inf(inity)?|true|false", re.IGNORECASE)
+# A spreadsheet's marks for a failed cell begin with # too, in any language: #DIV/0!, #¡VALOR!, #N/A, #NV, ####.
+_FAILED = r"[^\s,;|#!?]+[!?]|N/?[AVDB]\b|Н/Д|(?:#+|[^\W\d][\w./]*)[,;|\t] *[-+]?[.,]?[0-9]"
+_COMMENT = re.compile(rf"\s*#(?!{_FAILED})|```")
 _NOTED = re.compile(r"(?!table|fig)\S+ +[-+]?[0-9]*[.,][0-9]+", re.IGNORECASE)  # as in "about 0.5"
 _SUMMARY = re.compile(r"(grand |sub)?totals?|sum|mean|average", re.IGNORECASE)
 
@@ -72,7 +75,7 @@ def _listed(items: list[str]) -> str:
 
 def _rows(text: str) -> tuple[list[Row], str]:
     """Without blank rows, comments, and empty cells at the right; and the separator."""
-    lines = ["" if re.match(r"\s*#(?![A-Z/0]+[!?]|N/A)|```", line) else line for line in text.split("\n")]
+    lines = ["" if _COMMENT.match(line) else line for line in text.split("\n")]
     separator = sheets.separator(lines)
     if stated := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
         separator, lines[0] = stated[1], ""

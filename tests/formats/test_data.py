@@ -182,3 +182,25 @@ def test_they_are_typeset():
 
 def test_json_is_as_python_writes_it(tmp_path):
     assert read(tmp_path, json.dumps([[1e-7, 2.0], [3]], indent=1), "a.json") == "[[1e-7, 2.0], [3]]"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1;2;3\n#NV;5;6\n7;8;9",
+        "1,2,3\n####,5,6\n7,8,9",
+        "1\n2\n#¡VALOR!",
+        "#N/D\n1\n2",
+        "1.5,2\n#SAKNAS,5\n7,8",
+    ],
+)
+def test_a_failed_cell_does_not_make_its_row_a_comment(tmp_path, content):
+    with pytest.raises(InputError, match="is not a number"):
+        read(tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    "comment", ["#x,y", "########", "#3,4", "# Note!", "#!/usr/bin/env plot", "#NAME,VALUE"]
+)
+def test_a_comment_is_passed_over(tmp_path, comment):
+    assert read(tmp_path, f"{comment}\n1,-0.5\n2.25,1/3") == MATRIX

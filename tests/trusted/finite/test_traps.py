@@ -246,3 +246,45 @@ def test_a_mistake_is_named(claim, keywords, words):
 
 def test_too_many_cases_are_declined_at_once():
     assert prove("mod(sum(s[k], k, 1, 100), 7) >= 0", ints={"s[1..100]": (0, 1)}).reason == "work"
+
+
+@pytest.mark.parametrize("last", ["10^9", "inf"])
+def test_a_part_of_a_range_does_not_show_that_a_quantifier_is_undefined(monkeypatch, last):
+    """It is undefined at k = 1 and true at k = 201. So the case n = 2 counts, and the claim is false in it."""
+    monkeypatch.setattr(walk, "GLANCE", 100)
+    let = {"c": f"where(any(1/(k - 1) < 0 or k > 200, k, 1, {last}), 1, 0)"}
+    statement = {
+        "claim": "where(n = 1, 0, c) = 0",
+        "ints": {"n": ["1", "2"]},
+        "let": let,
+        "where_defined": True,
+    }
+    with pytest.raises(Rejected, match="over the limit"):
+        checked(statement, cases=2, witnesses=[{"n": "1"}])
+
+
+@pytest.mark.parametrize(
+    ("claim", "let", "message"),
+    [
+        ("g(t) = 0", {"g(t)": "diff(c, t)", "c": "x[2]*t^2"}, "uses the outer t"),
+        ("sum(D(x[k]*t^k), k, 1, 2) < 1", {"D(u)": "diff(u, t)"}, "unclear what varies"),
+        ("H(t^2) < 1", {"D(u)": "diff(u, t)", "H(v)": "x[1]*D(v)"}, "unclear what varies"),
+        ("H([t, t^2]) < 1", {"H(v)": "diff(v[2], t)"}, "unclear what varies"),
+    ],
+)
+def test_a_derivative_does_not_take_its_variable_for_a_constant(claim, let, message):
+    with pytest.raises(InputError, match=message):
+        prove(claim, {"t": (1, 2)}, let=LIST | let)
+
+
+def test_a_derivative_in_a_parameter_or_beside_an_argument():
+    let = LIST | {"g(t)": "diff(x[2]*t^2, t)", "D(k)": "diff(x[k]*t^k, t)", "h(u)": "u + D(1)"}
+    assert prove("g(t) = 10*t and D(2) = 10*t and h(t) = t + 3", ints={"t": (1, 3)}, let=let)
+
+
+def test_the_zero_test_does_not_lose_a_derivative():
+    """The derivative is 2, so the sides differ by less than the precision at which the test is asked."""
+    claim = "sqrt(2) + 1e-2000*diff(f(2), n) = sqrt(2)"
+    statement = {"claim": claim, "ints": {"n": ["1", "1"]}, "let": {"f(t)": "t*n"}}
+    with pytest.raises(Rejected, match="cannot be told apart"):
+        checked(statement, cases=1, witnesses=[{"n": "1"}], steps=[["zero-test"]])

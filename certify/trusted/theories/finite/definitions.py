@@ -97,7 +97,7 @@ class Definitions:
         self.texts = {name: body.text for name, (_, body) in self.let.items()}
         self.texts |= {name: _shown(text, self.data[name]) for name, text in data.items()}
         self.mentioned: dict[str, frozenset[str]] = {}
-        self.reach = cache(self._reach)
+        self.reach, self.varied = cache(self._reach), cache(self._varied)
         for name, (parameters, body) in self.let.items():
             if self.is_recursive(name) and not (parameters and {"where", *LOOPS, "sum"} & self.reach(name)):
                 raise InputError(f"{name} is defined in terms of itself, with no case that ends it")
@@ -173,13 +173,50 @@ class Definitions:
         return ["finite", *found, *(macro.lemma for macro in macros if macro.lemma)]
 
     def refuse_capture(self, tree: Tree, local: Sequence[str] = (), bound: Sequence[str] = ()) -> None:
-        """A definition keeps its own x. Where another x is bound, a reader would take it for that one."""
+        """A definition keeps its own x. Where another x is bound, a reader would take it for that one.
+
+        Nor may a function differentiate in a variable on which an argument depends.
+        """
         if tree.kind in ("name", "call") and (name := tree.words[0]) not in (*local, *bound):
             for x in self.reach(name).intersection(bound, self.variables):
                 advice = f"define {name}({x}), or rename one"
                 tree.fail(f"{name} uses the outer {x}, not the one that is bound here: {advice}")
+            given = (x for part in tree.parts for x in self.needs(part, (*local, *bound)))
+            for x in sorted(self.varied(name).intersection(given)) if self.varied(name) else ():
+                advice = f"make {x} a parameter too"
+                tree.fail(f"an argument depends on {x}, so it is unclear what varies in {name}: {advice}")
+        inner = (*bound, *self.binds(tree), *self._differentiates(tree).intersection(local))
         for index, part in enumerate(tree.parts):
-            self.refuse_capture(part, local, bound if index else (*bound, *self.binds(tree)))
+            self.refuse_capture(part, local, bound if index else inner)
+
+    def _differentiates(self, tree: Tree) -> set[str]:
+        """The x of diff(f, x). If it is a local name, it is bound anew in f."""
+        is_diff = tree.kind == "call" and tree.words[0] == "diff" and "diff" not in self.own
+        return {part.text for part in tree.parts[1:2] if is_diff}
+
+    def _varied(self, name: str) -> frozenset[str]:
+        """The variables in which a function differentiates, itself or through those that it hands a parameter to.
+
+        An argument is evaluated before the call, so such a derivative would take it for a constant.
+        """
+        found: set[str] = set()
+        seen: set[str] = set()
+        pending = [name] if "diff" in self.reach(name) else []
+        while pending:
+            if (other := pending.pop()) not in seen and other in self.let:
+                seen.add(other)
+                parameters, body = self.let[other]
+                for part, local in self._parts(body, parameters):
+                    found |= self._differentiates(part).difference(local)
+                    if part.kind == "call" and not self.free(part).isdisjoint(parameters):
+                        pending.append(part.words[0])
+        return frozenset(found.intersection(self.variables))
+
+    def _parts(self, tree: Tree, local: Sequence[str]) -> Iterator[tuple[Tree, Sequence[str]]]:
+        """The tree and all those in it, each with the local names around it."""
+        yield tree, local
+        for index, part in enumerate(tree.parts):
+            yield from self._parts(part, local if index else (*local, *self.binds(tree)))
 
 
 def _shown(text: str, table: Table) -> str:

@@ -11,6 +11,7 @@ its own, such as linear forms, gives them those operators and overrides the meth
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial, reduce
 from itertools import count, islice, repeat, takewhile
 from math import inf, prod
@@ -427,8 +428,9 @@ class Walk(ABC):
         if name in ("all", "any"):  # a part of the range can refute `all` or prove `any`, and nothing else
             start = int(first if first > -inf else min(last - GLANCE, -GLANCE // 2))
             decisive = name == "any"
-            if self.advance(tree, names)(None, frame, start, int(min(last, start + GLANCE))) is decisive:
-                return decisive
+            with suppress(Undefined):  # a later index may yet give the whole a value
+                if self.advance(tree, names)(None, frame, start, int(min(last, start + GLANCE))) is decisive:
+                    return decisive
         raise OutOfWork(f"the range of {tree.text[:200]} is over the limit of {self.steps:,} terms")
 
     def column(self, tree: Tree, names: Names) -> Column:
