@@ -129,6 +129,23 @@ def test_what_has_no_value_gets_none(text):
         assert enclosure(text).definedness == forms.PARTIAL
 
 
+@pytest.mark.parametrize(
+    ("formula", "value"),
+    [
+        ("x*(1/(x + y))^3 - y*(1/(y + x))^3", "1/2"),
+        ("1/(4*x + 5*y)^2 - 1/(4*y + 5*x)^2", "log(5/4)/20"),
+        ("(1/(x + 2*y))^3 - (1/(y + 2*x))^3", None),
+    ],
+)
+def test_the_two_triangles_at_a_corner_do_not_cancel(formula, value):
+    with mock.patch.object(limits, "OPERATOR_STEPS", 30_000):
+        z = enclosure(f"integral(integral({formula}, y, 0, 1), x, 0, 1)")
+    if z.definedness != forms.PARTIAL:
+        assert value, "it diverges"
+        true = enclosure(value)
+        assert_holds(z, true.lo.union(true.hi), 1)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "value"),

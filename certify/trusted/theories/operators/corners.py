@@ -16,8 +16,11 @@ from .evaluation import Evaluation
 U, V = graph.symbol("the first side"), graph.symbol("the second side")
 
 
-def from_a_corner(evaluation: Evaluation, body: Body) -> Node | None:
-    """A formula whose integral over the unit square is the body's; or None if there is no such corner."""
+def from_a_corner(evaluation: Evaluation, body: Body) -> tuple[Node, Node] | None:
+    """A formula for each triangle, or None if there is no such corner.
+
+    If each converges absolutely on the unit square, their integrals there add up to the body's.
+    """
     constant, weights = graph.terms(body.formula)
     if constant or len(weights) != 1 or body.lo is None or body.hi is None:
         return None
@@ -37,7 +40,7 @@ def from_a_corner(evaluation: Evaluation, body: Body) -> Node | None:
         if evaluation.constant(corner).definedness == VOID and all(
             map(is_real, map(evaluation.constant, edges))
         ):
-            return U * (_at(g, U, U * V) + _at(g, U * V, U))
+            return U * _at(g, U, U * V), U * _at(g, U * V, U)
     return None
 
 

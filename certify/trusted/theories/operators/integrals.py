@@ -55,9 +55,9 @@ def _attempts(evaluation: Evaluation, body: Body) -> Iterator[Callable[[], Model
     if any(node.op == "integral" for node in moving_steps(body.formula)):
         from . import corners  # loaded only for an operator inside another
 
-        if square := corners.from_a_corner(evaluation, body):
-            bodies = map(corners.over_the_square, (square, corners.cancelled(square)))
-            yield partial(_by_an_equal, evaluation, *bodies)
+        if triangles := corners.from_a_corner(evaluation, body):
+            both = corners.over_the_square(corners.cancelled(triangles[0] + triangles[1]))
+            yield partial(_by_an_equal, evaluation, [*map(corners.over_the_square, triangles)], both)
     is_frozen = not (evaluation.narrow or evaluation.work.at_a_point)
     if is_frozen:
         yield whole
@@ -76,11 +76,15 @@ def _attempts(evaluation: Evaluation, body: Body) -> Iterator[Callable[[], Model
         yield partial(_from_each, evaluation, body, points)
 
 
-def _by_an_equal(evaluation: Evaluation, body: Body, equal: Body) -> Model:
-    """The first integral is shown to be defined, roughly. The second has its value, and is easier."""
+def _by_an_equal(evaluation: Evaluation, triangles: list[Body], equal: Body) -> Model:
+    """Each triangle is shown to converge by itself, roughly, since in their sum two poles may cancel.
+
+    The last integral has the value of that sum, and is easier.
+    """
     bits, evaluation.bits = evaluation.bits, 1
     try:
-        _uncut(evaluation, body)
+        for triangle in triangles:
+            _uncut(evaluation, triangle)
     finally:
         evaluation.bits = bits
     return _uncut(evaluation, equal)
