@@ -7,20 +7,17 @@ from flint import arb, ctx
 
 from ..base import numbers
 from ..base.outcome import Candidate, GaveUp, Outcome
-from ..base.result import Reason
 from ..running.run import Run
 from ..trusted.core import graph, point, tree
 from ..trusted.core.forms import PARTIAL, TOTAL, VOID, Enclosure, is_real
 from ..trusted.core.graph import OPERATORS, Node
 from ..trusted.core.interval import ZERO, exact
-from ..trusted.language.scope import Formula
-from ..trusted.limits import NUMBER_BITS, PRECISION, InputError
+from ..trusted.limits import NUMBER_BITS, PRECISION
 from ..trusted.statements.domain import BOX
 from ..trusted.statements.inequality import Extremum
+from .undefined import why_undefined
 
 LARGEST = arb((1, NUMBER_BITS // 2))
-# Why an operator has no enclosure, where that is not simply that it lacks a value.
-REASONS: dict[str, Reason] = dict.fromkeys(("integral", "summation", "limit"), "convergence")
 
 
 def enclose(topic: dict[str, Any], statement: Extremum, tolerance: Fraction, run: Run) -> Outcome:
@@ -90,22 +87,3 @@ def _candidate(topic: dict[str, Any], lo: Fraction, hi: Fraction, precision: int
     bounds = {">=": numbers.formula(lo), "<=": numbers.formula(hi)}
     leaf = bytes([tree.PRECISE]) + precision.to_bytes(2)
     return Candidate.of(topic | {"bounds": bounds}, {"encoding": BOX, "witnesses": [{}]}, [leaf])
-
-
-def why_undefined(operations: list[Formula], there: dict[Node, Node]) -> GaveUp | None:
-    """What the innermost operation that is not shown to be defined at a point lacks; or nothing."""
-    for written in operations:
-        try:
-            node = graph.substitute(written.node, there)
-        except InputError:  # the point is so far out that a power is over the limit
-            continue
-        with ctx.workprec(128):
-            if not node.fixed or (gaps := point.enclosure(node).definedness) == TOTAL:
-                continue
-            for part in (part for part in graph.walk(node) if part.op in OPERATORS):
-                from ..trusted.theories.operators.enclose import outcome
-
-                if isinstance(found := outcome(part, [point.enclosure(a) for a in part.args]), str):
-                    return GaveUp(REASONS.get(part.op, "undefined"), f"{written.text}: {found}")
-        return GaveUp("undefined", f"{written.text} {'is undefined' if gaps == VOID else 'may be undefined'}")
-    return None

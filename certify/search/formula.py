@@ -15,10 +15,10 @@ from ..trusted.core.point import on_box
 from ..trusted.core.region import Condition
 from ..trusted.statements.inequality import Extremum, Inequality
 from .climb import Terrain
-from .constant import why_undefined
 from .floats import Evaluator
 from .precise import Obstacle
 from .subject import Subject, Witness, shown
+from .undefined import why_undefined
 
 
 class FormulaSubject(Subject):

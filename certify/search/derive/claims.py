@@ -24,7 +24,7 @@ from ...trusted.statements.inequality import Extremum, Inequality
 from ...trusted.statements.statement import Bound, Statement, number
 from ...trusted.theories.derivation import derived
 from ...trusted.theories.derivation.goal import variable
-from ..constant import why_undefined
+from ..undefined import why_undefined
 from . import algebra, closed, planned, recognise
 from .large import LargeBoxes
 from .prover import CLOSEUPS, Prover
