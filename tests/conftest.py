@@ -48,6 +48,12 @@ def assert_ends(process):
 
 
 @pytest.fixture
+def unhurried(monkeypatch):
+    """However busy the machine is, a job with no time at all gets to where it stops by itself."""
+    monkeypatch.setattr(parent, "LEAST", 60)
+
+
+@pytest.fixture
 def root():
     return Path(__file__).parent.parent
 

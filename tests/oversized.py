@@ -7,6 +7,7 @@ from forging import inequality, instance, minimax, regret
 from tampering import draft
 
 from certify.trusted import limits
+from certify.trusted.theories.forecast import sizes
 
 
 def _claim(text, tree=b"\0", **more):
@@ -44,7 +45,7 @@ def _mixture(count=1, **more):
 
 
 _ROOTS = "(" + " + ".join(f"sqrt({p})" for p in (2, 3, 5, 7)) + ")/1000"
-_WIDE = [[f"1/{limits.SIGNAL_PAIRS}"] * limits.SIGNAL_PAIRS] * 2
+_WIDE = [[f"1/{sizes.SIGNAL_PAIRS}"] * sizes.SIGNAL_PAIRS] * 2
 
 # Formulas in x that are past a limit.
 FORMULAS = {
@@ -92,15 +93,15 @@ CERTIFICATES = {
     "TABLE_SIDE": (
         lambda: draft(
             regret(
-                {"x1": [], "x2": [], "values": [[]] * (limits.TABLE_SIDE + 1), "lookup": "nearest"},
+                {"x1": [], "x2": [], "values": [[]] * (sizes.TABLE_SIDE + 1), "lookup": "nearest"},
                 {"<": "1"},
             )
         ).pack(),
         "table",
     ),
-    "INSTANCES": (lambda: _mixture(limits.INSTANCES + 1), "instances"),
+    "INSTANCES": (lambda: _mixture(sizes.INSTANCES + 1), "instances"),
     "SIGNAL_PAIRS": (lambda: _mixture(expert1=_WIDE, expert2=[["1/2", "1/2"]] * 2), "pairs of signals"),
-    "NAME_LENGTH": (lambda: _mixture(name="n" * (limits.NAME_LENGTH + 1)), "printable characters"),
+    "NAME_LENGTH": (lambda: _mixture(name="n" * (sizes.NAME_LENGTH + 1)), "printable characters"),
     "SQUARE_ROOTS": (lambda: _mixture(prior=[_ROOTS + " + sqrt(11)/9", "0"]), "square roots"),
     "SURD_STEPS": (lambda: _mixture(500, prior=[_ROOTS, f"1 - {_ROOTS}"]), "steps of exact arithmetic"),
 }

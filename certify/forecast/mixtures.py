@@ -13,6 +13,7 @@ from ..base.tomlfile import Key, Table, read_toml
 from ..formats.notation import Notation
 from ..trusted import limits
 from ..trusted.language.scope import Scope
+from ..trusted.theories.forecast import sizes
 from ..trusted.theories.forecast.losses import LOSSES
 from ..trusted.theories.forecast.minimax import profile_regret
 from ..trusted.theories.forecast.mixture import BestReply, Profile
@@ -47,7 +48,7 @@ def read_mixture(path: str | os.PathLike[str]) -> MixtureFile:
     with file.blame("let"):
         numbers = _Numbers(file.mapping("let"))
     with file.blame("instance"):
-        limits.at_most(limits.INSTANCES, len(file.tables("instance")), "instances")
+        limits.at_most(sizes.INSTANCES, len(file.tables("instance")), "instances")
     instances = [_instance(table, numbers) for table in file.tables("instance")]
     loss = stated.choice("loss", LOSSES, "square")
     return MixtureFile(setting, instances, file.text("title", None), numbers.constants, loss)

@@ -16,8 +16,9 @@ from typing import Any, NamedTuple
 from ..base import files, numbers
 from ..formats import sheets
 from ..formats.sheets import Fault
-from ..trusted import limits, shape
+from ..trusted import shape
 from ..trusted.limits import InputError, quote
+from ..trusted.theories.forecast import sizes
 
 
 class Grid(NamedTuple):
@@ -97,7 +98,7 @@ def _rows(text: str) -> tuple[list[Row], list[_Cell]]:
         for row in reader:
             while row and not row[-1].strip():
                 row.pop()
-            if len(row) > 2 * limits.TABLE_SIDE or len(texts) > 2 * limits.TABLE_SIDE**2:
+            if len(row) > 2 * sizes.TABLE_SIDE or len(texts) > 2 * sizes.TABLE_SIDE**2:
                 raise _too_large(start)
             if row:
                 texts[start] = row
@@ -110,17 +111,17 @@ def _rows(text: str) -> tuple[list[Row], list[_Cell]]:
 
 
 def _too_large(line: int) -> Fault:
-    return Fault(f"a table has at most {limits.TABLE_SIDE:,} reports on a side", line)
+    return Fault(f"a table has at most {sizes.TABLE_SIDE:,} reports on a side", line)
 
 
 def _refuse_early(texts: dict[int, list[str]]) -> None:
     """A matrix over the limit shows in its first row of numbers or in its length, before its cells are read."""
     wide = [line for line, row in texts.items() if len(row) > 100]
-    if len(wide) > limits.TABLE_SIDE + 100:
+    if len(wide) > sizes.TABLE_SIDE + 100:
         raise _too_large(wide[-1])
     for index, line in enumerate(wide[:100]):
         if (count := sum(_cell(text, 0, 0).value is not None for text in texts[line])) > 100:
-            if count > limits.TABLE_SIDE or len(wide) - index > limits.TABLE_SIDE + 1:
+            if count > sizes.TABLE_SIDE or len(wide) - index > sizes.TABLE_SIDE + 1:
                 raise _too_large(line)
             return
 
@@ -362,10 +363,8 @@ def _grid(rows: list[Row], comments: Row) -> Grid:
 
 def _reach(reports: Sequence[Fraction], name: str) -> tuple[dict[Fraction, int], list[str]]:
     """For each node of an axis from 0 to 1, the index of the report whose values it takes; and any note."""
-    if not 2 <= len(reports) <= limits.TABLE_SIDE:
-        raise Fault(
-            f"{name} must have from 2 to {limits.TABLE_SIDE:,} different values, not {len(reports):,}"
-        )
+    if not 2 <= len(reports) <= sizes.TABLE_SIDE:
+        raise Fault(f"{name} must have from 2 to {sizes.TABLE_SIDE:,} different values, not {len(reports):,}")
     nodes = dict(sorted((x, index) for index, x in enumerate(reports)))
     lo, second, *_ = nodes
     hi = max(nodes)

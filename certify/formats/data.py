@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 from ..base import files, numbers
 from ..base.tomlfile import Table
 from ..trusted import limits
+from ..trusted.language.scope import Scope
 from ..trusted.limits import InputError, quote
 from . import sheets
 from .sheets import Fault
@@ -46,9 +47,16 @@ class _Cell(NamedTuple):
 
     @property
     def is_label(self) -> bool:
-        """Words, and neither a damaged number nor a mark for a missing one."""
+        """Words, and not a damaged number, a formula for one, or a mark for a missing one."""
         text = self.text.lstrip("([<*_\"'")
-        return text[:1].isalpha() and not _MISSING.fullmatch(text)
+        return text[:1].isalpha() and not _MISSING.fullmatch(text) and not _is_constant(self.text)
+
+
+def _is_constant(text: str) -> bool:
+    """A lone e is taken for a letter."""
+    with suppress(InputError):
+        return len(text) > 1 and bool(Scope().constant(text.lower()))
+    return False
 
 
 Row = list[_Cell]

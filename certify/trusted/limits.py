@@ -35,7 +35,6 @@ DERIVATIVE = 20  # its order
 OPERATOR_NESTING = 5
 OPERATOR_STEPS = 300_000  # of one enclosure of an outermost operator; a step is about one node on one piece
 WITNESSES = 1_000
-TABLE_SIDE = 1_001
 
 
 def at_most(limit: int, size: int, what: str) -> None:
@@ -47,11 +46,3 @@ def quote(text: object, width: int = 60) -> str:
     """Foreign text for a message: short, and with no control codes."""
     shown = repr(text)
     return shown if len(shown) <= width else shown[: width - 4] + "..." + shown[-1]
-
-
-# Mixtures, and the exact numbers in them.
-INSTANCES = 1_000
-SIGNAL_PAIRS = 4_096  # of one instance
-NAME_LENGTH = 40
-SQUARE_ROOTS = 4  # none of which can be written with the others
-SURD_STEPS = 400_000  # rational operations of one computation; a long number counts as several

@@ -204,3 +204,10 @@ def test_a_failed_cell_does_not_make_its_row_a_comment(tmp_path, content):
 )
 def test_a_comment_is_passed_over(tmp_path, comment):
     assert read(tmp_path, f"{comment}\n1,-0.5\n2.25,1/3") == MATRIX
+
+
+@pytest.mark.parametrize("text", ["sqrt(2)\n1\n2\n", "1\n2\n\nPI/2\n", "log(2),log(3)\n0.5,1\n"])
+def test_a_formula_is_not_passed_over_as_a_heading_or_a_note(tmp_path, text):
+    (tmp_path / "a.csv").write_text(text)
+    with pytest.raises(certify.InputError, match=r"is not a number|may be missing"):
+        certify.prove("a[1] > 0", {}, data={"a": tmp_path / "a.csv"})

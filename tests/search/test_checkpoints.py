@@ -14,6 +14,8 @@ from certify.judge import verdicts
 from certify.running import child
 from certify.search import forest
 
+pytestmark = pytest.mark.usefixtures("unhurried")
+
 JOB = ("upper", "--rule", "average", "--target", "0.07", "--arithmetic", "binary64", "--output", "proof.json")
 LONG = ("upper", "--alpha", "0.585", "--target", "0.0256", "--whole-box", "--output", "proof.json")
 

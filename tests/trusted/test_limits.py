@@ -5,12 +5,13 @@ import pytest
 
 import certify
 from certify.trusted import limits
+from certify.trusted.theories.forecast import sizes
 
 
 def test_each_limit_has_a_case():
     """Past OPERATOR_STEPS nothing is refused: the enclosure stays wide, as test_operator_claims.py tests."""
     assert {*oversized.CERTIFICATES, "OPERATOR_STEPS"} == {
-        name for name, value in vars(limits).items() if isinstance(value, int)
+        name for name, value in (vars(limits) | vars(sizes)).items() if isinstance(value, int)
     }
 
 

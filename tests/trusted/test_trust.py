@@ -90,7 +90,7 @@ def test_an_arithmetic_that_is_not_the_checkers_is_named():
 
 
 BUDGETS = {  # lines, with comments and blank ones
-    "v1/inequality-multipliers": 3_410,
+    "v1/inequality-multipliers": 3_400,
     "v1/inequality-edge": 4_140,
     "v2/formula-tie": 5_900,
     "v2/formula-integral": 7_600,

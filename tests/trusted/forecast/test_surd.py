@@ -8,9 +8,9 @@ from unittest import mock
 import mpmath
 import pytest
 
-from certify.trusted import limits
 from certify.trusted.language.scope import Scope
 from certify.trusted.limits import InputError
+from certify.trusted.theories.forecast import sizes
 from certify.trusted.theories.forecast.surd import Surd, Tower
 
 
@@ -156,7 +156,7 @@ def test_comparing_leaves_the_tower_as_it_was() -> None:
 
 
 def test_the_work_of_one_tower_is_limited() -> None:
-    with mock.patch.object(limits, "SURD_STEPS", 100):
+    with mock.patch.object(sizes, "SURD_STEPS", 100):
         assert surd("sqrt(2)^2") == 2
         with pytest.raises(InputError, match="steps of exact arithmetic"):
             surd("(1 + sqrt(2))^1000")

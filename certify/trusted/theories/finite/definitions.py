@@ -224,9 +224,7 @@ def _shown(text: str, table: Table) -> str:
     if len(plain) <= SHOWN:
         return plain
     rows = f" in {len(table.items):,} rows" if type(table.items[0]) is Table else ""
-    return (
-        f"a list of {text.count(',') + 1:,} numbers{rows} (sha256:{sha256(plain.encode()).hexdigest()[:16]})"
-    )
+    return f"a list of {text.count(',') + 1:,} numbers{rows} (sha256:{sha256(plain.encode()).hexdigest()})"
 
 
 _remembered: Callable[..., Definitions] = lru_cache(maxsize=16)(Definitions)

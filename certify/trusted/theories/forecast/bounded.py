@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any
 
-from ... import limits, shape
+from ... import shape
 from ...core import graph
 from ...core.graph import Node
 from ...core.region import Condition
@@ -21,7 +21,7 @@ from ...statements.statement import (
     read_witness,
     variable_names,
 )
-from . import faces
+from . import faces, sizes
 from .algebra import CUBE
 from .losses import LOSSES, Loss
 from .rule import Forecast
@@ -55,9 +55,9 @@ def _table(value: object) -> Table:
     rows = [
         fields["x1"],
         fields["x2"],
-        *shape.listed(fields["values"], list, "a table's rows", limits.TABLE_SIDE),
+        *shape.listed(fields["values"], list, "a table's rows", sizes.TABLE_SIDE),
     ]
-    texts = tuple(tuple(shape.listed(row, str, "a table's row", limits.TABLE_SIDE)) for row in rows)
+    texts = tuple(tuple(shape.listed(row, str, "a table's row", sizes.TABLE_SIDE)) for row in rows)
     return _parsed(texts, shape.choice(fields["lookup"], "lookup", "bilinear", "nearest") == "nearest")
 
 

@@ -11,11 +11,11 @@ from functools import cache, reduce
 from operator import add
 from typing import Any, NamedTuple
 
-from ... import limits
 from ...core.graph import Node
 from ...language.scope import Scope
 from ...limits import InputError, at_most, quote
 from ...shape import listed, record, typed
+from . import sizes
 from .setting import Setting
 from .surd import Surd, Tower
 
@@ -78,12 +78,12 @@ def best_reply(instances: object, setting: Setting) -> BestReply:
     tower, scope = Tower(), Scope()
     number = cache(lambda text: tower.number(scope.constant(text)))
     mixture: dict[str, Instance] = {}
-    for position, fields in enumerate(listed(instances, dict, "the instances", limits.INSTANCES), 1):
+    for position, fields in enumerate(listed(instances, dict, "the instances", sizes.INSTANCES), 1):
         name = typed(fields.get("name", str(position)), str, f"the name of instance {position}")
         try:
-            if name in mixture or not (name.isprintable() and 0 < len(name) <= limits.NAME_LENGTH):
+            if name in mixture or not (name.isprintable() and 0 < len(name) <= sizes.NAME_LENGTH):
                 raise InputError(
-                    f"it needs a name of its own, of 1 to {limits.NAME_LENGTH} printable characters"
+                    f"it needs a name of its own, of 1 to {sizes.NAME_LENGTH} printable characters"
                 )
             mixture[name] = _instance(name, *_read(fields, number), setting)
         except InputError as error:
@@ -178,7 +178,7 @@ def _read(fields: dict[str, Any], number: Callable[[str], Surd]) -> tuple[Surd, 
         raise InputError(f"{what}: {quote(text)} is not between 0 and 1")
 
     def row(value: object, what: str) -> list[Surd]:
-        return [unit(text, what) for text in listed(value, str, what, limits.SIGNAL_PAIRS)]
+        return [unit(text, what) for text in listed(value, str, what, sizes.SIGNAL_PAIRS)]
 
     def by_state(key: str) -> list[tuple[object, str]]:
         if len(typed(fields[key], list, key)) != 2:
@@ -196,13 +196,13 @@ def _read(fields: dict[str, Any], number: Callable[[str], Surd]) -> tuple[Surd, 
     given: Law = []  # P(i, j | state k)
     if "joint" in fields:
         for value, what in by_state("joint"):
-            rows = listed(value, list, what, limits.SIGNAL_PAIRS)
-            at_most(limits.SIGNAL_PAIRS, sum(map(len, rows)), "pairs of signals")
+            rows = listed(value, list, what, sizes.SIGNAL_PAIRS)
+            at_most(sizes.SIGNAL_PAIRS, sum(map(len, rows)), "pairs of signals")
             given.append([row(entries, what) for entries in rows])
             _sums_to_one([p for entries in given[-1] for p in entries], what)
     else:
         for first, second in zip(likelihoods("expert1"), likelihoods("expert2"), strict=True):
-            at_most(limits.SIGNAL_PAIRS, len(first) * len(second), "pairs of signals")
+            at_most(sizes.SIGNAL_PAIRS, len(first) * len(second), "pairs of signals")
             given.append([[a * b for b in second] for a in first])
     if len({(len(matrix), len(entries)) for matrix in given for entries in matrix}) != 1:
         raise InputError("an expert must have the same number of signals in every row and in both states")

@@ -14,6 +14,7 @@ from flint import fmpq
 from ... import limits
 from ...core.graph import Node, walk
 from ...limits import InputError, at_most
+from . import sizes
 
 
 class Undefined(InputError):
@@ -32,7 +33,7 @@ class Tower:
         bits = q.height_bits()
         self.steps += 1 + bits // 128
         at_most(limits.NUMBER_BITS, bits, "bits in an exact number")
-        at_most(limits.SURD_STEPS, self.steps, "steps of exact arithmetic")
+        at_most(sizes.SURD_STEPS, self.steps, "steps of exact arithmetic")
         return Surd(self, 0, q)
 
     def lift(self, x: Operand) -> Surd:
@@ -166,7 +167,7 @@ class Surd:
         n = len(self.tower.radicands)
         if (root := self._root_in(n)) is not None:
             return root * root.sign()
-        at_most(limits.SQUARE_ROOTS, n + 1, "independent square roots")
+        at_most(sizes.SQUARE_ROOTS, n + 1, "independent square roots")
         scale = Fraction(1)  # √x = scale·√(x/scale²); any positive scale is right, and this one reads best
         if isinstance(self.parts, fmpq):
             whole, scale = int(self.parts.p * self.parts.q), Fraction(1, int(self.parts.q))

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from ... import limits
 from ...limits import InputError
+from . import sizes
 
 Axis = tuple[Fraction, ...]
 
@@ -26,7 +27,7 @@ class Table:
 
     def __post_init__(self) -> None:
         for axis in (self.x1, self.x2):
-            limits.at_most(limits.TABLE_SIDE, len(axis), "nodes on a table's side")
+            limits.at_most(sizes.TABLE_SIDE, len(axis), "nodes on a table's side")
             if len(axis) < 2 or axis[0] != 0 or axis[-1] != 1 or any(a >= b for a, b in pairwise(axis)):
                 raise InputError("a table's reports must rise from 0 to 1")
         if len(self.values) != len(self.x1) or any(len(row) != len(self.x2) for row in self.values):
