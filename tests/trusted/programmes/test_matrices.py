@@ -64,6 +64,14 @@ def test_a_complex_root_is_no_real_number_beside_a_variable(claim):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("claim", ["R[1]^2 >= 0", "z^2 >= 0", "conj(z)^2 >= 0"])
+def test_a_complex_root_is_not_left_out_as_undefined(claim):
+    let = {"R": "polyroots([1, 0, x])", "z": "R[1]"}  # at x = 1, each square is −1
+    result = certify.prove(claim, {"x": (0, 1)}, let=let, where_defined=True, jobs=1, time_limit=3)
+    assert result.verdict in ("refuted", "undecided")
+
+
+@pytest.mark.slow
 def test_equal_balls_are_not_taken_for_equal_entries():
     let = {"f(a,b)": "eigmax([[1, a], [b, 1]])"}
     assert verdict("f(pi, pi + exp(-10^4)) < 5", let=let) == "undecided"

@@ -213,6 +213,10 @@ class Unroller:
             )
         if any(arg.op == "pair" for arg in args):
             tree.fail("a real value is needed here: write re(...), im(...) or abs(...)")
+        if "polyroots" in self.definitions.needs(tree, names) - self.definitions.own:
+            self.scope.exact_domains = (
+                False  # a node is real or undefined, but the square of a root may be −1
+            )
         keys = sorted(key for key in self.scope.declared if key.partition("[")[0] in variables)
         by_name = {key.partition("[")[0]: self.entries(key) for key in keys}
         args += [graph.symbol(entry) for name in variables for entry in by_name[name]]
