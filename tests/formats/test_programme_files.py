@@ -59,6 +59,11 @@ def test_a_name_in_fixed_columns_may_hold_a_space(tmp_path):
     )
 
 
+def test_int_begins_the_whole_variables(tmp_path):
+    columns = read(tmp_path, "min x + y\nbin\nx\nint\ny\nend", "lp")[3]
+    assert columns == {"x": (0, 1, True), "y": (0, inf, True)}
+
+
 def test_a_bound_ends_with_its_line(tmp_path):
     columns = read(tmp_path, "min x + y\nbounds\n1 <= x\n-5 <= y\nend", "lp")[3]
     assert columns == {"x": (1, inf, False), "y": (-5, inf, False)}
@@ -79,7 +84,13 @@ def test_a_bound_ends_with_its_line(tmp_path):
         (MPS, "UP B x 4", "SC B x 4", "not 'SC'"),
         (MPS, " BV B n\n", "", "has no bound"),
         (MPS, "MAX", "MOST", "OBJSENSE"),
+        (MPS, " R ", " *R* ", "a comment or an entry"),
+        (MPS, " M 'MARKER'", " *M 'MARKER'", "a comment or an entry"),
         (LP, "End", "", "cut short"),
+        (LP, " z + 1 = 1", " st + z = 1", "Subject To stands once"),
+        (LP, "2.5 y", "2.5 gen", "'gen' begins a section"),
+        (LP, "Binary\n n", "General\n x\nBinary n", "'Binary' begins a section"),
+        (LP, ">= 1.25", ">= 1.25\n <= 3", "expected a new constraint"),
         (LP, "2.5 y", "2,5 y", "line 3"),
         (LP, "2.5 y", "2,5y", "line 3"),
         (LP, "2.5 y", "[ y^2 ]/2", "not part of a linear"),

@@ -13,7 +13,7 @@ from .model import NUMBER, Column, Constraint, End, Model, Terms, bound, decimal
 SECTIONS = re.compile(
     r"\s*(?:(?:(?P<maximum>max(?:imi[sz]e|imum)?)|(?P<minimum>min(?:imi[sz]e|imum)?)"
     r"|(?P<constraints>subject\s+to\s*:?|such\s+that|s\.t\.|st\.?))(?=\s|$)(?!\s*[:<=>])"
-    r"|(?:(?P<bounds>bounds?)|(?P<general>gen(?:erals?)?|integers?)|(?P<binary>bin(?:ary|aries)?)|(?P<end>end)"
+    r"|(?:(?P<bounds>bounds?)|(?P<general>gen(?:erals?)?|int(?:egers?)?)|(?P<binary>bin(?:ary|aries)?)|(?P<end>end)"
     r"|(?P<other>semi(?:s|-continuous)?|sos[12]?|lazy\s+constraints|user\s+cuts|general\s+constraints|pwlobj))\s*$)",
     re.IGNORECASE,
 )
@@ -86,9 +86,14 @@ class _Reader:
             "general": self.whole,
             "binary": self.bit,
         }
+        section = ""
         while self.next[:2] != ("section", "end"):
             if self.next[:2] == ("section", ""):
                 raise InputError("End is missing: the file is cut short")
+            if self.next[:2] == ("section", "constraints") and section:
+                raise InputError(
+                    "Subject To stands once, after the objective, and no variable may be named st"
+                )
             section = self.take("section", "+, - or Subject To")
             while self.next.kind != "section":
                 if section not in actions:
@@ -109,6 +114,11 @@ class _Reader:
     def variable(self) -> str:
         if self.next.text.lower() in (*INFINITIES, "nan"):
             self.fail("a variable")
+        keyword = SECTIONS.fullmatch(self.next.text) if self.next.kind == "name" else None
+        if keyword and keyword.lastgroup not in ("maximum", "minimum"):
+            raise InputError(
+                f"{quote(self.next.text)} begins a section: give it a line of its own, or rename the variable"
+            )
         self.model.columns.setdefault(name := self.take("name", "a variable"), Column())
         return name
 
@@ -164,6 +174,8 @@ class _Reader:
         return terms, lo, hi
 
     def constraint(self) -> None:
+        if self.next.kind == "relation":  # it would go on with the constraint before it
+            self.fail("a new constraint")
         self.label()
         terms, lo, hi = self.comparison(self.expression)
         self.model.constraints.append(

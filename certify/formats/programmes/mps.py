@@ -83,6 +83,12 @@ class _Reader:
         for number, line in enumerate(lines, 1):
             if line.strip().upper().startswith("*SENSE:MAX"):  # as PuLP writes it
                 yield number, "OBJSENSE", "MAX"
+            if section in ("COLUMNS", "RHS", "RANGES") and re.fullmatch(
+                r"\s+\*.*(?:[0-9]\.?|')", line.rstrip()
+            ):
+                raise InputError(
+                    f"line {number}: this may be a comment or an entry: put * in the first column, or change the name"
+                )
             if not line.strip() or line.lstrip().startswith("*"):
                 continue
             first, *rest = line.upper().split()
