@@ -77,15 +77,16 @@ def inequality(statement: Inequality, run: Run, _: bool) -> Outcome:
 
 def _any_inequality(statement: Inequality, run: Run) -> Outcome:
     if run.witness is None and not _may_be_evaluated(statement):
-        return _inequality(statement, run)
+        return by_graphs(statement, run)
     from .finite import claims
 
     if run.witness is not None:
         return claims.confirm(statement, run)
-    return claims.decide(statement, run, claims.Search.prove, partial(_inequality, statement, run))
+    return claims.decide(statement, run, claims.Search.prove, partial(by_graphs, statement, run))
 
 
-def _inequality(statement: Inequality, run: Run) -> Outcome:
+def by_graphs(statement: Inequality, run: Run) -> Outcome:
+    """By trees or by a derivation."""
     data = statement.data
 
     @cache
@@ -154,15 +155,15 @@ def enclose(topic: dict[str, Any], tolerance: Fraction, run: Run) -> Outcome:
 
 
 def _enclose_any(topic: dict[str, Any], statement: Statement, tolerance: Fraction, run: Run) -> Outcome:
-    by_graphs = partial(_enclose, topic, statement, tolerance, run)
+    otherwise = partial(_enclose, topic, statement, tolerance, run)
     if not (isinstance(statement, Extremum) and (run.witness or _may_be_evaluated(statement))):
-        return by_graphs()
+        return otherwise()
     from .finite import claims
 
     own = claims.evaluate(statement, run, lambda search: search.reach(tolerance)) if run.witness else None
     if isinstance(own, GaveUp):
         return own
-    outcome = claims.decide(statement, run, lambda search: search.enclose(tolerance), by_graphs)
+    outcome = claims.decide(statement, run, lambda search: search.enclose(tolerance), otherwise)
     return claims.with_users_bound(outcome, own) if own else outcome
 
 

@@ -281,3 +281,13 @@ def test_coq_proves_that_the_constraints_are_defined(folder, tmp_path):
     )
     assert "0 < x /\\ y <> 0" in theorem(result.certificate)
     assert make(folder, result.certificate).returncode == 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("bound", "quantifier"), [("2.1", "forall"), ("1.9", "exists")])
+def test_a_linear_claim_is_exported_though_its_certificate_has_no_tree(cli, bound, quantifier):
+    box = [f"--var={name}=0:1" for name in "xyz"]
+    cli("prove", f"x + 2*y + z < {bound}", *box, "--where=x + y + z <= 1", "--output=linear.json")
+    assert files.load(Path("linear.json")).hints.encoding != "box/1"
+    assert cli("export", "linear.json", "--coq", "out").code == 0
+    assert f"{quantifier} x y z" in Path("out/Claim.v").read_text()

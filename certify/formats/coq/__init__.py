@@ -43,7 +43,7 @@ def export(
     )
     wanted = {
         Output(folder / name, force, project=project): data
-        for name, data in contents(written, origin).items()
+        for name, data in contents(margins.as_trees(written), origin or certificate.digest).items()
     }
     for output in wanted:
         output.refuse_stray_link()

@@ -1,18 +1,24 @@
 """Coq proves a <= b by way of a < b, so each bound that a tree is to prove needs a margin."""
 
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ... import api, jobs
 from ...base import files, numbers
-from ...trusted.certificate import Certificate, read_certificate
+from ...base.outcome import Candidate
+from ...running.run import Run, Stopped
+from ...search import decide
+from ...trusted.certificate import Certificate, read_certificate, read_statement
 from ...trusted.limits import InputError
-from ...trusted.statements.domain import DERIVATIONS
+from ...trusted.statements.domain import BOX, DERIVATIONS, FINITE, PROGRAMME
+from ...trusted.statements.inequality import Inequality
 from . import claims
 from .formulas import refuse, strictly
 
 SEARCH_SECONDS = 600
+TREELESS = (*DERIVATIONS, FINITE, PROGRAMME)  # the encodings that Coq cannot follow
 
 
 def _made_strict(data: dict[str, Any]) -> dict[str, Any]:
@@ -57,39 +63,58 @@ def require_premises(certificate: Certificate) -> None:
             )
 
 
+def _searched(data: dict[str, Any], run: Run) -> bytes | None:
+    statement = read_statement(data)
+    assert isinstance(statement, Inequality)
+    outcome = decide.by_graphs(statement, run)
+    return outcome.raw if isinstance(outcome, Candidate) else None
+
+
+def _with_trees(data: dict[str, Any]) -> Certificate | None:
+    """For an inequality, or for its negation."""
+    try:
+        raw = Run(jobs=1, time_limit=SEARCH_SECONDS).apart(partial(_searched, data))
+    except Stopped:
+        return None
+    found = read_certificate(raw) if raw else None
+    return None if not found or found.hints.encoding in TREELESS else found
+
+
+def as_trees(certificate: Certificate) -> Certificate:
+    """Multipliers and evaluations are of no use to Coq, so an inequality that has them is searched again."""
+    data = certificate.content["statement"]
+    if data["kind"] != "inequality" or certificate.hints.encoding not in (FINITE, PROGRAMME):
+        return certificate
+    claims.check_fragment(data)
+    found = _with_trees(data | {"holds": True})
+    if not found or found.content["statement"] != data:
+        refuse("this claim", "no tree or witness was found for it, and Coq needs a margin")
+    return found
+
+
 def widened(certificate: Certificate, tolerance: str) -> Certificate:
     """An extremum that was found exactly has no margin and no tree. Move each of its bounds out by half of the
     tolerance, and search for a proof of that. Any other certificate is returned as it is."""
     data = certificate.content["statement"]
-    if data["kind"] not in ("maximum", "minimum") or certificate.hints.encoding not in DERIVATIONS:
+    if data["kind"] not in ("maximum", "minimum") or certificate.hints.encoding not in TREELESS:
         return certificate
     claims.check_fragment(data)
     half = numbers.approximate(jobs.constant(tolerance, "the tolerance")) / 2
     if half <= 0:
         raise InputError("the tolerance must be positive")
 
-    bounds, proof, trees = {}, dict[str, Any](encoding="box/1"), list[bytes]()
+    bounds, proof, trees = {}, dict[str, Any](encoding=BOX), list[bytes]()
     inward = "<" if data["kind"] == "maximum" else ">"
-    with tempfile.TemporaryDirectory() as scratch:
-        for number, (relation, bound) in enumerate(data["bounds"].items()):
-            bounds[relation] = f"{bound} {'+' if relation[0] == '<' else '-'} {numbers.formula(half)}"
-            # The outer bound is proved. The inner one is refuted, which gives a witness.
-            result = api.prove(
-                f"{data['formula']} {inward} {bounds[relation]}",
-                data["vars"],
-                where=data.get("where", ()),
-                let=data.get("let"),
-                output=Path(scratch, f"{number}.cert.json"),
-                jobs=1,
-                time_limit=SEARCH_SECONDS,
-            )
-            outer = relation[0] == inward
-            found = result.certificate and files.load(result.certificate)
-            if not found or bool(result) != outer or found.hints.encoding in DERIVATIONS:
-                refuse(
-                    f"this {data['kind']}", f"no tree and witness were found within the tolerance {tolerance}"
-                )
-            trees += found.trees
-            if found.hints.witnesses and not (outer and "witnesses" in proof):
-                proof["witnesses"] = list(found.hints.witnesses)
+    domain = {key: value for key, value in data.items() if key not in ("formula", "bounds")}
+    for relation, bound in data["bounds"].items():
+        bounds[relation] = f"{bound} {'+' if relation[0] == '<' else '-'} {numbers.formula(half)}"
+        # The outer bound is proved. The inner one is refuted, which gives a witness.
+        claim = f"{data['formula']} {inward} {bounds[relation]}"
+        found = _with_trees(domain | {"kind": "inequality", "claim": claim, "holds": True})
+        outer = relation[0] == inward
+        if not found or found.content["statement"]["holds"] != outer:
+            refuse(f"this {data['kind']}", f"no tree and witness were found within the tolerance {tolerance}")
+        trees += found.trees
+        if found.hints.witnesses and not (outer and "witnesses" in proof):
+            proof["witnesses"] = list(found.hints.witnesses)
     return read_certificate(files.certificate_bytes(data | {"bounds": bounds}, proof, trees))
