@@ -32,7 +32,7 @@ def build() -> bytes:
     for name, lines in {
         "METADATA": [*about, *(f"Requires-Dist: {line}" for line in _requirements())],
         "WHEEL": ["Wheel-Version: 1.0", "Generator: certify", "Root-Is-Purelib: true", "Tag: py3-none-any"],
-        "entry_points.txt": ["[console_scripts]", "certify = certify.cli.main:main"],
+        "entry_points.txt": ["[console_scripts]", "certify = certify.__main__:main"],
     }.items():
         files[f"{info}/{name}"] = "".join(f"{line}\n" for line in lines).encode()
 

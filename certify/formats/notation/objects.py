@@ -13,7 +13,6 @@ from typing import Any
 from ...trusted.language.syntax import plain, signature
 from ...trusted.limits import InputError, quote
 from . import Notation, floats
-from .symbolic import Printer, is_instance, refuse_narrower
 
 
 class Objects:
@@ -48,6 +47,8 @@ class Objects:
         if isinstance(key, str):
             return key
         if is_instance(key, "sympy", "Basic"):
+            from .symbolic import Printer
+
             return Printer(Notation(), {}, self.symbols).head(key)
         raise InputError(f"a name is a string or a SymPy symbol, not {_kind(key)}")
 
@@ -55,6 +56,8 @@ class Objects:
         """A number, a formula or a claim."""
         if not is_instance(value, "sympy", "Basic"):
             return _number(value)
+        from .symbolic import Printer, refuse_narrower
+
         wholes = {name: self._least(span) for name, span in self.ints.items()}
         wholes |= {name: int(n) for name, n in self.let.items() if _is_whole(n)}
         wholes = {plain(name): least for name, least in wholes.items() if plain(name) not in parameters}
@@ -99,6 +102,12 @@ class Objects:
         if isinstance(given, tuple | list) or is_array or is_instance(given, "sympy", "Tuple"):
             return [self.text(end) for end in given]
         return given
+
+
+def is_instance(value: object, module: str, name: str) -> bool:
+    """Of a class of a library that need not be installed."""
+    kind = getattr(sys.modules.get(module), name, None)
+    return kind is not None and isinstance(value, kind)
 
 
 def is_binary(value: object) -> bool:

@@ -109,12 +109,6 @@ def _negated(text: Text) -> Text:
     return Text(f"-{text.within(Level.PRODUCT)}", Level.SUM, is_negated=True)
 
 
-def is_instance(value: object, module: str, name: str) -> bool:
-    """Of a class of a library that need not be installed."""
-    kind = getattr(sys.modules.get(module), name, None)
-    return kind is not None and isinstance(value, kind)
-
-
 def refuse_narrower(expression: Any) -> None:
     """With `where_defined`, such a point would be left out unseen."""
     for name in NARROWER.split():
