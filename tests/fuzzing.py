@@ -5,6 +5,7 @@ A target returns whether its input was well formed. Any exception that escapes i
 
 import json
 import re
+import shutil
 from contextlib import suppress
 from functools import partial
 from itertools import islice
@@ -20,6 +21,7 @@ from certify.base.outputs import Output
 from certify.base.project import Project
 from certify.base.tomlfile import read_toml
 from certify.formats import notation
+from certify.formats.data import with_data
 from certify.formats.programmes import read_model
 from certify.formats.smtlib import read_smtlib
 from certify.kinds import implies
@@ -28,10 +30,12 @@ from certify.trusted.core import graph, logic, point, tree
 from certify.trusted.core.bound import Bounder
 from certify.trusted.core.records import FUNCTIONS
 from certify.trusted.core.region import Condition, Region, restrict
+from certify.trusted.language import syntax
 from certify.trusted.language.scope import Scope
 from certify.trusted.limits import InputError, Rejected
 from certify.trusted.replay import Prover
 
+CORPUS = Path(__file__).parent / "corpus"
 FORMULAS = [
     "x*(1 - x) < 0.26",
     "0 <= sin(x)/x - cos(y)^2 <= 1",
@@ -44,6 +48,8 @@ FORMULAS = [
     "x < 1 or not (y = 2 and z != 1/2) or where(x = 0, 1, sin(x)/x) > 0",
     "tanh(x) + gamma(y) + normcdf(z)*floor(x) + entropy(x) < diff(x*exp(x), x)",
     "sum(k*x, k, 1, 3) < integral(t*x, t, 0, 1) + root(t - x, t, -1, 2)",
+    "maxover(a[k]*x^k, k, 1, 3) + product(1 - y/k, k, 1, 4) < det([[x, 1], [1, z]]); [1, 2/3, pi]",
+    "all(isprime(2*k + 1) or mod(k, 3) = 1, k, 1, 5) and abs(exp(I*x) + besselj(0, y)) < limit(sin(t)/t, t, 0)",
     "((((x^16)^16)^16)^16)/(1e300*y - 10^1000)",
 ]
 PASTED = [
@@ -51,6 +57,8 @@ PASTED = [
     "|x| + x² − 2x·y ≥ 1.2×10⁻⁶",
     "Sin[x] + np.exp(y) + SQRT(z) < 3! + 5%",
     r"$\sin^2 x + \lvert y \rvert \cdot \log_2 z < \pi$",
+    r"\int_0^1 t^2 \,dt + \sum_{k=1}^{3} \frac{x}{k} &\le \begin{cases} 1 & x < 0 \\ y & \text{otherwise} \end{cases}",
+    r"\max_{0 \le t \le 1} tx + \prod_{k=1}^2 (k + y) > \lim_{n \to \infty} \binom{4}{2} / n",
 ]
 SMTLIB = [
     "(declare-fun x () Real)(assert (and (< 0 x 1.5) (= (* x x) (/ 1 2))))(check-sat)",
@@ -107,6 +115,12 @@ Binary
  n
 End
 """
+DATA = ['a,b\n1,2.5\n"-3e-2",1/3\n', "\ufeff1,5;2\r\n0,25;3\r\n", '{"rows": [[1, 0.1], ["2/3", -4]]}']
+CLAIMS = [
+    (CORPUS / "v2/claims.toml").read_text(encoding="utf-8"),
+    (CORPUS / "v1/claims.toml").read_text(encoding="utf-8"),
+    (CORPUS / "v3/claims.toml").read_text(encoding="utf-8"),
+]
 PAPERS = [
     r"\documentclass{a}\newcommand{\r}[2][1]{\frac{#1}{#2}}\title{T}\begin{document}\section{A} Let $c := \r{3}$. "
     r"\iffalse 1.5 \else Then\footnote{See 0.25.} $2c \approx 0.67$ = 0.7 \fi \input{part}\end{document}",
@@ -123,7 +137,8 @@ TOKENS = [
         r"\S+", r"$ $$ & \\ # \[ \] \def\x \x \iffalse \else \fi \approx \ldots 0.5 \begin{align} \end{align}"
     ),
     *(f"{name}(" for name in [*FUNCTIONS, "sqrt", "tan", "logit", "min", "max", "where", "diff"]),
-    *(f"{name}(" for name in ["integral", "sum", "root", "minimum", "maximum"]),
+    *(f"{name}(" for name in ["integral", "sum", "root", "minimum", "maximum", "limit", "argmax"]),
+    *(f"{name}(" for name in ["all", "any", "product", "maxover", "det", "psd", "eigmax", "polyroots", "re"]),
     *re.findall(
         r"\S+", "pi e inf x y z t a α x1 x2 mu ₁ ≤ <= >= < > = != ^ ** ( ) [ ] { } | ! % , ; / * + -"
     ),
@@ -183,6 +198,25 @@ def programme(suffix, data):
     assert str(read_statement(model.optimum() | {"bounds": {"<=": "0"}}))
     assert str(read_statement(model.infeasibility())) and str(read_statement(model.boundedness()))
     return True
+
+
+def data_file(data):
+    """Whatever is read is a list in the plain language."""
+    with suppress(InputError), NamedTemporaryFile() as file:
+        Path(file.name).write_bytes(data)
+        assert syntax.parse(with_data({}, {"a": file.name})["a"]).kind == "list"
+        return True
+    return False
+
+
+def claims(data):
+    with suppress(InputError), TemporaryDirectory() as name:
+        shutil.copy(CORPUS / "v3/weights.csv", name)
+        shutil.copy(CORPUS / "v3/paper.tex", name)
+        (path := Path(name, "claims.toml")).write_bytes(data)
+        claims_in(read_toml(path, 3), path, Project.around(path.parent))
+        return True
+    return False
 
 
 def paper(data):
@@ -333,16 +367,14 @@ CERTIFICATES = [
 ]
 CERTIFICATES += [
     unpacked(path.read_bytes())
-    for path in sorted(Path(__file__).parent.glob("corpus/v2/*.cert.json"))
+    for path in sorted(CORPUS.glob("v2/*.cert.json"))
     if path.stat().st_size < 1000
 ]
-CERTIFICATES += [
-    unpacked(path.read_bytes())
-    for pattern in ("programme-*", "*-squares*", "*-matrices*")
-    for path in sorted(Path(__file__).parent.glob(f"corpus/v3/{pattern}"))
-]
+CERTIFICATES += [unpacked(path.read_bytes()) for path in sorted(CORPUS.glob("v3/*.cert.json"))]
 
 TARGETS = {
+    "data": (data_file, [text.encode() for text in DATA]),
+    "claims": (claims, [text.encode() for text in CLAIMS]),
     "pasted": (pasted, [text.encode() for text in PASTED]),
     "paper": (paper, [text.encode() for text in PAPERS]),
     "mps": (partial(programme, ".mps"), [MPS.encode()]),

@@ -15,7 +15,8 @@ NUMBERS = [
 WORDS = [
     "regret", "minimax", "inequality", "maximum", "minimum", "known", "unknown", "independent", "blackwell",
     "general", "reports", "prior-mean", "marginals", "swap", "mirror", "box/1", "cover/1", "constant/1",
-    "extreme-states/1", "whole-box/1", "blackwell/1", "none", "bilinear", "nearest",
+    "extreme-states/1", "whole-box/1", "blackwell/1", "none", "bilinear", "nearest", "derivation/1", "derivation/2",
+    "finite/1", "programme/1", "lines/1",
 ]  # fmt: skip
 KEYS = [
     "<", "<=", ">", ">=", "let", "where", "where_defined", "for_all", "instance", "holds", "vars", "bounds",

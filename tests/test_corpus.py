@@ -71,6 +71,14 @@ def test_files_that_users_write_for_version_2(cli):
 
 
 @pytest.mark.slow
+def test_files_that_users_write_for_version_3(cli):
+    for name in ("claims.toml", "problem.toml", "paper.tex", "weights.csv"):
+        shutil.copy(CORPUS.with_name("v3") / name, ".")
+    assert cli("prove", "problem.toml").code == 0
+    assert cli("audit", "claims.toml", "--expected", "--complete").code == 0
+
+
+@pytest.mark.slow
 def test_files_that_users_write(cli):
     assert certify.lower(CORPUS / "mixture.toml").details["exact"] == "(5*sqrt(5) - 11)/8"
     assert cli("prove", CORPUS / "problem.toml").code == 0

@@ -16,13 +16,13 @@ def mutated_bytes(rng, data):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["formula", "pasted", "smtlib", "mps", "lp", "paper"])
+@pytest.mark.parametrize("name", sorted(fuzzing.TARGETS.keys() - {"certificate"}))
 def test_texts(name):
     target, seeds = fuzzing.TARGETS[name]
     for number, seed in enumerate(seeds):
         rng, kept = random.Random(number), [seed]
         assert target(seed) or "^16" in seed.decode()
-        for _ in range(40 if name == "paper" else 150):
+        for _ in range(40 if name in ("paper", "claims") else 150):
             data = mutated_bytes(rng, rng.choice(kept))
             kept += [data] * target(data)
         assert len(kept) > 2

@@ -20,7 +20,7 @@ import traceback
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-TARGETS = ("formula", "certificate", "pasted", "smtlib", "mps", "lp", "paper")
+TARGETS = ("formula", "certificate", "pasted", "smtlib", "mps", "lp", "paper", "claims", "data")
 ROUND_SECONDS, INPUT_SECONDS, MEGABYTES, INPUT_BYTES = 300, 10, 1024, 4096
 
 
@@ -29,7 +29,14 @@ def work(folder: Path, name: str, seconds: int) -> None:
     import atheris
 
     with atheris.instrument_imports(
-        include=["certify.trusted", "certify.formats", "certify.paper", "certify.scanning"]
+        include=[
+            "certify.trusted",
+            "certify.formats",
+            "certify.paper",
+            "certify.scanning",
+            "certify.auditing",
+            "certify.base",
+        ]
     ):
         import fuzzing
 

@@ -182,7 +182,7 @@ def test_no_mutation_is_accepted(name, record_property):
     record_property("mutants", dict(seen))
 
 
-# Certificates of the corpus for version 2, each with a claim that is barely false. The referee does not read
+# Certificates of the corpus, each with a change that makes its statement barely false. The referee does not read
 # their language, so the statement stays as it is and only the proof is changed.
 FALSE_CLAIMS = {
     "chain": "x/(1 + x) <= log(1 + x) < x",
@@ -204,17 +204,36 @@ FALSE_CLAIMS = {
     "tie-in-the-plane": "exp(x + y) + cosh(x - y) >= 2 + x + y + 1e-30*x",
     "whole-numbers": "n^2 > n",
 }
+FALSE = {f"v2/formula-{name}": {"claim": claim} for name, claim in FALSE_CLAIMS.items()} | {
+    "v3/complex": {"claim": "abs(zeta(1/2 + I*t)) <= 0.4*t^(1/6)*log(t)"},
+    "v3/finite-cases": {"claim": "sum(mangoldt(k), k, 1, n) < 1.0388*n"},  # fails at 113 alone
+    "v3/finite-matrices": {"let": {"A": "[[2, 1], [1, 2 + 1e-30]]"}},
+    "v3/finite-ties": {"let": {"a": "[1 + 1e-30, 2]"}},
+    "v3/finite-tree": {"claim": "sum(c[k]*x[k]*(1 - x[k]), k, 1, 2) < 0.75 + T(3, x[1] - 1/2)^2"},
+    "v3/finite-witness": {"claim": "not (sum(x[k]^3, k, 1, 3) = 31)"},  # no three cubes are 4 modulo 9
+    "v3/formula-divisor": {"claim": "1/(1 + 5*cos(t)) > 1/6"},
+    "v3/formula-floor": {"claim": "floor(x)/x > 0.6667"},
+    "v3/formula-induction": {"claim": "sum(1/k, k, 1, n) < 1 + log(n)"},
+    "v3/formula-limit": {"claim": "limit((1 + x/n)^n, n, inf) = exp(x) + 1e-30*x"},
+    "v3/formula-rising-integral": {"claim": "integral(exp(-t^2), t, 0, x) < x*(1 - 1e-30)"},
+    "v3/formula-squares": {"claim": "a*x + b*y + c*z < 1"},
+    "v3/programme-irrational": {"bounds": {">=": "0.3934665", "<=": "0.39346651"}},
+    "v3/programme-linear": {"bounds": {"<": "28/3"}},
+    "v3/programme-semidefinite": {"claim": "x + y > 2*sqrt(2)"},
+    "v3/programme-whole": {"bounds": {"<": "20"}},
+    "v3/regret-lines": {"bounds": {"<": "1/16"}},
+}
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", FALSE_CLAIMS)
-def test_no_change_of_a_derivation_proves_a_false_claim(name, record_property):
+@pytest.mark.parametrize("name", FALSE)
+def test_no_change_of_a_stored_proof_proves_a_false_claim(name, record_property):
     def stored(name):
-        return unpacked((Path(__file__).parents[1] / f"corpus/v2/formula-{name}.cert.json").read_bytes())
+        return unpacked((Path(__file__).parents[1] / f"corpus/{name}.cert.json").read_bytes())
 
-    rng, original = random.Random(name), restated(stored(name), claim=FALSE_CLAIMS[name])
+    rng, original = random.Random(name), restated(stored(name), **FALSE[name])
     assert accepted(stored(name)) and not accepted(original)
-    for _ in range(count := -(-FORGERIES // (2 * len(FALSE_CLAIMS)))):
-        mutant = tampered(rng, original, stored(rng.choice(list(FALSE_CLAIMS))), only_proof=True)
+    for _ in range(count := -(-FORGERIES // (2 * len(FALSE)))):
+        mutant = tampered(rng, original, stored(rng.choice(list(FALSE))), only_proof=True)
         assert not accepted(mutant), mutant
     record_property("mutants", {"rejected": count})

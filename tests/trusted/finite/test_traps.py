@@ -288,3 +288,9 @@ def test_the_zero_test_does_not_lose_a_derivative():
     statement = {"claim": claim, "ints": {"n": ["1", "1"]}, "let": {"f(t)": "t*n"}}
     with pytest.raises(Rejected, match="cannot be told apart"):
         checked(statement, cases=1, witnesses=[{"n": "1"}], steps=[["zero-test"]])
+
+
+def test_a_datum_too_large_for_the_graph_is_still_exact():
+    given = {"variables": {"x": (0, 1)}, "data": {"a": ["1e9000", 2]}}
+    assert certify.prove("a[1]*x > -1", **given).verdict == "proved"
+    assert certify.prove("a[1]*x < 5", **given).verdict == "refuted"

@@ -270,6 +270,8 @@ class Unroller:
         if variable := self.definitions.variables.get(name):
             found = variable.filled(map(graph.symbol, variable.entries()))
         elif (found := self._constant(builder, tree)) is None:
+            if name in self.definitions.data:
+                tree.fail(f"a number in this list is over the limit of {limits.NUMBER_BITS:,} bits")
             parameters, body = self.definitions.let[name]
             found = _needing(
                 self.value(self.scope.builder(dict(zip(parameters, args, strict=True))), body), args
