@@ -45,6 +45,7 @@ def test_every_command(cli, page):
     for folder in ("certificates", "proofs"):
         shutil.copytree(ROOT / folder, folder, ignore=shutil.ignore_patterns("coq"))
     Path("docs").mkdir()
+    Path(".git").mkdir()  # the claims files reach the certificates of their repository
     shutil.copy(ROOT / "docs/example.tex", "docs")
     Path("circle.smt2").write_text(blocks("smtlib.md", "smt2")[0])
     Path("plan.lp").write_text(blocks("programmes.md", "lp")[0])

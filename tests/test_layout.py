@@ -23,7 +23,7 @@ ALLOWED = {
     "systems": BELOW | {"jobs"},
     "solving": BELOW | {"judge", "jobs", "formats"},
     "api": BELOW | {"judge", "jobs", "systems", "solving", "forecast", "formats"},
-    "formats": BELOW | {"api", "jobs"},
+    "formats": BELOW | {"api", "jobs", "search.decide"},
     "plots": BELOW | {"api", "formats", "search"},
     "forecast": FRONT,
     "paper": {"trusted", "base", "formats.notation"},

@@ -213,6 +213,8 @@ def serve(
             link.stopped = True
             if isinstance(error, Exception) and not isinstance(error, InputError):
                 error.add_note(f"In the job's process:\n{traceback.format_exc()}")
+            # Dask makes `pickle` follow these, and they can be deeper than it can go.
+            error.__traceback__ = error.__context__ = error.__cause__ = None
             outcome = "error", error
         link.send("loaded", list(islice(reversed(sys.modules), max(0, len(sys.modules) - known))))
         link.send(*outcome)

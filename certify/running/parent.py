@@ -175,18 +175,24 @@ class _Job:
         while chunk := self.process.stderr.read1():
             self.noise = (self.noise + chunk)[-(2**16) :]
 
-    def wait(self, progress: Progress | None, heard: Callable[[Any], None]) -> tuple[str, Any]:
-        """For the job's last message. What the caller's two functions raise is raised here."""
-        while True:
+    def _receive(self, heard: Callable[[Any], None]) -> tuple[str, Any]:
+        """The next message. News is handed on before Ctrl-C can come between."""
+        with _uninterrupted():
             try:
                 kind, content = self.messages.get(timeout=POLL)
             except Empty:
-                kind, content = "nothing", None
+                return "nothing", None
+            if kind == "news":
+                heard(content)
+        return kind, content
+
+    def wait(self, progress: Progress | None, heard: Callable[[Any], None]) -> tuple[str, Any]:
+        """For the job's last message. What the caller's two functions raise is raised here."""
+        while True:
+            kind, content = self._receive(heard)
             match kind:
                 case "note":
                     logging.getLogger("certify").log(*content)
-                case "news":
-                    heard(content)
                 case "progress":
                     if progress:
                         progress(*content)
@@ -228,11 +234,11 @@ class _Job:
             return Stopped("memory", status.explain(f"the memory limit of {limit:g} MB was reached"), status)
         return None
 
-    def interrupt(self) -> None:
-        """The job stops as at its time limit, and so saves its work."""
+    def interrupt(self, heard: Callable[[Any], None]) -> None:
+        """The job stops as at its time limit, and so saves its work. No news that it has sent is lost."""
         self.interrupted, self.stop_at = True, time.monotonic()
         _write(self.process.stdin, child.HALT)
-        self.wait(None, lambda _: None)
+        self.wait(None, heard)
 
     def end(self) -> int:
         self.process.kill()
@@ -277,7 +283,7 @@ def supervise(
             kind, content = job.wait(progress, heard)
         except BaseException:
             if job:
-                job.interrupt()
+                job.interrupt(heard)
             raise
         finally:
             with _uninterrupted():

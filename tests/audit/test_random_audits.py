@@ -230,14 +230,15 @@ class File:
 
     def __str__(self):
         top = {
-            "version": 2,
+            "version": 3,
             "title": "t",
             "authors": ["a"],
             "address": "b",
             "certificates": "c",
             "also_in": ["d"],
         }
-        top["let"] = self.let | {"g": f"2*{self.let['g']}"}
+        top["let"] = self.let | {"g": f"w[2]*{self.let['g']}"}
+        top["data"] = {"w": [5, 2]}
         top["quantity"] = {name: self.written(quantity) for name, quantity in self.named.items()}
         for section, table in self.sections:
             top.setdefault(section, []).append(table)

@@ -15,6 +15,7 @@ import psutil
 import pytest
 from conftest import assert_ends
 from flint import ctx
+from tblib import pickling_support
 
 import certify
 from certify.running import child, parent
@@ -138,8 +139,24 @@ def test_ctrl_c_lets_the_work_save(start, tmp_path):
     assert (tmp_path / "saved").exists()
 
 
+def test_an_error_from_a_deep_stack_reaches_the_caller():
+    def work(run, depth=600):
+        if not depth:
+            pickling_support.install()  # as importing Dask does
+            raise certify.InputError("at the bottom")
+        work(run, depth - 1)
+
+    with pytest.raises(certify.InputError, match="at the bottom"):
+        Run().apart(work)
+
+
 def test_a_long_constant_leaves_nothing_running():
-    result = certify.value("binormcdf(0.1, 0.2, 0.3)", "1e-900", time_limit=2, memory_limit=1000)
+    result = certify.value(
+        " + ".join(f"binormcdf(0.1, {k}/200, 0.3)" for k in range(200)),
+        "1e-900",
+        time_limit=2,
+        memory_limit=1000,
+    )
     assert (result.verdict, result.reason) == ("undecided", "time") and "binormcdf" in result.statement
 
 

@@ -1,5 +1,7 @@
 import re
+import sys
 from fractions import Fraction
+from functools import partial
 from unittest import mock
 
 import pytest
@@ -227,6 +229,8 @@ def test_a_constant_operator_that_a_function_needs_adds_no_part():
     assert scope.formula(f"g({area})").node is scope.formula(f"where(x < 0, {area}, 1) + 0*{area}").node
 
 
-def test_nesting_that_outgrows_the_stack_is_an_input_error():
+def test_nesting_that_outgrows_the_stack_is_an_input_error(request):
+    request.addfinalizer(partial(sys.setrecursionlimit, sys.getrecursionlimit()))
+    sys.setrecursionlimit(1000)  # a search in this process may have raised it
     with pytest.raises(InputError, match="nested too deeply"):
         Scope(("x",)).formula("where(x < 1 or x < 2 and x < 1 + 2*" * 98 + "x" + ", 1, 2)" * 98)

@@ -221,7 +221,7 @@ def test_the_models_logits_and_evidence(signals):
 
 
 def test_every_lemma_that_a_verdict_can_name_has_a_proof():
-    named = {"chord", mixture.LEMMA, *(loss.lemma for loss in LOSSES.values())}
+    named = {"chord", "line", mixture.LEMMA, *(loss.lemma for loss in LOSSES.values())}
     for rule, signals, encoding in [
         ("average", "independent", "extreme-states/1"),
         ("average", "independent", "whole-box/1"),
@@ -236,14 +236,13 @@ def test_every_lemma_that_a_verdict_can_name_has_a_proof():
             r'"([a-z-]+/\d+)"', (ROOT / "certify/trusted/theories/forecast/regret.py").read_text("utf-8")
         )
     )
-    assert encodings - {"blackwell/2", "chord/1"} == {
+    assert encodings - {"blackwell/2", "chord/1", "lines/1"} == {
         f"{name}/1"
         for name in ("extreme-states", "whole-box", "pairs", "informed", "blackwell", "constant", "cover")
     }
     listed = re.findall(r"^\| \[`(.+?)`\]\(\1\.md\)", (ROOT / "proofs/README.md").read_text("utf-8"), re.M)
-    general = {"derivation", "solution-box", "operators", "binormal", "special-functions", "complex"}.union(
-        *derived.LEMMAS.values()
-    )
+    general = {"derivation", "solution-box", "operators", "binormal", "special-functions", "complex"}
+    general = general.union(["finite", "matrices"], *derived.LEMMAS.values())
     assert named | general == set(listed)
     for name in listed:
         assert (ROOT / f"proofs/{name}.md").read_text("utf-8").startswith(f"# Lemma `{name}`")
