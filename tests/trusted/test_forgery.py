@@ -217,6 +217,7 @@ FALSE = {f"v2/formula-{name}": {"claim": claim} for name, claim in FALSE_CLAIMS.
     "v3/formula-limit": {"claim": "limit((1 + x/n)^n, n, inf) = exp(x) + 1e-30*x"},
     "v3/formula-rising-integral": {"claim": "integral(exp(-t^2), t, 0, x) < x*(1 - 1e-30)"},
     "v3/formula-squares": {"claim": "a*x + b*y + c*z < 1"},
+    "v3/formula-unrolled": {"claim": "sum(x^k/factorial(k), k, 0, n) < exp(x)"},
     "v3/programme-irrational": {"bounds": {">=": "0.3934665", "<=": "0.39346651"}},
     "v3/programme-linear": {"bounds": {"<": "28/3"}},
     "v3/programme-semidefinite": {"claim": "x + y > 2*sqrt(2)"},

@@ -385,7 +385,8 @@ def explain(statement: OnDomain, stuck: Stuck) -> GaveUp:
     place = ", ".join(f"{name} = {_shown(x)}" for name, x in values.items())
     near = f" near {place}" if place else ""
     there = {graph.symbol(name): x for name, x in values.items()}
-    if "operators" in statement.scope.lemmas and (cause := why_undefined(statement.scope.operations, there)):
+    may_lack_value = "operators" in statement.scope.lemmas and not _is_at_open_end(statement, there)
+    if may_lack_value and (cause := why_undefined(statement.scope.operations, there)):
         return replace(cause, message=f"{cause.message}, for {place}") if place else cause
     if stuck.kind == "feasible":
         for operation in statement.scope.operations:
@@ -412,6 +413,15 @@ def explain(statement: OnDomain, stuck: Stuck) -> GaveUp:
     if stuck.kind == "singular":
         return GaveUp("singular", f"the search found no bound that holds{near}; narrow the range")
     return GaveUp("work", f"the search is stuck{near}; leave a wider margin, or narrow the ranges")
+
+
+def _is_at_open_end(statement: OnDomain, there: dict[Node, Node]) -> bool:
+    """Nothing needs a value there."""
+    return any(
+        end and not is_closed and graph.replace(end.node, there) is there.get(graph.symbol(name))
+        for name, span in statement.spans.items()
+        for end, is_closed in ((span.lo, span.has_lo), (span.hi, span.has_hi))
+    )
 
 
 def _user_values(stuck: Stuck) -> dict[str, Node]:

@@ -30,7 +30,6 @@ CLOSEUPS = 4_000_000  # for all the close looks at ties
 DESCENTS = 400_000  # for all the tries of descent.py
 SYSTEMS = 20_000_000  # for all the trees of one square system
 DEEPEST = 120  # steps, one below the other
-FEW = 40  # whole values, which are then taken one by one
 HALVINGS = 10  # of each range, to leave fewer literals that matter
 MANY = 3  # variables, from which on sums of squares are tried before a large tree or a close look
 SQUARES = 3  # goals on which they may fail
@@ -205,6 +204,8 @@ class Prover:
             return self._at_trouble(survey, Halt(Spot({}, {}, {}), feasible=True))
         try:
             tree = self._grow(survey, GLANCE)
+            if tree is None and (proof := rewriting.by_unrolling(self, state)):
+                return proof
             if tree is None and state.relaxed:
                 tree = self._grow(survey, QUICK)
             if tree is None:
@@ -292,6 +293,8 @@ class Prover:
                 self.probe(
                     state, spot.values | {x: Fraction(sign * size) for x, sign in spot.infinite.items()}
                 )
+        if proof := rewriting.by_unrolling(self, state):
+            return proof
         if survey.chosen and not state.relaxed:
             self._look_around(survey)
             if (spot.infinite or survey.bisection.costly) and not state.closeups:
@@ -368,7 +371,7 @@ class Prover:
             few = [
                 x
                 for x, (lo, hi) in survey.near.items()
-                if lo is not None and hi is not None and hi - lo <= FEW
+                if lo is not None and hi is not None and hi - lo <= rewriting.FEW
             ]
             wholes = [x for x in wholes if x in essential or x in few]
         yield from ((x - round(spot.values[x]), algebra.THREE_WAYS) for x in wholes)

@@ -1,6 +1,7 @@
-"""What a student would do first: square a root, and take a sum by induction or an integral by its derivative."""
+"""What a student would do first: square a root, write a sum out or take it by induction, differentiate an integral."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -9,13 +10,14 @@ from ...trusted.core import graph
 from ...trusted.core.graph import Node, lift
 from ...trusted.core.logic import POSITIVE, Literal
 from ...trusted.theories.derivation.goal import variables_in
-from .algebra import factor_step
+from .algebra import UNFIT, factor_step
 from .closeup import place
 from .descent import DEEPEST
 from .state import Proof, Searcher, State, Way
 from .survey import Survey
 from .text import write
 
+FEW = 40  # whole values, which are then taken one by one
 HEADS = (4, 32)  # how far from its start an increment may still have the wrong sign
 
 
@@ -69,6 +71,23 @@ def _squared(prover: Searcher, state: State, literal: Literal, k: Fraction, root
     if state.goal.known.signs(a) == POSITIVE:
         return positive(state)
     return prover.apply(state, ["split", write(a), "<=", ">"], prover.solve, positive)
+
+
+def by_unrolling(prover: Searcher, state: State) -> Proof | None:
+    """The zero test and the expansions see into a sum only when it is written out.
+
+    If its length depends on a whole variable with few values, those are taken one by one.
+    """
+    goal = state.goal
+    sums = [node for node in goal.parts if node.op == "summation"]
+    with suppress(*UNFIT):
+        if sums and prover.take(state, ["unroll"])[0].goal != goal:
+            return prover.apply(state, ["unroll"])
+    for x in variables_in(*sums):
+        lo, hi = goal.ends(x)
+        if x in goal.integers and lo and hi and lo.op == hi.op == "const" and 0 < hi.data - lo.data <= FEW:
+            return prover.apply(state, ["split", write(x - (lo.data + hi.data) // 2), "<=", ">"])
+    return None
 
 
 def advances(prover: Searcher, state: State) -> Iterator[Way]:

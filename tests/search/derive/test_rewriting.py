@@ -7,6 +7,7 @@ import certify
 WHOLE, POSITIVE = {"ints": {"n": "[1, inf)"}}, {"variables": {"x": "(0, inf)"}}
 TRIANGLE = {"variables": {"p": "[0, 1]", "q": "[0, 1]"}, "where": ["p + q <= 1"]}
 QUADRANT = {"variables": {"p": "[0, inf)", "q": "[0, inf)"}}
+FEW = {"variables": {"x": "[0, 1]"}, "ints": {"n": "[1, 4]"}}
 PAIRS = [
     ("p*q <= sqrt(p*(1 - p)*q*(1 - q))", "p*q <= 0.999*sqrt(p*(1 - p)*q*(1 - q))", TRIANGLE),
     ("p + q <= sqrt(2*(p^2 + q^2))", "p + q < sqrt(2*(p^2 + q^2))", QUADRANT),
@@ -21,6 +22,10 @@ PAIRS = [
     ("sum(1/k, k, n + 1, 2*n) >= 1/2", "sum(1/k, k, n + 1, 2*n) > 1/2", WHOLE),
     ("sum(1/(k*(k + 1)), k, 1, n) = n/(n + 1)", "sum(1/(k*(k + 1)), k, 1, n) <= 0.99", WHOLE),
     ("sum(2^k, k, 0, n) = 2^(n + 1) - 1", "sum(2^k, k, 1, n) = 2^(n + 1) - 1", WHOLE),
+    ("sum(x^k/factorial(k), k, 0, 3) < exp(x)", "sum(x^k/factorial(k), k, 0, 3) + x^4/23 < exp(x)", POSITIVE),
+    ("sum((-x)^k/k, k, 1, 5) < -log(1 + x)", "sum((-x)^k/k, k, 1, 4) < -log(1 + x)", POSITIVE),
+    ("sum(binomial(n, k)*x^k, k, 0, n) = (1 + x)^n", "sum(binomial(n, k)*x^k, k, 0, n) = 1 + n*x", FEW),
+    ("product(1 + x/k, k, 1, n) >= 1 + x", "product(1 + x/k, k, 1, n) > 1 + x", FEW),
     ("integral(exp(-t^2), t, 0, x) < x", "integral(exp(-t^2), t, 0, x) < 0.99*x", POSITIVE),
     ("integral(1/(1 + t^4), t, 0, x) < x", "integral(1/(1 + t^4), t, 0, x) > x", POSITIVE),
     ("integral(sqrt(1 + t^2), t, 0, x) > x^2/2", "integral(sqrt(1 + t^2), t, 0, x) > 0.51*x^2", POSITIVE),
@@ -50,6 +55,7 @@ def test_a_claim_is_proved_and_its_twin_is_refuted(true, false, domain):
         ("sum(1/(k - 70)^2, k, 1, n) > 0", WHOLE),  # a term has no value
         ("integral(1/(t - 70)^2, t, 0, x) > 0", POSITIVE),  # the end runs into a pole
         ("integral(1/t^2, t, 0, x) > -1", POSITIVE),  # it exists nowhere
+        ("sum(x/(k - 3), k, 1, n) - sum(x/(k - 3), k, 1, n) <= 0", FEW),  # a term has no value
         ("sum(1, k, 2*n, 100) + 2*n <= 101", WHOLE),  # its ends cross
     ],
 )
@@ -65,3 +71,9 @@ def test_a_claim_that_fails_further_on_is_not_proved(claim, domain):
 def test_an_extremum_at_an_algebraic_point_is_exact(formula, exact):
     found = certify.minimum(formula, {"x": (0, 1)}, jobs=1).details["exact"]
     assert certify.prove(f"{found} = {exact}", jobs=1)
+
+
+@pytest.mark.slow
+def test_a_point_outside_the_range_is_not_blamed():
+    result = certify.prove("integral(sin(t*x)/t, t, 0, 1)/x < 1", {"x": "(0, 1)"}, jobs=1, time_limit=5)
+    assert result.verdict != "refuted" and result.reason != "undefined"

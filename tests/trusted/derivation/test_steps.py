@@ -48,6 +48,8 @@ KEEPING = [  # a goal and a step that brings in no variable
     (goal(lax=["where(sqrt(v0) + 1 > 0, 1, 2) < 0"]), ["simplify"]),
     (goal("v0^v1 > 1/2", "v0 = 0", "v1 >= 0"), ["simplify"]),
     (goal("v0^v1 > 1/2", "v1 > 0"), ["simplify"]),
+    (goal("sum(v0^k*v1, k, 0, 3) > sum((-1)^k*k*v1, k, -3/2, 7/2)"), ["unroll"]),
+    (goal(lax=["sum((-1)^k/(v0 - k), k, 1, 2) + sum(log(v1), k, 3, 2) > 9"]), ["unroll"]),
     (goal("v0*v1 - v0 > 0", "v0 < 0"), ["factor", 0, "v0", "1 - v1"]),
     (goal("v0*v1 - v0 > 0", "v0 < 0"), ["factor", 0, "v0", "(1 - v1)*v1/v1"]),
     (goal("v0^2 - v1 = 0", "v0 + v1 < 5"), ["solve", 0, "v0", 2]),
@@ -275,3 +277,21 @@ def test_the_gain_of_a_sum_is_its_difference(text, integers):
 def test_a_step_whose_lemma_does_not_apply_is_rejected(start, step):
     with pytest.raises(Rejected):
         take(start, *step)
+
+
+@pytest.mark.parametrize(
+    ("text", "terms"),
+    [
+        ("sum(k*v0, k, 1, 3)", "6*v0"),
+        ("sum(k*v0, k, 1/2, 7/2)", "6*v0"),
+        ("sum((-1)^k*k*v0, k, -1, 4)", "3*v0"),
+        ("v0 + sum(log(v0), k, 3, 2)", "v0"),
+        ("sum(v0, k, 0, 64)", "65*v0"),
+        ("sum(v0, k, 0, 65)", None),
+        ("sum(k, k, 0, v0)", None),
+        ("sum(v0/2^k, k, 0, inf)", None),
+        ("integral(v0*k, k, 0, 3)", None),
+    ],
+)
+def test_only_a_short_sum_is_written_out(text, terms):
+    assert take(goal(f"{text} > 1"), "unroll") == [goal(f"{terms or text} > 1")]

@@ -1,15 +1,45 @@
 """How a formula changes as one variable advances, where that moves the ends of its sums or integrals
 (proofs/derivation.md)."""
 
+from dataclasses import replace
 from fractions import Fraction
+from math import ceil, floor
 
 from ...core import graph
 from ...core.graph import Node, lift
+from ...core.logic import NEGATIVE, POSITIVE, ZERO_SIGN, Literal
 from ...limits import Rejected
 from .. import calculus
 from ..operators.binding import BOUND, Body, parameter
+from .goal import Goal
 
 UNROLLED = 64  # terms of a sum
+
+
+def along(goal: Goal, x: Node) -> list[Goal]:
+    """The literal on g is the one inequality that has x in an end of a sum, if x is whole, or else of an integral."""
+    is_whole, start = x in goal.integers, goal.ends(x)[0]
+    literals = [
+        fact
+        for fact in goal.facts
+        if isinstance(fact, Literal) and len(fact.signs - ZERO_SIGN) == 1
+        if accumulations(fact.node, x, "summation" if is_whole else "integral")
+    ]
+    if len(literals) != 1:
+        raise Rejected("there is not exactly one inequality with that variable in an operator's end")
+    if start is None or (is_whole and not (start.op == "const" and start.data.denominator == 1)):
+        raise Rejected("the variable has no start")
+    ((node, signs, _),) = literals
+    g = -node if 1 in signs else node
+    gain = difference(g, x, start) if is_whole else slope(g, x)
+    whole_way = replace(goal.across([x]), integers=goal.integers)
+    on_the_way = [whole_way.given(Literal(gain, NEGATIVE, lax=True))]
+    first = NEGATIVE | (signs & ZERO_SIGN)
+    if 0 in signs and not is_whole and goal.known.signs(x - start) == POSITIVE:  # g may rise from 0
+        first = NEGATIVE
+        on_the_way.append(whole_way.given(Literal(x - start, POSITIVE), Literal(gain, ZERO_SIGN)))
+    at_first = Literal(at_start(g, x, start), first, lax=True)
+    return [whole_way.replacing({x: start}, at_first), *on_the_way]
 
 
 def _opened(node: Node) -> Body:
@@ -80,22 +110,20 @@ def at_start(g: Node, x: Node, start: Node) -> Node:
 
 
 def _written_out(node: Node) -> Node | None:
-    if node.op not in ("integral", "summation") or node.data.around:
+    if node.op != "integral" or node.data.around:
+        return unrolled(node)
+    f, lo, hi, *_ = _opened(node)
+    if lo is None or lo is not hi:
+        return None
+    return graph.zero_if_defined(graph.replace(f, {BOUND: lo})) + graph.zero_if_defined(lo)
+
+
+def unrolled(node: Node) -> Node | None:
+    """A short sum between rational ends, as its terms. That has the same value and the same domain."""
+    if node.op != "summation" or node.data.around:
         return None
     f, lo, hi, *_ = _opened(node)
-    if lo is None or hi is None:
+    if not (lo and hi and lo.op == hi.op == "const" and hi.data - lo.data <= UNROLLED):
         return None
-    if node.op == "integral":
-        return (
-            graph.zero_if_defined(graph.replace(f, {BOUND: lo})) + graph.zero_if_defined(lo)
-            if lo is hi
-            else None
-        )
-    if (
-        not all(end.op == "const" and end.data.denominator == 1 for end in (lo, hi))
-        or hi.data - lo.data > UNROLLED
-    ):
-        return None
-    return graph.linear(
-        (1, graph.replace(f, {BOUND: lift(j)})) for j in range(int(lo.data), int(hi.data) + 1)
-    )
+    places = range(ceil(lo.data), floor(hi.data) + 1)
+    return graph.linear((1, graph.replace(f, {BOUND: lift(j)})) for j in places)

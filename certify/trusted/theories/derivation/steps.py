@@ -126,18 +126,30 @@ def divisor(goal: Goal, args: Arguments) -> list[Goal]:
     return [goal.given(Literal(node, RELATIONS["!="]))]
 
 
-def simplify(goal: Goal, _: Arguments) -> list[Goal]:
-    """Each kink, jump and power whose case is known takes that case. No value changes, and no domain."""
+def _rewritten(goal: Goal, equal: Callable[[Node, list[Node]], Node | None]) -> Goal:
+    """`equal` is given a part and its rewritten arguments. What it returns must have the part's value and domain."""
     image: dict[Node, Node] = {}
 
     def simpler(literal: Literal) -> Logic:
         for node in graph.walk(literal.node):
             if node not in image:
                 args = [image[a] for a in node.args]
-                image[node] = _known_case(goal, node, args) or graph.rebuild_as_read(node, args)
+                image[node] = equal(node, args) or graph.rebuild_as_read(node, args)
         return literal._replace(node=image[literal.node])
 
-    return [goal.having(logic.mapped(fact, simpler) for fact in goal.facts)]
+    return goal.having(logic.mapped(fact, simpler) for fact in goal.facts)
+
+
+def unroll(goal: Goal, _: Arguments) -> list[Goal]:
+    """Each short sum is written out."""
+    from .advancing import unrolled  # it loads the operators
+
+    return [_rewritten(goal, lambda node, _: unrolled(node))]
+
+
+def simplify(goal: Goal, _: Arguments) -> list[Goal]:
+    """Each kink, jump and power whose case is known takes that case."""
+    return [_rewritten(goal, lambda node, args: _known_case(goal, node, args))]
 
 
 def _known_case(goal: Goal, node: Node, args: list[Node]) -> Node | None:
@@ -228,36 +240,10 @@ def monotone(goal: Goal, args: Arguments) -> list[Goal]:
 
 
 def advance(goal: Goal, args: Arguments) -> list[Goal]:
-    """If g ≤ 0 somewhere, then it is so where x starts, or g falls on the way.
+    """If g ≤ 0 somewhere, then it is so where x starts, or g falls on the way."""
+    from .advancing import along  # it loads the operators
 
-    The literal is the one inequality that has x in an end of a sum, if x is whole, or else of an integral.
-    """
-    from . import advancing  # it loads the operators
-
-    x = args.variable()
-    is_whole, start = x in goal.integers, goal.ends(x)[0]
-    literals = [
-        fact
-        for fact in goal.facts
-        if isinstance(fact, Literal) and len(fact.signs - ZERO_SIGN) == 1
-        if advancing.accumulations(fact.node, x, "summation" if is_whole else "integral")
-    ]
-    _require(
-        len(literals) == 1, "there is not exactly one inequality with that variable in an operator's end"
-    )
-    if start is None or (is_whole and not (start.op == "const" and start.data.denominator == 1)):
-        raise Rejected("the variable has no start")
-    ((node, signs, _),) = literals
-    g = -node if 1 in signs else node
-    gain = advancing.difference(g, x, start) if is_whole else advancing.slope(g, x)
-    whole_way = replace(goal.across([x]), integers=goal.integers)
-    on_the_way = [whole_way.given(Literal(gain, NEGATIVE, lax=True))]
-    first = NEGATIVE | (signs & ZERO_SIGN)
-    if 0 in signs and not is_whole and goal.known.signs(x - start) == POSITIVE:  # g may rise from 0
-        first = NEGATIVE
-        on_the_way.append(whole_way.given(Literal(x - start, POSITIVE), Literal(gain, ZERO_SIGN)))
-    at_start = Literal(advancing.at_start(g, x, start), first, lax=True)
-    return [whole_way.replacing({x: start}, at_start), *on_the_way]
+    return along(goal, args.variable())
 
 
 def tangent(goal: Goal, args: Arguments) -> list[Goal]:
@@ -333,7 +319,7 @@ def box(goal: Goal, args: Arguments) -> Region:
 STEPS: dict[str, Callable[[Goal, Arguments], list[Goal] | Region]] = {
     rule.__name__: rule
     for rule in (signs, cases, split, define, simplify, factor, solve, change, add, monotone, tangent, expand)
-} | {"box": box, "advance": advance, "divisor": divisor, "squares": squares}
+} | {"box": box, "advance": advance, "divisor": divisor, "squares": squares, "unroll": unroll}
 
 
 def take(goal: Goal, step: Step, relations: Relations) -> list[Goal] | Region:
