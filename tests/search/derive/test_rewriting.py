@@ -75,5 +75,5 @@ def test_an_extremum_at_an_algebraic_point_is_exact(formula, exact):
 
 @pytest.mark.slow
 def test_a_point_outside_the_range_is_not_blamed():
-    result = certify.prove("integral(sin(t*x)/t, t, 0, 1)/x < 1", {"x": "(0, 1)"}, jobs=1, time_limit=5)
-    assert result.verdict != "refuted" and result.reason != "undefined"
+    result = certify.prove("sum(x^k, k, 1, 70) > exp(-1/x)", {"x": "(0, 1)"}, jobs=1)
+    assert (result.verdict, result.reason) == ("undecided", "tie")
