@@ -41,6 +41,8 @@ def timed(arguments, seconds, by_clock=False):
         )
         usage = os.wait4(process.pid, 0)[2]
     taken = time.monotonic() - started if by_clock else usage.ru_utime + usage.ru_stime
+    if taken >= seconds and result.get("verdict") == "undecided":  # it cannot tell who killed its job
+        result["message"] = "no answer in time"
     return result, taken, usage.ru_maxrss / 1024
 
 

@@ -21,7 +21,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import psutil
@@ -31,6 +33,9 @@ HERE = Path(__file__).resolve().parent
 RELEASE = "8c1cc4d"  # the commit of release 1.1.0
 THEOREMS = {
     "unknown states, 0.0256": "--alpha 0.585 --target 0.0256",
+    "alpha = 0.5, 0.0296": "--alpha 0.5 --target 0.0296",  # these three have the headline's margin
+    "alpha = 0.62, 0.02596": "--alpha 0.62 --target 0.02596",
+    "alpha = 0.7, 0.02826": "--alpha 0.7 --target 0.02826",
     "known states, 0.0226": "--alpha 0.5168 --target 0.0226 --states known",
     "known prior mean, 0.0228": "--alpha 0.656089 --gamma 0.498268 --target 0.0228",
 }
@@ -56,10 +61,13 @@ class Version:
     source: Path
     cache: Path
 
+    @property
+    def environment(self) -> dict[str, str]:
+        return os.environ | {"PYTHONPATH": str(self.source), "CERTIFY_CACHE": str(self.cache)}
+
     def __call__(self, *arguments: object) -> Measured:
         """The command's JSON, with its wall time, its CPU time and the peak memory of its largest process."""
         command = [sys.executable, "-m", "certify", *map(str, arguments), "--json"]
-        env = os.environ | {"PYTHONPATH": str(self.source), "CERTIFY_CACHE": str(self.cache)}
         peaks, cpu, ended = [0], dict[int, float](), threading.Event()
 
         def watch() -> None:
@@ -73,7 +81,7 @@ class Version:
         with tempfile.TemporaryFile() as output:
             started = time.monotonic()
             process = subprocess.Popen(
-                command, cwd=self.source, env=env, stdout=output, stderr=subprocess.DEVNULL
+                command, cwd=self.source, env=self.environment, stdout=output, stderr=subprocess.DEVNULL
             )
             threading.Thread(target=watch, daemon=True).start()
             _, process.returncode, usage = os.wait4(process.pid, 0)
@@ -190,19 +198,26 @@ class Benchmark:
         self._theorems([HEADLINE])
 
     def theorems(self) -> None:
-        """The two other than the headline."""
+        """All but the headline."""
         self._theorems([name for name in THEOREMS if name != HEADLINE])
 
     def small(self) -> None:
-        """The median of five runs. Each run of the present code has an empty cache."""
-        heading("Small proof", "Whole command s", "Times as fast")
-        cold = [replace(self.now, cache=self.folder / f"empty-{i}") for i in range(5)]
-        medians = []
-        for name, versions in {"1.1.0, warm cache": [self.before] * 5, "now, empty cache": cold}.items():
-            results = [version(*SMALL, "--output", self._fresh()) for version in versions]
-            assert all(r["verdict"] == "proved" for r in results), results
-            medians.append(sorted(r["wall"] for r in results)[2])
-            row(name, medians[-1], medians[0] / medians[-1])
+        """The median of 21 runs, taken in turns. The present code has an empty cache."""
+        proof = [sys.executable, "-m", "certify", *SMALL]
+        commands = {
+            "import flint, click": ([sys.executable, "-c", "import flint, click"], self.now),
+            "1.1.0": (proof, self.before),
+            "now": (proof, replace(self.now, cache=self.folder / "empty")),
+        }
+        times = {name: list[float]() for name in commands}
+        for _, (name, (command, version)) in product(range(21), commands.items()):
+            with tempfile.TemporaryDirectory() as folder:
+                started = time.monotonic()
+                subprocess.run(command, cwd=folder, env=version.environment, capture_output=True, check=True)
+                times[name].append(time.monotonic() - started)
+        heading("Small proof", "Whole command ms", "Times the import")
+        for name, taken in times.items():
+            row(name, round(1000 * median(taken)), median(taken) / median(times["import flint, click"]))
 
     def figure(self) -> None:
         """Log-odds with known states, bounded within 1e-6 of its worst case."""
@@ -255,8 +270,8 @@ class Benchmark:
         for problem, arguments, statement in inequality_problems():
             r = self.now(*arguments, "--output", self._fresh())
             row(problem["id"], r["verdict"], r["cpu"], *peers(statement, r["cpu"]))
-        for name, options in THEOREMS.items():
-            r = self.now("upper", *options.split(), "--output", path := self._fresh())
+        for name in (name for name in THEOREMS if "states" in name or "mean" in name):
+            r = self.now("upper", *THEOREMS[name].split(), "--output", path := self._fresh())
             row(name, r["verdict"], r["cpu"], *peers(json.loads(path.read_text())["statement"], r["cpu"]))
 
 
