@@ -69,6 +69,8 @@ def entry_point(function: Callable[..., None], signature: object) -> Callable[..
             numba.config.CACHE_DIR = str(folder)
             dispatcher.enable_caching()
             _discard_damaged(dispatcher.stats.cache_path)
+            # Numba would first import all that a compilation needs, which takes longer than a small proof.
+            dispatcher._cache.load_overload = dispatcher._cache._load_overload
         if not folder or len(_seals(dispatcher.stats.cache_path)) < 2:  # an index, and the code
             _announce(folder)
         dispatcher.compile(signature)

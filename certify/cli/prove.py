@@ -82,7 +82,10 @@ def exists(claim: str, **rest: Any) -> int:
 @plot_option
 @job_options
 def maximum(formula: str, **rest: Any) -> int:
-    """Enclose a formula's maximum on a box. FORMULA may be a .toml file."""
+    """Enclose a formula's maximum on a box.
+
+    FORMULA may be a .toml file; or an MPS or LP file, whose tolerance is 1e-9 by default.
+    """
     return _solve("maximum", formula, **rest)
 
 
@@ -94,5 +97,8 @@ def maximum(formula: str, **rest: Any) -> int:
 @plot_option
 @job_options
 def minimum(formula: str, **rest: Any) -> int:
-    """Enclose a formula's minimum on a box. FORMULA may be a .toml file."""
+    """Enclose a formula's minimum on a box.
+
+    FORMULA may be a .toml file; or an MPS or LP file, whose tolerance is 1e-9 by default.
+    """
     return _solve("minimum", formula, **rest)

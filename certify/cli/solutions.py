@@ -5,13 +5,13 @@ import click
 from .. import api
 from ..trusted.limits import InputError
 from .display import report
-from .options import box_options, command, job_options, tolerance_option, watched
+from .options import box_options, command, job_options, watched
 
 
 @command()
 @click.argument("equations", metavar="EQUATION...", nargs=-1)
 @box_options
-@tolerance_option
+@click.option("--tolerance", metavar="NUMBER", help="Each enclosure's greatest width.  [default: 1e-9]")
 @job_options
 def solutions(
     equations: tuple[str, ...],

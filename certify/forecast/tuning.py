@@ -4,14 +4,13 @@ import time
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, Unpack
 
 from .. import jobs
 from ..api import Variables
 from ..base import files, numbers
 from ..base.numbers import Number
-from ..base.result import Result, needs_extra
+from ..base.result import Result
 from ..judge import verdicts
 from ..kinds import forecasting
 from ..running import output
@@ -100,8 +99,6 @@ def _search(
     """The details of a result, and why the search stopped early, if it did."""
     if not family.dimension:
         raise InputError("each range is a single point, so there is nothing to tune")
-    if find_spec("scipy") is None:
-        raise needs_extra("tuning needs SciPy", "scipy")
     if run.output and not run.output.is_dir():
         jobs.guard(run, family.statement)
     elif run.output:

@@ -108,6 +108,7 @@ class Processes(Pool):
     def __init__(self, size: int) -> None:
         self.size = size
         self.pool = self._new_pool()
+        self.pool.submit(int)  # so that they start while the first task is made
 
     def _new_pool(self) -> Any:
         from loky import ProcessPoolExecutor

@@ -7,7 +7,6 @@ import pytest
 
 import certify
 from certify.cli.main import run
-from certify.forecast import tuning
 from certify.forecast.tuning import family_topic, tune
 from certify.running.run import Run
 from certify.search.forecast.exchange import Exchange
@@ -94,9 +93,3 @@ def test_an_occupied_output_is_refused_before_the_search(tmp_path):
 def test_bad_input_is_named(rule, free, keywords, cause):
     with pytest.raises(certify.InputError, match=cause):
         tune(rule, free, **keywords)
-
-
-def test_without_scipy_the_message_says_what_to_install(monkeypatch):
-    monkeypatch.setattr(tuning, "find_spec", lambda _: None)
-    with pytest.raises(certify.InputError, match="pip install 'scipy'"):
-        tune("c", CONSTANT)

@@ -234,3 +234,7 @@ def test_nesting_that_outgrows_the_stack_is_an_input_error(request):
     sys.setrecursionlimit(1000)  # a search in this process may have raised it
     with pytest.raises(InputError, match="nested too deeply"):
         Scope(("x",)).formula("where(x < 1 or x < 2 and x < 1 + 2*" * 98 + "x" + ", 1, 2)" * 98)
+
+
+def test_a_bound_variable_may_be_named_not():
+    assert Scope().formula("sum(not - 1, not, 1, 3)").node is Scope().formula("sum(k - 1, k, 1, 3)").node

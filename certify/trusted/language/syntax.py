@@ -138,7 +138,8 @@ def parse_range(text: str, is_own: Callable[[str], bool] = lambda name: False) -
 
 class _Parser:
     def __init__(self, source: str, is_own: Callable[[str], bool]) -> None:
-        self.source, self.is_own = source, is_own
+        self.source = source
+        self.not_is_name = is_own("not") or re.search(r",\s*not\s*[,)]", source)  # as in sum(not, not, 1, 3)
         self.tokens = [*tokens(source), ""]
         self.columns = [*(match.start() for match in _TOKEN.finditer(source)), len(source)]
         self.shown = [", " if token == "," else token for token in self.tokens]
@@ -188,7 +189,7 @@ class _Parser:
         start = self.at
         self.depth += 1
         limits.at_most(limits.NESTING, self.depth, "nesting of a formula")
-        if self.next == "not" and not self.is_own("not"):
+        if self.next == "not" and not self.not_is_name:
             self.shown[start] = "not "
             tree = self.tree("not", [self.take()], [self.joined(_LEVELS["<"])], start)
         elif self.next in ("+", "-"):

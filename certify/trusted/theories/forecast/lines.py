@@ -34,9 +34,11 @@ class Line(NamedTuple):
     constraints: list[Condition]
 
     def regions(self, ceiling: Node, bound: Bound, cells: Sequence[Cell]) -> Iterator[Region]:
+        excess, strict = bound.condition(ceiling)  # the bound is an upper one
+        basis = (ONE, *map(coordinate, range(BASE)))
         for box, coefficients in cells:
-            slope = graph.linear(zip(coefficients, (ONE, *map(coordinate, range(BASE))), strict=True))
-            region = Region(BASE + 1, bound.condition(ceiling + UNIT * slope * self.gap), self.constraints)
+            slope = graph.linear((UNIT * n, t) for n, t in zip(coefficients, basis, strict=True))
+            region = Region(BASE + 1, Condition(excess + slope * self.gap, strict), self.constraints)
             region.root = (*box, *region.root[BASE:])
             yield region
 
