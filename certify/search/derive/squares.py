@@ -26,6 +26,7 @@ Exponents = tuple[int, ...]
 ALGEBRAIC = ("const", "real", "sum", "mul", "div", "pow")
 PRODUCTS = 400  # of facts, in one identity
 SIZE = 250_000  # of one semidefinite programme: the sum over its matrices of their entries, squared
+THINNING = 300_000  # terms that are looked at, in one round of thinning out the bases
 MONOMIALS = 3_000  # of one basis, before it is thinned out
 
 
@@ -53,7 +54,7 @@ def is_algebraic(state: State) -> bool:
 
 def prove(prover: Searcher, state: State, tick: Callable[[], None]) -> Proof | None:
     """With ever higher degrees. A multiplier that is 0 at the origin takes a case of its own there."""
-    with suppress(*UNFIT):
+    with suppress(*UNFIT, OverflowError):  # a higher degree would be larger still
         system = System(state)
         for raised in range(5):
             facts, norm = system.raised(raised)
@@ -171,12 +172,7 @@ class System:
                     )
 
     def identity(self, facts: Sequence[Fact], degree: int, tick: Callable[[], None]) -> list[Any] | None:
-        """The terms of the step, if there are any of that degree."""
-        with suppress(OverflowError):
-            return self._identity(facts, degree, tick)
-        return None
-
-    def _identity(self, facts: Sequence[Fact], degree: int, tick: Callable[[], None]) -> list[Any] | None:
+        """The terms of the step, if there are any of that degree. Raises OverflowError if that is far too large."""
         exact = self.is_homogeneous
         products = list(self._products(facts, degree))
         powers_of_facts = [
@@ -204,8 +200,12 @@ class System:
         for n, (fact, basis) in enumerate(zip(zeros, multiples, strict=True)):
             for i, powers in enumerate(basis):
                 columns[f"z{n} {i}"] = _shifted(self._terms(fact.polynomial), powers, 1)
+        if sum(comb(len(basis) + 1, 2) * len(p.polynomial) for p, basis in grams) > THINNING:
+            raise OverflowError
         grams = _thinned([(p, self._terms(p.polynomial), basis) for p, basis in grams], columns)
-        if not positive or sum(comb(len(basis) + 1, 2) ** 2 for _, basis in grams) > SIZE:
+        if (size := sum(comb(len(basis) + 1, 2) ** 2 for _, basis in grams)) > 2 * SIZE:
+            raise OverflowError
+        if not positive or size > SIZE:
             return None
         matrices: list[list[list[Linear]]] = [[[{f"c{n}": 1}]] for n in range(len(positive))]
         for n, (p, basis) in enumerate(grams):

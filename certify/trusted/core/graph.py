@@ -181,9 +181,9 @@ def linear(parts: Iterable[tuple[Fraction | int, Operand]]) -> Node:
     constant, weights = Fraction(0), dict[Node, Fraction]()
     for scale, part in parts:
         c, ks = terms(lift(part))
-        constant = _bounded(constant + scale * c)
+        constant = _bounded(constant + scale * c) if c else constant
         for term, k in ks.items():
-            weights[term] = _bounded(weights.get(term, 0) + scale * k)
+            weights[term] = _bounded(weights[term] + scale * k if term in weights else scale * k)
     weights = {term: k for term, k in weights.items() if k or not term.total}  # 0·log(x) needs x > 0
     if not weights:
         return lift(constant)
