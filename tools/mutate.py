@@ -256,8 +256,10 @@ class Campaign:
 
 def run_jobs_in_this_process():
     """A child process would hide which lines a test reaches."""
+    from certify.running import child
     from certify.running.run import Run
 
+    child.is_job = lambda: True
     Run.apart = lambda run, work, heard=None: work(run)
 
 
