@@ -73,7 +73,7 @@ class Version:
         def watch() -> None:
             while not ended.wait(0.1):
                 with suppress(psutil.Error):
-                    for worker in psutil.Process(process.pid).children():
+                    for worker in psutil.Process(process.pid).children(recursive=True):
                         peaks.append(worker.memory_info().rss)
                         cpu[worker.pid] = sum(worker.cpu_times()[:2])
                     peaks.append(psutil.Process(process.pid).memory_info().rss)
