@@ -51,12 +51,14 @@ class Mirror:
             return False
         with suppress(NotShown, InputError):
             a, b = self._entry(i, j), self._entry(j, i)
+            if not self._scope.exact_domains:  # a graph says nothing of an entry where it has no value itself
+                return False
             if a is b:
                 return True
             from ..derivation.identity import Identity
             from ..derivation.knowledge import Knowledge
 
-            return self._scope.exact_domains and Identity(Knowledge(), lambda _: ()).is_zero(a - b)
+            return Identity(Knowledge(), lambda _: ()).is_zero(a - b)
         return False
 
     @cached_property
