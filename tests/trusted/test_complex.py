@@ -4,11 +4,13 @@ import random
 
 import mpmath
 import pytest
+from flint import arb
 
 import certify
 from certify.trusted.core import graph, point
-from certify.trusted.core.forms import is_real
+from certify.trusted.core.forms import PARTIAL, is_real, opaque
 from certify.trusted.language.scope import Scope
+from certify.trusted.theories.complex import holomorphic
 
 NAMES = {"I": mpmath.j, "exp": mpmath.exp, "conj": mpmath.conj, "zeta": mpmath.zeta, "gamma": mpmath.gamma}
 
@@ -118,3 +120,14 @@ def test_the_verdict_names_the_lemma():
 def test_a_pasted_letter_is_never_taken_for_the_unit():
     with pytest.raises(certify.InputError, match="symbol I has no value"):
         certify.prove(r"\left|I\right| \le 1", {})
+
+
+@pytest.mark.parametrize(("name", "pole"), [("zeta", 1), ("gamma", 0)])
+def test_a_rectangle_with_a_pole_off_its_centre_is_not_all_in_the_domain(name, pole):
+    x, y = opaque(arb(pole - 0.125), arb(pole + 0.375)), opaque(arb(-0.125), arb(0.125))
+    assert holomorphic._enclose(holomorphic.Part(name, 0, False), x, y).definedness == PARTIAL
+
+
+def test_a_connective_is_no_call_of_a_complex_function_of_that_name():
+    with pytest.raises(certify.InputError):
+        Scope((), {"or(t)": "I*t"}).formula("re(1 or 2)")

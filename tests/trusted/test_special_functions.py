@@ -1,11 +1,15 @@
 """The special functions as users call them, against mpmath: with rational, irrational and varying parameters."""
 
+from fractions import Fraction
+
 import mpmath
 import pytest
 from flint import arb, ctx
 
 import certify
-from certify.trusted.core import forms, graph, point
+from certify.trusted import functions
+from certify.trusted.core import forms, graph, point, records
+from certify.trusted.functions import hypergeometric
 from certify.trusted.language.scope import Scope
 
 mp = mpmath.mp.clone()
@@ -104,3 +108,40 @@ def test_a_bound_just_above_the_greatest_value_and_one_just_below(formula, span,
         certify.prove(f"{formula} < {bound}", {"x": span}, jobs=1).verdict for bound in (below, above)
     ]
     assert verdicts == ["refuted", "proved"]
+
+
+def record(name, data):
+    functions.all_built_in()  # loads the special functions
+    return records.function(name, data)
+
+
+def holds(ball, value):
+    return ball.overlaps(arb(mp.nstr(value, 35)) * (1 + arb(0, 1e-30)))
+
+
+def test_bessely_of_a_high_order_is_enclosed_at_the_steep_end_of_a_ball():
+    with ctx.workprec(64):
+        ball = record("bessely", Fraction(40)).value(arb(1.5, 0.5))
+        assert holds(ball, mp.bessely(40, 1)) and holds(ball, mp.bessely(40, 2))
+
+
+@pytest.mark.parametrize("k", [0, 1, 2])
+@pytest.mark.parametrize("x", [-3, 0.875, 0.984375, 1])
+@pytest.mark.parametrize("given", ["1/4 1/3 17/4", "1/3 1/4 17/4", "1/4 1 17/4"])
+def test_the_taylor_coefficients_of_hyp2f1_up_to_1(given, x, k):
+    given = tuple(map(Fraction, given.split()))
+    a, b, c = (mp.mpf(p.numerator) / p.denominator for p in given)
+    right = mp.rf(a, k) * mp.rf(b, k) / mp.rf(c, k) / mp.factorial(k) * mp.hyp2f1(a + k, b + k, c + k, x)
+    with ctx.workprec(64):
+        ball = hypergeometric._coefficient(given, arb(x), k)
+        assert holds(ball, right) and ball.rad() < 1e-6
+
+
+@pytest.mark.parametrize(("s", "order"), [("1/2", 0), ("2", 1), ("3/2", 2)])
+def test_a_polylogarithm_that_diverges_at_1_has_no_finite_bound_there(s, order):
+    assert not record("polylog", (Fraction(s), order)).value(arb(1)).is_finite()
+
+
+def test_a_function_with_an_irrational_parameter_needs_its_argument_defined():
+    assert enclosure("besselj(pi, 1 + sqrt(x))", "0", "0.01").definedness == forms.TOTAL
+    assert enclosure("besselj(pi, 1 + sqrt(x))", "-0.01", "0.01").definedness != forms.TOTAL
