@@ -28,6 +28,7 @@ def why_undefined(operations: list[Formula], there: dict[Node, Node]) -> GaveUp 
                 from ..trusted.theories.operators.enclose import outcome
 
                 if isinstance(found := outcome(part, [point.enclosure(a) for a in part.args]), str):
-                    return GaveUp(REASONS.get(part.op, "undefined"), f"{written.text}: {found}")
+                    subject = "the sum of the logarithms of " * written.text.startswith("product(")
+                    return GaveUp(REASONS.get(part.op, "undefined"), f"{subject}{written.text}: {found}")
         return GaveUp("undefined", f"{written.text} {'is undefined' if gaps == VOID else 'may be undefined'}")
     return None

@@ -77,3 +77,9 @@ def test_an_extremum_at_an_algebraic_point_is_exact(formula, exact):
 def test_a_point_outside_the_range_is_not_blamed():
     result = certify.prove("sum(x^k, k, 1, 70) > exp(-1/x)", {"x": "(0, 1)"}, jobs=1)
     assert (result.verdict, result.reason) == ("undecided", "tie")
+
+
+@pytest.mark.slow
+def test_a_negative_factor_is_not_called_undefined():
+    result = certify.prove("product(x/k, k, 1, n) <= 2", {"x": (-1, 1)}, ints={"n": (1, 3)}, jobs=1)
+    assert result.verdict == "undecided" and "the logarithms of product(x/k, k, 1, n)" in result.message
