@@ -17,7 +17,7 @@ import psutil
 from certify.search.checkpoint import read_checkpoint
 
 KILLS, MOST_LOST = 20, 30
-JOB = "upper --rule minimax --target 0.02338"
+JOB = "upper --alpha 0.585 --target 0.025512 --whole-box"  # its search must outlast several checkpoints
 ALONE, POOLED = "--arithmetic binary64 --jobs 1", "--arithmetic arb --jobs 2"
 
 
