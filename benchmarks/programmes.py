@@ -1,4 +1,4 @@
-"""Large programmes, in CPU time: python benchmarks/programmes.py (docs/programmes.md has the figures)."""
+"""Large programmes, in CPU time: python benchmarks/programmes.py (docs/performance.md has the figures)."""
 
 import json
 import random

@@ -8,7 +8,7 @@ from .model import Spot
 from .tex import Expander
 from .tokens import END, Token, spelt
 
-_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
+_NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 
 Point = tuple[str, str, Spot]
 

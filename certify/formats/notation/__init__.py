@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 __all__ = ["Ambiguous", "Notation", "Reading", "UnknownSymbol", "plain"]
 
 SHORT = 200  # characters
-_DECIMAL = re.compile(r"-?[0-9]+\.?[0-9]*")
+_DECIMAL = re.compile(r"-?[0-9]+(?:\.[0-9]*)?")
 _SIMPLE = re.compile(r"[ A-Za-z0-9.()+\-*/^<>=]*")
 _EVERYDAY = {"exp", "log", "sqrt", "abs", "sin", "cos", "tan", "atan"}
 

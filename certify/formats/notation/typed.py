@@ -17,7 +17,7 @@ _FULL_WIDTH = {code: code - ord("！") + ord("!") for code in range(ord("！"), 
 _GREEK = "α-ωµϕϵ"
 
 _SPACE = re.compile(rf"[\s{spellings.INVISIBLE}]*")
-_DECIMAL = re.compile(r"[0-9]+\.?[0-9]*|\.[0-9]+")
+_DECIMAL = re.compile(r"[0-9]+(?:\.[0-9]*)?|\.[0-9]+")
 _SCIENTIFIC = re.compile(rf"(?:{_DECIMAL.pattern})(?:[eE][-+−]?[0-9]+)?")
 _MULTIPLE_OF_E = re.compile(r"(?<![\w.])(?!1e)([0-9]{1,9}(?:\.[0-9]{1,9})?)e([-+−])([1-9][0-9]{0,9})")
 _PLAIN_NAME = re.compile(rf"[A-Za-z_{_GREEK}][A-Za-z0-9_₀-₉]*")

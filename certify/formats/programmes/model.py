@@ -13,7 +13,7 @@ from ...trusted.limits import InputError, quote
 
 End = Fraction | float  # the only floats are ±∞
 Terms = dict[str, Fraction]
-NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 INFINITE = 10**20  # a bound of this size or more stands for none, as the solvers have it
 LONGEST = 300  # characters of a number, and the size of its exponent
 
