@@ -210,10 +210,10 @@ class Prover:
                 tree = self._grow(survey, QUICK)
             if tree is None:
                 self._look_around(survey, dive=True)
-            if tree is None and len(survey.variables) >= MANY and (proof := self._by_squares(state)):
-                return proof
             if tree is None:
                 tree = self._grow(survey, QUICK if self.large.suits(survey) else PATIENT)
+            if tree is None and len(survey.variables) >= MANY and (proof := self._by_squares(state)):
+                return proof
             if tree is None:
                 tree = self._large(survey)
         except Halt as halt:
