@@ -148,6 +148,14 @@ def test_a_claims_file_reads_no_data_outside_its_project(cli):
         (r"\max_{i} a_i^2", "maxover(a[i]^2, i, 1, 3)"),
         (r"\min_{1 \le i \le n} |x_{i-1}|", "minover(abs(x[i - 1]), i, 1, n)"),
         (r"\sum_i x_i", "sum(x[i], i, 0, 8)"),
+        (r"\prod_i (n + 1)(1 + a_i)", "product((n + 1)*(1 + a[i]), i, 1, 3)"),
+        (r"\max_i \sum_j A_{ij} a_1 j", "maxover(sum(A[i][j]*a1*j, j, 1, 2), i, 1, 2)"),
+        (r"\prod_i \sum_j (A_{ij} n)", "product(sum(A[i][j]*n, j, 1, 2), i, 1, 2)"),
+        (r"\prod_i \int_0^1 a_i n\,dt", "product(integral(a[i]*n, t, 0, 1), i, 1, 3)"),
+        (r"\max_{1 \le k \le n} \sum_{j=k}^n j", "maxover(sum(j, j, k, n), k, 1, n)"),
+        (r"\max_{r=1}^2 F_r", "maxover(F(r), r, 1, 2)"),
+        (r"\max_{r \in [1, 2]} F_r", "maximum(F(r), r, 1, 2)"),
+        (r"\max_{0 \le r \le 1} \int_r^1 t\,dt", "maximum(integral(t, t, r, 1), r, 0, 1)"),
         (r"\sum_{i=1}^2 \sum_{j=1}^2 A_{ij} A_{j,i}", "sum(sum(A[i][j]*A[j][i], j, 1, 2), i, 1, 2)"),
         (r"F_{n+1} + a_2 + a_1", "F(n + 1) + a[2] + a1"),
         ("2a[n]² + A[1, 2]", "2*a[n]^2 + A[1][2]"),
@@ -164,6 +172,21 @@ def test_pasted_sequences(pasted, plain):
     [
         r"\prod_{k=1}^n a_k n",
         r"\prod_{k=1}^n a_k / \prod_{k=1}^n k",
+        r"\prod_i (1 + a_i)(1 + n)",
+        r"\prod_i \frac{a_i}{2} n",
+        r"\max_i |a_i| n",
+        r"\prod_i \sum_j A_{ij} n",
+        r"\prod_i \sum_j (A_{ij}) + A_{i1}",
+        r"\prod_i \int_0^1 a_i\,dt \cdot n",
+        r"\max_i \sum_j A_{ij} \max_j \sum_i A_{ij}",
+        r"\max_{t \in [0, 1]} \sum_i t a_i \max_i a_i",
+        r"\max_{1 \le r \le 2} F_r",
+        r"\sup_{r \ge 1} \frac{1}{F_r}",
+        r"\arg\max_{1 \le r \le 2} F_r",
+        r"\max_{0 \le r \le 5} \binom{5}{r}",
+        r"\max_{0 \le m \le 1} \int_m^1 t\,dt",
+        r"\sup_{0 < t < 1} besselj(t, 0)",
+        r"\sum_i b_i",
         r"\max_i a_i x_i",
         r"\sum_i a_{i+1}",
         r"\prod_{p \ge 2} p",
@@ -171,8 +194,9 @@ def test_pasted_sequences(pasted, plain):
     ],
 )
 def test_doubtful_sequences_are_refused(pasted):
+    let = {"a": "[1, 2, 3]", "b": "[1, 2, [2 - 1]/2]", "A": MATRIX, "F(n)": "n"}
     with pytest.raises(InputError):
-        notation.plain(pasted, ["n", "x[0..8]"], {"a": "[1, 2, 3]", "A": MATRIX})
+        notation.plain(pasted, ["n", "x[0..8]"], let)
 
 
 def test_they_are_typeset():

@@ -122,7 +122,7 @@ def axes(parser: Parser, node: Node, variable: str) -> Iterator[range | None]:
         while source.form == "index":
             source, depth = source.parts[0], depth + 1
         known = parser.names.lists.get(source.text, []) if source.form == "name" else []
-        is_known = depth < len(known) and source.text not in parser.names.variables
+        is_known = depth < len(known) and bool(known[depth]) and source.text not in parser.names.variables
         yield known[depth] if is_known and str(node.parts[1]) == variable else None
     for part in node.parts:
         yield from axes(parser, part, variable)

@@ -14,6 +14,8 @@ from .tokens import Token
 
 CONSTANTS = ("pi", "e", "eulergamma", "inf")
 BINDERS = (*syntax.BINDERS, *syntax.LOOPS)
+_ROW = r"\s*+\[[-+\d.eE/,\s]++\]\s*+"
+_NUMBERS = re.compile(rf"{_ROW}|\s*+\[{_ROW}(?:,{_ROW})*+\]\s*+")
 
 
 def spelt(name: str) -> str:
@@ -34,7 +36,7 @@ def _axes_of_list(text: str) -> list[range] | None:
     """None unless it is a list. Only a list of numbers, or of equal rows of them, shows its indices here."""
     if not re.match(r"\s*(\[[^,]*,|matrix\(|\[[-\d./ ]*\]$)", text):
         return None
-    if not re.fullmatch(r"[-+\d.eE/,\[\]\s]*", text) or re.search(r",\s*\]|\]\s*\[|\[\s*\[\s*\[", text):
+    if not _NUMBERS.fullmatch(text) or re.search(r",\s*\]", text):
         return []
     widths = [row.count(",") + 1 for row in re.findall(r"\[([^][]*)\]", text)]
     sizes = widths if text.count("[") == 1 else [len(widths), *widths[: len(set(widths)) == 1]]

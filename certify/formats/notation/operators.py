@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...trusted.language.syntax import FINITE_FORMS, LIMITS
 from . import lists, symbols, tree
-from .names import spelt
+from .names import BINDERS, spelt
 from .tokens import CONNECTIVES, RELATIONS, SIGNS, TIMES, Row, Token, at, cut, has_mark, is_one_symbol, walk
 from .tree import Node
 
@@ -70,7 +71,19 @@ def _counts(parser: Parser, below: Row) -> bool:
     if len(sides) != 3 or len(sides[1]) != 1 or sides[1][0].text not in lists.COUNTERS:
         return False
     term = parser.row[parser.index : parser.index + 1] + _later_terms(parser)
-    return any(token.kind == "sub" and _uses(token.inner, sides[1][0]) for token in walk(term))
+    return any(_uses(script, sides[1][0]) for script in _subscripts(term, "sum", "product"))
+
+
+def _subscripts(row: Row, *operators: str) -> Iterator[Row]:
+    """Those of symbols and of these operators. The end of an integral and the base of a logarithm are no indices."""
+    for part in [row, *(inner for token in walk(row) for inner in token.rows)]:
+        is_index = False
+        for token in part:
+            if token.kind == "sub" and is_index:
+                yield token.inner
+            elif not token.is_script:
+                is_symbol = token.is_name and token.text not in ("max", "min", "log")
+                is_index = is_symbol or (token.kind == "operator" and token.text in operators)
 
 
 def _function(head: Token) -> str:
@@ -88,14 +101,24 @@ def _term(parser: Parser, head: Token, letter: Token, variable: str, is_endless:
     if head.text in _EXTREMA and parser.next.is_group("\\{"):  # as in max{a, b}
         parser.row[start] = replace(parser.next, text="(", rows=(parser.contents(parser.next),), closing=")")
     body = _body(parser, head, letter, variable, is_endless and head.text == "sum")
-    taken = parser.row[start : parser.index]
-    if head.text == "sum" or _is_operator(taken, 0) or len(taken) == 1:
+    if head.text == "sum" or parser.index == start + 1:
         return body
-    is_followed = any(_is_operator(taken, index) for index in range(1, len(taken)))
-    has_factors = body.form == "product" and not (len(taken) == 2 and taken[0].kind in ("form", "group"))
-    if is_followed or body.form == "sum" or (has_factors and not body.parts[-1].mentions(variable)):
+    inner, indices = body, [variable]
+    while (
+        _is_operator(parser.row, start) and inner.form == "call" and inner.text in BINDERS and inner.parts[1:]
+    ):
+        indices.append(inner.parts[1].text)
+        inner = inner.parts[0]
+    is_closed = inner is not body and parser.index - 1 in parser.openings  # by a bracket or a differential
+    has_loose_factor = inner.form == "product" and not any(map(inner.parts[-1].mentions, indices))
+    if _is_followed(parser, start) or body.form == "sum" or (has_loose_factor and not is_closed):
         parser.source.ambiguous("put brackets around the operator's formula", head, parser.last)
     return body
+
+
+def _is_followed(parser: Parser, start: int) -> bool:
+    """Whether the formula that was read from there has an operator after a factor, which may be outside it."""
+    return any(_is_operator(parser.row, i) and i not in parser.openings for i in range(start, parser.index))
 
 
 def _over_list(parser: Parser, head: Token, letter: Row) -> Node:
@@ -215,14 +238,18 @@ def _extremum(parser: Parser, head: Token, below: Row, above: Row) -> Node:
     variable = _variable(parser, span.letter)
     if variable in lists.COUNTERS:
         advice = f"{variable} may take only whole values; use another letter for a real variable"
-        parser.source.ambiguous(advice, head, *below)
+        parser.source.ambiguous(advice + _for_whole(head, variable), head, *below)
     start = parser.index
     if parser.next.is_group("\\{") and not is_one_symbol(inner := parser.contents(parser.next)):
         parser.row[start] = replace(parser.next, text="(", rows=(inner,), closing=")")  # as in max{a, b}
     body = _body(parser, head, span.letter[0], variable, is_endless=False)
     taken = parser.row[start : parser.index]
-    if any(_is_operator(taken, index) for index in range(1, len(taken))) and not _is_operator(taken, 0):
+    if _is_followed(parser, start):
         parser.source.ambiguous("put brackets around each extremum with its formula", head, parser.last)
+    is_index = any(_uses(script, span.letter[0]) for script in _subscripts(taken))
+    if (is_index or _is_in_factorial(body, variable)) and not has_mark(below, "∈"):
+        advice = rf"{variable} may take only whole values; write {variable} \in [a, b] for a real variable"
+        parser.source.ambiguous(advice + _for_whole(head, variable), head, *below)
     leaves_out_end = not (span.has_low or parser.is_infinite(span.low, "-")) or not (
         span.has_high or parser.is_infinite(span.high, "")
     )
@@ -241,6 +268,16 @@ def _extremum(parser: Parser, head: Token, below: Row, above: Row) -> Node:
         return node
     has_points = tree.joined("chain", [span.low, span.high], ["<"])  # the closed range has one more
     return parser.call("where", head, has_points, node, parser.call("log", head, tree.number(0)))
+
+
+def _for_whole(head: Token, variable: str) -> str:
+    return "" if head.text in _PLACES else f", or _{{{variable}=a}}^b for a whole one"
+
+
+def _is_in_factorial(node: Node, variable: str) -> bool:
+    if node.form == "call" and node.text in ("factorial", "binomial"):
+        return node.parts[-1].mentions(variable)
+    return any(_is_in_factorial(part, variable) for part in node.parts)
 
 
 def _limit(parser: Parser, head: Token, below: Row, above: Row) -> Node:
@@ -275,6 +312,8 @@ def _is_continuous(parser: Parser, node: Node, variable: str) -> bool:
         return False
     if node.form in ("name", "call") and node.text in parser.names.own - parser.names.variables:
         return False
+    if node.form == "call" and node.text in ("besselj", "besseli") and node.parts[0].mentions(variable):
+        return False  # at 0, they jump with their order
     if node.form == "power" and node.parts[1].mentions(variable):  # 0^t jumps at t = 0
         base = node.parts[0]
         is_zero = base.form == "number" and not float(base.text)
@@ -292,6 +331,7 @@ def _body(parser: Parser, head: Token, letter: Token, variable: str, is_endless:
     parser.names = parser.names.with_variables([variable])
     parser.bound |= {variable}
     start = parser.index
+    parser.openings.add(start)
     terms = [parser.product()]
     signs: list[str] = []
     is_bracketed = parser.index == start + 1 and parser.last.is_group("(", "[")
@@ -365,6 +405,7 @@ def _integral(parser: Parser, head: Token, low: Node, high: Node) -> Node:
             waiting += 1
         elif token.kind == "form" and token.text == "frac":
             waiting, fraction, letter = _in_numerator(parser, token, waiting)
+    parser.openings.update(range(start, parser.index))
     variable = _variable(parser, letter)
     integrand = parser.row[start:integrand_end] + fraction
     if integrand and integrand[-1].is_mark(*TIMES):
