@@ -16,7 +16,7 @@ from ..forecast.rules import NAMED
 from ..formats import ranges
 from ..formats.notation import Notation
 from ..formats.vocabulary import CONSTANTS, FUNCTIONS
-from ..trusted.language.syntax import Tree, identifier, parse, plain, signature
+from ..trusted.language.syntax import BINDERS, LOOPS, Tree, identifier, parse, plain, signature
 from ..trusted.limits import InputError, quote
 from ..trusted.theories.forecast.bounded import REPORTS
 from . import keys
@@ -51,6 +51,12 @@ def _trees(text: str) -> list[Tree]:
 def mentioned(text: str) -> set[str]:
     """The names in a formula of the plain language, bound ones too. Raises InputError if it is no formula."""
     return {word for tree in _trees(text) for word in tree.words if word.isidentifier()}
+
+
+def bound(text: str) -> set[str]:
+    """Those of them that an operator binds."""
+    calls = (tree for tree in _trees(text) if tree.kind == "call" and tree.words[0] in (*BINDERS, *LOOPS))
+    return {index.text for tree in calls for index in tree.parts[1:2]}
 
 
 def _called(text: str) -> set[str]:
@@ -180,7 +186,7 @@ class Resolver:
                 if kind == "value":
                     found.parts[word] = self.file.quantity(word)
                 else:
-                    added = {word: self._constant(self.file.quantity(word), quantity, kind)}
+                    added = {word: self._constant(self.file.quantity(word), quantity, kind, notation)}
             elif word in self.file.definitions:
                 found.borrowed.add(word)
                 added = {key: self._shared(key, quantity, notation) for key in self.file.definitions[word]}
@@ -263,13 +269,18 @@ class Resolver:
         for name in sorted(names & {*CONSTANTS, *called} - self.file.hiding):
             quantity.fail(f"{user} may mean the built-in {name}, which this claim's {name} hides: rename it")
 
-    def _constant(self, key: str, quantity: Table, kind: str) -> str:
+    def _constant(self, key: str, quantity: Table, kind: str, notation: Notation) -> str:
         """The formula of a quantity that is just a `value`, which then counts as a definition."""
         other = self.file.named.table(key)
         if other.data.keys() != {"value"}:
             quantity.fail(f"the quantity {quote(key)} can be used only in a 'value', or under 'than'", kind)
         inner = self.resolve(other, key)
-        for name in sorted(inner.mentions & own(quantity) - self.varied.keys()):
+        names = set(inner.mentions)
+        for name in inner.table.mapping("let").keys() & {*self.file.let}:
+            if head(name) in inner.borrowed:  # an a_k that is an item there may be a name here
+                with suppress(InputError):  # it is reported where the definition is read
+                    names.update(self._free(name, self._definition(name, self.file.let.text(name), notation)))
+        for name in sorted(names & own(quantity) - self.varied.keys()):
             quantity.fail(
                 f"the quantity {quote(key)} uses another {name} than this one does, so it can be used only "
                 "in a 'value', or under 'than'",

@@ -21,8 +21,14 @@ MISPLACED = (
     "a claim's 'where' is its place in the paper, and this is a constraint: put it in the quantity, as "
     "constraints = [\"...\"]; if it is a place, name the key 'place'"
 )
-_RELATION = re.compile(r"[<>=≤≥≠⩽⩾≦≧≪≫∈∉＜＞＝]|\\(?:[lg][et]|ne|in|notin)|\b(?:in|is|are|between)\b")
-_PROPERTY = re.compile(r"\b(?:even|odd|(?:non)?(?:positive|negative)|nonzero|whole|integer|prime)\b")
+_RELATION = re.compile(
+    r"[<>=≤≥≠⩽⩾≦≧≪≫∈∉＜＞＝≡≢∣∤≺≻⪯⪰≼≽]|\w ?\| ?\w|\\(?:[lg][et]|ne|in|notin|equiv|n?mid|succ|prec)"
+    r"|\b(?:in|is|are|between|isprime|psd)\b"
+)
+_PROPERTY = re.compile(
+    r"\b(?:even|odd|(?:non)?(?:positive|negative)|nonzero|whole|integer|(?:co)?prime|composite|squarefree"
+    r"|divides|symmetric|(?:semi)?definite)\b"
+)
 _LINKS = {
     *("and", "or", "not", "if", "for", "all", "with", "when", "where", "such", "that", "subject", "to"),
     *("only", "in", "is", "are", "between", "inf", "non"),
@@ -55,8 +61,12 @@ def refuse_constraint(layer: Table, quantity: Table, file: FileNames) -> None:
         except InputError:
             read = text
         is_property = text == whole and bool(_PROPERTY.search(text))
+        indices = set[str]()
+        with suppress(InputError):
+            indices = names.bound(read)
         is_condition = any(
-            (is_property or _RELATION.search(form)) and _is_about(form, known) for form in (text, read)
+            (is_property or _RELATION.search(form)) and _is_about(form, known | indices)
+            for form in (text, read)
         )
         if is_condition and not _is_so(read, variables, let, file):
             layer.fail(MISPLACED, "where")

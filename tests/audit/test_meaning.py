@@ -74,10 +74,24 @@ def test_a_typeset_number_is_not_taken_for_another(audited, value, relation, pri
     assert audited(one(f'value = "{value}", is = "{relation}", printed = "{printed}"'))[0].verdict == verdict
 
 
-@pytest.mark.parametrize("where", ["n even", "for odd n", "n nonnegative", "non-negative n"])
+@pytest.mark.parametrize(
+    "where",
+    [
+        *("n even", "for odd n", "n nonnegative", "non-negative n", "n composite", "n divides 4", "n | 4"),
+        *("isprime(n)", "not isprime(n + 1)", "psd([[n, 0], [0, 1]])", "any(n = 2*idx, idx, 0, 2)"),
+        *("n ≡ 0 (mod 2)", r"n \\equiv 0 \\pmod 2", r"2 \\mid n"),
+    ],
+)
 def test_a_property_of_a_variable_is_no_place(audited, where):
     [finding] = audited(one(f'inequality = "n != 1", ints = {{ n = [0, 4] }}, where = "{where}"'))
     assert finding.verdict == "error" and "constraint" in finding.message
+
+
+def test_a_named_value_keeps_its_reading_of_a_pasted_definition(audited):
+    rest = "[let]\nk = 2\na = '[1, 2, 3]'\nd = 'a_{k}'\n[quantity.q]\nvalue = 'd'"
+    assert audited(one('inequality = "q = 2"', rest))[0].verdict == "proved"
+    [finding] = audited(one('inequality = "q + 0*a_k = 7", let = { a_k = 7 }', rest))
+    assert finding.verdict == "error" and "uses another a_k" in finding.message
 
 
 def test_a_refutation_by_a_witness_alone_says_that_points_are_left_out(audited):
