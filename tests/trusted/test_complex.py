@@ -10,6 +10,7 @@ import certify
 from certify.trusted.core import graph, point
 from certify.trusted.core.forms import PARTIAL, is_real, opaque
 from certify.trusted.language.scope import Scope
+from certify.trusted.limits import InputError
 from certify.trusted.theories.complex import holomorphic
 
 NAMES = {"I": mpmath.j, "exp": mpmath.exp, "conj": mpmath.conj, "zeta": mpmath.zeta, "gamma": mpmath.gamma}
@@ -131,3 +132,37 @@ def test_a_rectangle_with_a_pole_off_its_centre_is_not_all_in_the_domain(name, p
 def test_a_connective_is_no_call_of_a_complex_function_of_that_name():
     with pytest.raises(certify.InputError):
         Scope((), {"or(t)": "I*t"}).formula("re(1 or 2)")
+
+
+ROOTS = {"f(w)": "w^(1/2)", "g(w)": "im(w^(1/2))"}
+
+
+@pytest.mark.parametrize(
+    ("claim", "z"),
+    [
+        ("im(z^(1/2)) < 0.1", "x + 0*I"),
+        ("im((x + z)^(1/2)) < 0.1", "0*I"),
+        ("im(f(x + I*z)) < 0.1", "0"),
+        ("re(x^z) > 0", "1 + I*(x + 1)"),  # at x = −1, it is (−1)¹
+    ],
+)
+def test_where_defined_does_not_leave_out_a_power_that_has_a_value(claim, z):
+    with pytest.raises(InputError, match="where_defined does not go with"):
+        verdict(claim, {"x": "[-1, 1]"}, let=ROOTS | {"z": z}, where_defined=True)
+
+
+@pytest.mark.parametrize(
+    "claim", ["all(re(f(-4 + I*k)) > 0.1, k, n, n)", "all(re(k^(1 + I*k)) > 0, k, n, n)"]
+)
+def test_where_defined_does_not_leave_out_a_case_in_which_a_complex_value_is_real(claim):
+    assert verdict(claim, ints={"n": (0, 1)}, let=ROOTS, where_defined=True) != "proved"
+
+
+def test_where_defined_does_not_leave_out_a_complex_argument_within_a_list():
+    let = ROOTS | {"z": "x + 0*x*I"}
+    assert verdict("[g(z), 1][1] < 0.1", {"x": "[-1, 1]"}, let=let, where_defined=True) != "proved"
+
+
+def test_where_defined_goes_with_a_function_of_a_complex_value():
+    let = {"g(w)": "re(1/w)", "h(t)": "g(t + I*t)"}
+    assert verdict("h(x)^2 + log(x + 2) > 0", {"x": "[1, 2]"}, let=let, where_defined=True) == "proved"

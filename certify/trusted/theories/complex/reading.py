@@ -45,7 +45,7 @@ class Reader:
         """None, unless the tree itself, or the argument of which it takes a part, may be complex."""
         if self.scope.finite and self.scope.finite.definitions.is_of_roots(tree, builder.local):
             return None  # only the evaluator has the roots of a polynomial
-        if self._is_complex(builder, tree):
+        if self.is_complex(builder, tree):
             if not (z := self._value(builder, tree)).is_real:
                 tree.fail("a real value is needed here: write re(...), im(...) or abs(...)")
             return z.part(False)
@@ -55,16 +55,23 @@ class Reader:
             or builder.hides(tree.words[0])
         ):
             return None
-        if tree.words[0] == "abs" and not any(self._is_complex(builder, part) for part in tree.parts):
+        if tree.words[0] == "abs" and not any(self.is_complex(builder, part) for part in tree.parts):
             return None
         z = self._argument(builder, tree)
         return z.norm**HALF if tree.words[0] == "abs" else z.part(tree.words[0] == "im")
 
     def definition(self, builder: Builder, tree: Tree) -> Node:
-        """It may be complex."""
-        return _packed(self._value(builder, tree))
+        """It may be complex. A function's body is only tried here: a complex call builds it for itself."""
+        return _packed(self._value(builder, tree) if builder.local else self._named(builder, tree))
 
-    def _is_complex(self, builder: Builder, tree: Tree) -> bool:
+    def _named(self, builder: Builder, tree: Tree) -> Pair:
+        """The value of a definition or an argument. With no imaginary part, it is real from here on."""
+        z = self._value(builder, tree)
+        if z.im is lift(0) and self.is_complex(builder, tree):
+            self.scope.exact_domains = False  # a negative number has roots only as a complex one
+        return z
+
+    def is_complex(self, builder: Builder, tree: Tree) -> bool:
         return self._may_be_complex(tree, {name: _is_pair(value) for name, value in builder.local.items()})
 
     def _may_be_complex(self, tree: Tree, local: Mapping[str, bool]) -> bool:
@@ -96,7 +103,7 @@ class Reader:
         return self._value(builder, tree.parts[0])
 
     def _value(self, builder: Builder, tree: Tree) -> Pair:
-        if not self._is_complex(builder, tree):
+        if not self.is_complex(builder, tree):
             return Pair.real(builder.inner(tree))
         self.scope.lemmas["complex"] = None
         self.scope.depth += 1
@@ -128,7 +135,8 @@ class Reader:
             return base ** int(exponent.re.data)
         if tree.parts[0].text == "e" and not builder.hides("e"):
             return exponent.exp()
-        if not self._is_complex(builder, tree.parts[0]):
+        if not self.is_complex(builder, tree.parts[0]):
+            self.scope.exact_domains &= base.re.lo > 0  # any other has a power where the exponent is whole
             return (exponent * Pair.real(apply("log", base.re))).exp()
         self.scope.exact_domains &= base.norm.lo > 0  # 0 has powers, but no logarithm
         return (exponent * base.log()).exp()
@@ -173,7 +181,7 @@ class Reader:
 
         if builder.bound:
             builder.refuse_capture(tree, _packed(called([self.scope.dummy() for _ in parameters])))
-        args = [self._value(builder, part) for part in tree.parts]
+        args = [self._named(builder, part) for part in tree.parts]
         domains = (Pair.real(graph.zero_if_defined(z.part(False))) for z in args)
         return reduce(Pair.__add__, domains, called(list(map(_packed, args))))
 

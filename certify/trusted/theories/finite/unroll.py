@@ -265,6 +265,8 @@ class Unroller:
     def _own(self, builder: Builder, tree: Tree) -> Any:
         name = tree.words[0]
         args = [self.value(builder, part) for part in tree.parts]
+        if self.scope.complex and any(self.scope.complex.is_complex(builder, part) for part in tree.parts):
+            self.scope.exact_domains = False  # it is taken for a real argument, which has fewer powers
         if (key := (name, *args)) in self.calls:
             return self.calls[key]
         if variable := self.definitions.variables.get(name):
