@@ -294,3 +294,14 @@ def test_a_datum_too_large_for_the_graph_is_still_exact():
     given = {"variables": {"x": (0, 1)}, "data": {"a": ["1e9000", 2]}}
     assert certify.prove("a[1]*x > -1", **given).verdict == "proved"
     assert certify.prove("a[1]*x < 5", **given).verdict == "refuted"
+
+
+def test_a_function_does_not_differentiate_in_an_entry_that_its_argument_uses():
+    let = {"f(t)": "diff(t*x[1], x[1])"}
+    with pytest.raises(InputError, match="unclear what varies"):
+        prove("f(x[1]) = x[1]", ints={"x[1..2]": (1, 2)}, let=let)
+    assert prove("f(3) = 3", ints={"x[1..2]": (1, 2)}, let=let)
+
+
+def test_an_operator_takes_an_entry_of_a_long_variable():
+    assert prove("1.7 < integral(y[1]*exp(t), t, 0, 1) < 1.8", ints={"y[1..100]": (1, 1)})

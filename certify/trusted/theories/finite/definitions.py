@@ -207,7 +207,7 @@ class Definitions:
                 seen.add(other)
                 parameters, body = self.let[other]
                 for part, local in self._parts(body, parameters):
-                    found |= self._differentiates(part).difference(local)
+                    found |= {x.partition("[")[0] for x in self._differentiates(part)}.difference(local)
                     if part.kind == "call" and not self.free(part).isdisjoint(parameters):
                         pending.append(part.words[0])
         return frozenset(found.intersection(self.variables))

@@ -91,7 +91,7 @@ class Evaluator(Walk):
         scope = self.definitions.new_scope()
         scope.notice("[")
         assert scope.finite
-        scope.finite.is_eager = True
+        scope.finite.is_eager = scope.finite.is_written_out = True  # each entry gives way to its value
         return scope
 
     def function(self, name: str) -> Callable[..., Value]:
