@@ -90,7 +90,7 @@ class OnDomain(Statement):
         if self.where_defined and not (self.scope.exact_domains or is_finite):
             raise InputError(
                 "where_defined does not go with the derivative of a formula that has a kink, a root or a jump, "
-                "or with a complex power whose base may be 0: leave those points out with a constraint"
+                "or with a complex power whose base may be 0 or negative: use a constraint in its place"
             )
 
     @property
