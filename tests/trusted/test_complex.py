@@ -166,3 +166,18 @@ def test_where_defined_does_not_leave_out_a_complex_argument_within_a_list():
 def test_where_defined_goes_with_a_function_of_a_complex_value():
     let = {"g(w)": "re(1/w)", "h(t)": "g(t + I*t)"}
     assert verdict("h(x)^2 + log(x + 2) > 0", {"x": "[1, 2]"}, let=let, where_defined=True) == "proved"
+
+
+@pytest.mark.parametrize(
+    ("claim", "let"),
+    [
+        ("m(x) + n(x + 0*I) < 1", {}),
+        ("c + m(z) < 1", {"c": "m(x)", "z": "x + 0*I"}),
+        ("c + k(z) < 1", {"k(w)": "m(w) + 0*z", "c": "k(x)", "z": "x + 0*I"}),
+        ("[m(x), m(z)][2] < 1", {"z": "x + 0*x*I"}),
+    ],
+)
+def test_a_call_with_a_real_argument_does_not_stand_for_one_with_a_complex_argument(claim, let):
+    """For a negative w, the end t = 0 is left out if w is real, and gives at least 2 if w is complex."""
+    let = let | {"m(w)": "maximum(where(t > 0, 0, abs(w^(1/2))), t, 0, 1)", "n(w)": "m(w)"}
+    assert certify.prove(claim, {"x": "[-5, -4]"}, let=let, jobs=1, time_limit=1).verdict != "proved"

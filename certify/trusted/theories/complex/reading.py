@@ -40,9 +40,12 @@ class Reader:
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
         self.kinds: dict[str, bool] = {}  # whether each function may be complex for real arguments
+        self.has_lost_roots = False  # whether a complex definition or argument has become a real one
 
     def formula(self, builder: Builder, tree: Tree) -> Node | None:
         """None, unless the tree itself, or the argument of which it takes a part, may be complex."""
+        if self.has_lost_roots:  # in a call begun before that, a root or an extremum may leave out an end
+            self.scope.calls.clear()
         if self.scope.finite and self.scope.finite.definitions.is_of_roots(tree, builder.local):
             return None  # only the evaluator has the roots of a polynomial
         if self.is_complex(builder, tree):
@@ -69,6 +72,7 @@ class Reader:
         z = self._value(builder, tree)
         if z.im is lift(0) and self.is_complex(builder, tree):
             self.scope.exact_domains = False  # a negative number has roots only as a complex one
+            self.has_lost_roots = True
         return z
 
     def is_complex(self, builder: Builder, tree: Tree) -> bool:

@@ -267,7 +267,7 @@ class Unroller:
         args = [self.value(builder, part) for part in tree.parts]
         if self.scope.complex and any(self.scope.complex.is_complex(builder, part) for part in tree.parts):
             self.scope.exact_domains = False  # it is taken for a real argument, which has fewer powers
-        if (key := (name, *args)) in self.calls:
+        if (key := (name, self.scope.exact_domains, *args)) in self.calls:
             return self.calls[key]
         if variable := self.definitions.variables.get(name):
             found = variable.filled(map(graph.symbol, variable.entries()))
