@@ -10,7 +10,7 @@ from ...core.graph import Node, lift
 from ...core.logic import NEGATIVE, POSITIVE, ZERO_SIGN, Literal
 from ...limits import Rejected
 from .. import calculus
-from ..operators.binding import BOUND, Body, parameter
+from ..operators.binding import BOUND, opened
 from .goal import Goal
 
 UNROLLED = 64  # terms of a sum
@@ -42,19 +42,13 @@ def along(goal: Goal, x: Node) -> list[Goal]:
     return [whole_way.replacing({x: start}, at_first), *on_the_way]
 
 
-def _opened(node: Node) -> Body:
-    """An operator's body, in the goal's own variables."""
-    body: Body = node.data.replaced({parameter(i): a for i, a in enumerate(node.args)})
-    return body
-
-
 def accumulations(g: Node, x: Node, op: str) -> dict[Node, Fraction]:
     """The terms of g that are such an operator, and that have x in their ends alone; with their weights."""
     return {
         term: k
         for term, k in graph.terms(g)[1].items()
         if term.op == op and not term.data.around and x in term.args
-        if x not in graph.walk(_opened(term).formula)
+        if x not in graph.walk(opened(term, BOUND)[0])
     }
 
 
@@ -68,9 +62,9 @@ def slope(g: Node, x: Node) -> Node:
     integrals = accumulations(g, x, "integral")
     parts = [(Fraction(1), calculus.derivative(_rest(g, integrals), x))]
     for node, k in integrals.items():
-        body = _opened(node)
-        analytic = body.formula + graph.zero_if_defined(calculus.derivative(body.formula, BOUND))
-        for sign, end in ((-1, body.lo), (1, body.hi)):
+        f, lo, hi = opened(node, BOUND)
+        analytic = f + graph.zero_if_defined(calculus.derivative(f, BOUND))
+        for sign, end in ((-1, lo), (1, hi)):
             if end is not None and x in graph.walk(end):
                 parts.append((sign * k, calculus.derivative(end, x) * graph.replace(analytic, {BOUND: end})))
     return graph.linear(parts)
@@ -91,7 +85,7 @@ def difference(g: Node, n: Node, start: Node) -> Node:
     rest = _rest(g, sums)
     parts = [(Fraction(1), graph.replace(rest, {n: n + 1})), (Fraction(-1), rest)]
     for node, k in sums.items():
-        f, lo, hi, *_ = _opened(node)
+        f, lo, hi = opened(node, BOUND)
         if lo is None:
             raise Rejected("a sum has no first term")
         lost = [lo + j for j in range(_stride(lo, n))]
@@ -112,7 +106,7 @@ def at_start(g: Node, x: Node, start: Node) -> Node:
 def _written_out(node: Node) -> Node | None:
     if node.op != "integral" or node.data.around:
         return unrolled(node)
-    f, lo, hi, *_ = _opened(node)
+    f, lo, hi = opened(node, BOUND)
     if lo is None or lo is not hi:
         return None
     return graph.zero_if_defined(graph.replace(f, {BOUND: lo})) + graph.zero_if_defined(lo)
@@ -122,7 +116,7 @@ def unrolled(node: Node) -> Node | None:
     """A short sum between rational ends, as its terms. That has the same value and the same domain."""
     if node.op != "summation" or node.data.around:
         return None
-    f, lo, hi, *_ = _opened(node)
+    f, lo, hi = opened(node, BOUND)
     if not (lo and hi and lo.op == hi.op == "const" and hi.data - lo.data <= UNROLLED):
         return None
     places = range(ceil(lo.data), floor(hi.data) + 1)
