@@ -33,11 +33,13 @@ HERE = Path(__file__).resolve().parent
 RELEASE = "8c1cc4d"  # the commit of release 1.1.0
 THEOREMS = {
     "unknown states, 0.0256": "--alpha 0.585 --target 0.0256",
-    "alpha = 0.5, 0.0296": "--alpha 0.5 --target 0.0296",  # these three have the headline's margin
-    "alpha = 0.62, 0.02596": "--alpha 0.62 --target 0.02596",
-    "alpha = 0.7, 0.02826": "--alpha 0.7 --target 0.02826",
     "known states, 0.0226": "--alpha 0.5168 --target 0.0226 --states known",
     "known prior mean, 0.0228": "--alpha 0.656089 --gamma 0.498268 --target 0.0228",
+}
+ALPHAS = {  # with the headline's margin
+    "alpha = 0.5, 0.0296": "--alpha 0.5 --target 0.0296",
+    "alpha = 0.62, 0.02596": "--alpha 0.62 --target 0.02596",
+    "alpha = 0.7, 0.02826": "--alpha 0.7 --target 0.02826",
 }
 HEADLINE = next(iter(THEOREMS))
 SMALL = ("prove", "x*(1 - x) < 0.26", "--var=x=0:1")
@@ -185,7 +187,7 @@ class Benchmark:
             walls = []
             for version in (self.before, self.now):
                 unit, path = multiplication(), self._fresh()
-                r = version("upper", *THEOREMS[name].split(), "--output", path)
+                r = version("upper", *(THEOREMS | ALPHAS)[name].split(), "--output", path)
                 assert r["verdict"] == "proved", r
                 walls.append(r["wall"])
                 row(
@@ -199,7 +201,7 @@ class Benchmark:
 
     def theorems(self) -> None:
         """All but the headline."""
-        self._theorems([name for name in THEOREMS if name != HEADLINE])
+        self._theorems([name for name in THEOREMS | ALPHAS if name != HEADLINE])
 
     def small(self) -> None:
         """The median of 21 runs, taken in turns. The present code has an empty cache."""
@@ -270,8 +272,8 @@ class Benchmark:
         for problem, arguments, statement in inequality_problems():
             r = self.now(*arguments, "--output", self._fresh())
             row(problem["id"], r["verdict"], r["cpu"], *peers(statement, r["cpu"]))
-        for name in (name for name in THEOREMS if "states" in name or "mean" in name):
-            r = self.now("upper", *THEOREMS[name].split(), "--output", path := self._fresh())
+        for name, options in THEOREMS.items():
+            r = self.now("upper", *options.split(), "--output", path := self._fresh())
             row(name, r["verdict"], r["cpu"], *peers(json.loads(path.read_text())["statement"], r["cpu"]))
 
 
