@@ -4,7 +4,7 @@ import gc
 
 
 def main() -> None:
-    gc.disable()  # loading makes no garbage, and looking for some would take a tenth of a small proof's time
+    gc.disable()  # loading makes little garbage, so looking for it is time lost
     from .cli import main as command
 
     gc.enable()

@@ -61,9 +61,8 @@ class Parser:
         self.bound = bound  # the variables of the operators around this place
         # Names of the user's that an earlier operator has bound, though it might still reach this far.
         self.released: dict[str, Token] = {}
-        self.openings: set[int] = (
-            set()
-        )  # where an operator's formula begins, and all places within an integral
+        # Where an operator's formula begins, and all places within an integral.
+        self.openings: set[int] = set()
         self.row = self.prepared(row)
         self.index = 0
 
